@@ -1,0 +1,14 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = fileURLToPath(new URL('./src', import.meta.url));
+
+export default defineConfig({
+  resolve: { alias: [{ find: /^volute(\/\w+)?$/, replacement: `${source}$1/index.ts` }] },
+  test: {
+    include: ['test/**/*.test.ts'],
+    typecheck: { enabled: true, include: ['test/**/*.test-d.ts'] },
+    execArgv: ['--expose-gc'],
+    testTimeout: 60_000,
+  },
+});
