@@ -1,0 +1,36 @@
+/** One change of a watched object. */
+export interface Change<T = Record<string, unknown>, V = unknown, A = string> {
+  readonly object: T;
+  /** The attribute of `object` that changed, or beneath which something changed. */
+  readonly attribute: A;
+  /** The keys that lead from `object` to what changed, such as `['lines', 0, 'quantity']`. */
+  readonly path: readonly unknown[];
+  /** What was at `path`. After a method of an array, Map or Set, this is the collection itself. */
+  readonly previous: V;
+  readonly value: V;
+  /** What a method of an array, Map or Set put in. A Map's items are `[key, value]` pairs. */
+  readonly added?: readonly unknown[];
+  /** What a method of an array, Map or Set took out. */
+  readonly removed?: readonly unknown[];
+}
+
+export type Attribute = string | symbol;
+export type AnyChange = Change<object, unknown, Attribute | undefined>;
+
+/** The items that one method call replaced. In an array they start at `index`. */
+export interface Splice {
+  readonly index: number;
+  readonly removed: readonly unknown[];
+  readonly added: readonly unknown[];
+}
+
+/** What filters are tested against: a change, or the arguments of `apply`. */
+export interface Occurrence extends AnyChange {
+  /** The object to read attributes from: the original, which is faster than its proxy. */
+  readonly state: object;
+  readonly splice: Splice | undefined;
+  /** The same facts as plain data, for users' code. */
+  toChange(): AnyChange;
+  /** Whether this change is the one that made a state over those attributes come true. */
+  completes(attributes: readonly Attribute[], holds: (state: object) => boolean): boolean;
+}

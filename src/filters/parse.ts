@@ -1,0 +1,81 @@
+import { UsageError } from '../values/errors';
+import { unwrap } from '../values/identity';
+import { isClass, isNil, isObject, isPlainObject } from '../values/kinds';
+import { splitPath } from '../values/paths';
+import { show } from '../values/show';
+import { type Field, type FilterData, type PatternData, roleOf } from './data';
+import { describeFilter, describePattern } from './describe';
+
+const MAX_PATTERN_DEPTH = 100;
+
+/** Turns an argument of `when` into data, or says what to write instead. */
+export function parseFilter(input: unknown): FilterData {
+  if (roleOf(input) === 'filter') return input as FilterData;
+  if (roleOf(input) === 'pattern') {
+    const text = describePattern(input as PatternData);
+    throw new UsageError(
+      `${text} is a pattern, not a filter. Write { attribute: ${text} } or transition(any, ${text}).`,
+    );
+  }
+  if ((typeof input === 'string' && input !== '') || typeof input === 'symbol') {
+    return { kind: 'name', name: input };
+  }
+  if (input instanceof RegExp) return { kind: 'regex', regex: new RegExp(input) };
+  if (isClass(input)) return { kind: 'class', type: input };
+  if (isPlainObject(input)) return { kind: 'state', fields: parseFields(input) };
+  throw new UsageError(`${show(input)} is not a filter. ${adviceFor(input)}`);
+}
+
+function adviceFor(input: unknown): string {
+  if (typeof input === 'function') return 'Write where(fn) to test with a function, or .do(fn) to run one.';
+  if (Array.isArray(input)) return 'Pass alternatives as separate arguments: when(a, b) or when(...list).';
+  if (isObject(input)) return 'For one particular object, write where(({ object }) => object === it).';
+  if (input === undefined)
+    return 'Check that the class is imported and defined by now. To match everything, write when().';
+  return 'Write a class, an attribute name, a regex, a state such as { attribute: value }, or transition(from, to).';
+}
+
+/** The arguments of one `when`, joined by OR. With none, it matches everything. */
+export function parseAlternatives(inputs: readonly unknown[]): FilterData {
+  const filters = inputs.map(parseFilter);
+  if (filters.length === 1) return filters[0] as FilterData;
+  return { kind: filters.length === 0 ? 'all' : 'either', filters };
+}
+
+export function parseFields(state: Record<PropertyKey, unknown>, depth = 0): Field[] {
+  return Reflect.ownKeys(state).map((name) => {
+    if (splitPath(name).includes('*')) {
+      throw new UsageError(
+        `${show(name)}: * works in name filters only. To test the items of a list, write { list: includes(pattern) }.`,
+      );
+    }
+    return [name, parsePattern(state[name], depth + 1)];
+  });
+}
+
+export function parsePattern(input: unknown, depth = 0): PatternData {
+  const value = unwrap(input);
+  if (depth > MAX_PATTERN_DEPTH) {
+    throw new UsageError('This pattern contains itself. To compare such data, write exactly(value).');
+  }
+  if (roleOf(value) === 'pattern') return value as PatternData;
+  if (roleOf(value) === 'filter') {
+    const text = describeFilter(value as FilterData);
+    throw new UsageError(
+      `${text} is a filter, not a pattern. For a value, write noneOf(...), [a, b] or satisfies(fn).`,
+    );
+  }
+  if (typeof value === 'function') {
+    throw new UsageError(
+      `${show(value)} is not a pattern. Write satisfies(fn) to test with a function, or exactly(fn) to compare with one.`,
+    );
+  }
+  if (isNil(value)) return { kind: 'nil', value };
+  if (value instanceof RegExp) return { kind: 'regex', regex: new RegExp(value) };
+  if (value instanceof Date) return { kind: 'date', value: new Date(value) };
+  if (Array.isArray(value)) {
+    return { kind: 'oneOf', patterns: Array.from(value, (item) => parsePattern(item, depth + 1)) };
+  }
+  if (isPlainObject(value)) return { kind: 'shape', fields: parseFields(value, depth) };
+  return { kind: 'same', value };
+}

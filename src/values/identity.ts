@@ -1,0 +1,38 @@
+import { isObject } from './kinds';
+
+/** A proxy answers a read of this key with its `Wrapper`. That spares a WeakMap entry for each object. */
+export const WRAPPER: unique symbol = Symbol('volute');
+
+export interface Wrapper {
+  readonly raw: object;
+  readonly proxy: object;
+}
+
+export function wrapperOf(value: unknown): Wrapper | undefined {
+  if (!isObject(value)) return undefined;
+  try {
+    const wrapper = (value as { [WRAPPER]?: Wrapper })[WRAPPER];
+    return wrapper?.proxy === value ? wrapper : undefined;
+  } catch {
+    // Somebody else's proxy, revoked or strict about its keys.
+    return undefined;
+  }
+}
+
+/**
+ * The original behind a watched object or its nested data. Any other value comes back as it is.
+ *
+ * @example structuredClone(unwrap(order));
+ */
+export function unwrap<T>(value: T): T {
+  return (wrapperOf(value)?.raw as T | undefined) ?? value;
+}
+
+/**
+ * Whether a value is a watched object, or nested data read from one.
+ *
+ * @example isWatched(engine.watch(light)); // true
+ */
+export function isWatched(value: unknown): boolean {
+  return wrapperOf(value) !== undefined;
+}
