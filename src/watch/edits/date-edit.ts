@@ -1,0 +1,33 @@
+import type { Edit, Node } from '../node';
+import { MethodEdit } from './method-edit';
+
+/** A Date moved from one time to another. */
+export class DateEdit extends MethodEdit<Date> {
+  constructor(
+    node: Node<Date>,
+    private readonly from: number,
+    private readonly to: number,
+  ) {
+    super(node, undefined);
+  }
+
+  override get previous(): Date {
+    return new Date(this.from);
+  }
+
+  applyTo(target: Date): void {
+    Date.prototype.setTime.call(target, this.to);
+  }
+
+  track(): void {
+    this.applyTo(this.node.proxy);
+  }
+
+  inverse(): Edit {
+    return new DateEdit(this.node, this.to, this.from);
+  }
+
+  rebased(): Edit {
+    return new DateEdit(this.node, this.node.raw.getTime(), this.to);
+  }
+}

@@ -1,0 +1,140 @@
+import { dataDescriptor } from '../../values/contents';
+import { type Fields, isObject } from '../../values/kinds';
+import { noteKeyAdded, noteKeyRemoved, rankOf } from '../key-order';
+import { linkAdded, unlink } from '../links';
+import { type Edit, type Node, stateOf } from '../node';
+
+/** How a property was and is defined, for an edit that does more than replace a value. */
+export interface Redefinition {
+  readonly before: PropertyDescriptor | undefined;
+  readonly after: PropertyDescriptor | undefined;
+  /** The place of a deleted key among the others. */
+  readonly rank?: number;
+  /** The length of an array before and after a write past its end. */
+  readonly lengths?: readonly [before: number, after: number];
+}
+
+/** A write to, a definition of, or a deletion of one own property. */
+export class PropertyEdit implements Edit {
+  quiet = false;
+  earlier: Edit | undefined = undefined;
+  position = 0;
+
+  constructor(
+    readonly node: Node,
+    readonly key: PropertyKey,
+    readonly previous: unknown,
+    readonly value: unknown,
+    readonly redefinition?: Redefinition,
+  ) {}
+
+  /** The edit that takes a property from how it is now to `after`. Call it before the write. */
+  static toward(
+    node: Node,
+    key: PropertyKey,
+    after: PropertyDescriptor | undefined,
+    rank?: number,
+  ): PropertyEdit {
+    const { raw } = node;
+    const before = Reflect.getOwnPropertyDescriptor(raw, key);
+    const isArray = Array.isArray(raw);
+    const grows = isArray && typeof key === 'number' && after !== undefined && key >= raw.length;
+    return new PropertyEdit(node, key, before?.value, after?.value, {
+      before,
+      after,
+      rank: before !== undefined && after === undefined && !isArray ? rankOf(node, key) : rank,
+      lengths: grows ? [raw.length, key + 1] : undefined,
+    });
+  }
+
+  get splice(): undefined {
+    return undefined;
+  }
+
+  get disturbsOrder(): boolean {
+    return this.redefinition?.rank !== undefined && this.redefinition.before === undefined;
+  }
+
+  get resizes(): boolean {
+    return this.redefinition?.lengths !== undefined;
+  }
+
+  applyTo(target: object): void {
+    const { key, redefinition } = this;
+    if (redefinition === undefined) Reflect.defineProperty(target, key, { value: this.value });
+    else if (redefinition.after === undefined) Reflect.deleteProperty(target, key);
+    else Reflect.defineProperty(target, key, redefinition.after);
+    const lengths = redefinition?.lengths;
+    if (lengths !== undefined && (target as unknown[]).length === lengths[0])
+      Reflect.set(target, 'length', lengths[1]);
+  }
+
+  track(): void {
+    const { node, key, previous, value, redefinition } = this;
+    const { watcher, rare } = node.ties;
+    const left = isObject(previous) ? watcher.find(previous) : undefined;
+    const entered = isObject(value) ? watcher.find(value) : undefined;
+    if (left !== undefined) unlink(left, node, key);
+    if (entered !== undefined) linkAdded(entered, node, key);
+    if (rare === undefined) return;
+    rare.baseline?.set(key, value);
+    if (redefinition === undefined) return;
+    if (redefinition.after === undefined) {
+      noteKeyRemoved(node, key);
+      rare.baseline?.delete(key);
+    } else if (redefinition.before === undefined) noteKeyAdded(node, key, redefinition.rank);
+  }
+
+  inverse(): Edit {
+    const { node, key, previous, value, redefinition } = this;
+    if (redefinition === undefined) return new PropertyEdit(node, key, value, previous);
+    const { before, after, rank, lengths } = redefinition;
+    return new PropertyEdit(node, key, value, previous, {
+      before: after,
+      after: before,
+      rank,
+      lengths: lengths && [lengths[1], lengths[0]],
+    });
+  }
+
+  rebased(): Edit {
+    const { node, key, value, redefinition } = this;
+    const now = Reflect.getOwnPropertyDescriptor(node.raw, key);
+    if (redefinition === undefined && now !== undefined) return new PropertyEdit(node, key, now.value, value);
+    if (redefinition?.lengths !== undefined) return this;
+    return PropertyEdit.toward(
+      node,
+      key,
+      redefinition ? redefinition.after : dataDescriptor(value),
+      redefinition?.rank,
+    );
+  }
+}
+
+/** A change of what a getter over private state returns. Only a setter can take it back. */
+export class GetterEdit extends PropertyEdit {
+  override applyTo(target: object): void {
+    if (target !== this.node.raw) {
+      Reflect.defineProperty(target, this.key, dataDescriptor(this.value));
+      return;
+    }
+    const state = stateOf(this.node) as Fields;
+    try {
+      if (!Object.is(state[this.key], this.value)) Reflect.set(target, this.key, this.value, state);
+    } catch {
+      // A setter may refuse its own old value. The rest of the rollback must still happen.
+    }
+  }
+
+  override track(): void {
+    this.node.ties.rare?.baseline?.set(this.key, this.value);
+  }
+
+  override inverse(): Edit {
+    return new GetterEdit(this.node, this.key, this.value, this.previous);
+  }
+
+  override rebased(): Edit {
+    return this;
+  }
+}

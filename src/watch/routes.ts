@@ -1,0 +1,64 @@
+import { WeakLinks } from '../values/weak-links';
+import { type Place, placesOf, refTo, unlinkAll } from './links';
+import { type Node, ownTies, rareTies } from './node';
+
+/** The way from a node down to an edit: through `key`, and on through `below`. It ends at the edited node. */
+export interface Route {
+  readonly node: Node;
+  readonly key: unknown;
+  readonly below: Route | undefined;
+}
+
+/** Tangled data has more routes than anyone could use, so only this many pass through any one node. */
+const MAX_VISITS = 32;
+const MANY_PLACES = 8;
+const MAX_DEAD_END = 16;
+
+let walks = 0;
+
+/** The routes from watched objects to a node, shortest first. None passes through a node twice. */
+export function routesTo(node: Node, key: unknown): Route[] {
+  const walk = ++walks;
+  const routes: Route[] = [];
+  const pending: Route[] = [{ node, key, below: undefined }];
+  node.ties.walk = walk;
+  for (const route of pending) {
+    if (route.node.ties.isRoot) routes.push(route);
+    let places = placesOf(route.node);
+    if (places.length > MANY_PLACES) places = places.filter((place) => !dropIfDeadEnd(route.node, place));
+    for (const [holder, heldAt] of places) {
+      const ties = ownTies(holder);
+      if (ties.walk !== walk) {
+        ties.walk = walk;
+        ties.visits = 0;
+      } else if (++ties.visits >= MAX_VISITS || passesThrough(route, holder)) continue;
+      pending.push({ node: holder, key: heldAt, below: route });
+    }
+  }
+  return routes;
+}
+
+function passesThrough(route: Route | undefined, node: Node): boolean {
+  for (let step = route; step !== undefined; step = step.below) if (step.node === node) return true;
+  return false;
+}
+
+/**
+ * Drops a link that leads to no watched object, as a pointer from a child back to its parent does.
+ * Each write to one child would otherwise walk through all of its siblings.
+ */
+function dropIfDeadEnd(child: Node, [holder]: Place): boolean {
+  const above = new Set([holder]);
+  for (const node of above) {
+    if (node.ties.isRoot || above.size > MAX_DEAD_END) return false;
+    if ((node.ties.otherHolders?.size ?? 0) > MAX_DEAD_END) return false;
+    for (const [next] of placesOf(node)) if (next !== child) above.add(next);
+  }
+  unlinkAll(child, holder);
+  for (const node of above) {
+    const rare = rareTies(node);
+    rare.deadEnds ??= new WeakLinks();
+    rare.deadEnds.set(refTo(holder), true);
+  }
+  return true;
+}
