@@ -1,0 +1,159 @@
+import { equal } from '../values/equal';
+import { isObject } from '../values/kinds';
+import type { Edit, Node } from '../watch/node';
+import type { Route } from '../watch/routes';
+import type { Signal } from '../watch/signal';
+
+type AsItWas = (data: object) => object;
+
+/** The edits of one batch to one property, or to one collection as a whole. */
+class Slot {
+  readonly edits: Edit[] = [];
+  /** The signals of each edit that was announced. */
+  readonly signals: Signal[][] = [];
+  isUnchanged: boolean | undefined = undefined;
+  isWhollyUnchanged: boolean | undefined = undefined;
+  staysFirst: boolean | undefined = undefined;
+}
+
+/**
+ * What is left of a batch of writes when those that cancel out are dropped, and repeated writes to one
+ * property are merged into one change.
+ */
+export class Netting {
+  private readonly slots = new Map<Node, Map<unknown, Slot>>();
+  private readonly asItWas: AsItWas | undefined;
+
+  /** `edits` are in the order they were made. `since` is the time at which the batch began, if known. */
+  constructor(
+    edits: readonly Edit[],
+    asItWas: AsItWas,
+    private readonly since: number | undefined,
+  ) {
+    this.asItWas = edits.some(({ node }) => node.ties.isData) ? asItWas : undefined;
+    for (const { node, key } of edits) {
+      const slots = this.slots.get(node) ?? new Map<unknown, Slot>();
+      this.slots.set(node, slots.has(key) ? slots : slots.set(key, new Slot()));
+    }
+    for (const edit of edits) this.slotAt(edit.node, edit.key)?.edits.push(edit);
+  }
+
+  net(signals: readonly Signal[]): Signal[] {
+    const standing = signals.filter((signal) => !this.cancelsOut(signal));
+    for (const signal of standing) {
+      const groups = this.slotOf(signal).signals;
+      if (groups.at(-1)?.[0]?.edit === signal.edit) groups.at(-1)?.push(signal);
+      else groups.push([signal]);
+    }
+    return standing.filter((signal) => this.survivesMerging(signal));
+  }
+
+  /** Once a method has moved the items of an array, its indexes no longer name places of their own. */
+  private slotAt(node: Node, key: unknown): Slot | undefined {
+    const slots = this.slots.get(node);
+    return slots?.get(undefined) ?? slots?.get(key);
+  }
+
+  private slotOf(signal: Signal): Slot {
+    const { node, key } = signal.edit as Edit;
+    return this.slotAt(node, key) as Slot;
+  }
+
+  private cancelsOut(signal: Signal): boolean {
+    for (let step: Route | undefined = signal.route; step?.below !== undefined; step = step.below) {
+      const above = this.slotAt(step.node, step.key);
+      if (above !== undefined && this.isWhollyUnchanged(above)) return true;
+    }
+    return this.isUnchanged(this.slotOf(signal));
+  }
+
+  private isUnchanged(slot: Slot): boolean {
+    slot.isUnchanged ??= slot.edits.some(({ key }) => key === undefined)
+      ? this.keepsItems(slot.edits)
+      : this.keepsValue(slot.edits);
+    return slot.isUnchanged;
+  }
+
+  /** Whether all that lies beneath a slot is unchanged too. One method call alone does not tell. */
+  private isWhollyUnchanged(slot: Slot): boolean {
+    const { key, node } = slot.edits[0] as Edit;
+    const isSingleCall = slot.edits.length === 1 && key === undefined;
+    slot.isWhollyUnchanged ??=
+      this.isUnchanged(slot) && (!isSingleCall || equal(node.raw, node.raw, this.asItWas));
+    return slot.isWhollyUnchanged;
+  }
+
+  private keepsValue(edits: readonly Edit[]): boolean {
+    const { previous } = edits[0] as Edit;
+    const { value } = edits.at(-1) as Edit;
+    if (edits.some(({ resizes }) => resizes)) return false;
+    // Only `announceUnchanged` makes such edits, and it wants them heard.
+    if (edits.every((edit) => Object.is(edit.previous, edit.value))) return false;
+    return (previous === value || !this.isClockReading(value)) && equal(previous, value, this.asItWas);
+  }
+
+  /**
+   * `new Date()` is a new value even within the same millisecond. Otherwise a rule that stamps its own
+   * change would loop or settle by the luck of the clock.
+   */
+  private isClockReading(value: unknown): boolean {
+    if (!(value instanceof Date)) return false;
+    const now = Date.now();
+    return value.getTime() >= (this.since ?? now - 1) && value.getTime() <= now;
+  }
+
+  /** The cheap signs of a change come first, so that a large collection is seldom compared in full. */
+  private keepsItems(edits: readonly Edit[]): boolean {
+    const { node, splice } = edits[0] as Edit;
+    const { raw } = node;
+    if (splice !== undefined && edits.length === 1) return equal(splice.removed, splice.added, this.asItWas);
+    const growth = edits.reduce(
+      (sum, edit) => sum + (edit.splice ? edit.splice.added.length - edit.splice.removed.length : 0),
+      0,
+    );
+    if (growth !== 0 && edits.every(({ key }) => key === undefined)) return false;
+    if (raw instanceof Map) {
+      const replaced = (splice?.removed ?? []) as [unknown, unknown][];
+      if (replaced.some(([key, value]) => !equal(value, raw.get(key), this.asItWas))) return false;
+    }
+    return equal(raw, raw, this.asItWas);
+  }
+
+  /**
+   * A merged change keeps the place of its first write. One that involves nested data takes that of the
+   * last, as the writes in between may have gone to the data that it replaces.
+   */
+  private survivesMerging(signal: Signal): boolean {
+    const slot = this.slotOf(signal);
+    const { signals } = slot;
+    if (signals.length === 1 || slot === this.slots.get((signal.edit as Edit).node)?.get(undefined))
+      return true;
+    const first = signals[0]?.[0] as Signal;
+    const last = signals.at(-1)?.[0] as Signal;
+    slot.staysFirst ??= last.route === undefined && signals.every(([write]) => !isObject(write?.value));
+    if (signal.edit !== (slot.staysFirst ? first : last).edit) return false;
+    signal.previous = first.previous;
+    signal.value = last.value;
+    signal.writer = last.writer;
+    return true;
+  }
+}
+
+const FEW = 8;
+
+/** Whether netting is sure to change nothing: a few writes of primitives, each to its own property. */
+export function areDistinctAndSimple(latest: Edit | undefined, start: number): boolean {
+  if (latest === undefined) return true;
+  if (latest.position - start > FEW) return false;
+  for (
+    let edit: Edit | undefined = latest;
+    edit !== undefined && edit.position > start;
+    edit = edit.earlier
+  ) {
+    if (isObject(edit.previous) && isObject(edit.value)) return false;
+    for (let other = edit.earlier; other !== undefined && other.position > start; other = other.earlier) {
+      if (other.node === edit.node && other.key === edit.key) return false;
+    }
+  }
+  return true;
+}

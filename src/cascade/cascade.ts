@@ -1,0 +1,211 @@
+import type { Attribute } from '../filters/change';
+import { type Host, Pass } from '../rules/pass';
+import type { RuleNode, RuleSet } from '../rules/rule';
+import type { Edit } from '../watch/node';
+import type { Batch, Signal } from '../watch/signal';
+import { areDistinctAndSimple, Netting } from './cancel-out';
+import { cycleError, type Limits } from './cycle';
+import { Span } from './edges';
+import { Journal } from './journal';
+import { editsAfter } from './past';
+
+/** Hears what cascades do, while a trace is being taken. */
+export interface Tracer {
+  wroteQuietly(edit: Edit, cause: Signal | undefined): void;
+  wrote(signal: Signal): void;
+  offered(signal: Signal): void;
+  fired(signal: Signal, rule: RuleNode): void;
+  stopped(signal: Signal): void;
+  /** A place in what it has heard, to name in `undid`. */
+  mark(): number;
+  undid(mark: number, error: unknown): void;
+}
+
+/** What a cascade needs from its engine. */
+export interface Surroundings {
+  readonly rules: RuleSet;
+  readonly limits: Limits;
+  readonly tracer: Tracer | undefined;
+  /** Finds the scopes whose `changes$` will hear of a change. */
+  noteListeners(signal: Signal): void;
+  follow(pending: PromiseLike<unknown>): void;
+  runSafely(callback: () => unknown): void;
+}
+
+export interface Savepoint {
+  readonly position: number;
+  readonly effectCount: number;
+  readonly last: Signal | undefined;
+  readonly traceMark: number;
+}
+
+/** An outside write, `apply` or transaction, and all that follows from it. */
+export class Cascade extends Journal implements Host, Batch {
+  /** Whether a transaction or a handler is running, so that a write has only to join the queue. */
+  isOpen = false;
+  fate: 'committed' | 'undone' | undefined = undefined;
+  runsRules = true;
+  /** The queue, linked through the signals. Those that have had their pass stay in it until the commit. */
+  first: Signal | undefined = undefined;
+  /** The change whose pass is running. */
+  cause: Signal | undefined = undefined;
+  readonly traceStart: number;
+  private last: Signal | undefined = undefined;
+  private writer: RuleNode | undefined = undefined;
+  private beforeBatch: Signal | undefined = undefined;
+  private batchStart = 0;
+  private changeCount = 0;
+
+  constructor(private readonly surroundings: Surroundings) {
+    super();
+    this.traceStart = surroundings.tracer?.mark() ?? 0;
+  }
+
+  receive(signal: Signal): void {
+    this.adopt(signal);
+    signal.batch = this;
+    this.append(signal);
+    this.surroundings.tracer?.wrote(signal);
+  }
+
+  /** Ends a batch of writes: those that cancel out leave the queue. */
+  closeBatch(cancels: boolean, since?: number): void {
+    const { batchStart, position, beforeBatch } = this;
+    if (position === batchStart) return;
+    const first = beforeBatch === undefined ? this.first : beforeBatch.next;
+    const needsNetting = cancels && first !== undefined && !areDistinctAndSimple(this.latest, batchStart);
+    if (needsNetting || first !== this.last || position > batchStart + 1)
+      this.regroup(first, needsNetting, since);
+    else if (first?.cause !== undefined) this.checkLimits(first, 1);
+    this.beforeBatch = this.last;
+    this.batchStart = position;
+  }
+
+  /** Gives each queued change its pass, first in first out. */
+  drain(): void {
+    for (let signal = this.first; signal !== undefined; signal = signal.next) {
+      this.surroundings.noteListeners(signal);
+      if (!this.runsRules) this.surroundings.tracer?.offered(signal);
+      else {
+        // The clock is read only where a stamp may be feeding on itself.
+        const since = signal.value instanceof Date ? Date.now() : undefined;
+        this.offer(signal);
+        this.closeBatch(true, since);
+      }
+    }
+  }
+
+  /** Runs a pass at once, for a change that is not in the queue. */
+  apply(signal: Signal, fired: RuleNode[]): RuleNode | undefined {
+    this.adopt(signal);
+    this.checkLimits(signal, 0);
+    return this.offer(signal, fired);
+  }
+
+  savepoint(): Savepoint {
+    const traceMark = this.surroundings.tracer?.mark() ?? 0;
+    return { position: this.position, effectCount: this.effects?.length ?? 0, last: this.last, traceMark };
+  }
+
+  rollBackTo({ position, effectCount, last, traceMark }: Savepoint, error: unknown): void {
+    this.rewind(position, effectCount);
+    this.truncateAfter(last);
+    this.surroundings.tracer?.undid(traceMark, error);
+  }
+
+  rollBack(error: unknown): void {
+    this.fate = 'undone';
+    this.rollBackTo({ position: 0, effectCount: 0, last: undefined, traceMark: this.traceStart }, error);
+  }
+
+  enter(rule: RuleNode): void {
+    this.writer = rule;
+    this.surroundings.tracer?.fired(this.cause as Signal, rule);
+  }
+
+  spend(rule: RuleNode): void {
+    rule.isSpent = true;
+    this.addEffect({
+      commit: rule.remove,
+      undo: () => {
+        rule.isSpent = false;
+      },
+    });
+  }
+
+  /** An async handler may ask when the fate of its cascade is already known. */
+  afterCommit(callback: () => unknown): void {
+    if (this.fate === undefined) this.addEffect({ commit: callback });
+    else if (this.fate === 'committed') this.surroundings.runSafely(callback);
+  }
+
+  follow(pending: PromiseLike<unknown>): void {
+    this.surroundings.follow(pending);
+  }
+
+  /** A lone write is its own batch, and needs no object for that until `becomes` asks. */
+  completes(signal: Signal, attributes: readonly Attribute[], holds: (state: object) => boolean): boolean {
+    const { position } = signal.edit as Edit;
+    return new Span(this, position - 1, position, [signal]).completes(signal, attributes, holds);
+  }
+
+  private adopt(signal: Signal): void {
+    const { cause } = this;
+    if (cause === undefined) return;
+    signal.cause = cause;
+    signal.writer = this.writer;
+    signal.depth = cause.depth + 1;
+  }
+
+  private offer(signal: Signal, fired?: RuleNode[]): RuleNode | undefined {
+    const { cause, writer, surroundings } = this;
+    const pass = new Pass(signal, this, fired);
+    surroundings.tracer?.offered(signal);
+    this.cause = signal;
+    try {
+      pass.offerTo(surroundings.rules);
+    } finally {
+      this.cause = cause;
+      this.writer = writer;
+    }
+    if (pass.stoppedBy !== undefined) surroundings.tracer?.stopped(signal);
+    return pass.stoppedBy;
+  }
+
+  private append(signal: Signal): void {
+    if (this.last === undefined) this.first = signal;
+    else this.last.next = signal;
+    this.last = signal;
+    signal.next = undefined;
+  }
+
+  private truncateAfter(last: Signal | undefined): void {
+    if (last === undefined) this.first = undefined;
+    else last.next = undefined;
+    this.last = last;
+  }
+
+  private regroup(first: Signal | undefined, needsNetting: boolean, since: number | undefined): void {
+    const { batchStart } = this;
+    let signals: Signal[] = [];
+    for (let signal = first; signal !== undefined; signal = signal.next) signals.push(signal);
+    if (needsNetting) {
+      const edits = editsAfter(this.latest, batchStart).reverse();
+      signals = new Netting(edits, (data) => this.past().at(data, batchStart), since).net(signals);
+    }
+    const batch = new Span(this, batchStart, this.position, signals);
+    this.truncateAfter(this.beforeBatch);
+    for (const signal of signals) {
+      signal.batch = batch;
+      this.append(signal);
+      if (signal.cause !== undefined) this.checkLimits(signal, 1);
+    }
+  }
+
+  private checkLimits(signal: Signal, changes: number): void {
+    const { limits } = this.surroundings;
+    this.changeCount += changes;
+    if (signal.depth > limits.depth) throw cycleError(signal, 'depth', limits);
+    if (this.changeCount > limits.changes) throw cycleError(signal, 'changes', limits);
+  }
+}

@@ -1,0 +1,52 @@
+import { CycleError } from '../values/errors';
+import { classNameOf } from '../values/kinds';
+import { quote, showPath } from '../values/show';
+import type { Signal } from '../watch/signal';
+
+export interface Limits {
+  /** How many generations of changes a cascade may have. The default is 100. */
+  readonly depth: number;
+  /** How many changes the handlers of one cascade may make. The default is 1,000,000. */
+  readonly changes: number;
+}
+
+const MAX_SHOWN = 8;
+
+/** The latest changes that led to this one, back to where a rule last wrote the same attribute. */
+function loopBehind(last: Signal): Signal[] {
+  const loop: Signal[] = [];
+  for (let signal: Signal | undefined = last; signal?.writer !== undefined; signal = signal.cause) {
+    const { writer, attribute } = signal;
+    const start = loop.findIndex((later) => later.writer === writer && later.attribute === attribute);
+    if (start >= 0) return loop.slice(start).reverse();
+    loop.push(signal);
+  }
+  return loop.reverse();
+}
+
+function describeStep({ writer, edit, object, path }: Signal): string {
+  const deed =
+    edit === undefined
+      ? `calls apply() on ${classNameOf(object)}`
+      : `writes ${classNameOf(object)}.${showPath(path)}`;
+  return `  ${writer?.name} ${deed}`;
+}
+
+export function cycleError(last: Signal, limit: keyof Limits, limits: Limits): CycleError {
+  const loop = loopBehind(last);
+  const attributes = [
+    ...new Set(loop.flatMap(({ attribute }) => (attribute === undefined ? [] : [String(attribute)]))),
+  ];
+  const attribute = attributes[0] ?? 'attribute';
+  const unit = limit === 'depth' ? 'generations' : 'changes';
+  const message = [
+    `The rules did not settle within ${limits[limit]} ${unit}, so the cascade was undone. The loop:`,
+    ...loop.slice(-MAX_SHOWN).map(describeStep),
+    'Ways out:',
+    `  - keep the rule from hearing its own write: name what it reacts to, or add .when(not(${quote(attribute)}))`,
+    `  - write without announcing: engine.setQuietly(object, { ${attribute}: ... })`,
+    `  - never announce it: engine.watch(object, { ignore: [${quote(attribute)}] })`,
+    `  - if the cascade is long but does end: createEngine({ limits: { ${limit}: ... } })`,
+  ].join('\n');
+  return new CycleError(message, [...new Set(loop.map(({ writer }) => String(writer?.name)))], attributes);
+}

@@ -1,0 +1,49 @@
+import { revert } from '../watch/edits/revert';
+import type { Edit } from '../watch/node';
+import { editsAfter, Past } from './past';
+
+/** Something to do when the fate of a cascade is known. */
+export interface Effect {
+  readonly commit: () => unknown;
+  readonly undo?: () => void;
+}
+
+/** Takes back edits, given latest first, and tells nobody but the caches. */
+export function revertSilently(edits: Iterable<Edit>): void {
+  revert(edits, (undoing) => {
+    undoing.track();
+    undoing.node.ties.watcher.onEdit?.(undoing.node.raw);
+  });
+}
+
+/** All that a cascade has done, kept so that it can be undone. */
+export class Journal {
+  latest: Edit | undefined = undefined;
+  position = 0;
+  effects: Effect[] | undefined = undefined;
+  private index: Past | undefined = undefined;
+
+  record(edit: Edit): void {
+    edit.earlier = this.latest;
+    edit.position = ++this.position;
+    this.latest = edit;
+  }
+
+  addEffect(effect: Effect): void {
+    this.effects ??= [];
+    this.effects.push(effect);
+  }
+
+  past(): Past {
+    this.index ??= new Past();
+    return this.index.catchUp(this.latest);
+  }
+
+  rewind(position: number, effectCount: number): void {
+    const edits = editsAfter(this.latest, position);
+    revertSilently(edits);
+    this.latest = edits.length === 0 ? this.latest : edits.at(-1)?.earlier;
+    this.index = undefined;
+    for (const effect of this.effects?.splice(effectCount) ?? []) effect.undo?.();
+  }
+}

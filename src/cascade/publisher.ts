@@ -1,0 +1,119 @@
+import { type Observable, Subject } from 'rxjs';
+import type { AnyChange } from '../filters/change';
+import type { FilterData } from '../filters/data';
+import { compileChain, type Match } from '../filters/match-filter';
+import { type Indexed, RuleIndex } from '../rules/rule-index';
+import { CycleError } from '../values/errors';
+import type { Signal } from '../watch/signal';
+import type { Cascade } from './cascade';
+import { Failures, GuardedObservable } from './failures';
+
+interface Listener extends Indexed {
+  readonly matches: Match;
+  readonly changes$: Subject<AnyChange>;
+}
+
+/** Listeners that answer each commit with a write would otherwise never give control back. */
+const MAX_GENERATIONS = 100_000;
+
+/** Tells the world of committed cascades, one at a time, so that all hear them in the same order. */
+export class Publisher {
+  readonly failures = new Failures();
+  /** Hears of each commit at once, before any of the user's code does. */
+  onCommit: ((cascade: Cascade) => void) | undefined = undefined;
+  private readonly changes = new Subject<AnyChange>();
+  private readonly commits = new Subject<{ changes: readonly AnyChange[] }>();
+  private readonly listeners = new RuleIndex<Listener>();
+  private readonly listenersOf = new WeakMap<Signal, Listener[]>();
+  private listenerCount = 0;
+  private waiting: Cascade[] | undefined = undefined;
+  private generation = 0;
+
+  readonly changes$ = this.guarded(this.changes);
+  readonly commits$ = this.guarded(this.commits);
+
+  /** The committed changes that matched some filters when their pass began. */
+  changesMatching(filters: readonly FilterData[]): Observable<AnyChange> {
+    const matches = compileChain(filters);
+    return new GuardedObservable(this.failures, (subscriber) => {
+      if (this.changes.isStopped) return subscriber.complete();
+      const listener = {
+        id: ++this.listenerCount,
+        priority: 0,
+        filters,
+        matches,
+        changes$: new Subject<AnyChange>(),
+      };
+      listener.changes$.subscribe(subscriber);
+      this.listeners.add(listener);
+      return () => this.listeners.remove(listener);
+    });
+  }
+
+  noteListeners(signal: Signal): void {
+    if (this.listeners.size === 0) return;
+    const matching: Listener[] = [];
+    for (const listener of this.listeners.select(signal).rules) {
+      this.failures.runSafely(() => listener.matches(signal) && matching.push(listener));
+    }
+    this.listenersOf.set(signal, matching);
+  }
+
+  checkForLoop(cascade: Cascade): void {
+    if (this.generation <= MAX_GENERATIONS) return;
+    const attribute = String(cascade.first?.attribute);
+    throw new CycleError(
+      `Subscribers or afterCommit callbacks keep answering each commit with a write to ${attribute}. Make that write depend on a condition that it ends, or use setQuietly.`,
+      [],
+      [attribute],
+    );
+  }
+
+  publish(cascade: Cascade): void {
+    cascade.fate = 'committed';
+    this.onCommit?.(cascade);
+    if (cascade.effects === undefined && !this.isHeard()) return;
+    if (this.waiting !== undefined) {
+      this.waiting.push(cascade);
+      return;
+    }
+    try {
+      for (let round = [cascade]; round.length > 0; round = this.waiting) {
+        this.waiting = [];
+        this.generation++;
+        for (const committed of round) this.deliver(committed);
+      }
+    } finally {
+      this.waiting = undefined;
+      this.generation = 0;
+    }
+  }
+
+  complete(): void {
+    this.changes.complete();
+    for (const listener of this.listeners.all()) listener.changes$.complete();
+    this.commits.complete();
+    this.failures.errors$.complete();
+  }
+
+  private isHeard(): boolean {
+    return this.changes.observed || this.commits.observed || this.listeners.size > 0;
+  }
+
+  private deliver({ effects, first }: Cascade): void {
+    for (const { commit } of effects ?? []) this.failures.runSafely(commit);
+    if (first === undefined || !this.isHeard()) return;
+    const changes: AnyChange[] = [];
+    for (let signal: Signal | undefined = first; signal !== undefined; signal = signal.next) {
+      const change = signal.toChange();
+      changes.push(change);
+      this.changes.next(change);
+      for (const listener of this.listenersOf.get(signal) ?? []) listener.changes$.next(change);
+    }
+    this.commits.next({ changes });
+  }
+
+  private guarded<T>(source: Observable<T>): Observable<T> {
+    return new GuardedObservable(this.failures, (subscriber) => source.subscribe(subscriber));
+  }
+}

@@ -1,0 +1,43 @@
+import { supposed } from '../cascade/edges';
+import type { Attribute } from '../filters/change';
+import { UsageError } from '../values/errors';
+import { isNil, isObject } from '../values/kinds';
+import { readerOf, splitPath } from '../values/paths';
+import { show } from '../values/show';
+import { nodeOf, stateOf } from '../watch/node';
+import { Signal } from '../watch/signal';
+
+/** A change to suppose: `value` defaults to what is there now. */
+export type ChangeArguments = [attribute?: Attribute, previous?: unknown, value?: unknown];
+
+const NO_PATH: readonly unknown[] = Object.freeze([]);
+
+/** The arguments of `apply` or `explain`, as a change that the rules can be offered. */
+export function supposedChange(
+  method: string,
+  object: object,
+  args: ChangeArguments,
+  givenPath?: readonly unknown[],
+): Signal {
+  if (!isObject(object)) throw new UsageError(`${method} takes an object, not ${show(object)}.`);
+  const node = nodeOf(object);
+  const state = node === undefined ? object : stateOf(node);
+  const [attribute, previous, value] = args;
+  if (isNil(attribute)) return new Signal(object, state, undefined, NO_PATH, previous, value);
+  if (typeof attribute !== 'string' && typeof attribute !== 'symbol') {
+    throw new UsageError(
+      `The second argument of ${method} must be an attribute name, but is ${show(attribute)}. For a list, write list.forEach((item) => engine.apply(item)).`,
+    );
+  }
+  const path = givenPath ?? (attribute in state ? [attribute] : splitPath(attribute));
+  const signal = new Signal(
+    object,
+    state,
+    path[0] as Attribute,
+    path,
+    previous,
+    args.length > 2 ? value : readerOf(attribute)(object),
+  );
+  signal.batch = supposed;
+  return signal;
+}

@@ -1,0 +1,23 @@
+export { createEngine } from './engine/engine';
+export type { Engine, EngineOptions, Outcome } from './engine/engine-types';
+export type { Context, Scope } from './engine/scope-types';
+export type { Change } from './filters/change';
+export { all, becomes, not, transition, where, within } from './filters/filters';
+export {
+  any,
+  between,
+  exactly,
+  gt,
+  gte,
+  includes,
+  lt,
+  lte,
+  noneOf,
+  notNil,
+  satisfies,
+} from './filters/patterns';
+export type { Comparison, Condition, Filter, Matcher, Pattern, Within } from './filters/types';
+export type { Rule, RuleOptions } from './rules/rule';
+export { CycleError, UsageError, VoluteError } from './values/errors';
+export { isWatched, unwrap } from './values/identity';
+export type { WatchOptions } from './watch/watch';

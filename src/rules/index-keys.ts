@@ -1,0 +1,107 @@
+import type { Attribute } from '../filters/change';
+import type { Field, FilterData, PatternData } from '../filters/data';
+import { unwrap } from '../values/identity';
+import type { Class } from '../values/kinds';
+import { splitPath } from '../values/paths';
+
+/** The questions that the index asks of a change, in the order that it asks them. */
+const QUESTIONS = ['class', 'attribute', 'regex', 'value', 'previous', 'state', 'path'] as const;
+export type Question = (typeof QUESTIONS)[number];
+
+/** One answer that a rule needs. `name` says which attribute a `state` or `path` question reads. */
+export interface Key {
+  readonly question: Question;
+  readonly name: Attribute;
+  readonly answer: unknown;
+}
+
+/** Alternatives, each a list of keys. A change that matches has all the keys of at least one of them. */
+type Needs = readonly (readonly Key[])[];
+
+const NOTHING_KNOWN: Needs = [[]];
+/** Two OR lists multiply. Past this, the second is left to the rule's own test. */
+const MAX_ALTERNATIVES = 64;
+const MAX_KEYS = 6;
+const AN_ARRAY = Symbol('an array');
+
+/** A value as the index files it. */
+export function answerFor(value: unknown): unknown {
+  if (typeof value !== 'object') return value;
+  if (value === null) return undefined;
+  return Array.isArray(value) ? AN_ARRAY : unwrap(value);
+}
+
+/** Where to file a rule: one list of keys for each way in which it can match. */
+export function keysFor(chain: readonly FilterData[]): Key[][] {
+  const byQuestion = (a: Key, b: Key): number =>
+    QUESTIONS.indexOf(a.question) - QUESTIONS.indexOf(b.question) ||
+    String(a.name).localeCompare(String(b.name), 'en');
+  return both(chain.map(needsOf)).map((keys) => [...keys].sort(byQuestion).slice(0, MAX_KEYS));
+}
+
+function both(parts: readonly Needs[]): Needs {
+  return parts.reduce((left, right) => {
+    if (left.length > 1 && right.length > 1 && left.length * right.length > MAX_ALTERNATIVES) return left;
+    return left.flatMap((these) => right.map((those) => [...these, ...those]));
+  }, NOTHING_KNOWN);
+}
+
+function either(parts: readonly Needs[]): Needs {
+  const alternatives = parts.flat();
+  return alternatives.some((keys) => keys.length === 0) ? NOTHING_KNOWN : alternatives;
+}
+
+function needs(question: Question, answer: unknown, name: Attribute = ''): Needs {
+  return [[{ question, name, answer }]];
+}
+
+function needsOf(filter: FilterData): Needs {
+  switch (filter.kind) {
+    case 'class':
+      return needsOfClass(filter.type);
+    case 'within':
+      return either(filter.types.map(needsOfClass));
+    case 'name': {
+      const [attribute] = splitPath(filter.name);
+      if (attribute === '*') return NOTHING_KNOWN;
+      return either([...new Set([attribute, filter.name])].map((name) => needs('attribute', name)));
+    }
+    case 'regex':
+      return needs('regex', String(filter.regex));
+    case 'transition':
+      return both([
+        needsOfPattern(filter.to, (answer) => needs('value', answer)),
+        needsOfPattern(filter.from, (answer) => needs('previous', answer)),
+      ]);
+    case 'state':
+    case 'becomes':
+      return both(filter.fields.map(needsOfField));
+    case 'all':
+      return both(filter.filters.map(needsOf));
+    case 'either':
+      return either(filter.filters.map(needsOf));
+    default:
+      return NOTHING_KNOWN;
+  }
+}
+
+function needsOfClass(type: Class): Needs {
+  const goesByPrototype = type[Symbol.hasInstance] === Function.prototype[Symbol.hasInstance];
+  return goesByPrototype && type.prototype !== Object.prototype
+    ? needs('class', type.prototype)
+    : NOTHING_KNOWN;
+}
+
+/** A `state` question is one that only an object with that very attribute can answer as needed. */
+function needsOfField([name, pattern]: Field): Needs {
+  const isPath = splitPath(name).length > 1;
+  return needsOfPattern(pattern, (answer) =>
+    needs(isPath || answer === undefined ? 'path' : 'state', answer, name),
+  );
+}
+
+function needsOfPattern(pattern: PatternData, needing: (answer: unknown) => Needs): Needs {
+  if (pattern.kind === 'nil' || pattern.kind === 'same') return needing(answerFor(pattern.value));
+  if (pattern.kind !== 'oneOf') return NOTHING_KNOWN;
+  return either([...pattern.patterns.map((inner) => needsOfPattern(inner, needing)), needing(AN_ARRAY)]);
+}

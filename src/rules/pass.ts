@@ -1,0 +1,112 @@
+import type { Attribute, Occurrence } from '../filters/change';
+import { compileFilter } from '../filters/match-filter';
+import { parseAlternatives } from '../filters/parse';
+import { aFunction, check } from '../values/checks';
+import { UsageError } from '../values/errors';
+import { isThenable } from '../values/kinds';
+import { byTurn } from './branch';
+import { newestRuleId, type RuleNode, type RuleSet } from './rule';
+
+/** What a pass needs from the cascade that it runs in. */
+export interface Host {
+  /** The rule whose handler is about to run. */
+  enter(rule: RuleNode): void;
+  /** Disarms a `once` rule, for good if the cascade commits. */
+  spend(rule: RuleNode): void;
+  afterCommit(callback: () => unknown): void;
+  follow(pending: PromiseLike<unknown>): void;
+}
+
+/** Offers one change to the rules. */
+export class Pass {
+  stoppedBy: RuleNode | undefined = undefined;
+  running: RuleNode | undefined = undefined;
+  private readonly newestId = newestRuleId();
+
+  constructor(
+    readonly occurrence: Occurrence,
+    readonly host: Host,
+    /** Collects the handler rules that run, for whoever wants to know. */
+    private readonly fired?: RuleNode[],
+  ) {}
+
+  offerTo(siblings: RuleSet): void {
+    const { occurrence } = this;
+    let selection = siblings.select(occurrence);
+    let { rules } = selection;
+    for (let i = 0; i < rules.length; i++) {
+      const rule = rules[i] as RuleNode;
+      if (rule.isRemoved || rule.isSpent || rule.id > this.newestId || !rule.matches(occurrence)) continue;
+      if (rule.once) this.host.spend(rule);
+      if (rule.children === undefined) this.run(rule);
+      else this.offerTo(rule.children);
+      if (this.stoppedBy !== undefined) return;
+      if (selection.isOutdated()) {
+        selection = siblings.select(occurrence);
+        rules = selection.rules.filter((later) => byTurn(rule, later) < 0);
+        i = -1;
+      }
+    }
+  }
+
+  private run(rule: RuleNode): void {
+    this.fired?.push(rule);
+    this.host.enter(rule);
+    this.running = rule;
+    try {
+      const { handler } = rule;
+      const result = (handler as (context: Context) => unknown)(new Context(this, rule));
+      if (isThenable(result)) this.host.follow(result);
+    } finally {
+      this.running = undefined;
+    }
+  }
+}
+
+/** What a handler gets. Its functions are made on demand, as most handlers use none of them. */
+class Context {
+  readonly object: object;
+  readonly attribute: Attribute | undefined;
+  readonly path: readonly unknown[];
+  readonly previous: unknown;
+  readonly value: unknown;
+  readonly added: readonly unknown[] | undefined;
+  readonly removed: readonly unknown[] | undefined;
+  readonly #pass: Pass;
+  readonly #rule: RuleNode;
+
+  constructor(pass: Pass, rule: RuleNode) {
+    const { occurrence } = pass;
+    this.object = occurrence.object;
+    this.attribute = occurrence.attribute;
+    this.path = occurrence.path;
+    this.previous = occurrence.previous;
+    this.value = occurrence.value;
+    this.added = occurrence.added;
+    this.removed = occurrence.removed;
+    this.#pass = pass;
+    this.#rule = rule;
+  }
+
+  get over(): () => void {
+    return () => {
+      if (this.#pass.running !== this.#rule) {
+        throw new UsageError(
+          `The rule ${this.#rule.name} called over() when its turn had ended. In an async handler, call over() before the first await.`,
+        );
+      }
+      this.#pass.stoppedBy = this.#rule;
+    };
+  }
+
+  get matches(): (...filters: unknown[]) => boolean {
+    return (...filters) => compileFilter(parseAlternatives(filters))(this.#pass.occurrence);
+  }
+
+  get afterCommit(): (callback: () => unknown) => void {
+    return (callback) => {
+      check('The argument of afterCommit()', callback, aFunction);
+      this.#pass.host.afterCommit(callback);
+    };
+  }
+}

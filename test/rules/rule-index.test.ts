@@ -1,0 +1,132 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { all, any, CycleError, createEngine, transition, where } from 'volute';
+import { fail, SEED } from '../support/helpers';
+import { anAttribute, aValue, CLASSES, define, naivePass, ruleTrees } from '../support/random-rules';
+
+const DEPTH = 4;
+const anAction = fc.record({
+  writes: fc.array(fc.tuple(anAttribute, aValue), { maxLength: 2 }),
+  over: fc.constantFrom(false, false, false, true),
+});
+
+function perform({ writes, over }, object) {
+  for (const [attribute, value] of writes) object[attribute] = value;
+  return over;
+}
+
+/** A whole cascade on a plain object. It answers whether that settled. */
+function naiveCascade(rules, object, attribute, value, log) {
+  const start = { ...object };
+  const queue = Object.is(object[attribute], value)
+    ? []
+    : [{ object, attribute, previous: object[attribute], value, depth: 0 }];
+  object[attribute] = value;
+  for (const change of queue) {
+    const found = new Map();
+    naivePass(rules, change, (action, name) => {
+      log.push(name);
+      for (const [key, written] of action.writes) {
+        if (!found.has(key) && !Object.is(object[key], written)) found.set(key, object[key]);
+        object[key] = written;
+      }
+      return action.over;
+    });
+    for (const [key, previous] of found) {
+      if (Object.is(previous, object[key])) continue;
+      if (change.depth === DEPTH) {
+        for (const name of Object.keys(object)) object[name] = start[name];
+        return false;
+      }
+      queue.push({ object, attribute: key, previous, value: object[key], depth: change.depth + 1 });
+    }
+  }
+  return true;
+}
+
+test('the indexed engine agrees with a naive interpreter on random rules and writes', () => {
+  const aStep = fc.record({
+    how: fc.constantFrom('write', 'write', 'write', 'apply', 'apply', 'remove'),
+    target: fc.nat(2),
+    attribute: anAttribute,
+    previous: aValue,
+    value: aValue,
+  });
+  fc.assert(
+    fc.property(ruleTrees(anAction), fc.array(aStep, { minLength: 5, maxLength: 15 }), (trees, steps) => {
+      const rules = trees.map((rule) => ({ ...rule }));
+      const engine = createEngine({ limits: { depth: DEPTH } });
+      const [log, expected] = [[], []];
+      const added = define(engine, rules, (action, { object, over }, name) => {
+        log.push(name);
+        if (perform(action, object)) over();
+      });
+      const objects = CLASSES.map((type) => engine.watch(new type()));
+      const twins = CLASSES.map((type) => new type());
+      for (const { how, target, attribute, previous, value } of steps) {
+        if (how === 'remove' && target < rules.length) {
+          added[target].remove();
+          rules[target].isRemoved = true;
+        } else if (how === 'write') {
+          const write = () => (objects[target][attribute] = value);
+          if (naiveCascade(rules, twins[target], attribute, value, expected)) write();
+          else expect(write).toThrow(CycleError);
+        } else {
+          const [plain, twin] = [0, 1].map(() => Object.assign(new CLASSES[target](), twins[target]));
+          const change = target === 0 ? {} : { attribute, previous, value };
+          engine.apply(plain, change.attribute, change.previous, change.value);
+          naivePass(
+            rules,
+            { object: twin, ...change },
+            (action, name) => expected.push(name) && perform(action, twin),
+          );
+          expect(plain).toEqual(twin);
+        }
+        expect(log).toEqual(expected);
+        expect(objects).toEqual(twins);
+      }
+    }),
+    { seed: SEED, numRuns: 1000 },
+  );
+});
+
+test.each([
+  ['class', () => class {}],
+  ['attribute', (i) => `attribute${i}`],
+  ['regex', (i) => new RegExp(`^attribute${i}$`)],
+  ['new value', (i) => transition(any, [i + 10, -i - 10])],
+  ['previous value', (i) => transition(i + 10, any)],
+  ['state value', (i) => ({ n: i + 10 })],
+  ['state attribute', (i) => ({ [`attribute${i}`]: 1 })],
+  ['nested state value', (i) => ({ 'a.b': i })],
+])('a write never tests 1,000 rules that need another %s', (_, filterFor) => {
+  const engine = createEngine();
+  for (let i = 0; i < 1000; i++)
+    engine
+      .when(
+        all(
+          where(() => fail('tested')),
+          filterFor(i),
+        ),
+      )
+      .do(() => {});
+  const object = engine.watch({ n: 0 });
+  expect(() => object.n++).not.toThrow();
+});
+
+test('among many state attributes, one that a handler adds is noticed', () => {
+  const engine = createEngine();
+  for (let i = 0; i < 100; i++)
+    engine.when({ [`step${i}`]: true }).do(({ object }) => (object[`step${i + 1}`] = true));
+  expect(engine.apply({ step90: true }).fired).toHaveLength(10);
+});
+
+test('the index does not trip over a getter that an earlier filter guards', () => {
+  const engine = createEngine();
+  engine
+    .when(where(() => false))
+    .when({ risky: 1 })
+    .do(() => {});
+  const plain = engine.when().do(() => {});
+  expect(engine.apply(Object.defineProperty({}, 'risky', { get: fail })).fired).toEqual([plain]);
+});

@@ -1,0 +1,66 @@
+import { createEngine } from 'volute';
+
+export const SEED = 20100;
+
+/** Everything that an Observable emits from now on. */
+export function collect(source$) {
+  const items = [];
+  source$.subscribe((item) => items.push(item));
+  return items;
+}
+
+/** A watched object, with its committed changes as `[path, previous, value]`. */
+export function watched(object, options?) {
+  const engine = createEngine(options);
+  const changes = collect(engine.changes$);
+  return {
+    engine,
+    object: engine.watch(object),
+    changes,
+    paths: () => changes.map(({ path }) => path.map(String).join('.')),
+    log: () => changes.map(({ path, previous, value }) => [path.map(String).join('.'), previous, value]),
+  };
+}
+
+/** Counts the runs of a new rule. */
+export function counter(scope, options?) {
+  const count = { runs: 0 };
+  scope.do(() => count.runs++, options);
+  return count;
+}
+
+export function fail(message = 'refused'): never {
+  throw new Error(message);
+}
+
+export function thrownBy(fn) {
+  try {
+    fn();
+  } catch (error) {
+    return error;
+  }
+  return fail('Expected a throw');
+}
+
+/** Makes some writes in a transaction that is then undone. */
+export function undone(engine, write) {
+  const stop = new Error('undo');
+  const error = thrownBy(() =>
+    engine.transaction(() => {
+      write();
+      throw stop;
+    }),
+  );
+  if (error !== stop) throw error;
+}
+
+export const tick = () => new Promise((resolve) => setTimeout(resolve));
+
+export async function isCollected(ref: WeakRef<object>) {
+  for (let attempt = 0; attempt < 10; attempt++) {
+    await tick();
+    globalThis.gc();
+    if (ref.deref() === undefined) return true;
+  }
+  return false;
+}
