@@ -1,6 +1,7 @@
 export { createEngine } from './engine/engine';
-export type { Engine, EngineOptions, Outcome } from './engine/engine-types';
+export type { Commit, Engine, EngineOptions, Outcome } from './engine/engine-types';
 export type { Context, Scope } from './engine/scope-types';
+export type { Explanation, Trace } from './explain/types';
 export type { Change } from './filters/change';
 export { all, becomes, not, transition, where, within } from './filters/filters';
 export {
@@ -17,6 +18,7 @@ export {
   satisfies,
 } from './filters/patterns';
 export type { Comparison, Condition, Filter, Matcher, Pattern, Within } from './filters/types';
+export type { History } from './immutable/history';
 export type { Rule, RuleOptions } from './rules/rule';
 export { CycleError, UsageError, VoluteError } from './values/errors';
 export { isWatched, unwrap } from './values/identity';

@@ -45,7 +45,7 @@ export class Netting {
       if (groups.at(-1)?.[0]?.edit === signal.edit) groups.at(-1)?.push(signal);
       else groups.push([signal]);
     }
-    return standing.filter((signal) => this.survivesMerging(signal));
+    return standing.flatMap((signal) => this.merged(signal));
   }
 
   /** Once a method has moved the items of an array, its indexes no longer name places of their own. */
@@ -123,19 +123,18 @@ export class Netting {
    * A merged change keeps the place of its first write. One that involves nested data takes that of the
    * last, as the writes in between may have gone to the data that it replaces.
    */
-  private survivesMerging(signal: Signal): boolean {
+  private merged(signal: Signal): Signal[] {
     const slot = this.slotOf(signal);
     const { signals } = slot;
     if (signals.length === 1 || slot === this.slots.get((signal.edit as Edit).node)?.get(undefined))
-      return true;
+      return [signal];
     const first = signals[0]?.[0] as Signal;
     const last = signals.at(-1)?.[0] as Signal;
     slot.staysFirst ??= last.route === undefined && signals.every(([write]) => !isObject(write?.value));
-    if (signal.edit !== (slot.staysFirst ? first : last).edit) return false;
-    signal.previous = first.previous;
-    signal.value = last.value;
-    signal.writer = last.writer;
-    return true;
+    if (slot.staysFirst ? signal !== first : signal.edit !== last.edit) return [];
+    const survivor = slot.staysFirst ? last : signal;
+    survivor.previous = first.previous;
+    return [survivor];
   }
 }
 

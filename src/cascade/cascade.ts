@@ -15,7 +15,7 @@ export interface Tracer {
   wrote(signal: Signal): void;
   offered(signal: Signal): void;
   fired(signal: Signal, rule: RuleNode): void;
-  stopped(signal: Signal): void;
+  passed(signal: Signal, pass: Pass): void;
   /** A place in what it has heard, to name in `undid`. */
   mark(): number;
   undid(mark: number, error: unknown): void;
@@ -167,8 +167,8 @@ export class Cascade extends Journal implements Host, Batch {
     } finally {
       this.cause = cause;
       this.writer = writer;
+      surroundings.tracer?.passed(signal, pass);
     }
-    if (pass.stoppedBy !== undefined) surroundings.tracer?.stopped(signal);
     return pass.stoppedBy;
   }
 

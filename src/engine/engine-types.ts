@@ -1,11 +1,16 @@
-import type { Observable } from 'rxjs';
+import type { Immutable } from 'immer';
+import type { Observable, ObservableInput, Subscription } from 'rxjs';
 import type { Limits } from '../cascade/cycle';
+import type { Explanation, Trace } from '../explain/types';
 import type { Change } from '../filters/change';
 import type { Known } from '../filters/path-types';
 import type { Within } from '../filters/types';
+import type { History, HistoryOptions } from '../immutable/history';
+import type { Producers } from '../immutable/produce';
 import type { Rule } from '../rules/rule';
 import type { Class } from '../values/kinds';
 import type { WatchOptions } from '../watch/watch';
+import type { OutsideChange } from './connections';
 import type { When } from './scope-types';
 import type { ChangeArguments } from './supposed-change';
 
@@ -24,11 +29,16 @@ export interface Outcome {
   readonly stoppedBy: Rule | undefined;
 }
 
+/** One committed cascade. */
+export interface Commit<T = Record<string, unknown>> {
+  readonly changes: readonly Change<T>[];
+}
+
 /** A class, an attribute name or `within(namespace)`. */
 type Subject = Class | Within | string | symbol;
 
 /** Rules, and the objects that they watch. Its methods work when destructured. */
-export interface Engine<T extends object = object> {
+export interface Engine<T extends object = object> extends Producers {
   /**
    * Starts a chain of filters.
    *
@@ -68,4 +78,28 @@ export interface Engine<T extends object = object> {
   readonly changes$: Observable<Change<Known<T>>>;
   /** The failures of async handlers, `afterCommit` callbacks and subscribers. */
   readonly errors$: Observable<unknown>;
+  /** One item for each cascade that changed something. */
+  readonly commits$: Observable<Commit<Known<T>>>;
+  /** Runs a pass for each change of an outside source, as `apply` does. Failures go to `errors$`. */
+  connect(source$: ObservableInput<OutsideChange<T>>): Subscription;
+  /** Completes the streams, ends the connections and releases the rules. */
+  dispose(): void;
+
+  /**
+   * Which rules match, and for the others which filter fails. It runs no handler.
+   *
+   * @example console.log(String(engine.explain(patient)));
+   */
+  explain(object: T, ...change: ChangeArguments): Explanation;
+  /**
+   * Runs `fn` and gives the tree of what caused what. An error is kept in the trace, and not thrown.
+   *
+   * @example console.log(String(engine.trace(() => { patient.fever = 'high'; })));
+   */
+  trace(fn: () => unknown): Trace;
+
+  /** A frozen deep copy that shares its unchanged parts with the last one, or is the last one. */
+  snapshot<O extends object>(object: O): Immutable<O>;
+  /** Starts to keep the cascades that change a watched object, for `undo` and `redo`. */
+  history(object: T, options?: HistoryOptions): History;
 }

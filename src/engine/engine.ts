@@ -1,12 +1,17 @@
 import { Scheduler } from '../cascade/scheduler';
+import { explain } from '../explain/explain';
+import { trace } from '../explain/trace';
 import { mentions } from '../filters/mentions';
 import { parseFilter } from '../filters/parse';
+import { Histories } from '../immutable/history';
+import { createProducers } from '../immutable/produce';
+import { Snapshots } from '../immutable/snapshots';
 import { activeRules, type RuleNode } from '../rules/rule';
-import { aBoolean, aFunction, aLimit, anObject, check, checkOptions } from '../values/checks';
+import { aBoolean, aLimit, anObject, callSynchronous, checkOptions } from '../values/checks';
 import { UsageError } from '../values/errors';
-import { isAsyncFunction, isThenable } from '../values/kinds';
 import { setQuietly, watch, watchClass } from '../watch/watch';
 import { Watcher } from '../watch/watcher';
+import { Connections } from './connections';
 import type { Engine, EngineOptions } from './engine-types';
 import { createScope, type Place } from './scope';
 import { supposedChange } from './supposed-change';
@@ -25,9 +30,14 @@ export function createEngine<T extends object = object>(options: EngineOptions =
   const scheduler = new Scheduler({ depth, changes }, options.announceUnchanged ?? false);
   const { rules, publisher } = scheduler;
   const watcher = new Watcher(scheduler);
+  const snapshots = new Snapshots(watcher);
+  const histories = new Histories(scheduler);
+  const connections = new Connections(scheduler);
+  let isDisposed = false;
   const topLevel: Place = {
     rules,
-    refusal: () => undefined,
+    refusal: () =>
+      isDisposed ? 'This engine has been disposed, and takes no more rules. Create a new one.' : undefined,
     changesMatching: (filters) => publisher.changesMatching(filters),
   };
 
@@ -53,26 +63,31 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     setQuietly: (object, values) => setQuietly(watcher, object, values),
 
     apply: (object, ...change) => scheduler.apply(supposedChange('apply()', object, change)),
-    transaction: (fn) => scheduler.transaction(() => callSynchronous(fn)),
+    transaction: (fn) => scheduler.transaction(() => callSynchronous('transaction()', fn)),
     settled: () => publisher.failures.settled(),
 
     changes$: publisher.changes$ as Engine<T>['changes$'],
+    commits$: publisher.commits$ as Engine<T>['commits$'],
     errors$: publisher.failures.errors$.asObservable(),
+    connect: (source$) => connections.add(source$),
+    dispose() {
+      isDisposed = true;
+      connections.close();
+      removeAll(rules.all());
+      scheduler.interceptors.clear();
+      publisher.complete();
+    },
+
+    explain: (object, ...change) => explain(rules, supposedChange('explain()', object, change)),
+    trace: (fn) => trace(scheduler, fn),
+
+    snapshot: (object) => snapshots.take(object),
+    ...createProducers(scheduler, snapshots),
+    history: (object, historyOptions) => histories.start(object, historyOptions),
   };
 }
 
 function removeAll(rules: RuleNode[]): RuleNode[] {
   for (const rule of rules) rule.remove();
   return rules;
-}
-
-function callSynchronous<R>(fn: () => R): R {
-  check('The argument of transaction()', fn, aFunction);
-  if (!isAsyncFunction(fn)) {
-    const result = fn();
-    if (!isThenable(result)) return result;
-  }
-  throw new UsageError(
-    'A transaction cannot be async. Await what you need first, then make the writes in transaction(() => { ... }).',
-  );
 }

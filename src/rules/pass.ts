@@ -20,6 +20,7 @@ export interface Host {
 /** Offers one change to the rules. */
 export class Pass {
   stoppedBy: RuleNode | undefined = undefined;
+  /** Once the pass has ended, this is the rule that threw, if one did. */
   running: RuleNode | undefined = undefined;
   private readonly newestId = newestRuleId();
 
@@ -53,13 +54,9 @@ export class Pass {
     this.fired?.push(rule);
     this.host.enter(rule);
     this.running = rule;
-    try {
-      const { handler } = rule;
-      const result = (handler as (context: Context) => unknown)(new Context(this, rule));
-      if (isThenable(result)) this.host.follow(result);
-    } finally {
-      this.running = undefined;
-    }
+    const result = (rule.handler as (context: Context) => unknown)(new Context(this, rule));
+    this.running = undefined;
+    if (isThenable(result)) this.host.follow(result);
   }
 }
 

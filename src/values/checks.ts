@@ -1,5 +1,5 @@
 import { UsageError } from './errors';
-import { isObject } from './kinds';
+import { isAsyncFunction, isObject, isThenable } from './kinds';
 import { quote, show } from './show';
 
 /** What a value must be: the words for an error message, and the test. */
@@ -38,4 +38,16 @@ export function checkOptions(place: string, options: unknown, known: Record<stri
     }
     if (value !== undefined) check(`${place}: ${name}`, value, expectation);
   }
+}
+
+/** Calls a user's function whose writes must all be made before it returns. */
+export function callSynchronous<A extends unknown[], R>(place: string, fn: (...args: A) => R, ...args: A): R {
+  check(`The function given to ${place}`, fn, aFunction);
+  if (!isAsyncFunction(fn)) {
+    const result = fn(...args);
+    if (!isThenable(result)) return result;
+  }
+  throw new UsageError(
+    `The function given to ${place} cannot be async. Await what you need first, then make the writes in ${place}.`,
+  );
 }

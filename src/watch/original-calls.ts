@@ -3,7 +3,7 @@ import { equal } from '../values/equal';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { type AnyFunction, classNameOf, type Fields, isObject, kindOf } from '../values/kinds';
-import { privacyOf } from './classes';
+import { hasFixedThis, privacyOf } from './classes';
 import { GetterEdit, PropertyEdit } from './edits/property-edit';
 import { type Node, nodeOf, rareTies, stateOf } from './node';
 
@@ -17,11 +17,7 @@ const peeks = ({ raw }: Node): boolean => privacyOf(Object.getPrototypeOf(raw))?
 /** Calls a method against the original, as one cascade, and announces what it changed. */
 export function callOnOriginal(node: Node, method: AnyFunction, self: object, args: unknown[]): unknown {
   const { watcher, rare } = node.ties;
-  if (watcher.isDrafting) {
-    throw new UsageError(
-      `${classNameOf(node.raw)}.${method.name} is an arrow function or needs private members, so it cannot run on a draft. Assign to the draft's attributes instead.`,
-    );
-  }
+  if (watcher.isDrafting) return callOnDraft(node, method, args);
   if (rare?.isLent) return method.apply(self, args);
   const peers = peeks(node)
     ? args.map(nodeOf).filter((peer): peer is Node => peer !== undefined && !peer.ties.isData)
@@ -52,6 +48,22 @@ export function callOnOriginal(node: Node, method: AnyFunction, self: object, ar
       .then((value) => watchedFormOf(node, value));
   } finally {
     finish();
+  }
+}
+
+/** A draft is a copy: it has no private members, and its arrow functions would write to the base. */
+function callOnDraft(node: Node, method: AnyFunction, args: unknown[]): unknown {
+  const refuse = (reason: string): never => {
+    throw new UsageError(
+      `${classNameOf(node.raw)}.${method.name} ${reason}, so it cannot run on a draft. Assign to the draft's attributes instead.`,
+    );
+  };
+  if (hasFixedThis(method)) refuse('is tied to the original object');
+  try {
+    return method.apply(node.proxy, args);
+  } catch (error) {
+    if (error instanceof TypeError && /private/i.test(error.message)) refuse('needs private members');
+    throw error;
   }
 }
 

@@ -27,7 +27,7 @@ export interface Sink {
 
 /** Makes a watcher work on copies, taken as the data is read, and leave the data itself alone. */
 export interface Drafts {
-  copyOf(value: object): object;
+  copyOf(value: object, isAssigned: boolean): object;
   originalOf(copy: object): object;
 }
 
@@ -88,7 +88,7 @@ export class Watcher implements Registry {
 
   store(value: unknown): unknown {
     if (!isObject(value)) return value;
-    const stored = this.toStored(value);
+    const stored = this.toStored(value, true);
     if (!this.nodes.has(stored)) this.adopt(stored);
     return stored;
   }
@@ -153,10 +153,10 @@ export class Watcher implements Registry {
   }
 
   /** An object that another engine watches is stored as its proxy, and so stays watched there. */
-  private toStored(value: object): object {
+  private toStored(value: object, isAssigned = false): object {
     const node = nodeOf(value);
     if (node?.ties.watcher === this) return node.raw;
-    if (this.drafts !== undefined) return this.drafts.copyOf(value);
+    if (this.drafts !== undefined) return this.drafts.copyOf(value, isAssigned);
     return node === undefined || node.ties.isRoot ? value : node.raw;
   }
 
@@ -185,7 +185,7 @@ export class Watcher implements Registry {
       if (!holder?.ties.isData) continue;
       const storeItem = (item: unknown, key: unknown): unknown => {
         if (!isObject(item)) return item;
-        const stored = this.toStored(item);
+        const stored = this.toStored(item, true);
         const isNew = !this.nodes.has(stored);
         const child = this.nodeFor(stored);
         if (child !== undefined) link(child, holder, holder.raw instanceof Set ? stored : key);

@@ -1,4 +1,5 @@
 import { dataDescriptor } from '../../values/contents';
+import { equal } from '../../values/equal';
 import { type Fields, isObject } from '../../values/kinds';
 import { noteKeyAdded, noteKeyRemoved, rankOf } from '../key-order';
 import { linkAdded, unlink } from '../links';
@@ -120,9 +121,11 @@ export class GetterEdit extends PropertyEdit {
     }
     const state = stateOf(this.node) as Fields;
     try {
-      if (!Object.is(state[this.key], this.value)) Reflect.set(target, this.key, this.value, state);
+      if (!equal(state[this.key], this.value)) Reflect.set(target, this.key, this.value, state);
+      this.quiet ||= !equal(state[this.key], this.value);
     } catch {
       // A setter may refuse its own old value. The rest of the rollback must still happen.
+      this.quiet = true;
     }
   }
 

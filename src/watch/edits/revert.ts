@@ -6,7 +6,9 @@ export function revert(edits: Iterable<Edit>, perform: (undoing: Edit) => void):
   const disordered = new Set<Node>();
   for (const edit of edits) {
     const undoing = edit.inverse().rebased();
-    undoing.quiet = edit.quiet;
+    const isIdle =
+      undoing.key !== undefined && !undoing.resizes && Object.is(undoing.previous, undoing.value);
+    undoing.quiet = edit.quiet || isIdle;
     undoing.applyTo(edit.node.raw);
     perform(undoing);
     if (undoing.disturbsOrder) disordered.add(edit.node);

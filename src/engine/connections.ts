@@ -1,0 +1,51 @@
+import { from, type ObservableInput, Subscription } from 'rxjs';
+import type { Scheduler } from '../cascade/scheduler';
+import type { Attribute } from '../filters/change';
+import { UsageError } from '../values/errors';
+import { isObject } from '../values/kinds';
+import { show } from '../values/show';
+import { type ChangeArguments, supposedChange } from './supposed-change';
+
+/** A change that happened elsewhere. Only `object` is needed. */
+export interface OutsideChange<T = object> {
+  readonly object: T;
+  readonly attribute?: Attribute;
+  readonly path?: readonly unknown[];
+  readonly previous?: unknown;
+  readonly value?: unknown;
+}
+
+/** The outside sources that feed an engine. */
+export class Connections {
+  private readonly all = new Subscription();
+
+  constructor(private readonly scheduler: Scheduler) {}
+
+  add(source$: ObservableInput<OutsideChange>): Subscription {
+    if (this.all.closed) throw new UsageError('This engine has been disposed, and takes no more sources.');
+    if (!isObject(source$))
+      throw new UsageError(`connect() takes an Observable of changes, not ${show(source$)}.`);
+    const { failures } = this.scheduler.publisher;
+    const subscription = from(source$).subscribe({
+      next: (change) => failures.runSafely(() => this.offer(change)),
+      error: failures.report,
+    });
+    this.all.add(subscription);
+    return subscription;
+  }
+
+  close(): void {
+    this.all.unsubscribe();
+  }
+
+  private offer(change: OutsideChange): void {
+    if (!isObject(change?.object)) {
+      throw new UsageError(
+        `A connected source must emit { object, attribute, previous, value }, not ${show(change)}.`,
+      );
+    }
+    const { object, attribute, previous, value, path } = change;
+    const args: ChangeArguments = 'value' in change ? [attribute, previous, value] : [attribute, previous];
+    this.scheduler.apply(supposedChange('connect()', object, args, path));
+  }
+}

@@ -1,0 +1,134 @@
+import type { Tracer } from '../cascade/cascade';
+import { describeChain } from '../filters/describe';
+import type { Pass } from '../rules/pass';
+import type { RuleNode } from '../rules/rule';
+import { forEachItem } from '../values/contents';
+import { isWatched, unwrap } from '../values/identity';
+import { classNameOf, isObject } from '../values/kinds';
+import { show, showPath } from '../values/show';
+import type { Edit } from '../watch/node';
+import { routesTo } from '../watch/routes';
+import { pathOf, type Signal, signalOf } from '../watch/signal';
+import type { FiredRule, Step } from './types';
+
+type Writable<T> = { -readonly [K in keyof T]: T[K] };
+type OpenRule = Writable<Omit<FiredRule, 'steps'>> & { steps: Step[] };
+type Facts = Pick<Signal, 'object' | 'path' | 'previous' | 'value'> &
+  Partial<Pick<Signal, 'added' | 'removed'>>;
+
+/** A step, with what the public form leaves out: the live object, and what caused it. */
+export interface Entry {
+  readonly step: Writable<Omit<Step, 'fired'>> & { fired: OpenRule[] };
+  readonly raw: object;
+  readonly path: readonly unknown[];
+  readonly cause: Entry | undefined;
+  readonly rule: FiredRule | undefined;
+  /** For an object that is not watched: its attributes when the running handler began. */
+  attributes?: Map<unknown, unknown>;
+}
+
+/** Writes down what cascades do. Values become text at once, as later writes would change them. */
+export class Recorder implements Tracer {
+  readonly entries: Entry[] = [];
+  private readonly entryOf = new Map<Signal | undefined, Entry>();
+  private readonly labels = new Map<object, string>();
+  private readonly classCounts = new Map<string, number>();
+
+  wrote(signal: Signal): void {
+    this.entryOf.set(signal, this.add('merged', signal, this.entryOf.get(signal.cause)));
+  }
+
+  wroteQuietly(edit: Edit, cause: Signal | undefined): void {
+    if (edit.key !== undefined && Object.is(edit.previous, edit.value)) return;
+    for (const route of routesTo(edit.node, edit.key)) {
+      this.add('quiet', signalOf(edit, route.node, pathOf(route)), this.entryOf.get(cause));
+    }
+  }
+
+  offered(signal: Signal): void {
+    if (signal.edit === undefined) {
+      this.entryOf.set(signal, this.add('apply', signal, this.entryOf.get(signal.cause)));
+      return;
+    }
+    const step = this.entryOf.get(signal)?.step;
+    if (step === undefined) return;
+    step.kind = 'change';
+    if (!isObject(signal.previous)) step.previous = show(signal.previous);
+  }
+
+  fired(signal: Signal, rule: RuleNode): void {
+    const entry = this.entryOf.get(signal);
+    if (entry === undefined) return;
+    if (!isWatched(signal.object)) this.notePlainWrites(entry);
+    entry.step.fired.push({ name: rule.name, filters: describeChain(rule.filters), steps: [] });
+  }
+
+  passed(signal: Signal, { stoppedBy, running }: Pass): void {
+    const entry = this.entryOf.get(signal);
+    const last = entry?.step.fired.at(-1);
+    if (entry === undefined || last === undefined) return;
+    if (!isWatched(signal.object)) this.notePlainWrites(entry);
+    if (running !== undefined) last.threw = true;
+    else if (stoppedBy !== undefined) last.calledOver = true;
+  }
+
+  mark(): number {
+    return this.entries.length;
+  }
+
+  undid(mark: number, error: unknown): void {
+    for (const { step } of this.entries.slice(mark)) {
+      if (step.kind === 'plain') continue;
+      step.undoneBy ??= show(error);
+      // It was still waiting for its pass.
+      if (step.kind === 'merged') step.kind = 'change';
+    }
+  }
+
+  /** No proxy sees the writes to an unwatched object, so we compare it before and after each handler. */
+  private notePlainWrites(entry: Entry): void {
+    const { raw, attributes: before } = entry;
+    const after = new Map<unknown, unknown>();
+    forEachItem(raw, (value, key) => after.set(key, value));
+    entry.attributes = after;
+    if (before === undefined) return;
+    for (const key of new Set([...before.keys(), ...after.keys()])) {
+      const [previous, value] = [before.get(key), after.get(key)];
+      if (!Object.is(previous, value))
+        this.add('plain', { object: raw, path: [key], previous, value }, entry);
+    }
+  }
+
+  private add(
+    kind: Step['kind'],
+    { object, path, previous, value, added, removed }: Facts,
+    cause: Entry | undefined,
+  ): Entry {
+    const raw = unwrap(object);
+    const step = {
+      kind,
+      object: this.labelOf(raw),
+      path: showPath(path),
+      previous: show(previous),
+      value: show(value),
+      ...(added && { added: show(added), removed: show(removed) }),
+      fired: [],
+    };
+    const rule = cause?.step.fired.at(-1);
+    rule?.steps.push(step);
+    const entry = { step, raw, path, cause, rule };
+    this.entries.push(entry);
+    return entry;
+  }
+
+  /** `Order` for the first of its class, then `Order#2` and so on. */
+  private labelOf(raw: object): string {
+    if (!this.labels.has(raw)) {
+      const name = classNameOf(raw);
+      const count = (this.classCounts.get(name) ?? 0) + 1;
+      this.classCounts.set(name, count);
+      this.labels.set(raw, count === 1 ? name : `${name}#${count}`);
+    }
+    return this.labels.get(raw) as string;
+  }
+}

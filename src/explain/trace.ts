@@ -1,0 +1,66 @@
+import type { Scheduler } from '../cascade/scheduler';
+import type { Attribute } from '../filters/change';
+import { callSynchronous } from '../values/checks';
+import { unwrap } from '../values/identity';
+import { splitPath } from '../values/paths';
+import { show } from '../values/show';
+import { printCauses, printTrace } from './print-trace';
+import { withHidden } from './printing';
+import { type Entry, Recorder } from './recorder';
+import type { Cause, Trace } from './types';
+
+export function trace(scheduler: Scheduler, fn: () => unknown): Trace {
+  const outer = scheduler.tracer;
+  // A trace inside another one is a slice of the same record.
+  const recorder = outer instanceof Recorder ? outer : new Recorder();
+  const start = recorder.mark();
+  const thrown: unknown[] = [];
+  const keepingErrors = (): unknown => {
+    try {
+      return fn();
+    } catch (error) {
+      return thrown.push(error);
+    }
+  };
+  scheduler.tracer = recorder;
+  try {
+    callSynchronous('trace()', typeof fn === 'function' ? keepingErrors : fn);
+  } finally {
+    scheduler.tracer = outer;
+  }
+  const entries = recorder.entries.slice(start);
+  const own = new Set<Entry | undefined>(entries);
+  const data = {
+    steps: entries.filter(({ cause }) => !own.has(cause)).map(({ step }) => step),
+    ...(thrown.length > 0 && { failure: show(thrown[0]) }),
+  };
+  return withHidden(data, {
+    error: thrown[0],
+    why: (object: object, attribute: Attribute) => why(entries, unwrap(object), attribute),
+    toString: () => printTrace(data),
+  });
+}
+
+function why(entries: readonly Entry[], raw: object, attribute: Attribute): Cause[] {
+  const segments = splitPath(attribute).map(String);
+  const writes = entries.filter(
+    ({ step, path, raw: written }) =>
+      written === raw &&
+      step.kind !== 'apply' &&
+      step.undoneBy === undefined &&
+      (path[0] === attribute ||
+        path.slice(0, segments.length).every((key, i) => String(key) === segments[i])),
+  );
+  const causes: Cause[] = [];
+  // Writes that cancelled out only confirmed the value, so they count when there is no other.
+  for (
+    let entry = writes.findLast(({ step }) => step.kind !== 'merged') ?? writes.at(-1);
+    entry;
+    entry = entry.cause
+  ) {
+    const { fired: _, ...step } = entry.step;
+    causes.push({ ...step, ...(entry.rule && { rule: entry.rule.name, filters: entry.rule.filters }) });
+  }
+  causes.reverse();
+  return withHidden(causes, { toString: () => printCauses(causes, String(attribute)) });
+}

@@ -1,0 +1,89 @@
+import { freeze } from 'immer';
+import {
+  dataDescriptor,
+  forEachItem,
+  itemAt,
+  keysOf,
+  mapItems,
+  replaceItem,
+  shallowCopy,
+} from '../values/contents';
+import { same } from '../values/equal';
+import { DATE_SETTERS, type Fields, isObject, kindOf } from '../values/kinds';
+import { privacyOf } from '../watch/classes';
+
+/** Plain data, and instances of users' classes. Promises, URLs and the like have state that no copy gets. */
+export function isCopyable(value: unknown): value is object {
+  return (
+    isObject(value) &&
+    (kindOf(value) !== undefined || Object.prototype.toString.call(value) === '[object Object]')
+  );
+}
+
+export function hasPrivateState(raw: object): boolean {
+  return kindOf(raw) === undefined && privacyOf(Object.getPrototypeOf(raw)) !== undefined;
+}
+
+function attempt(read: () => unknown): [value: unknown] | undefined {
+  try {
+    return [read()];
+  } catch {
+    return undefined;
+  }
+}
+
+/** A shallow copy that stands by itself: getters that need private members become hidden values. */
+export function standaloneCopy(raw: object, state: object = raw): object {
+  const copy = shallowCopy(raw) as Fields;
+  if (!hasPrivateState(raw)) return copy;
+  for (const key of privacyOf(Object.getPrototypeOf(raw))?.getters ?? []) {
+    if (Object.hasOwn(copy, key) || attempt(() => copy[key])?.[0] !== undefined) continue;
+    const answer = attempt(() => (state as Fields)[key]);
+    if (answer !== undefined) Object.defineProperty(copy, key, dataDescriptor(answer[0], false));
+  }
+  return copy;
+}
+
+export function objectsIn(holder: object): [key: unknown, item: object][] {
+  const found: [unknown, object][] = [];
+  forEachItem(holder, (item, key) => isObject(item) && found.push([key, item]));
+  return found;
+}
+
+export function replaceItems(holder: object, replacements: ReadonlyMap<unknown, unknown>): void {
+  if (holder instanceof Set) mapItems(holder, (member) => replacements.get(member) ?? member);
+  else for (const [key, item] of replacements) replaceItem(holder, key, item);
+}
+
+/** Whether two copies hold the very same things in the same order. */
+export function haveSameItems(a: object, b: object): boolean {
+  if (a instanceof Date) return same(a.getTime(), (b as Date).getTime());
+  if (Array.isArray(a)) {
+    const other = b as unknown[];
+    return (
+      a.length === other.length &&
+      a.findIndex((item, i) => !Object.is(item, other[i]) || i in a !== i in other) < 0
+    );
+  }
+  const valueAt = (holder: object, key: unknown): unknown =>
+    holder instanceof Map || holder instanceof Set
+      ? itemAt(holder, key)
+      : Reflect.getOwnPropertyDescriptor(holder, key as PropertyKey)?.value;
+  const [keys, otherKeys] = [keysOf(a), keysOf(b)];
+  return (
+    keys.length === otherKeys.length &&
+    keys.every((key, i) => Object.is(key, otherKeys[i]) && Object.is(valueAt(a, key), valueAt(b, key)))
+  );
+}
+
+function refuseWrite(): never {
+  throw new TypeError('This Date is frozen. Copy it first: new Date(date).');
+}
+
+/** Freezes one level. Maps, Sets and Dates lose their mutating methods, which `Object.freeze` would leave. */
+export function frozen<T extends object>(copy: T): T {
+  if (copy instanceof Date && Object.isExtensible(copy)) {
+    for (const name of DATE_SETTERS) Object.defineProperty(copy, name, { value: refuseWrite });
+  }
+  return Object.freeze(freeze(copy));
+}
