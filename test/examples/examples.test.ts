@@ -8,6 +8,7 @@ test.each([
   ['bookshop', /in stock\n.*running low\nreorder Road Atlas\n.*sold out\n.*out of print$/],
   ['traffic', /^north green, east red\nnorth red, east green\nnorth green, east red$/],
   ['validation', /800 needs approval\nquantity 5, total 200\n.*at least one item\nquantity 5, total 200$/],
+  ['alarm', /^ALARM boiler: 3 readings average 93\nboiler is back to normal$/],
   ['order', /: 60\n4 lamp, 8 bulb: 216\nrefused.*credit limit\n4 lamp, 8 bulb: 216$/],
 ])('the %s example prints what it should', async (name, output) => {
   expect(await printedBy(() => import(`../../examples/${name}.ts`))).toMatch(output);
