@@ -4,7 +4,7 @@ import { editsAfter, Past } from './past';
 
 /** Something to do when the fate of a cascade is known. */
 export interface Effect {
-  readonly commit: () => unknown;
+  readonly commit?: () => unknown;
   readonly undo?: () => void;
 }
 
@@ -44,6 +44,6 @@ export class Journal {
     revertSilently(edits);
     this.latest = edits.length === 0 ? this.latest : edits.at(-1)?.earlier;
     this.index = undefined;
-    for (const effect of this.effects?.splice(effectCount) ?? []) effect.undo?.();
+    for (const effect of this.effects?.splice(effectCount).reverse() ?? []) effect.undo?.();
   }
 }

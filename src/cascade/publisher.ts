@@ -7,11 +7,14 @@ import { CycleError } from '../values/errors';
 import type { Signal } from '../watch/signal';
 import type { Cascade } from './cascade';
 import { Failures, GuardedObservable } from './failures';
+import type { Effect } from './journal';
 
 interface Listener extends Indexed {
   readonly matches: Match;
   readonly changes$: Subject<AnyChange>;
 }
+
+type News = Pick<Cascade, 'effects' | 'first'>;
 
 /** Listeners that answer each commit with a write would otherwise never give control back. */
 const MAX_GENERATIONS = 100_000;
@@ -26,7 +29,7 @@ export class Publisher {
   private readonly listeners = new RuleIndex<Listener>();
   private readonly listenersOf = new WeakMap<Signal, Listener[]>();
   private listenerCount = 0;
-  private waiting: Cascade[] | undefined = undefined;
+  private waiting: News[] | undefined = undefined;
   private generation = 0;
 
   readonly changes$ = this.guarded(this.changes);
@@ -59,9 +62,10 @@ export class Publisher {
     this.listenersOf.set(signal, matching);
   }
 
-  checkForLoop(cascade: Cascade): void {
+  /** Call it before a write to an attribute can lead to another commit. */
+  checkForLoop(written: unknown): void {
     if (this.generation <= MAX_GENERATIONS) return;
-    const attribute = String(cascade.first?.attribute);
+    const attribute = String(written);
     throw new CycleError(
       `Subscribers or afterCommit callbacks keep answering each commit with a write to ${attribute}. Make that write depend on a condition that it ends, or use setQuietly.`,
       [],
@@ -72,13 +76,21 @@ export class Publisher {
   publish(cascade: Cascade): void {
     cascade.fate = 'committed';
     this.onCommit?.(cascade);
-    if (cascade.effects === undefined && !this.isHeard()) return;
+    if (cascade.effects !== undefined || this.isHeard()) this.deliverInTurn(cascade);
+  }
+
+  /** Commits work that changed no watched object. */
+  publishEffects(effects: Effect[]): void {
+    this.deliverInTurn({ effects, first: undefined });
+  }
+
+  private deliverInTurn(news: News): void {
     if (this.waiting !== undefined) {
-      this.waiting.push(cascade);
+      this.waiting.push(news);
       return;
     }
     try {
-      for (let round = [cascade]; round.length > 0; round = this.waiting) {
+      for (let round = [news]; round.length > 0; round = this.waiting) {
         this.waiting = [];
         this.generation++;
         for (const committed of round) this.deliver(committed);
@@ -100,8 +112,8 @@ export class Publisher {
     return this.changes.observed || this.commits.observed || this.listeners.size > 0;
   }
 
-  private deliver({ effects, first }: Cascade): void {
-    for (const { commit } of effects ?? []) this.failures.runSafely(commit);
+  private deliver({ effects, first }: News): void {
+    for (const { commit } of effects ?? []) if (commit !== undefined) this.failures.runSafely(commit);
     if (first === undefined || !this.isHeard()) return;
     const changes: AnyChange[] = [];
     for (let signal: Signal | undefined = first; signal !== undefined; signal = signal.next) {

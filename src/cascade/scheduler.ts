@@ -105,7 +105,7 @@ export class Scheduler implements Sink, Surroundings {
   private complete(cascade: Cascade, cancels: boolean): void {
     cascade.isOpen = true;
     try {
-      this.publisher.checkForLoop(cascade);
+      this.publisher.checkForLoop(cascade.first?.attribute);
       cascade.closeBatch(cancels);
       cascade.drain();
     } catch (error) {

@@ -9,12 +9,23 @@ import { Snapshots } from '../immutable/snapshots';
 import { activeRules, type RuleNode } from '../rules/rule';
 import { aBoolean, aLimit, anObject, callSynchronous, checkOptions } from '../values/checks';
 import { UsageError } from '../values/errors';
+import { show } from '../values/show';
 import { setQuietly, watch, watchClass } from '../watch/watch';
 import { Watcher } from '../watch/watcher';
 import { Connections } from './connections';
 import type { Engine, EngineOptions } from './engine-types';
 import { createScope, type Place } from './scope';
 import { supposedChange } from './supposed-change';
+
+const schedulers = new WeakMap<object, Scheduler>();
+
+/** The way in for the layers above the core. */
+export function schedulerBehind(engine: object): Scheduler {
+  const scheduler = schedulers.get(engine);
+  if (scheduler === undefined)
+    throw new UsageError(`Expected an engine from createEngine(), not ${show(engine)}.`);
+  return scheduler;
+}
 
 /**
  * Creates an engine. Give it a type to write typed rules for plain objects.
@@ -46,7 +57,7 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     return activeRules(rules).filter((rule) => rule.filters.some(test));
   }
 
-  return {
+  const engine: Engine<T> = {
     when: createScope<T>(topLevel, []).when,
     rules: (subject) => (subject === undefined ? activeRules(rules) : rulesAbout(subject)),
     remove(subject) {
@@ -85,6 +96,8 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     ...createProducers(scheduler, snapshots),
     history: (object, historyOptions) => histories.start(object, historyOptions),
   };
+  schedulers.set(engine, scheduler);
+  return engine;
 }
 
 function removeAll(rules: RuleNode[]): RuleNode[] {

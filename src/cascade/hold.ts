@@ -1,0 +1,69 @@
+import { same } from '../values/equal';
+import type { Fields } from '../values/kinds';
+import type { Edit } from '../watch/node';
+import type { Cascade } from './cascade';
+import { revertSilently } from './journal';
+import { editsAfter } from './past';
+import type { Scheduler } from './scheduler';
+
+/**
+ * Keeps finished cascades from committing, for work that outlasts a synchronous call. Their writes are in
+ * effect, but streams and `afterCommit` wait, and they can still be undone.
+ */
+export class Hold {
+  private readonly cascades: Cascade[] = [];
+  private isCapturing = false;
+
+  /** Given a watched object, it also takes every cascade that changes that object. */
+  constructor(
+    private readonly scheduler: Scheduler,
+    private readonly object?: object,
+  ) {
+    if (object !== undefined) scheduler.holds.add(this.take);
+  }
+
+  get size(): number {
+    return this.cascades.length;
+  }
+
+  /** Runs `fn` as a cascade, and holds that. */
+  during<R>(fn: () => R): R {
+    this.scheduler.holds.add(this.take);
+    this.isCapturing = true;
+    try {
+      return this.scheduler.transaction(fn);
+    } finally {
+      this.isCapturing = false;
+      if (this.object === undefined) this.scheduler.holds.delete(this.take);
+    }
+  }
+
+  /** Undoes all but the first `count` cascades. A value that others have written over since is theirs, and stays. */
+  undoFrom(count: number): void {
+    for (const cascade of this.cascades.splice(count).reverse()) {
+      cascade.fate = 'undone';
+      revertSilently(stillStanding(editsAfter(cascade.latest, 0)));
+      for (const effect of cascade.effects?.toReversed() ?? []) effect.undo?.();
+    }
+  }
+
+  /** Stops holding, and commits what has not been undone. */
+  release(): void {
+    this.scheduler.holds.delete(this.take);
+    for (const cascade of this.cascades.splice(0)) this.scheduler.publisher.publish(cascade);
+  }
+
+  private readonly take = (cascade: Cascade): boolean => {
+    let isOurs = this.isCapturing;
+    for (let signal = cascade.first; signal !== undefined; signal = signal.next)
+      isOurs ||= signal.object === this.object;
+    return isOurs && this.cascades.push(cascade) > 0;
+  };
+}
+
+/** Lazy, so that each edit is judged after the later ones have been taken back. */
+function* stillStanding(edits: readonly Edit[]): Iterable<Edit> {
+  for (const edit of edits) {
+    if (edit.key === undefined || same((edit.node.proxy as Fields)[edit.key], edit.value)) yield edit;
+  }
+}

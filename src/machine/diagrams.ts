@@ -1,0 +1,71 @@
+import type { Analysis } from './analysis';
+
+/** What a diagram needs of a machine. */
+interface Drawable {
+  readonly states: readonly string[];
+  readonly initial: string;
+  readonly transitions: readonly {
+    readonly from: string;
+    readonly to: string;
+    readonly event: string | undefined;
+  }[];
+  analyse(): Analysis;
+}
+
+// States get ids of our own, and names appear only as escaped labels.
+
+function idsOf({ states }: Drawable): (state: string) => string {
+  const ids = new Map(states.map((state, i) => [state, `s${i}`]));
+  return (state) => ids.get(state) as string;
+}
+
+/**
+ * A machine as a Mermaid state diagram.
+ *
+ * @example writeFileSync('checkout.mmd', toMermaid(checkout));
+ */
+export function toMermaid(machine: Drawable): string {
+  const id = idsOf(machine);
+  // Mermaid finds "direction LR" even inside a label, so that space is escaped too.
+  const label = (text: string): string =>
+    text.replace(/[^\p{L}\p{N} ]|^ | $|(?<=direction) /giu, (character) => `#${character.codePointAt(0)};`);
+  return [
+    'stateDiagram-v2',
+    ...machine.states.map((state) => `state "${label(state)}" as ${id(state)}`),
+    `[*] --> ${id(machine.initial)}`,
+    ...machine.transitions.map(
+      ({ from, to, event }) => `${id(from)} --> ${id(to)}${event ? `: ${label(event)}` : ''}`,
+    ),
+    ...machine.analyse().end.map((state) => `${id(state)} --> [*]`),
+  ].join('\n  ');
+}
+
+/**
+ * A machine as a Graphviz graph.
+ *
+ * @example writeFileSync('checkout.dot', toDot(checkout));
+ */
+export function toDot(machine: Drawable): string {
+  const id = idsOf(machine);
+  const { end } = machine.analyse();
+  const label = (text: string): string =>
+    `label="${text
+      .replace(/["\\]/g, '\\$&')
+      .replace(/&/g, '&amp;')
+      .replace(/\r\n?|\n/g, '\\n')
+      .replace(/\p{Cc}/gu, ' ')}"`;
+  const lines = [
+    'digraph {',
+    'rankdir=LR;',
+    'node [shape=box, style=rounded];',
+    'start [shape=point];',
+    ...machine.states.map(
+      (state) => `${id(state)} [${label(state)}${end.includes(state) ? ', peripheries=2' : ''}];`,
+    ),
+    `start -> ${id(machine.initial)};`,
+    ...machine.transitions.map(
+      ({ from, to, event }) => `${id(from)} -> ${id(to)}${event ? ` [${label(event)}]` : ''};`,
+    ),
+  ];
+  return `${lines.join('\n  ')}\n}`;
+}

@@ -1,0 +1,181 @@
+import { UsageError } from '../../values/errors';
+import { isAsyncFunction, isThenable } from '../../values/kinds';
+import type { Transition } from '../config';
+import type { Definition } from '../definition/definition';
+import { type HookNode, type Route, routeBetween, type StateNode } from '../definition/model';
+import { Halt, type Refusal } from '../errors';
+
+// Deciding which way a request goes. Nothing here changes the object.
+
+export const NO_ARGS: readonly unknown[] = Object.freeze([]);
+
+/** An event to fire, or a state to go to. */
+export interface Request {
+  readonly kind: 'fire' | 'go' | 'force';
+  readonly name: unknown;
+  readonly args: readonly unknown[];
+  readonly metadata?: unknown;
+  /** Whether a refusal is an answer, and not an error. */
+  readonly isOptional?: boolean;
+}
+
+/** A transition that is being considered or made, as guards and hooks see it. */
+export class Move implements Transition {
+  readonly from: string;
+  readonly to: string;
+  readonly event: string | undefined;
+  readonly args: readonly unknown[];
+  readonly metadata: unknown;
+  readonly #route: Route;
+
+  constructor(
+    readonly object: object,
+    route: Route,
+    request: Request,
+    readonly transaction: unknown,
+    readonly error: unknown = undefined,
+  ) {
+    this.from = route.from.name;
+    this.to = route.to.name;
+    this.event = route.event;
+    this.args = request.args;
+    this.metadata = request.metadata;
+    this.#route = route;
+  }
+
+  static routeOf(move: Move): Route {
+    return move.#route;
+  }
+
+  halt(reason = 'it was halted'): never {
+    throw new Halt(reason);
+  }
+}
+
+/** A refusal, short of the events that are allowed instead: finding those runs more guards. */
+export class Denial {
+  constructor(
+    readonly from: StateNode,
+    readonly request: Request,
+    readonly reason: string,
+    readonly route?: Route,
+    readonly guard?: string,
+  ) {}
+}
+
+const NO_ROUTES: readonly Route[] = [];
+
+function candidates(definition: Definition, from: StateNode, { kind, name }: Request): readonly Route[] {
+  if (kind !== 'force') return (kind === 'fire' ? from.byEvent : from.byTarget).get(name) ?? NO_ROUTES;
+  const to = definition.states.find(name);
+  return to === undefined ? NO_ROUTES : [routeBetween(from, to)];
+}
+
+function guardsOf(definition: Definition, route: Route, { kind }: Request): readonly HookNode[] {
+  return kind === 'force' ? [] : definition.planOf(route).guards;
+}
+
+function noWay(definition: Definition, from: StateNode, request: Request): Denial {
+  const deny = (reason: string): Denial => new Denial(from, request, reason);
+  if (request.kind !== 'fire') {
+    const to = definition.states.find(request.name);
+    return deny(to === undefined ? 'there is no such state' : (to.message ?? 'no transition leads there'));
+  }
+  if (!definition.events.has(request.name as string)) return deny('there is no such event');
+  const message = definition.routes.find(({ event }) => event === request.name)?.behaviour.message;
+  return deny(message ?? 'the event has no transition from that state');
+}
+
+/** The denial that a guard's answer amounts to, if any. */
+function judge(route: Route, request: Request, guard: HookNode, answer: unknown): Denial | undefined {
+  if (answer instanceof Halt) return new Denial(route.from, request, answer.message, route, guard.name);
+  if (Boolean(answer) === (guard.phase === 'if')) return undefined;
+  const reason = route.behaviour.message ?? route.to.message ?? `the guard ${guard.name} refused`;
+  return new Denial(route.from, request, reason, route, guard.name);
+}
+
+function haltOrRethrow(error: unknown): Halt {
+  if (error instanceof Halt) return error;
+  throw error;
+}
+
+function ask(guard: HookNode, move: Move): unknown {
+  if (guard.isSpent) return guard.phase === 'if';
+  try {
+    return guard.run(move);
+  } catch (error) {
+    return haltOrRethrow(error);
+  }
+}
+
+function askAtOnce(guard: HookNode, move: Move): unknown {
+  if (!isAsyncFunction(guard.run)) {
+    const answer = ask(guard, move);
+    if (!isThenable(answer)) return answer;
+    // The error below already tells of this guard, whatever it comes to.
+    answer.then(undefined, () => {});
+  }
+  throw new UsageError(
+    `The guard ${guard.name} returns a promise. Use fireAsync or checkAsync, which await it.`,
+  );
+}
+
+/** The first route whose guards all pass, or else why the first one does not. */
+export function choose(definition: Definition, object: object, request: Request): Move | Denial {
+  const from = definition.stateOf(object);
+  let first: Denial | undefined;
+  for (const route of candidates(definition, from, request)) {
+    const move = new Move(object, route, request, undefined);
+    let denial: Denial | undefined;
+    for (const guard of guardsOf(definition, route, request))
+      denial ??= judge(route, request, guard, askAtOnce(guard, move));
+    if (denial === undefined) return move;
+    first ??= denial;
+  }
+  return first ?? noWay(definition, from, request);
+}
+
+/** `choose`, awaiting each guard. */
+export async function chooseAsync(
+  definition: Definition,
+  object: object,
+  request: Request,
+  transaction?: unknown,
+): Promise<Move | Denial> {
+  const from = definition.stateOf(object);
+  let first: Denial | undefined;
+  for (const route of candidates(definition, from, request)) {
+    const move = new Move(object, route, request, transaction);
+    let denial: Denial | undefined;
+    for (const guard of guardsOf(definition, route, request)) {
+      denial ??= judge(route, request, guard, await Promise.resolve(ask(guard, move)).catch(haltOrRethrow));
+    }
+    if (denial === undefined) return move;
+    first ??= denial;
+  }
+  return first ?? noWay(definition, from, request);
+}
+
+/** An event counts unless a guard says no. A guard that needs arguments or awaiting cannot say. */
+export function availableEvents(definition: Definition, object: object, except?: unknown): string[] {
+  const events = [...definition.stateOf(object).byEvent.keys()] as string[];
+  return events.filter((name) => {
+    try {
+      return (
+        name !== except && choose(definition, object, { kind: 'fire', name, args: NO_ARGS }) instanceof Move
+      );
+    } catch {
+      return true;
+    }
+  });
+}
+
+export function refusalOf(
+  definition: Definition,
+  object: object,
+  { from, request, reason, route, guard }: Denial,
+): Refusal {
+  const event = request.kind === 'fire' ? String(request.name) : undefined;
+  const to = request.kind === 'fire' ? route?.to.name : String(request.name);
+  return { state: from.name, event, to, guard, reason, allowed: availableEvents(definition, object, event) };
+}

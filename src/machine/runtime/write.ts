@@ -1,0 +1,38 @@
+import type { Effect } from '../../cascade/journal';
+import type { Fields } from '../../values/kinds';
+
+let writingTo: object | undefined;
+
+/** Whether the assignment under way is a machine's own, which an attached machine must let through. */
+export function isOwnWrite(object: object): boolean {
+  return writingTo === object;
+}
+
+/** On a watched object, call this in a transaction: the rules must not run before it has returned. */
+export function writeAsMachine(object: object, attribute: string, value: unknown): void {
+  writingTo = object;
+  try {
+    (object as Fields)[attribute] = value;
+  } finally {
+    writingTo = undefined;
+  }
+}
+
+/** Puts an attribute of an unwatched object back as it is now. */
+export class Restoration implements Effect {
+  private readonly value: unknown;
+  private readonly existed: boolean;
+
+  constructor(
+    private readonly object: Fields,
+    private readonly attribute: string,
+  ) {
+    this.value = object[attribute];
+    this.existed = this.value !== undefined || attribute in object;
+  }
+
+  undo(): void {
+    if (this.existed) Reflect.set(this.object, this.attribute, this.value);
+    else Reflect.deleteProperty(this.object, this.attribute);
+  }
+}
