@@ -1,7 +1,7 @@
 import { defineConfig } from 'tsup';
 
 export default defineConfig({
-  entry: { index: 'src/index.ts', machine: 'src/machine/index.ts' },
+  entry: { index: 'src/index.ts', machine: 'src/machine/index.ts', sql: 'src/sql/index.ts' },
   format: ['esm', 'cjs'],
   target: 'es2022',
   platform: 'neutral',

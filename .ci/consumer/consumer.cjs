@@ -1,14 +1,32 @@
 const assert = require('node:assert/strict');
 
 async function check(format, load) {
-  const { createEngine, gt } = await load('volute');
+  const { createEngine, gt, VoluteError } = await load('volute');
+  const { defineMachine } = await load('volute/machine');
   const engine = createEngine();
-  engine.when({ total: gt(100) }).do(({ object }) => {
-    object.large = true;
-  });
+  const machine = defineMachine({ states: ['open', 'held'], events: { hold: { from: 'open', to: 'held' } } });
+
+  // This works only if the entry points share one copy of the core.
+  machine.attach(engine);
+  engine
+    .when('total')
+    .when({ total: gt(100) })
+    .do(({ object }) => machine.fire(object, 'hold'));
   const order = engine.watch({ total: 0 });
   order.total = 101;
-  assert.equal(order.large, true);
+  assert.equal(order.state, 'held');
+  assert.throws(() => Object.assign(order, { state: 'open' }), VoluteError);
+
+  if (process.argv[2] === 'with-kysely') {
+    const { createStore, ConflictError } = await load('volute/sql');
+    const { DummyDriver, Kysely, PostgresDialect } = await load('kysely');
+    const dialect = Object.assign(new PostgresDialect({}), { createDriver: () => new DummyDriver() });
+    assert.equal(
+      createStore(new Kysely({ dialect }), machine, { table: 'orders', engine }).migrationSql().length,
+      3,
+    );
+    assert.ok(ConflictError.prototype instanceof VoluteError);
+  }
   console.log(`${format} works`);
 }
 

@@ -135,7 +135,7 @@ export class Cascade extends Journal implements Host, Batch {
 
   /** An async handler may ask when the fate of its cascade is already known. */
   afterCommit(callback: () => unknown): void {
-    if (this.fate === undefined) this.addEffect({ commit: callback });
+    if (this.fate === undefined) this.addEffect({ commit: callback, isCallback: true });
     else if (this.fate === 'committed') this.surroundings.runSafely(callback);
   }
 

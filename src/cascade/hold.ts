@@ -2,7 +2,7 @@ import { same } from '../values/equal';
 import type { Fields } from '../values/kinds';
 import type { Edit } from '../watch/node';
 import type { Cascade } from './cascade';
-import { revertSilently } from './journal';
+import { type Effect, revertSilently } from './journal';
 import { editsAfter } from './past';
 import type { Scheduler } from './scheduler';
 
@@ -24,6 +24,10 @@ export class Hold {
 
   get size(): number {
     return this.cascades.length;
+  }
+
+  get effects(): Effect[] {
+    return this.cascades.flatMap(({ effects }) => effects ?? []);
   }
 
   /** Runs `fn` as a cascade, and holds that. */

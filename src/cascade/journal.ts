@@ -6,6 +6,8 @@ import { editsAfter, Past } from './past';
 export interface Effect {
   readonly commit?: () => unknown;
   readonly undo?: () => void;
+  /** Whether `commit` is a user's `afterCommit` callback, and not bookkeeping. */
+  readonly isCallback?: boolean;
 }
 
 /** Takes back edits, given latest first, and tells nobody but the caches. */

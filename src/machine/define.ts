@@ -8,7 +8,11 @@ import { classesFrom, createMachine } from './machine';
 import type { Machine } from './machine-types';
 
 type Instances<Types> =
-  Types extends Class<infer T> ? T : Types extends readonly Class<infer T>[] ? T : never;
+  Types extends Class<infer T extends object>
+    ? T
+    : Types extends readonly Class<infer T extends object>[]
+      ? T
+      : never;
 
 type Definer<T extends object> = <
   S extends string,
@@ -39,7 +43,7 @@ export function defineMachine<
 >(
   types: Types,
   config: Config<Known<Instances<Types>>, S, G, Events>,
-): Machine<Instances<Types> & object, S, SignaturesOf<Events>, G>;
+): Machine<Instances<Types>, S, SignaturesOf<Events>, G>;
 export function defineMachine<
   S extends string,
   G extends string = never,
@@ -60,9 +64,7 @@ export function loadMachine<Types extends OneOrMany<Class>>(
   types: Types,
   data: unknown,
   functions: Readonly<Record<string, Hook<Known<Instances<Types>>> | Class<Error>>> = {},
-): Machine<Instances<Types> & object, string, Signatures> {
+): Machine<Instances<Types>, string, Signatures> {
   check('The functions given to loadMachine()', functions, anObject);
-  return createMachine(classesFrom(types), [new Reader(data, '', functions)]) as Machine<
-    Instances<Types> & object
-  >;
+  return createMachine(classesFrom(types), [new Reader(data, '', functions)]) as Machine<Instances<Types>>;
 }

@@ -87,11 +87,11 @@ function handToSubclass(node: Node, base: Class, subclassName: string): void {
   );
 }
 
-export function setQuietly(watcher: Watcher, object: object, values: object): void {
+export function setQuietly(watcher: Watcher | undefined, object: object, values: object): void {
   if (!isObject(object))
     throw new UsageError(`setQuietly() takes an object to write to, not ${show(object)}.`);
   check('The second argument of setQuietly(object, { attribute: value })', values, anObject);
-  const node = nodeOf(object) ?? watcher.find(object);
+  const node = nodeOf(object) ?? watcher?.find(object);
   const target = (node?.proxy ?? object) as Fields;
   const assign = (): void => {
     const given: Fields = { ...values };

@@ -1,4 +1,8 @@
-import { expect, test } from 'vitest';
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
 import { printedBy } from '../support/printed';
 
 test.each([
@@ -13,4 +17,18 @@ test.each([
   ['order', /: 60\n4 lamp, 8 bulb: 216\nrefused.*credit limit\n4 lamp, 8 bulb: 216$/],
 ])('the %s example prints what it should', async (name, output) => {
   expect(await printedBy(() => import(`../../examples/${name}.ts`))).toMatch(output);
+});
+
+test('the parcel example picks up where its last run stopped', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'volute-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const args = [
+    '--import',
+    'tsx',
+    join(import.meta.dirname, '../../examples/parcel.ts'),
+    join(folder, 'parcels.db'),
+  ];
+  const run = () => execFileSync(process.execPath, args, { encoding: 'utf8' });
+  expect(run()).toMatch(/^parcel 1 is booked\n.*\n1: booked > collected\n$/);
+  expect(run()).toMatch(/^parcel 1 is collected\n.*\n1: booked > collected\n2: collected > sorted\n$/);
 });

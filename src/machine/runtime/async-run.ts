@@ -8,6 +8,8 @@ import { type Runtime, schedulerOf } from './runtime';
 /** What a store adds. Its object is private to the run, so all that happens to it belongs to the run. */
 export interface Storage {
   readonly transaction: unknown;
+  /** Runs `work` in a savepoint. */
+  attempt<R>(work: () => Promise<R>): Promise<R>;
 }
 
 /** A run that awaits guards and hooks. Its owner ends it with `commit` or `undo`. */
@@ -43,6 +45,10 @@ export class AsyncRun extends Run {
     return outcomes[0] === RESCUED ? undefined : outcomes[0];
   }
 
+  hasCallbacks(): boolean {
+    return [...this.effects, ...(this.hold?.effects ?? [])].some(({ isCallback }) => isCallback);
+  }
+
   undo(): void {
     this.undoFrom(0);
     this.hold?.undoFrom(0);
@@ -66,7 +72,11 @@ export class AsyncRun extends Run {
     if (move instanceof Denial) return move;
     const [effectCount, queueLength, heldCount] = [this.effects.length, this.queue?.length, this.hold?.size];
     try {
-      return await this.play(move);
+      // The transaction goes on after a rescue or an optional refusal, so it must shed what the hooks wrote.
+      const maySurvive = request.isOptional || this.definition.planOf(Move.routeOf(move)).rescues.length > 0;
+      return await (maySurvive && this.storage
+        ? this.storage.attempt(() => this.play(move))
+        : this.play(move));
     } catch (error) {
       this.undoFrom(effectCount);
       this.hold?.undoFrom(heldCount ?? 0);

@@ -97,7 +97,7 @@ export class Run {
     for (const hook of afterCommit) {
       if (hook.isSpent) continue;
       if (hook.once) this.spend(hook);
-      effects.push({ commit: () => hook.run(move) });
+      effects.push({ commit: () => hook.run(move), isCallback: true });
     }
   }
 

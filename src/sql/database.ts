@@ -1,0 +1,74 @@
+import type { Kysely } from 'kysely';
+import { UsageError } from '../values/errors';
+import { type Fields, isObject } from '../values/kinds';
+import { show } from '../values/show';
+import { ConflictError, SchemaError } from './errors';
+
+export type Row = Record<string, unknown>;
+/** The user's Kysely, as we see it: the names of tables and columns come at run time. */
+export type Database = Kysely<Record<string, Row>>;
+
+export function asDatabase<DB>(db: Kysely<DB>): Database {
+  if (typeof db?.getExecutor !== 'function')
+    throw new UsageError(`Expected a Kysely instance or transaction, not ${show(db)}.`);
+  return db as unknown as Database;
+}
+
+/** Goes by abilities, not by class, so that any driver's dialect and any copy of Kysely will do. */
+export function isPostgres(db: Database): boolean {
+  const { supportsReturning, supportsTransactionalDdl } = db.getExecutor().adapter;
+  if (!supportsReturning)
+    throw new UsageError('volute/sql works with SQLite and PostgreSQL, and this database is neither.');
+  return supportsTransactionalDdl;
+}
+
+export function codeOf(error: unknown): string {
+  return isObject(error) ? String((error as Fields).code) : '';
+}
+
+/** PostgreSQL's serialization failure, deadlock and lock timeout, and SQLite's locks. */
+const CONTENTION = /^(40001|40P01|55P03|SQLITE_BUSY.*|SQLITE_LOCKED.*)$/;
+/** PostgreSQL's undefined table, column and schema. */
+const MISSING = /^(42P01|42703|3F000)$/;
+const MISSING_IN_SQLITE = /no such (table|column)|has no column named/;
+
+export function contention(cause: unknown): ConflictError {
+  return new ConflictError(
+    `Another transaction got in the way (${show(cause)}), and nothing was stored. Try again, or set the retries option.`,
+    'contention',
+    { cause },
+  );
+}
+
+export function asConflict(error: unknown): unknown {
+  return CONTENTION.test(codeOf(error)) ? contention(error) : error;
+}
+
+/** For one of our own statements: a missing table or column becomes an error with advice. */
+export function explainingSchema(advice: string): (error: unknown) => never {
+  return (error) => {
+    const isMissing =
+      error instanceof Error && (MISSING.test(codeOf(error)) || MISSING_IN_SQLITE.test(error.message));
+    throw isMissing
+      ? new SchemaError(`The database says: ${error.message}. ${advice}`, { cause: error })
+      : error;
+  };
+}
+
+const MAX_PAUSE_MS = 250;
+
+/** Tries again after contention, with a random pause that grows. */
+export async function retrying<R>(retries: number, attempt: () => Promise<R>): Promise<R> {
+  for (let failures = 0; ; failures++) {
+    try {
+      return await attempt();
+    } catch (thrown) {
+      const error = asConflict(thrown);
+      if (failures >= retries || !(error instanceof ConflictError && error.reason === 'contention'))
+        throw error;
+      await new Promise((resolve) =>
+        setTimeout(resolve, Math.random() * Math.min(5 * 2 ** failures, MAX_PAUSE_MS)),
+      );
+    }
+  }
+}

@@ -1,0 +1,32 @@
+import { VoluteError } from '../values/errors';
+
+/** No row has that key. */
+export class RowNotFoundError extends VoluteError {
+  override readonly name: string = 'RowNotFoundError';
+
+  constructor(
+    message: string,
+    readonly key: unknown,
+  ) {
+    super(message);
+  }
+}
+
+/** Somebody else got there first. Nothing of the transition is left. */
+export class ConflictError extends VoluteError {
+  override readonly name: string = 'ConflictError';
+
+  constructor(
+    message: string,
+    /** `stale`: the row is not as the caller expected. `contention`: the database gave way, and a retry may work. */
+    readonly reason: 'stale' | 'contention',
+    options?: { cause: unknown },
+  ) {
+    super(message, options);
+  }
+}
+
+/** A table or column is missing, or the stored format is not one that this version knows. */
+export class SchemaError extends VoluteError {
+  override readonly name: string = 'SchemaError';
+}

@@ -1,0 +1,132 @@
+import { type Expression, type SelectQueryBuilder, sql } from 'kysely';
+import type { TransitionRecord } from '../machine/runtime/runtime';
+import { codeOf, contention, type Database, explainingSchema, type Row } from './database';
+import { fromJson, toJson } from './json';
+import type { Layout } from './layout';
+import { RUN_MIGRATE } from './migrations';
+
+/** A row of the history. */
+export interface StoredTransition<S = string, E = string> extends Omit<TransitionRecord<S, E>, 'error'> {
+  /** Counts the transitions of one row from 1, with no gaps. */
+  readonly sequence: number;
+}
+
+/** What is kept of a request that has an idempotency key. */
+export interface Receipt {
+  readonly key: string;
+  readonly request: string;
+  readonly result: unknown;
+}
+
+const explain = explainingSchema(RUN_MIGRATE);
+const UNIQUE_VIOLATION = '23505';
+
+type Query = SelectQueryBuilder<Record<string, Row>, string, Row>;
+
+/** The history table. Every query goes by a prefix of one of its two indexes. */
+export class HistoryRows {
+  private readonly table: string;
+
+  constructor(private readonly layout: Layout) {
+    this.table = layout.qualified(layout.historyTable);
+  }
+
+  /**
+   * SQLite has one lock for all. A transaction that reads first cannot wait for it, and fails at once if another
+   * has written, so ours begins with a write of nothing.
+   */
+  async takeWriteLock(db: Database): Promise<void> {
+    await db.deleteFrom(this.table).where(sql.lit(false)).execute().catch(explain);
+  }
+
+  page(
+    db: Database,
+    record: string | Expression<string>,
+    after = 0,
+    limit?: number,
+  ): Promise<StoredTransition[]> {
+    return this.select(db, record, (query) => {
+      const later = query.where('sequence', '>', after).orderBy('sequence');
+      return limit === undefined ? later : later.limit(limit);
+    }).then((rows) => rows.map(transitionFrom));
+  }
+
+  async last(db: Database, record: string | Expression<string>): Promise<StoredTransition | undefined> {
+    const [row] = await this.select(db, record, (query) => query.orderBy('sequence', 'desc').limit(1));
+    return row && transitionFrom(row);
+  }
+
+  async withKey(db: Database, record: string, key: string): Promise<[StoredTransition, Receipt] | undefined> {
+    const [row] = await this.select(db, record, (query) =>
+      query.select(['request', sql`cast(result as text)`.as('result')]).where('idempotency_key', '=', key),
+    );
+    return row && [transitionFrom(row), { key, request: String(row.request), result: fromJson(row.result) }];
+  }
+
+  /** The lock on the user's row is what keeps the sequence free of gaps and repeats. */
+  async append(
+    db: Database,
+    record: string,
+    { from, to, event, metadata, at }: TransitionRecord,
+    receipt?: Receipt,
+  ): Promise<StoredTransition> {
+    const json = toJson(metadata, 'The metadata');
+    const last = this.rowsOf(db, record).select('sequence').orderBy('sequence', 'desc').limit(sql.lit(1));
+    const { sequence } = await db
+      .insertInto(this.table)
+      .values({
+        machine: this.layout.name,
+        record,
+        sequence: sql`coalesce(${last}, 0) + 1`,
+        from_state: from,
+        to_state: to,
+        event: event ?? null,
+        metadata: json,
+        created_at: at.toISOString(),
+        ...(receipt && {
+          idempotency_key: receipt.key,
+          request: receipt.request,
+          result: toJson(receipt.result, 'With an idempotency key, the result of the action'),
+        }),
+      })
+      .returning('sequence')
+      .executeTakeFirstOrThrow()
+      .catch((error) => {
+        // Above read committed, our snapshot may lack a rival's history row.
+        throw codeOf(error) === UNIQUE_VIOLATION ? contention(error) : explain(error);
+      });
+    return { sequence: Number(sequence), from, to, event, metadata: fromJson(json), at };
+  }
+
+  private rowsOf(db: Database, record: string | Expression<string>): Query {
+    return db.selectFrom(this.table).where('machine', '=', this.layout.name).where('record', '=', record);
+  }
+
+  /** Aliases are single words, and JSON comes as text, so that a plug-in which renames keys finds none to rename. */
+  private select(
+    db: Database,
+    record: string | Expression<string>,
+    refine: (query: Query) => Query,
+  ): Promise<Row[]> {
+    const columns = [
+      'sequence',
+      'from_state as from',
+      'to_state as to',
+      'event',
+      'created_at as at',
+      sql`cast(metadata as text)`.as('metadata'),
+    ];
+    return refine(this.rowsOf(db, record).select(columns)).execute().catch(explain);
+  }
+}
+
+function transitionFrom({ sequence, from, to, event, metadata, at }: Row): StoredTransition {
+  return {
+    sequence: Number(sequence),
+    from: from as string,
+    to: to as string,
+    event: (event as string | null) ?? undefined,
+    metadata: fromJson(metadata),
+    at: new Date(at as string | Date),
+  };
+}

@@ -1,0 +1,113 @@
+import { type CompiledQuery, sql } from 'kysely';
+import { quote } from '../values/show';
+import { type Database, explainingSchema, retrying } from './database';
+import { SchemaError } from './errors';
+import type { Layout } from './layout';
+
+/** The stored format. Raise it only together with a migration from the one before. */
+const FORMAT_VERSION = 1;
+const FORMATS = 'volute_formats';
+const COLUMNS = [
+  'machine',
+  'record',
+  'sequence',
+  'from_state',
+  'to_state',
+  'event',
+  'metadata',
+  'created_at',
+  'idempotency_key',
+  'request',
+  'result',
+];
+/** Any number will do, as long as all processes use the same one. */
+const MIGRATION_LOCK = 0x766f6c75;
+const MIGRATION_RETRIES = 50;
+
+export const RUN_MIGRATE = 'Run migrate(), or the statements of migrationSql(), first.';
+
+function createFormats(db: Database, layout: Layout): CompiledQuery {
+  return db.schema
+    .createTable(layout.qualified(FORMATS))
+    .ifNotExists()
+    .addColumn('history_table', 'text', (column) => column.primaryKey())
+    .addColumn('version', 'integer', (column) => column.notNull())
+    .compile();
+}
+
+function createHistory(db: Database, layout: Layout): CompiledQuery {
+  const { historyTable, isPostgres } = layout;
+  const json = isPostgres ? 'json' : 'text';
+  return db.schema
+    .createTable(layout.qualified(historyTable))
+    .ifNotExists()
+    .addColumn('machine', 'text', (column) => column.notNull())
+    .addColumn('record', 'text', (column) => column.notNull())
+    .addColumn('sequence', 'integer', (column) => column.notNull())
+    .addColumn('from_state', 'text', (column) => column.notNull())
+    .addColumn('to_state', 'text', (column) => column.notNull())
+    .addColumn('event', 'text')
+    .addColumn('metadata', json)
+    .addColumn('created_at', isPostgres ? 'timestamptz' : 'text', (column) => column.notNull())
+    .addColumn('idempotency_key', 'text')
+    .addColumn('request', 'text')
+    .addColumn('result', json)
+    .addPrimaryKeyConstraint(`pk_${historyTable}`, ['machine', 'record', 'sequence'])
+    .addUniqueConstraint(`uq_${historyTable}`, ['idempotency_key', 'machine', 'record'])
+    .compile();
+}
+
+function recordVersion(db: Database, layout: Layout, asValue: typeof sql.val): CompiledQuery {
+  return db
+    .insertInto(layout.qualified(FORMATS))
+    .values({ history_table: asValue(layout.historyTable), version: asValue(FORMAT_VERSION) })
+    .onConflict((conflict) => conflict.doNothing())
+    .compile();
+}
+
+/** Refuses a newer format. A table that has no version recorded is judged by its columns alone. */
+export async function checkFormat(db: Database, layout: Layout): Promise<void> {
+  const row = await db
+    .selectFrom(layout.qualified(FORMATS))
+    .select('version')
+    .where('history_table', '=', layout.historyTable)
+    .executeTakeFirst()
+    .catch(explainingSchema(RUN_MIGRATE));
+  if (row === undefined || Number(row.version) <= FORMAT_VERSION) return;
+  throw new SchemaError(
+    `The table ${quote(layout.historyTable)} has format ${row.version}, and this version of volute knows only format ${FORMAT_VERSION}. Upgrade volute.`,
+  );
+}
+
+export function migrationSql(db: Database, layout: Layout): string[] {
+  return [createFormats(db, layout), createHistory(db, layout), recordVersion(db, layout, sql.lit)].map(
+    (query) => query.sql,
+  );
+}
+
+/** Each step can be repeated, so a run that was cut short is finished by the next. */
+async function runSteps(db: Database, layout: Layout): Promise<void> {
+  // Two concurrent `create table if not exists` can both find no table, and then collide.
+  if (layout.isPostgres) await sql`select pg_advisory_xact_lock(${MIGRATION_LOCK})`.execute(db);
+  await db.executeQuery(createFormats(db, layout)).catch(explainingSchema('Create the schema first.'));
+  await checkFormat(db, layout);
+  await db.executeQuery(createHistory(db, layout));
+  await db
+    .selectFrom(`${layout.qualified(layout.historyTable)} as history`)
+    .select(COLUMNS.map((column) => `history.${column}`))
+    .limit(0)
+    .execute()
+    .catch(
+      explainingSchema(
+        `The table ${quote(layout.historyTable)} is not volute's: choose another historyTable.`,
+      ),
+    );
+  await db.executeQuery(recordVersion(db, layout, sql.val));
+}
+
+export function migrate(db: Database, layout: Layout): Promise<void> {
+  if (db.isTransaction) return runSteps(db, layout);
+  return retrying(MIGRATION_RETRIES, () =>
+    layout.isPostgres ? db.transaction().execute((trx) => runSteps(trx, layout)) : runSteps(db, layout),
+  );
+}

@@ -1,0 +1,148 @@
+import type { Expression, Kysely } from 'kysely';
+import { schedulerBehind } from '../engine/engine';
+import type { Signatures } from '../machine/event-types';
+import { dispatcherOf } from '../machine/machine';
+import type { EventOf, Machine } from '../machine/machine-types';
+import { NO_ARGS } from '../machine/runtime/choose';
+import { aName, check, checkOptions } from '../values/checks';
+import { type StateConditions, stateConditions } from './conditions';
+import { asDatabase, type Database, isPostgres, type Row } from './database';
+import type { StoredTransition } from './history-rows';
+import { Layout } from './layout';
+import { migrate, migrationSql } from './migrations';
+import {
+  aTableName,
+  EXPECT_OPTIONS,
+  FIRE_OPTIONS,
+  HISTORY_OPTIONS,
+  type HistoryOptions,
+  READ_OPTIONS,
+  type ReadOptions,
+  STORE_OPTIONS,
+  type StoreOptions,
+  TRANSITION_OPTIONS,
+  type TransitionOptions,
+} from './options';
+import type { Key } from './rows';
+import { StoredMachine } from './stored-machine';
+
+type FireOptions<Options, Args> = [] extends Args
+  ? [options?: Options & { readonly args?: Args }]
+  : [options: Options & { readonly args: Args }];
+
+/**
+ * A machine whose state lives in a column of your table. A row is named by its key, or by an object that
+ * has the key, which then gets what the transition changed. Its methods work when destructured.
+ */
+export interface Store<
+  DB = unknown,
+  T extends object = object,
+  S extends string = string,
+  E extends Signatures = Signatures,
+  G extends string = never,
+> extends StateConditions<S | G> {
+  /** Creates the history table. It is safe to run again, and from several processes at once. */
+  migrate(): Promise<void>;
+  /** The statements of `migrate`, for a migration tool of your own. */
+  migrationSql(): string[];
+  /**
+   * Fires an event on a row, in one transaction. It gives the history row, and the result of the action.
+   *
+   * @example await orders.fire(42, 'pay', { args: [card], metadata: { by: 'web' } });
+   */
+  fire<Name extends EventOf<E>>(
+    row: Key | T,
+    event: Name,
+    ...options: FireOptions<TransitionOptions<DB, S>, E[Name]['args']>
+  ): Promise<StoredTransition<S, EventOf<E>> & { readonly result: Awaited<E[Name]['result']> }>;
+  transitionTo(
+    row: Key | T,
+    state: S,
+    options?: TransitionOptions<DB, S>,
+  ): Promise<StoredTransition<S, EventOf<E>>>;
+  /** A row as an object, not watched and not locked. */
+  load(row: Key | T, options?: ReadOptions<DB>): Promise<T>;
+  /** The transitions of a row, oldest first. */
+  history(row: Key | T, options?: HistoryOptions<DB>): Promise<StoredTransition<S, EventOf<E>>[]>;
+  lastTransition(
+    row: Key | T,
+    options?: ReadOptions<DB>,
+  ): Promise<StoredTransition<S, EventOf<E>> | undefined>;
+  /** `inState` and `notInState` for a query that gives the table another name. */
+  as(alias: string): StateConditions<S | G>;
+}
+
+/**
+ * Keeps a machine's state in a table, on SQLite or PostgreSQL.
+ *
+ * @example const orders = createStore(db, checkout, { table: 'orders' });
+ */
+export function createStore<DB, T extends object, S extends string, E extends Signatures, G extends string>(
+  db: Kysely<DB>,
+  machine: Machine<T, S, E, G>,
+  options: StoreOptions<NoInfer<T>>,
+): Store<DB, T, S, E, G>;
+export function createStore(
+  kysely: Database,
+  machine: Machine,
+  options: StoreOptions<object>,
+): Store<Record<string, Row>> {
+  const db = asDatabase(kysely);
+  const dispatcher = dispatcherOf(machine);
+  checkOptions('createStore()', options, STORE_OPTIONS);
+  check('createStore(): table', options?.table, aTableName);
+  if (options.engine !== undefined) schedulerBehind(options.engine);
+  const { definition } = dispatcher;
+  const layout = new Layout(options, definition.attribute, isPostgres(db));
+  const stored = new StoredMachine(db, dispatcher, layout, options);
+
+  async function readHistory<R>(
+    row: unknown,
+    { transaction = db }: ReadOptions<Record<string, Row>>,
+    read: (from: Database, record: Expression<string>) => Promise<R>,
+  ): Promise<R> {
+    const from = asDatabase(transaction);
+    const record = stored.rows.recordOf(from, stored.keyOf(row));
+    await stored.checkFormatOnce(from);
+    return read(from, record);
+  }
+
+  return {
+    migrate: () => migrate(db, layout),
+    migrationSql: () => migrationSql(db, layout),
+    async fire(row, name, given = {}) {
+      checkOptions('fire()', given, FIRE_OPTIONS);
+      checkOptions('fire() expect', given.expect, EXPECT_OPTIONS);
+      return stored.perform(
+        row,
+        { kind: 'fire', name, args: given.args ?? NO_ARGS, metadata: given.metadata },
+        given,
+      );
+    },
+    async transitionTo(row, name, given = {}) {
+      checkOptions('transitionTo()', given, TRANSITION_OPTIONS);
+      checkOptions('transitionTo() expect', given.expect, EXPECT_OPTIONS);
+      return stored.perform(row, { kind: 'go', name, args: NO_ARGS, metadata: given.metadata }, given);
+    },
+    async load(row, given = {}) {
+      checkOptions('load()', given, READ_OPTIONS);
+      const loaded = await stored.rows.load(asDatabase(given.transaction ?? db), stored.keyOf(row), false);
+      return stored.mapping.objectFrom(loaded.row);
+    },
+    async history(row, given = {}) {
+      checkOptions('history()', given, HISTORY_OPTIONS);
+      return readHistory(row, given, (from, record) =>
+        stored.history.page(from, record, given.after, given.limit),
+      );
+    },
+    async lastTransition(row, given = {}) {
+      checkOptions('lastTransition()', given, READ_OPTIONS);
+      return readHistory(row, given, (from, record) => stored.history.last(from, record));
+    },
+    ...stateConditions(definition, layout.table, layout.column),
+    as(alias) {
+      check('The argument of as()', alias, aName);
+      return stateConditions(definition, alias, layout.column);
+    },
+  };
+}

@@ -1,0 +1,50 @@
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { expect, test } from 'vitest';
+
+async function bundleOf(entry) {
+  const { metafile, outputFiles } = await build({
+    absWorkingDir: join(import.meta.dirname, '..'),
+    entryPoints: [entry],
+    bundle: true,
+    format: 'esm',
+    packages: 'external',
+    metafile: true,
+    write: false,
+  });
+  const [{ imports, exports }] = Object.values(metafile.outputs);
+  const folders = new Set(Object.keys(metafile.inputs).map((path) => path.split('/')[1]));
+  return {
+    folders,
+    exports,
+    packages: [...new Set(imports.map(({ path }) => path))].sort(),
+    code: outputFiles[0].text,
+  };
+}
+
+// The lists of exports are promises to users: a name may be added, and never taken away.
+test.each([
+  [
+    'src/index.ts',
+    ['machine', 'sql'],
+    ['immer', 'rxjs'],
+    'CycleError UsageError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil satisfies transition unwrap where within',
+  ],
+  [
+    'src/machine/index.ts',
+    ['sql'],
+    ['immer', 'rxjs'],
+    'DefinitionError TransitionError UnknownStateError defineMachine loadMachine toDot toMermaid',
+  ],
+  [
+    'src/sql/index.ts',
+    [],
+    ['kysely', 'rxjs'],
+    'ConflictError RowNotFoundError SchemaError createStore transaction transactionOf',
+  ],
+])('%s bundles nothing of %j, imports only %j, and uses no eval', async (entry, above, packages, names) => {
+  const bundle = await bundleOf(entry);
+  expect(above.filter((folder) => bundle.folders.has(folder))).toEqual([]);
+  expect([bundle.packages, bundle.exports.join(' ')]).toEqual([packages, names]);
+  expect(bundle.code).not.toMatch(/\beval\(|\bnew Function\b|\bprocess\.|\bBuffer\b/);
+});
