@@ -1,0 +1,29 @@
+// node run.js [--tiny] [--save] [part of a scenario's id ...]
+
+import { parseArgs } from 'node:util';
+import { measure } from './measure.js';
+import { describe, save } from './report.js';
+import { scenarios } from './scenarios/index.js';
+import { bundleSizes } from './sizes.js';
+
+const { values, positionals } = parseArgs({ options: { tiny: { type: 'boolean' }, save: { type: 'boolean' } }, allowPositionals: true });
+const chosen = scenarios(values.tiny).filter(({ id }) => positionals.length === 0 || positionals.some((part) => id.includes(part)));
+const hasPostgres = process.env.VOLUTE_POSTGRES_URL !== undefined;
+if (values.save && (values.tiny || positionals.length > 0 || !hasPostgres)) {
+  throw new Error('--save needs a full run, with VOLUTE_POSTGRES_URL set.');
+}
+
+const results = [];
+for (const scenario of chosen) {
+  const { id, section, title, unit = 'ns' } = scenario;
+  if (scenario.needsPostgres && !hasPostgres) {
+    console.log(`${title}\n  skipped: set VOLUTE_POSTGRES_URL`);
+    continue;
+  }
+  results.push({ id, section, title, unit, figures: await measure(scenario, values.tiny) });
+  console.log(describe(results.at(-1)));
+}
+
+const sizes = await bundleSizes();
+console.table(sizes);
+if (values.save) save(results, sizes);

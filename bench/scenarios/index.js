@@ -1,0 +1,9 @@
+import { access } from './access.js';
+import { decisions } from './decisions.js';
+import { growth } from './growth.js';
+import { machines } from './machines.js';
+import { mixed } from './mixed.js';
+import { stored } from './stored.js';
+import { writes } from './writes.js';
+
+export const scenarios = (isTiny) => [writes, decisions, machines, access, mixed, growth, stored].flatMap((group) => group(isTiny));
