@@ -10,7 +10,11 @@ function start(id, name, isTiny) {
     env: { ...process.env, NODE_ENV: 'production' },
   });
   const exited = once(child, 'exit');
-  const answer = () => Promise.race([once(child, 'message').then(([message]) => message), exited.then(() => assert.fail(`${name} died in ${id}`))]);
+  const answer = () =>
+    Promise.race([
+      once(child, 'message').then(([message]) => message),
+      exited.then(() => assert.fail(`${name} died in ${id}`)),
+    ]);
   return { name, child, exited, answer, figures: [] };
 }
 
@@ -29,7 +33,11 @@ export async function measure({ id, contestants, rounds = ROUNDS }, isTiny) {
       runners.push(runner);
       runner.checksum = (await runner.answer()).checksum;
       assert.notEqual(runner.checksum, undefined);
-      assert.deepEqual(runner.checksum, runners[0].checksum, `${name} disagrees with ${runners[0].name} in ${id}`);
+      assert.deepEqual(
+        runner.checksum,
+        runners[0].checksum,
+        `${name} disagrees with ${runners[0].name} in ${id}`,
+      );
     }
     for (let round = 0; round < (isTiny ? 1 : rounds); round++) {
       for (const runner of round % 2 ? runners.toReversed() : runners) {

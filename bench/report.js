@@ -9,26 +9,49 @@ function format(figure, unit) {
   return `${Number((figure / scale).toPrecision(3)).toLocaleString('en')} ${name}`;
 }
 
-const cell = ({ median, low, high }, unit) => `${format(median, unit)} ±${Math.round((50 * (high - low)) / median)}%`;
+const cell = ({ median, low, high }, unit) =>
+  `${format(median, unit)} ±${Math.round((50 * (high - low)) / median)}%`;
 
 export function describe({ title, unit, figures }) {
-  return [title, ...Object.entries(figures).map(([name, figure]) => `  ${name.padEnd(28)}${cell(figure, unit)}`)].join('\n');
+  return [
+    title,
+    ...Object.entries(figures).map(([name, figure]) => `  ${name.padEnd(28)}${cell(figure, unit)}`),
+  ].join('\n');
 }
 
-const table = ([head, ...rows]) => [head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
+const table = ([head, ...rows]) =>
+  [head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
 
 function tableOf(results) {
   const names = [...new Set(results.flatMap(({ figures }) => Object.keys(figures)))];
-  const rows = results.map(({ title, unit, figures }) => [title, ...names.map((name) => (figures[name] ? cell(figures[name], unit) : ''))]);
+  const rows = results.map(({ title, unit, figures }) => [
+    title,
+    ...names.map((name) => (figures[name] ? cell(figures[name], unit) : '')),
+  ]);
   if (results.length > 1) return table([['Work', ...names], ...rows]);
   return table([['Contestant', results[0].title], ...names.map((name, i) => [name, rows[0][i + 1]])]);
 }
 
 /** Replaces the table after each `<!-- section -->` of the docs page, and draws the chart. */
 export function save(results, sizes) {
-  const tables = { sizes: table([['Entry point', 'Minified', 'Gzipped', 'Gzipped with rxjs and immer'], ...sizes.map(Object.values)]) };
-  for (const { section } of results) tables[section] = tableOf(results.filter((result) => result.section === section));
-  const page = readFileSync(PAGE, 'utf8').replace(/<!-- ([\w-]+) -->\n\n(?:\|.*\n)+/g, (_, section) => `<!-- ${section} -->\n\n${tables[section]}\n`);
+  const tables = {
+    sizes: table([
+      ['Entry point', 'Minified', 'Gzipped', 'Gzipped with rxjs and immer'],
+      ...sizes.map(Object.values),
+    ]),
+  };
+  for (const { section } of results)
+    tables[section] = tableOf(results.filter((result) => result.section === section));
+  const page = readFileSync(PAGE, 'utf8').replace(
+    /<!-- ([\w-]+) -->\n\n(?:\|.*\n)+/g,
+    (_, section) => `<!-- ${section} -->\n\n${tables[section]}\n`,
+  );
   writeFileSync(PAGE, page);
-  writeFileSync(new URL('performance.svg', PAGE), chart(results.filter(({ id }) => CHARTED.includes(id)), format));
+  writeFileSync(
+    new URL('performance.svg', PAGE),
+    chart(
+      results.filter(({ id }) => CHARTED.includes(id)),
+      format,
+    ),
+  );
 }

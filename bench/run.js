@@ -6,8 +6,13 @@ import { describe, save } from './report.js';
 import { scenarios } from './scenarios/index.js';
 import { bundleSizes } from './sizes.js';
 
-const { values, positionals } = parseArgs({ options: { tiny: { type: 'boolean' }, save: { type: 'boolean' } }, allowPositionals: true });
-const chosen = scenarios(values.tiny).filter(({ id }) => positionals.length === 0 || positionals.some((part) => id.includes(part)));
+const { values, positionals } = parseArgs({
+  options: { tiny: { type: 'boolean' }, save: { type: 'boolean' } },
+  allowPositionals: true,
+});
+const chosen = scenarios(values.tiny).filter(
+  ({ id }) => positionals.length === 0 || positionals.some((part) => id.includes(part)),
+);
 const hasPostgres = process.env.VOLUTE_POSTGRES_URL !== undefined;
 if (values.save && (values.tiny || positionals.length > 0 || !hasPostgres)) {
   throw new Error('--save needs a full run, with VOLUTE_POSTGRES_URL set.');

@@ -3,7 +3,10 @@ import { build } from 'esbuild';
 
 async function sizeOf(entries, external) {
   const { outputFiles } = await build({
-    stdin: { contents: entries.map((entry) => `export * from '${entry}';`).join('\n'), resolveDir: import.meta.dirname },
+    stdin: {
+      contents: entries.map((entry) => `export * from '${entry}';`).join('\n'),
+      resolveDir: import.meta.dirname,
+    },
     bundle: true,
     minify: true,
     format: 'esm',

@@ -20,7 +20,8 @@ else {
   const checksum = await work(scenario.checked ?? 1000);
   while ((await timed(count)) < roundMs / 2) count *= 2;
   // Warming up makes the operations faster, so the count is set again afterwards.
-  for (let i = 0; i < 3; i++) count = Math.ceil((count * roundMs) / Math.max(await timed(count), roundMs / 4));
+  for (let i = 0; i < 3; i++)
+    count = Math.ceil((count * roundMs) / Math.max(await timed(count), roundMs / 4));
   process.send({ checksum });
 }
 

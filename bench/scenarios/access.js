@@ -51,7 +51,8 @@ const WORK = {
   'push-object': ['Pushing an object', (order) => pushing(order, (i) => ({ quantity: i }))],
 };
 
-const forEachLibrary = (setUp) => Object.fromEntries(Object.entries(libraries).map(([name, load]) => [name, () => setUp(load)]));
+const forEachLibrary = (setUp) =>
+  Object.fromEntries(Object.entries(libraries).map(([name, load]) => [name, () => setUp(load)]));
 
 export function access(isTiny) {
   const count = isTiny ? 1000 : 100_000;

@@ -10,7 +10,11 @@ function makeRules(count, hasRanges) {
     const names = [...NAMES];
     const conditions = times(3, () => {
       const low = random(hasRanges ? 8 : 10);
-      return { name: names.splice(random(names.length), 1)[0], low, high: hasRanges ? low + 1 + random(2) : low };
+      return {
+        name: names.splice(random(names.length), 1)[0],
+        low,
+        high: hasRanges ? low + 1 + random(2) : low,
+      };
     });
     return { id: i + 1, conditions };
   });
@@ -29,7 +33,8 @@ const engines = {
 
   // The source that one would write by hand, written by a loop.
   'inline ifs'(rules, fire) {
-    const test = ({ name, low, high }) => (low === high ? `o.${name} === ${low}` : `o.${name} >= ${low} && o.${name} <= ${high}`);
+    const test = ({ name, low, high }) =>
+      low === high ? `o.${name} === ${low}` : `o.${name} >= ${low} && o.${name} <= ${high}`;
     const body = rules.map(({ id, conditions }) => `if (${conditions.map(test).join(' && ')}) fire(${id});`);
     return new Function('fire', `return (o) => { ${body.join('\n')} }`)(fire);
   },
@@ -40,7 +45,9 @@ const engines = {
       _id: `r${id}`,
       out: String(id),
       ...Object.fromEntries(NAMES.map((name) => [name, ''])),
-      ...Object.fromEntries(conditions.map(({ name, low, high }) => [name, low === high ? String(low) : `[${low}..${high}]`])),
+      ...Object.fromEntries(
+        conditions.map(({ name, low, high }) => [name, low === high ? String(low) : `[${low}..${high}]`]),
+      ),
     });
     const content = {
       hitPolicy: 'collect',
@@ -66,9 +73,11 @@ const engines = {
 
   async nools(rules, fire) {
     const { default: nools } = await import('nools');
-    const test = ({ name, low, high }) => (low === high ? `o.${name} == ${low}` : `o.${name} >= ${low} && o.${name} <= ${high}`);
+    const test = ({ name, low, high }) =>
+      low === high ? `o.${name} == ${low}` : `o.${name} >= ${low} && o.${name} <= ${high}`;
     const flow = nools.flow('bench', (builder) => {
-      for (const { id, conditions } of rules) builder.rule(`r${id}`, [Object, 'o', conditions.map(test).join(' && ')], () => fire(id));
+      for (const { id, conditions } of rules)
+        builder.rule(`r${id}`, [Object, 'o', conditions.map(test).join(' && ')], () => fire(id));
     });
     // One session for all facts, as opening one costs more than a decision.
     const session = flow.getSession();
@@ -84,8 +93,16 @@ const engines = {
     const tests = ({ name: fact, low, high }) =>
       low === high
         ? [{ fact, operator: 'equal', value: low }]
-        : [{ fact, operator: 'greaterThanInclusive', value: low }, { fact, operator: 'lessThanInclusive', value: high }];
-    const engine = new Engine(rules.map(({ id, conditions }) => ({ conditions: { all: conditions.flatMap(tests) }, event: { type: 'hit', params: { id } } })));
+        : [
+            { fact, operator: 'greaterThanInclusive', value: low },
+            { fact, operator: 'lessThanInclusive', value: high },
+          ];
+    const engine = new Engine(
+      rules.map(({ id, conditions }) => ({
+        conditions: { all: conditions.flatMap(tests) },
+        event: { type: 'hit', params: { id } },
+      })),
+    );
     return async (facts) => {
       for (const { params } of (await engine.run(facts)).events) fire(params.id);
     };
@@ -116,7 +133,9 @@ export function decisions(isTiny) {
       section: 'apply',
       title: `${count.toLocaleString('en')} rules of 3 ${hasRanges ? 'ranges' : 'equalities'}`,
       checked: Math.max(20, 10_000 / count),
-      contestants: Object.fromEntries(Object.entries(engines).map(([name, setUp]) => [name, deciding(setUp, count, hasRanges)])),
+      contestants: Object.fromEntries(
+        Object.entries(engines).map(([name, setUp]) => [name, deciding(setUp, count, hasRanges)]),
+      ),
     })),
   );
 }

@@ -4,8 +4,22 @@ import { heapUsed } from './access.js';
 // Each job takes an engine and a size, does the work, and returns what must stay alive.
 
 const JOBS = {
-  objects: [20_000, 'Watching objects', (engine, size) => times(size, (i) => engine.watch({ a: i, b: 1, c: 2, d: 3, e: 4 }))],
-  rules: [5000, 'Adding rules', (engine, size) => times(size, (i) => engine.when('a').when({ b: i, c: i % 7 }).do(() => {}))],
+  objects: [
+    20_000,
+    'Watching objects',
+    (engine, size) => times(size, (i) => engine.watch({ a: i, b: 1, c: 2, d: 3, e: 4 })),
+  ],
+  rules: [
+    5000,
+    'Adding rules',
+    (engine, size) =>
+      times(size, (i) =>
+        engine
+          .when('a')
+          .when({ b: i, c: i % 7 })
+          .do(() => {}),
+      ),
+  ],
   writes: [
     100_000,
     'Writes to one object',
@@ -55,7 +69,10 @@ export function growth(isTiny) {
       unit,
       reportsItself: true,
       rounds: unit === 'ns' ? 9 : 3,
-      contestants: { n: running(job, isTiny ? 10 : size, unit), '10 n': running(job, isTiny ? 100 : 10 * size, unit) },
+      contestants: {
+        n: running(job, isTiny ? 10 : size, unit),
+        '10 n': running(job, isTiny ? 100 : 10 * size, unit),
+      },
     })),
   );
 }

@@ -6,4 +6,5 @@ import { mixed } from './mixed.js';
 import { stored } from './stored.js';
 import { writes } from './writes.js';
 
-export const scenarios = (isTiny) => [writes, decisions, machines, access, mixed, growth, stored].flatMap((group) => group(isTiny));
+export const scenarios = (isTiny) =>
+  [writes, decisions, machines, access, mixed, growth, stored].flatMap((group) => group(isTiny));

@@ -7,13 +7,32 @@ const KINDS = ['name', 'transition', 'state', 'range', 'regex', 'not'];
 
 function makeWorld() {
   const random = seeded(7);
-  const classes = times(20, () => class {
-    a0 = 0; a1 = 0; a2 = 0; a3 = 0; a4 = 0; a5 = 0; a6 = 0; a7 = 0;
-  });
+  const classes = times(
+    20,
+    () =>
+      class {
+        a0 = 0;
+        a1 = 0;
+        a2 = 0;
+        a3 = 0;
+        a4 = 0;
+        a5 = 0;
+        a6 = 0;
+        a7 = 0;
+      },
+  );
   const rules = times(500, (id) => {
     const level = random(7);
     const target = id % 3 === 0 ? NAMES[level + 1 + random(7 - level)] : undefined;
-    return { id, type: classes[id % 20], kind: KINDS[random(6)], name: NAMES[level], other: NAMES[random(8)], value: random(5), target };
+    return {
+      id,
+      type: classes[id % 20],
+      kind: KINDS[random(6)],
+      name: NAMES[level],
+      other: NAMES[random(8)],
+      value: random(5),
+      target,
+    };
   });
   return { classes, rules, writes: times(4096, () => [random(200), NAMES[random(4)], random(5)]) };
 }
@@ -31,7 +50,9 @@ async function withVolute(rules, act) {
       regex: [new RegExp(`^${name}$`)],
       not: [name, not({ [other]: value })],
     };
-    filters[kind].reduce((scope, filter) => scope.when(filter), engine.when(type)).do((change) => act(rule, change));
+    filters[kind]
+      .reduce((scope, filter) => scope.when(filter), engine.when(type))
+      .do((change) => act(rule, change));
   }
   return engine.watch;
 }
@@ -41,7 +62,9 @@ function withLoop(rules, act) {
   const holds = ({ kind, other, value }, change) => {
     if (kind === 'transition') return change.value === value || change.value === value + 1;
     if (kind === 'range') return change.object[other] >= value;
-    return kind === 'state' || kind === 'not' ? (change.object[other] === value) === (kind === 'state') : true;
+    return kind === 'state' || kind === 'not'
+      ? (change.object[other] === value) === (kind === 'state')
+      : true;
   };
   let found;
   const set = (raw, attribute, value, object) => {
@@ -52,8 +75,11 @@ function withLoop(rules, act) {
     const queue = [{ object, attribute, value }];
     for (const change of queue) {
       found = new Map();
-      for (const rule of rules) if (rule.name === change.attribute && raw instanceof rule.type && holds(rule, change)) act(rule, change);
-      for (const [name, before] of found) if (raw[name] !== before) queue.push({ object, attribute: name, value: raw[name] });
+      for (const rule of rules)
+        if (rule.name === change.attribute && raw instanceof rule.type && holds(rule, change))
+          act(rule, change);
+      for (const [name, before] of found)
+        if (raw[name] !== before) queue.push({ object, attribute: name, value: raw[name] });
     }
     found = undefined;
     return true;

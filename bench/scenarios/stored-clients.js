@@ -11,9 +11,18 @@ const flipped = (state) => (state === 'on' ? 'off' : 'on');
 
 /** With no schema, a SQLite database in memory. */
 export function open(schema) {
-  const pool = schema && new pg.Pool({ connectionString: process.env.VOLUTE_POSTGRES_URL, options: `-c search_path=${schema}` });
-  const db = new Kysely({ dialect: pool ? new PostgresDialect({ pool }) : new SqliteDialect({ database: new Database(':memory:') }) });
-  return { pool, db, store: createStore(db, machine, { table: 'lamps' }), run: (text) => sql.raw(text).execute(db) };
+  const pool =
+    schema &&
+    new pg.Pool({ connectionString: process.env.VOLUTE_POSTGRES_URL, options: `-c search_path=${schema}` });
+  const db = new Kysely({
+    dialect: pool ? new PostgresDialect({ pool }) : new SqliteDialect({ database: new Database(':memory:') }),
+  });
+  return {
+    pool,
+    db,
+    store: createStore(db, machine, { table: 'lamps' }),
+    run: (text) => sql.raw(text).execute(db),
+  };
 }
 
 export const clients = {
@@ -21,11 +30,38 @@ export const clients = {
 
   'by hand, on Kysely': ({ db }, id) =>
     db.transaction().execute(async (trx) => {
-      const { state } = await trx.selectFrom('lamps').selectAll().where('id', '=', id).forNoKeyUpdate().executeTakeFirstOrThrow();
-      await trx.updateTable('lamps').set({ state: flipped(state) }).where('id', '=', id).where('state', '=', state).execute();
-      const last = trx.selectFrom('lamps_transitions').select('sequence').where('machine', '=', 'lamps.state').where('record', '=', String(id)).orderBy('sequence', 'desc').limit(1);
-      const row = { machine: 'lamps.state', record: String(id), from_state: state, to_state: flipped(state), event: 'flip', created_at: new Date() };
-      const stored = await trx.insertInto('lamps_transitions').values({ ...row, sequence: sql`coalesce(${last}, 0) + 1` }).returning('sequence').executeTakeFirstOrThrow();
+      const { state } = await trx
+        .selectFrom('lamps')
+        .selectAll()
+        .where('id', '=', id)
+        .forNoKeyUpdate()
+        .executeTakeFirstOrThrow();
+      await trx
+        .updateTable('lamps')
+        .set({ state: flipped(state) })
+        .where('id', '=', id)
+        .where('state', '=', state)
+        .execute();
+      const last = trx
+        .selectFrom('lamps_transitions')
+        .select('sequence')
+        .where('machine', '=', 'lamps.state')
+        .where('record', '=', String(id))
+        .orderBy('sequence', 'desc')
+        .limit(1);
+      const row = {
+        machine: 'lamps.state',
+        record: String(id),
+        from_state: state,
+        to_state: flipped(state),
+        event: 'flip',
+        created_at: new Date(),
+      };
+      const stored = await trx
+        .insertInto('lamps_transitions')
+        .values({ ...row, sequence: sql`coalesce(${last}, 0) + 1` })
+        .returning('sequence')
+        .executeTakeFirstOrThrow();
       return stored.sequence;
     }),
 
@@ -33,8 +69,13 @@ export const clients = {
     const client = await pool.connect();
     try {
       await client.query('begin');
-      const { state } = (await client.query('select * from lamps where id = $1 for no key update', [id])).rows[0];
-      await client.query('update lamps set state = $1 where id = $2 and state = $3', [flipped(state), id, state]);
+      const { state } = (await client.query('select * from lamps where id = $1 for no key update', [id]))
+        .rows[0];
+      await client.query('update lamps set state = $1 where id = $2 and state = $3', [
+        flipped(state),
+        id,
+        state,
+      ]);
       const { rows } = await client.query(
         `insert into lamps_transitions (machine, record, sequence, from_state, to_state, event, created_at)
          values ($1, $2, coalesce((select sequence from lamps_transitions where machine = $1 and record = $2 order by sequence desc limit 1), 0) + 1, $3, $4, $5, $6)

@@ -2,7 +2,8 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { times } from '../random.js';
 
-const series = (count) => `with recursive n(i) as (select 1 union all select i + 1 from n where i < ${count})`;
+const series = (count) =>
+  `with recursive n(i) as (select 1 union all select i + 1 from n where i < ${count})`;
 
 /** 1,000 lamps, and ten history rows each for as many other records as it takes. */
 async function prepare(isPostgres, historyRows) {
@@ -24,10 +25,14 @@ async function prepare(isPostgres, historyRows) {
 
 const sideBySide = (name, processes, count) => async () => {
   const { schema, close } = await prepare(true, 10_000);
-  const children = times(processes, (index) => fork(new URL('stored-process.js', import.meta.url), [JSON.stringify({ schema, name, index })]));
+  const children = times(processes, (index) =>
+    fork(new URL('stored-process.js', import.meta.url), [JSON.stringify({ schema, name, index })]),
+  );
   const work = async () => {
     const start = performance.now();
-    const sums = await Promise.all(children.map((child) => child.send(count) && once(child, 'message').then(([sum]) => sum)));
+    const sums = await Promise.all(
+      children.map((child) => child.send(count) && once(child, 'message').then(([sum]) => sum)),
+    );
     return { figure: (1000 * processes * count) / (performance.now() - start), checksum: sums };
   };
   for (let i = 0; i < 3; i++) await work();
@@ -64,7 +69,9 @@ export function stored(isTiny) {
       unit: 'a second',
       needsPostgres: true,
       reportsItself: true,
-      contestants: Object.fromEntries(names.map((name) => [name, sideBySide(name, processes, isTiny ? 2 : 500)])),
+      contestants: Object.fromEntries(
+        names.map((name) => [name, sideBySide(name, processes, isTiny ? 2 : 500)]),
+      ),
     })),
     ...['SQLite', 'PostgreSQL'].flatMap((database) =>
       Object.entries(CALLS).map(([method, call]) => ({

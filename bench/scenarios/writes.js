@@ -20,7 +20,10 @@ const withVolute = (addOthers = () => {}) =>
     const volute = await import('volute');
     const engine = volute.createEngine();
     addOthers(engine, volute);
-    engine.when(Light).when('level').do(({ value }) => hear(value));
+    engine
+      .when(Light)
+      .when('level')
+      .do(({ value }) => hear(value));
     return engine.watch(new Light());
   });
 
@@ -67,7 +70,11 @@ const peers = {
 const OTHER_RULES = {
   class: (engine) => engine.when(class {}).when('level'),
   attribute: (engine, i) => engine.when(Light).when(`other${i}`),
-  'new value': (engine, i, { any, transition }) => engine.when(Light).when('level').when(transition(any, -1 - i)),
+  'new value': (engine, i, { any, transition }) =>
+    engine
+      .when(Light)
+      .when('level')
+      .when(transition(any, -1 - i)),
   state: (engine, i) => engine.when(Light).when({ colour: `other${i}` }),
 };
 
@@ -77,12 +84,20 @@ export function writes(isTiny) {
       for (let i = 0; i < count; i++) scopeFor(engine, i, volute).do(() => process.exit(1));
     });
   return [
-    { id: 'write-one', section: 'write', title: 'One write, one matching rule', contestants: { volute: withVolute(), ...peers } },
+    {
+      id: 'write-one',
+      section: 'write',
+      title: 'One write, one matching rule',
+      contestants: { volute: withVolute(), ...peers },
+    },
     ...Object.entries(OTHER_RULES).map(([kind, scopeFor]) => ({
       id: `write-among-${kind}`,
       section: 'among',
       title: `The others need another ${kind}`,
-      contestants: { '10 other rules': among(10, scopeFor), '10,000 other rules': among(isTiny ? 20 : 10_000, scopeFor) },
+      contestants: {
+        '10 other rules': among(10, scopeFor),
+        '10,000 other rules': among(isTiny ? 20 : 10_000, scopeFor),
+      },
     })),
   ];
 }

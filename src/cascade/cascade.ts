@@ -1,6 +1,7 @@
 import type { Attribute } from '../filters/change';
 import { type Host, Pass } from '../rules/pass';
 import type { RuleNode, RuleSet } from '../rules/rule';
+import { isObject } from '../values/kinds';
 import type { Edit } from '../watch/node';
 import type { Batch, Signal } from '../watch/signal';
 import { areDistinctAndSimple, Netting } from './cancel-out';
@@ -88,7 +89,7 @@ export class Cascade extends Journal implements Host, Batch {
       if (!this.runsRules) this.surroundings.tracer?.offered(signal);
       else {
         // The clock is read only where a stamp may be feeding on itself.
-        const since = signal.value instanceof Date ? Date.now() : undefined;
+        const since = isObject(signal.value) && signal.value instanceof Date ? Date.now() : undefined;
         this.offer(signal);
         this.closeBatch(true, since);
       }

@@ -1,7 +1,7 @@
-import { type Observable, Subject } from 'rxjs';
+import { type Observable, Subject, type Subscriber, type TeardownLogic } from 'rxjs';
 import type { AnyChange } from '../filters/change';
 import type { FilterData } from '../filters/data';
-import { compileChain, type Match } from '../filters/match-filter';
+import { compileChain } from '../filters/match-filter';
 import { type Indexed, RuleIndex } from '../rules/rule-index';
 import { CycleError } from '../values/errors';
 import type { Signal } from '../watch/signal';
@@ -10,10 +10,10 @@ import { Failures, GuardedObservable } from './failures';
 import type { Effect } from './journal';
 
 interface Listener extends Indexed {
-  readonly matches: Match;
   readonly changes$: Subject<AnyChange>;
 }
 
+type Commit = { readonly changes: readonly AnyChange[] };
 type News = Pick<Cascade, 'effects' | 'first'>;
 
 /** Listeners that answer each commit with a write would otherwise never give control back. */
@@ -25,24 +25,26 @@ export class Publisher {
   /** Hears of each commit at once, before any of the user's code does. */
   onCommit: ((cascade: Cascade) => void) | undefined = undefined;
   private readonly changes = new Subject<AnyChange>();
-  private readonly commits = new Subject<{ changes: readonly AnyChange[] }>();
+  private readonly commits = new Subject<Commit>();
   private readonly listeners = new RuleIndex<Listener>();
   private readonly listenersOf = new WeakMap<Signal, Listener[]>();
   private listenerCount = 0;
+  private subscribers = 0;
   private waiting: News[] | undefined = undefined;
   private generation = 0;
 
-  readonly changes$ = this.guarded(this.changes);
-  readonly commits$ = this.guarded(this.commits);
+  readonly changes$ = this.stream<AnyChange>((subscriber) => this.changes.subscribe(subscriber));
+  readonly commits$ = this.stream<Commit>((subscriber) => this.commits.subscribe(subscriber));
 
   /** The committed changes that matched some filters when their pass began. */
   changesMatching(filters: readonly FilterData[]): Observable<AnyChange> {
     const matches = compileChain(filters);
-    return new GuardedObservable(this.failures, (subscriber) => {
+    return this.stream((subscriber) => {
       if (this.changes.isStopped) return subscriber.complete();
       const listener = {
         id: ++this.listenerCount,
         priority: 0,
+        goesByKind: false,
         filters,
         matches,
         changes$: new Subject<AnyChange>(),
@@ -109,7 +111,7 @@ export class Publisher {
   }
 
   private isHeard(): boolean {
-    return this.changes.observed || this.commits.observed || this.listeners.size > 0;
+    return this.subscribers > 0;
   }
 
   private deliver({ effects, first }: News): void {
@@ -125,7 +127,11 @@ export class Publisher {
     this.commits.next({ changes });
   }
 
-  private guarded<T>(source: Observable<T>): Observable<T> {
-    return new GuardedObservable(this.failures, (subscriber) => source.subscribe(subscriber));
+  private stream<T>(subscribe: (subscriber: Subscriber<T>) => TeardownLogic): Observable<T> {
+    return new GuardedObservable(this.failures, (subscriber) => {
+      this.subscribers++;
+      subscriber.add(() => this.subscribers--);
+      return subscribe(subscriber);
+    });
   }
 }

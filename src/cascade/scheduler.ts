@@ -1,4 +1,4 @@
-import { Subject } from 'rxjs';
+import { Observable, type Subscriber } from 'rxjs';
 import type { RuleNode, RuleSet } from '../rules/rule';
 import { RuleIndex } from '../rules/rule-index';
 import type { Edit, Interceptor } from '../watch/node';
@@ -10,7 +10,8 @@ import { Publisher } from './publisher';
 
 /** Runs one cascade at a time, to its commit or its rollback. */
 export class Scheduler implements Sink, Surroundings {
-  readonly signals$ = new Subject<Signal>();
+  /** The proxies' end of the stream. With one subscriber it needs no Subject, whose fan-out costs on each write. */
+  signals$!: Subscriber<Signal>;
   readonly rules: RuleSet = new RuleIndex();
   readonly interceptors = new Map<PropertyKey, readonly Interceptor[]>();
   readonly publisher = new Publisher();
@@ -25,7 +26,9 @@ export class Scheduler implements Sink, Surroundings {
   ) {
     // The one subscriber only queues. Rules run in `settle`, outside RxJS, which would report their
     // errors on a timer and reorder the changes that they make.
-    this.signals$.subscribe((signal) => this.cascade?.receive(signal));
+    new Observable<Signal>((subscriber) => {
+      this.signals$ = subscriber;
+    }).subscribe((signal) => this.cascade?.receive(signal));
   }
 
   record(edit: Edit): void {

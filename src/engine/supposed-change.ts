@@ -22,8 +22,9 @@ export function supposedChange(
   if (!isObject(object)) throw new UsageError(`${method} takes an object, not ${show(object)}.`);
   const node = nodeOf(object);
   const state = node === undefined ? object : stateOf(node);
-  const [attribute, previous, value] = args;
-  if (isNil(attribute)) return new Signal(object, state, undefined, NO_PATH, previous, value);
+  const prototype: object | null = Object.getPrototypeOf(state);
+  const { 0: attribute, 1: previous, 2: value } = args;
+  if (isNil(attribute)) return new Signal(object, state, prototype, undefined, NO_PATH, previous, value);
   if (typeof attribute !== 'string' && typeof attribute !== 'symbol') {
     throw new UsageError(
       `The second argument of ${method} must be an attribute name, but is ${show(attribute)}. For a list, write list.forEach((item) => engine.apply(item)).`,
@@ -33,6 +34,7 @@ export function supposedChange(
   const signal = new Signal(
     object,
     state,
+    prototype,
     path[0] as Attribute,
     path,
     previous,

@@ -8,7 +8,7 @@ import { classNameOf, isObject } from '../values/kinds';
 import { show, showPath } from '../values/show';
 import type { Edit } from '../watch/node';
 import { routesTo } from '../watch/routes';
-import { pathOf, type Signal, signalOf } from '../watch/signal';
+import { type Signal, signalOf } from '../watch/signal';
 import type { FiredRule, Step } from './types';
 
 type Writable<T> = { -readonly [K in keyof T]: T[K] };
@@ -41,7 +41,7 @@ export class Recorder implements Tracer {
   wroteQuietly(edit: Edit, cause: Signal | undefined): void {
     if (edit.key !== undefined && Object.is(edit.previous, edit.value)) return;
     for (const route of routesTo(edit.node, edit.key)) {
-      this.add('quiet', signalOf(edit, route.node, pathOf(route)), this.entryOf.get(cause));
+      this.add('quiet', signalOf(edit, route.node, route), this.entryOf.get(cause));
     }
   }
 

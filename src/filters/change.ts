@@ -28,6 +28,7 @@ export interface Splice {
 export interface Occurrence extends AnyChange {
   /** The object to read attributes from: the original, which is faster than its proxy. */
   readonly state: object;
+  readonly prototype: object | null;
   readonly splice: Splice | undefined;
   /** The same facts as plain data, for users' code. */
   toChange(): AnyChange;

@@ -1,6 +1,6 @@
 import type { Attribute } from '../filters/change';
-import { type Reader, readerOf } from '../values/paths';
-import type { Key, Question } from './index-keys';
+import { isAboutKind, type Key, type Question } from './index-keys';
+import { type Probe, probeFor } from './probe';
 
 /** What the index holds: anything that has a turn. */
 export interface Ordered {
@@ -12,102 +12,130 @@ export function byTurn(a: Ordered, b: Ordered): number {
   return a.priority === b.priority ? a.id - b.id : b.priority - a.priority;
 }
 
-const MAX_REMEMBERED = 1000;
+const FEW = 16;
+
+/** Sorts rules, and drops repeats: a rule may be filed in several places. */
+export function inTurn<T extends Ordered>(rules: T[]): T[] {
+  if (rules.length > FEW) rules.sort(byTurn);
+  else {
+    // For a few, the built-in sort takes longer to set up than an insertion sort takes to finish.
+    for (let i = 1; i < rules.length; i++) {
+      const rule = rules[i] as T;
+      let j = i;
+      for (; j > 0 && byTurn(rules[j - 1] as T, rule) > 0; j--) rules[j] = rules[j - 1] as T;
+      rules[j] = rule;
+    }
+  }
+  return rules.filter((rule, i) => i === 0 || rule !== rules[i - 1]);
+}
 
 /** One question, and a branch for each answer that some rule needs. */
-export class Fork<T extends Ordered> {
-  readonly branches = new Map<unknown, Branch<T>>();
-  readonly read: Reader;
-  private byAttribute: Map<string, Branch<T>[]> | undefined = undefined;
-
-  constructor(
-    readonly question: Question,
-    readonly name: Attribute,
-  ) {
-    this.read = readerOf(name);
-  }
-
-  /** For a `regex` fork, whose answers are regexes as text: the branches that an attribute matches. */
-  branchesMatching(attribute: string): Branch<T>[] {
-    if (this.byAttribute === undefined || this.byAttribute.size > MAX_REMEMBERED)
-      this.byAttribute = new Map();
-    let matching = this.byAttribute.get(attribute);
-    if (matching === undefined) {
-      matching = [...this.branches]
-        .filter(([text]) => regexFrom(text as string).test(attribute))
-        .map(([, branch]) => branch);
-      this.byAttribute.set(attribute, matching);
-    }
-    return matching;
-  }
-
-  setBranch(answer: unknown, branch: Branch<T> | undefined): void {
-    this.byAttribute = undefined;
-    if (branch === undefined) this.branches.delete(answer);
-    else this.branches.set(answer, branch);
-  }
+export interface Fork<T extends Ordered> {
+  readonly question: Question;
+  readonly probe: Probe;
+  readonly branches: Map<unknown, Branch<T>>;
 }
 
-function regexFrom(text: string): RegExp {
-  const end = text.lastIndexOf('/');
-  return new RegExp(text.slice(1, end), text.slice(end + 1));
+/** One branch of a flattened tree. If the answer differs, the walk goes on at `end`. */
+export interface Row<T> {
+  readonly probe: Probe;
+  readonly answer: unknown;
+  readonly rules: readonly T[] | undefined;
+  end: number;
 }
+
+/** Up to this size, comparing along a flat list beats hashing through scattered Maps. */
+const MAX_FLAT = 96;
 
 /** A node of the decision tree: the rules that need nothing more, and the questions that others need. */
 export class Branch<T extends Ordered> {
-  readonly forks: Fork<T>[] = [];
-  /** The `state` forks, apart and by name, because an object may have few of their attributes. */
+  /** The questions about class and attribute. They come before any about values. */
+  kindForks: Map<Attribute, Fork<T>> | undefined = undefined;
+  /** The `state` questions by attribute, apart because an object may have few of those attributes. */
   stateForks: Map<Attribute, Fork<T>> | undefined = undefined;
-  private readonly members = new Set<T>();
+  otherForks: Map<Attribute, Fork<T>> | undefined = undefined;
+  /** How many keys about values lie beneath this branch. */
+  valueKeys = 0;
+  private members: Set<T> | undefined = undefined;
   private sorted: readonly T[] | undefined = undefined;
+  private flat: readonly Row<T>[] | undefined = undefined;
 
   /** In turn. The array never changes, so a pass can go through it while handlers add and remove rules. */
-  get rules(): readonly T[] {
-    this.sorted ??= [...this.members].sort(byTurn);
+  get rules(): readonly T[] | undefined {
+    if (this.members !== undefined) this.sorted ??= [...this.members].sort(byTurn);
     return this.sorted;
   }
 
-  add(rule: T, [key, ...rest]: readonly Key[]): void {
+  /** The questions about values beneath this branch as one list, if they are few. */
+  get rows(): readonly Row<T>[] | undefined {
+    if (this.valueKeys <= MAX_FLAT) this.flat ??= this.flattenInto([]);
+    return this.flat;
+  }
+
+  add(rule: T, keys: readonly Key[]): void {
+    const [key, ...rest] = keys;
     if (key === undefined) {
-      this.members.add(rule);
+      this.members = (this.members ?? new Set<T>()).add(rule);
       this.sorted = undefined;
       return;
     }
-    const fork = this.forkFor(key) ?? this.addFork(key);
+    const [forks, id] = this.forksFor(key);
+    const fork = forks.get(id) ?? {
+      question: key.question,
+      probe: probeFor(key.question, key.name),
+      branches: new Map(),
+    };
     const branch = fork.branches.get(key.answer) ?? new Branch<T>();
-    fork.setBranch(key.answer, branch);
+    forks.set(id, fork);
+    fork.branches.set(key.answer, branch);
+    this.count(key, keys.length);
     branch.add(rule, rest);
   }
 
-  remove(rule: T, [key, ...rest]: readonly Key[]): void {
+  remove(rule: T, keys: readonly Key[]): void {
+    const [key, ...rest] = keys;
     if (key === undefined) {
-      this.members.delete(rule);
+      if (this.members?.delete(rule) && this.members.size === 0) this.members = undefined;
       this.sorted = undefined;
       return;
     }
-    const fork = this.forkFor(key);
-    const branch = fork?.branches.get(key.answer);
-    if (fork === undefined || branch === undefined) return;
-    branch.remove(rule, rest);
-    if (branch.isEmpty()) fork.setBranch(key.answer, undefined);
-    if (fork.branches.size > 0) return;
-    if (key.question === 'state') this.stateForks?.delete(key.name);
-    else this.forks.splice(this.forks.indexOf(fork), 1);
+    const [forks, id] = this.forksFor(key);
+    const branches = forks.get(id)?.branches;
+    const branch = branches?.get(key.answer);
+    this.count(key, -keys.length);
+    branch?.remove(rule, rest);
+    if (branch?.isEmpty()) branches?.delete(key.answer);
+    if (branches?.size === 0) forks.delete(id);
+  }
+
+  private count({ question }: Key, keys: number): void {
+    if (isAboutKind(question)) return;
+    this.valueKeys += keys;
+    this.flat = undefined;
   }
 
   private isEmpty(): boolean {
-    return this.members.size === 0 && this.forks.length === 0 && !this.stateForks?.size;
+    return this.members === undefined && this.valueKeys === 0 && !this.kindForks?.size;
   }
 
-  private forkFor({ question, name }: Key): Fork<T> | undefined {
-    if (question === 'state') return this.stateForks?.get(name);
-    return this.forks.find((fork) => fork.question === question && fork.name === name);
+  private forksFor({ question, name }: Key): [Map<Attribute, Fork<T>>, id: Attribute] {
+    const group = isAboutKind(question) ? 'kindForks' : question === 'state' ? 'stateForks' : 'otherForks';
+    const forks = this[group] ?? new Map();
+    this[group] = forks;
+    return [forks, question === 'state' || typeof name === 'symbol' ? name : `${question} ${name}`];
   }
 
-  private addFork({ question, name }: Key): Fork<T> {
-    const fork = new Fork<T>(question, name);
-    if (question !== 'state') this.forks.push(fork);
-    else this.stateForks = (this.stateForks ?? new Map()).set(name, fork);
-    return fork;
+  private flattenInto(rows: Row<T>[]): Row<T>[] {
+    for (const { probe, branches } of [
+      ...(this.otherForks?.values() ?? []),
+      ...(this.stateForks?.values() ?? []),
+    ]) {
+      for (const [answer, branch] of branches) {
+        const row = { probe, answer, rules: branch.rules, end: 0 };
+        rows.push(row);
+        row.end = branch.flattenInto(rows).length;
+      }
+    }
+    return rows;
   }
 }

@@ -8,6 +8,11 @@ import { splitPath } from '../values/paths';
 const QUESTIONS = ['class', 'attribute', 'regex', 'value', 'previous', 'state', 'path'] as const;
 export type Question = (typeof QUESTIONS)[number];
 
+/** Whether a question is about the class or the attribute of a change, and not about values. */
+export function isAboutKind(question: Question): boolean {
+  return question === 'class' || question === 'attribute' || question === 'regex';
+}
+
 /** One answer that a rule needs. `name` says which attribute a `state` or `path` question reads. */
 export interface Key {
   readonly question: Question;
@@ -23,10 +28,11 @@ const NOTHING_KNOWN: Needs = [[]];
 const MAX_ALTERNATIVES = 64;
 const MAX_KEYS = 6;
 const AN_ARRAY = Symbol('an array');
+const NOT_A_NUMBER = Symbol('NaN');
 
-/** A value as the index files it. */
+/** A value as the index files it, such that `===` compares two of them. */
 export function answerFor(value: unknown): unknown {
-  if (typeof value !== 'object') return value;
+  if (typeof value !== 'object') return Number.isNaN(value) ? NOT_A_NUMBER : value;
   if (value === null) return undefined;
   return Array.isArray(value) ? AN_ARRAY : unwrap(value);
 }
@@ -85,9 +91,20 @@ function needsOf(filter: FilterData): Needs {
   }
 }
 
+function goesByPrototype(type: Class): boolean {
+  return type[Symbol.hasInstance] === Function.prototype[Symbol.hasInstance];
+}
+
+/** Whether the class and the attribute of a change are all that a filter looks at. */
+export function goesByKind(filter: FilterData): boolean {
+  if ('filters' in filter) return filter.filters.every(goesByKind);
+  if (filter.kind === 'class') return goesByPrototype(filter.type);
+  if (filter.kind === 'within') return filter.types.every(goesByPrototype);
+  return filter.kind === 'regex' || (filter.kind === 'name' && splitPath(filter.name).length === 1);
+}
+
 function needsOfClass(type: Class): Needs {
-  const goesByPrototype = type[Symbol.hasInstance] === Function.prototype[Symbol.hasInstance];
-  return goesByPrototype && type.prototype !== Object.prototype
+  return goesByPrototype(type) && type.prototype !== Object.prototype
     ? needs('class', type.prototype)
     : NOTHING_KNOWN;
 }

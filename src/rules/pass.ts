@@ -37,7 +37,8 @@ export class Pass {
     let { rules } = selection;
     for (let i = 0; i < rules.length; i++) {
       const rule = rules[i] as RuleNode;
-      if (rule.isRemoved || rule.isSpent || rule.id > this.newestId || !rule.matches(occurrence)) continue;
+      if (rule.isRemoved || rule.isSpent || rule.id > this.newestId) continue;
+      if (!rule.goesByKind && !rule.matches(occurrence)) continue;
       if (rule.once) this.host.spend(rule);
       if (rule.children === undefined) this.run(rule);
       else this.offerTo(rule.children);

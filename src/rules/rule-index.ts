@@ -1,21 +1,26 @@
 import type { Occurrence } from '../filters/change';
 import type { FilterData } from '../filters/data';
-import { Branch, byTurn, type Ordered } from './branch';
+import { Branch, byTurn } from './branch';
 import { keysFor } from './index-keys';
+import { type Candidates, Plan, type Planned, settleByKind } from './plan';
 import { Selection } from './selection';
 
-export interface Indexed extends Ordered {
+export interface Indexed extends Planned {
   readonly filters: readonly FilterData[];
 }
 
+/** An object used as a dictionary has no end of attributes. */
+const MAX_PLANS_OF_A_CLASS = 1000;
+const NO_PROTOTYPE = {};
+
 /** Sibling rules, filed by what they need, so that a pass costs what its candidates cost. */
 export class RuleIndex<T extends Indexed> {
+  size = 0;
   private readonly members = new Set<T>();
   private readonly root = new Branch<T>();
-
-  get size(): number {
-    return this.members.size;
-  }
+  private plans: WeakMap<object, Map<unknown, Plan<T>>> | undefined = undefined;
+  /** Writes come in runs, and the last plan spares those two lookups. */
+  private lastPlan: Plan<T> | undefined = undefined;
 
   /** In turn. */
   all(): T[] {
@@ -25,22 +30,55 @@ export class RuleIndex<T extends Indexed> {
   add(rule: T): void {
     this.members.add(rule);
     for (const keys of keysFor(rule.filters)) this.root.add(rule, keys);
+    this.noteChange();
   }
 
   remove(rule: T): void {
     if (!this.members.delete(rule)) return;
     for (const keys of keysFor(rule.filters)) this.root.remove(rule, keys);
+    this.noteChange();
   }
 
-  /** Every rule that matches is selected. Each still has to pass its own test when its turn comes. */
-  select(occurrence: Occurrence): Selection<T> {
-    const selection = new Selection<T>(occurrence);
+  /** Every rule that matches is selected. Unless it goes by kind, it must still pass its own test in its turn. */
+  select(occurrence: Occurrence): Candidates<T> {
+    let plan = this.lastPlan;
+    if (
+      plan === undefined ||
+      plan.attribute !== occurrence.attribute ||
+      plan.prototype !== occurrence.prototype
+    )
+      plan = this.planFor(occurrence);
+    return plan.branches.length === 0 ? plan : this.narrow(plan, occurrence);
+  }
+
+  private narrow(plan: Plan<T>, occurrence: Occurrence): Candidates<T> {
     try {
-      selection.from(this.root);
+      return new Selection(plan, occurrence);
     } catch {
       // A getter threw. If a rule really needs it, that rule's own test will throw the error again.
-      selection.fallBackOn(this.all());
+      return { rules: settleByKind(this.all(), occurrence), isOutdated: () => false };
     }
-    return selection;
+  }
+
+  private planFor(occurrence: Occurrence): Plan<T> {
+    const type = occurrence.prototype ?? NO_PROTOTYPE;
+    this.plans ??= new WeakMap();
+    let plans = this.plans.get(type);
+    if (plans === undefined || plans.size > MAX_PLANS_OF_A_CLASS) {
+      plans = new Map();
+      this.plans.set(type, plans);
+    }
+    let plan = plans.get(occurrence.attribute);
+    if (plan === undefined) {
+      plan = new Plan(this.root, occurrence);
+      plans.set(occurrence.attribute, plan);
+    }
+    this.lastPlan = plan;
+    return plan;
+  }
+
+  private noteChange(): void {
+    this.size = this.members.size;
+    this.plans = this.lastPlan = undefined;
   }
 }

@@ -1,6 +1,7 @@
 import type { FilterData } from '../filters/data';
 import { describeChain } from '../filters/describe';
 import { compileChain, type Match } from '../filters/match-filter';
+import { goesByKind } from './index-keys';
 import { RuleIndex } from './rule-index';
 
 export interface RuleOptions {
@@ -37,6 +38,7 @@ export class RuleNode implements Rule {
   readonly once: boolean;
   readonly givenName: string | undefined;
   readonly matches: Match;
+  readonly goesByKind: boolean;
   readonly children: RuleSet | undefined;
   isRemoved = false;
   /** A `once` rule that has run in a cascade which may yet be undone. */
@@ -53,6 +55,7 @@ export class RuleNode implements Rule {
     this.once = once;
     this.givenName = name;
     this.matches = compileChain(filters);
+    this.goesByKind = filters.every(goesByKind);
     this.children = handler === undefined ? new RuleIndex() : undefined;
   }
 

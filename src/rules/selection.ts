@@ -1,56 +1,52 @@
 import type { Attribute, Occurrence } from '../filters/change';
 import { prototypesOf } from '../values/kinds';
-import { type Branch, byTurn, type Fork, type Ordered } from './branch';
-import { answerFor } from './index-keys';
+import { type Branch, type Fork, inTurn, type Row } from './branch';
+import type { Candidates, Plan, Planned } from './plan';
+import type { Probe } from './probe';
 
 /** With more `state` forks than this, it is quicker to go through the attributes of the object. */
 const MANY_FORKS = 64;
 /** Objects with so many attributes that the forks are quicker after all. */
 const wideObjects = new WeakSet<object>();
 
-const NONE: readonly never[] = [];
+let selections = 0;
 
-/** The rules that may match a change, found by walking the decision tree, and what that rested on. */
-export class Selection<T extends Ordered> {
-  rules: readonly T[] = NONE;
+/** The rules of a plan, and those that the values of one change lead to. */
+export class Selection<T extends Planned> implements Candidates<T> {
+  rules: readonly T[];
   private merged: T[] | undefined = undefined;
-  private asked: Fork<T>[] | undefined = undefined;
-  private answers: unknown[] | undefined = undefined;
+  private readonly id = ++selections;
+  /** Each probe that was asked, followed by its answer. */
+  private readonly asked: unknown[] = [];
   private isVolatile = false;
 
-  constructor(private readonly occurrence: Occurrence) {}
-
-  from(root: Branch<T>): void {
-    this.visit(root);
-    if (this.merged !== undefined)
-      this.rules = this.merged.sort(byTurn).filter((rule, i, all) => i === 0 || rule !== all[i - 1]);
-  }
-
-  /** Settles for a list that was not narrowed down, and so cannot go out of date. */
-  fallBackOn(rules: readonly T[]): void {
+  constructor(
+    { rules, branches }: Plan<T>,
+    private readonly occurrence: Occurrence,
+  ) {
     this.rules = rules;
-    this.asked = undefined;
-    this.isVolatile = false;
+    for (let i = 0; i < branches.length; i++) this.descend(branches[i] as Branch<T>);
+    if (this.merged !== undefined) this.rules = inTurn(this.merged);
   }
 
-  /** Whether a handler has changed an attribute that the selection went by. */
   isOutdated(): boolean {
-    const { asked, answers, occurrence } = this;
-    if (asked === undefined) return this.isVolatile;
+    const { asked, occurrence } = this;
     try {
-      return (
-        this.isVolatile || asked.some((fork, i) => !Object.is(fork.read(occurrence.state), answers?.[i]))
-      );
+      for (let i = 0; i < asked.length; i += 2)
+        if ((asked[i] as Probe).ask(occurrence) !== asked[i + 1]) return true;
+      return this.isVolatile;
     } catch {
       return true;
     }
   }
 
-  private visit(branch: Branch<T> | undefined): void {
-    if (branch === undefined) return;
-    const { rules, forks, stateForks } = branch;
-    if (rules.length > 0) this.take(rules);
-    for (let i = 0; i < forks.length; i++) this.follow(forks[i] as Fork<T>);
+  private descend(branch: Branch<T>): void {
+    const { rows, otherForks, stateForks } = branch;
+    if (rows !== undefined) {
+      this.scan(rows);
+      return;
+    }
+    if (otherForks !== undefined) for (const fork of otherForks.values()) this.follow(fork);
     if (stateForks === undefined) return;
     const names = stateForks.size > MANY_FORKS ? this.attributeNames(stateForks.size) : undefined;
     if (names === undefined) for (const fork of stateForks.values()) this.follow(fork);
@@ -58,49 +54,36 @@ export class Selection<T extends Ordered> {
   }
 
   private follow(fork: Fork<T> | undefined): void {
-    if (fork === undefined) return;
-    const { occurrence } = this;
-    const { branches } = fork;
-    switch (fork.question) {
-      case 'class': {
-        let prototype: object | null = Object.getPrototypeOf(occurrence.state);
-        for (
-          ;
-          prototype !== null && prototype !== Object.prototype;
-          prototype = Object.getPrototypeOf(prototype)
-        ) {
-          this.visit(branches.get(prototype));
-        }
-        break;
+    const branch = fork?.branches.get(this.ask(fork.probe));
+    if (branch === undefined) return;
+    this.take(branch.rules);
+    if (branch.valueKeys > 0) this.descend(branch);
+  }
+
+  private scan(rows: readonly Row<T>[]): void {
+    let probe: Probe | undefined;
+    let answer: unknown;
+    for (let i = 0; i < rows.length; ) {
+      const row = rows[i] as Row<T>;
+      if (row.probe !== probe) {
+        probe = row.probe;
+        answer = this.ask(probe);
       }
-      case 'attribute':
-        this.visit(branches.get(occurrence.attribute));
-        break;
-      case 'regex':
-        if (typeof occurrence.attribute !== 'string') break;
-        for (const branch of fork.branchesMatching(occurrence.attribute)) this.visit(branch);
-        break;
-      case 'value':
-        this.visit(branches.get(answerFor(occurrence.value)));
-        break;
-      case 'previous':
-        this.visit(branches.get(answerFor(occurrence.previous)));
-        break;
-      default:
-        this.visit(branches.get(answerFor(this.ask(fork))));
+      if (answer !== row.answer) i = row.end;
+      else {
+        this.take(row.rules);
+        i++;
+      }
     }
   }
 
-  /** Reads each attribute once, however many branches ask for it. */
-  private ask(fork: Fork<T>): unknown {
-    this.asked ??= [];
-    this.answers ??= [];
-    const { asked, answers } = this;
-    for (let i = 0; i < asked.length; i++) if ((asked[i] as Fork<T>).name === fork.name) return answers[i];
-    const answer = fork.read(this.occurrence.state);
-    asked.push(fork);
-    answers.push(answer);
-    return answer;
+  private ask(probe: Probe): unknown {
+    const { asked } = this;
+    if (probe.askedIn !== this.id) {
+      probe.slot = asked.push(probe, probe.ask(this.occurrence)) - 1;
+      probe.askedIn = this.id;
+    }
+    return asked[probe.slot];
   }
 
   private attributeNames(limit: number): Attribute[] | undefined {
@@ -113,10 +96,11 @@ export class Selection<T extends Ordered> {
     return names;
   }
 
-  private take(rules: readonly T[]): void {
+  private take(rules: readonly T[] | undefined): void {
+    if (rules === undefined) return;
     if (this.rules.length === 0) this.rules = rules;
     else {
-      this.merged ??= [...this.rules];
+      this.merged ??= this.rules.slice();
       for (const rule of rules) this.merged.push(rule);
     }
   }

@@ -1,4 +1,4 @@
-import { type Fields, kindOf } from './kinds';
+import { type Fields, isObject, kindOf } from './kinds';
 
 // One way to reach into objects, arrays, Maps and Sets. The key of a Set's member is the member.
 
@@ -17,6 +17,12 @@ export function forEachItem(holder: object, visit: (item: unknown, key: unknown)
       if (descriptor !== undefined && 'value' in descriptor) visit(descriptor.value, key);
     }
   }
+}
+
+/** A quick look that spares most records a full visit. It goes by enumerable keys, as `structuredClone` does. */
+export function mayHoldObjects(holder: object): boolean {
+  if (kindOf(holder) !== 'object') return true;
+  return Object.keys(holder).some((key) => isObject(Reflect.getOwnPropertyDescriptor(holder, key)?.value));
 }
 
 export function itemAt(holder: object, key: unknown): unknown {

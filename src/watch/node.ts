@@ -53,7 +53,7 @@ export interface Registry {
   transaction<R>(fn: () => R): R;
 }
 
-/** What is known about an original. Watched objects share one of these until they need their own. */
+/** What is known about an original. Watched objects of a class share one of these until they need their own. */
 export class Ties {
   isShared = false;
   /** The first place where this data sits. Weak, so that shared data keeps no owner alive. */
@@ -72,6 +72,8 @@ export class Ties {
     public isRoot: boolean,
     /** Whether it is plain data, and so part of whatever holds it. */
     readonly isData: boolean,
+    /** Kept at hand, as `Object.getPrototypeOf` on each write is a call into the runtime. */
+    public prototype: object | null,
   ) {}
 }
 
@@ -110,7 +112,7 @@ export function nodeOf(value: unknown): Node | undefined {
 
 export function ownTies(node: Node): Ties {
   const { ties } = node;
-  if (ties.isShared) node.ties = new Ties(ties.watcher, ties.isRoot, ties.isData);
+  if (ties.isShared) node.ties = new Ties(ties.watcher, ties.isRoot, ties.isData, ties.prototype);
   return node.ties;
 }
 

@@ -1,5 +1,5 @@
 import { WeakLinks } from '../values/weak-links';
-import { type Place, placesOf, refTo, unlinkAll } from './links';
+import { holds, type Place, placesOf, refTo, unlinkAll } from './links';
 import { type Node, ownTies, rareTies } from './node';
 
 /** The way from a node down to an edit: through `key`, and on through `below`. It ends at the edited node. */
@@ -11,10 +11,26 @@ export interface Route {
 
 /** Tangled data has more routes than anyone could use, so only this many pass through any one node. */
 const MAX_VISITS = 32;
+/** A longer chain may be a ring, which only the search can tell. */
+const MAX_SOLE_DEPTH = 64;
 const MANY_PLACES = 8;
 const MAX_DEAD_END = 16;
 
 let walks = 0;
+
+/** The route when there is plainly just one, as there nearly always is. It needs none of the lists of a search. */
+export function soleRouteTo(node: Node, key: unknown): Route | undefined {
+  let route: Route = { node, key, below: undefined };
+  for (let depth = 0; depth < MAX_SOLE_DEPTH; depth++) {
+    const { ties } = route.node;
+    if (ties.otherHolders?.size) return undefined;
+    if (ties.isRoot) return ties.holder === undefined ? route : undefined;
+    const holder = ties.holder?.deref();
+    if (holder === undefined || !holds(holder, ties.key, route.node)) return undefined;
+    route = { node: holder, key: ties.key, below: route };
+  }
+  return undefined;
+}
 
 /** The routes from watched objects to a node, shortest first. None passes through a node twice. */
 export function routesTo(node: Node, key: unknown): Route[] {

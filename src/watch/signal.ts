@@ -1,5 +1,7 @@
 import type { AnyChange, Attribute, Occurrence, Splice } from '../filters/change';
+import { isObject } from '../values/kinds';
 import { surplus } from './edits/array-edit';
+import type { Entry } from './edits/entries-edit';
 import { type Edit, type Node, stateOf } from './node';
 import type { Route } from './routes';
 
@@ -26,6 +28,7 @@ export class Signal implements Occurrence {
   constructor(
     readonly object: object,
     readonly state: object,
+    readonly prototype: object | null,
     readonly attribute: Attribute | undefined,
     readonly path: readonly unknown[],
     public previous: unknown,
@@ -47,37 +50,43 @@ export class Signal implements Occurrence {
   }
 }
 
-/** An edit as a change of one watched object. */
-export function signalOf(edit: Edit, owner: Node, path: readonly unknown[], route?: Route): Signal {
-  const { watcher } = owner.ties;
+/** An edit as a change of one watched object. Only an edit beneath its own attributes needs a route. */
+export function signalOf(edit: Edit, owner: Node, route?: Route): Signal {
+  const { watcher, prototype } = owner.ties;
+  const { previous, value, splice } = edit;
+  const path = route === undefined ? [edit.key] : pathOf(route);
   const signal = new Signal(
     owner.proxy,
     stateOf(owner),
+    prototype,
     path[0] as Attribute,
     path,
-    watcher.view(edit.previous),
-    watcher.view(edit.value),
+    isObject(previous) ? watcher.view(previous) : previous,
+    isObject(value) ? watcher.view(value) : value,
   );
   signal.edit = edit;
-  signal.route = route;
-  const { splice } = edit;
+  if (route?.below !== undefined) signal.route = route;
   if (splice !== undefined) {
-    const view = (item: unknown): unknown => {
-      if (!(edit.node.raw instanceof Map)) return watcher.view(item);
-      const [key, value] = item as [unknown, unknown];
-      return [watcher.find(key)?.proxy ?? key, watcher.view(value)];
-    };
-    signal.added = surplus(splice.added, splice.removed).map(view);
-    signal.removed = surplus(splice.removed, splice.added).map(view);
+    signal.added = viewsOf(edit.node, surplus(splice.added, splice.removed));
+    signal.removed = viewsOf(edit.node, surplus(splice.removed, splice.added));
   }
   return signal;
 }
 
-export function pathOf(route: Route): unknown[] {
-  const path: unknown[] = [];
+function viewsOf({ raw, ties: { watcher } }: Node, items: unknown[]): unknown[] {
+  if (!(raw instanceof Map)) return items.some(isObject) ? items.map((item) => watcher.view(item)) : items;
+  return (items as Entry[]).map(([key, value]) => [watcher.find(key)?.proxy ?? key, watcher.view(value)]);
+}
+
+function pathOf(route: Route): unknown[] {
+  let length = 0;
+  // A method edit has no key, so its path ends at the collection.
   for (let step: Route | undefined = route; step !== undefined; step = step.below) {
-    if (step.below !== undefined || step.key !== undefined)
-      path.push(step.node.ties.watcher.find(step.key)?.proxy ?? step.key);
+    if (step.below !== undefined || step.key !== undefined) length++;
+  }
+  const path = new Array<unknown>(length);
+  for (let i = 0, step = route; i < length; i++, step = step.below as Route) {
+    path[i] = isObject(step.key) ? (step.node.ties.watcher.find(step.key)?.proxy ?? step.key) : step.key;
   }
   return path;
 }

@@ -1,5 +1,5 @@
 import type { Observer } from 'rxjs';
-import { mapItems, replaceItem } from '../values/contents';
+import { mapItems, mayHoldObjects, replaceItem } from '../values/contents';
 import { isWatched, unwrap } from '../values/identity';
 import { isObject, kindOf } from '../values/kinds';
 import { privacyOf } from './classes';
@@ -11,8 +11,8 @@ import { DateNode } from './nodes/date-node';
 import { KeyedNode } from './nodes/keyed-node';
 import { ObjectNode } from './nodes/object-node';
 import { PrivateNode } from './nodes/private-node';
-import { routesTo } from './routes';
-import { pathOf, type Signal, signalOf } from './signal';
+import { type Route, routesTo, soleRouteTo } from './routes';
+import { type Signal, signalOf } from './signal';
 
 /** Where the writes go. */
 export interface Sink {
@@ -37,8 +37,7 @@ export class Watcher implements Registry {
   readonly isDrafting: boolean;
   onEdit: ((raw: object) => void) | undefined = undefined;
   private readonly nodes = new WeakMap<object, Node>();
-  private readonly instanceTies = Object.assign(new Ties(this, true, false), { isShared: true });
-  private readonly plainTies = Object.assign(new Ties(this, true, true), { isShared: true });
+  private readonly sharedTies = new WeakMap<object, Ties>();
   private isMuted = false;
 
   constructor(
@@ -53,12 +52,12 @@ export class Watcher implements Registry {
   watch(raw: object): Node {
     let node = this.nodes.get(raw);
     if (node === undefined) {
-      if (kindOf(raw) === 'object') node = new ObjectNode(raw, this.plainTies);
-      else
-        node = new (privacyOf(Object.getPrototypeOf(raw)) ? PrivateNode : ObjectNode)(raw, this.instanceTies);
+      const ties = this.tiesForRoot(raw);
+      node = new (ties.isData || !privacyOf(ties.prototype as object) ? ObjectNode : PrivateNode)(raw, ties);
       this.nodes.set(raw, node);
     } else if (!node.ties.isRoot) {
       node.ties.isRoot = true;
+      node.ties.prototype = Object.getPrototypeOf(raw);
       reviveDeadEnds(node);
     }
     return node;
@@ -101,7 +100,10 @@ export class Watcher implements Registry {
   }
 
   intercepts(node: Node, key: PropertyKey, value: unknown): boolean {
-    if (this.interceptors.size === 0) return false;
+    return this.interceptors.size > 0 && this.askInterceptors(node, key, value);
+  }
+
+  private askInterceptors(node: Node, key: PropertyKey, value: unknown): boolean {
     const interceptors = this.interceptors.get(key);
     if (interceptors === undefined || this.isMuted || !node.ties.isRoot || node.ties.rare?.isBeingBuilt?.())
       return false;
@@ -121,11 +123,8 @@ export class Watcher implements Registry {
     sink.record(edit);
     if (!edit.quiet) {
       const { isRoot, holder, otherHolders } = node.ties;
-      if (isRoot && holder === undefined && otherHolders === undefined)
-        this.emit(node, edit.key, signalOf(edit, node, [edit.key]));
-      else
-        for (const route of routesTo(node, edit.key))
-          this.emit(route.node, route.key, signalOf(edit, route.node, pathOf(route), route));
+      if (isRoot && holder === undefined && otherHolders === undefined) this.emit(edit, node);
+      else this.emitToOwners(edit);
     }
     sink.settle();
   }
@@ -147,9 +146,28 @@ export class Watcher implements Registry {
     });
   }
 
-  private emit({ ties: { rare } }: Node, attribute: unknown, signal: Signal): void {
-    if (rare === undefined || !(rare.isQuiet?.(attribute) || rare.isBeingBuilt?.()))
-      this.sink.signals$.next(signal);
+  private tiesForRoot(raw: object): Ties {
+    const prototype: object | null = Object.getPrototypeOf(raw);
+    if (prototype === null) return new Ties(this, true, true, null);
+    let ties = this.sharedTies.get(prototype);
+    if (ties === undefined) {
+      ties = new Ties(this, true, kindOf(raw) === 'object', prototype);
+      ties.isShared = true;
+      this.sharedTies.set(prototype, ties);
+    }
+    return ties;
+  }
+
+  private emitToOwners(edit: Edit): void {
+    const route = soleRouteTo(edit.node, edit.key);
+    if (route !== undefined) this.emit(edit, route.node, route);
+    else for (const each of routesTo(edit.node, edit.key)) this.emit(edit, each.node, each);
+  }
+
+  private emit(edit: Edit, owner: Node, route?: Route): void {
+    const { rare } = owner.ties;
+    if (rare !== undefined && (rare.isQuiet?.((route ?? edit).key) || rare.isBeingBuilt?.())) return;
+    this.sink.signals$.next(signalOf(edit, owner, route));
   }
 
   /** An object that another engine watches is stored as its proxy, and so stays watched there. */
@@ -168,7 +186,7 @@ export class Watcher implements Registry {
       const isDraft = this.drafts !== undefined && this.drafts.originalOf(stored) !== stored;
       return isDraft ? this.watch(stored) : undefined;
     }
-    const ties = new Ties(this, false, true);
+    const ties = new Ties(this, false, true, null);
     let node: Node;
     if (kind === 'object') node = new ObjectNode(stored, ties);
     else if (kind === 'array') node = new ArrayNode(stored as unknown[], ties);
@@ -182,7 +200,7 @@ export class Watcher implements Registry {
     const pending = [this.nodeFor(data)];
     const storeKey = (key: unknown): unknown => (this.find(key) ? unwrap(key) : key);
     for (const holder of pending) {
-      if (!holder?.ties.isData) continue;
+      if (!holder?.ties.isData || !mayHoldObjects(holder.raw)) continue;
       const storeItem = (item: unknown, key: unknown): unknown => {
         if (!isObject(item)) return item;
         const stored = this.toStored(item, true);

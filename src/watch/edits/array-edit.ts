@@ -6,7 +6,7 @@ import { MethodEdit } from './method-edit';
 
 /** The items of `these` that `those` lacks, counting repeats. Holes are no items. */
 export function surplus(these: readonly unknown[], those: readonly unknown[]): unknown[] {
-  if (those.length === 0) return these.filter(() => true);
+  if (these.length === 0 || those.length === 0) return these.filter(() => true);
   const counts = new Map<unknown, number>();
   those.forEach((item) => {
     counts.set(item, (counts.get(item) ?? 0) + 1);

@@ -3,7 +3,7 @@ import { equal } from '../../values/equal';
 import { type Fields, isObject } from '../../values/kinds';
 import { noteKeyAdded, noteKeyRemoved, rankOf } from '../key-order';
 import { linkAdded, unlink } from '../links';
-import { type Edit, type Node, stateOf } from '../node';
+import { type Edit, type Node, type RareTies, stateOf } from '../node';
 
 /** How a property was and is defined, for an edit that does more than replace a value. */
 export interface Redefinition {
@@ -71,19 +71,9 @@ export class PropertyEdit implements Edit {
   }
 
   track(): void {
-    const { node, key, previous, value, redefinition } = this;
-    const { watcher, rare } = node.ties;
-    const left = isObject(previous) ? watcher.find(previous) : undefined;
-    const entered = isObject(value) ? watcher.find(value) : undefined;
-    if (left !== undefined) unlink(left, node, key);
-    if (entered !== undefined) linkAdded(entered, node, key);
-    if (rare === undefined) return;
-    rare.baseline?.set(key, value);
-    if (redefinition === undefined) return;
-    if (redefinition.after === undefined) {
-      noteKeyRemoved(node, key);
-      rare.baseline?.delete(key);
-    } else if (redefinition.before === undefined) noteKeyAdded(node, key, redefinition.rank);
+    if (isObject(this.previous) || isObject(this.value)) this.relink();
+    const { rare } = this.node.ties;
+    if (rare !== undefined) this.trackKey(rare);
   }
 
   inverse(): Edit {
@@ -109,6 +99,24 @@ export class PropertyEdit implements Edit {
       redefinition ? redefinition.after : dataDescriptor(value),
       redefinition?.rank,
     );
+  }
+
+  private relink(): void {
+    const { node, key } = this;
+    const left = node.ties.watcher.find(this.previous);
+    const entered = node.ties.watcher.find(this.value);
+    if (left !== undefined) unlink(left, node, key);
+    if (entered !== undefined) linkAdded(entered, node, key);
+  }
+
+  private trackKey({ baseline }: RareTies): void {
+    const { node, key, value, redefinition } = this;
+    baseline?.set(key, value);
+    if (redefinition === undefined) return;
+    if (redefinition.after === undefined) {
+      noteKeyRemoved(node, key);
+      baseline?.delete(key);
+    } else if (redefinition.before === undefined) noteKeyAdded(node, key, redefinition.rank);
   }
 }
 

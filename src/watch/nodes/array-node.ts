@@ -40,7 +40,7 @@ function spliceWith(
     change();
     announce(new ArrayEdit(node, { index, removed, added }));
   } else rewrite(node, change);
-  return removed.map((item) => ties.watcher.view(item));
+  return count === 0 ? [] : removed.map((item) => ties.watcher.view(item));
 }
 
 const stored = (node: List, items: unknown[]): unknown[] =>

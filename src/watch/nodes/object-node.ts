@@ -3,7 +3,7 @@ import { unwrap, WRAPPER } from '../../values/identity';
 import { type AnyFunction, type Fields, isObject } from '../../values/kinds';
 import { hasFixedThis, inherited } from '../classes';
 import { PropertyEdit } from '../edits/property-edit';
-import { type Node, rareTies, type Ties } from '../node';
+import { type Node, ownTies, rareTies, type Ties } from '../node';
 import { callOnOriginal, watchedFormOf } from '../original-calls';
 
 /** A watched object, or a plain object beneath one. */
@@ -29,12 +29,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     if (receiver !== this.proxy) return Reflect.set(raw, key, value, receiver);
     if (this.ties.watcher.intercepts(this, key, value)) return true;
     const own = Reflect.getOwnPropertyDescriptor(raw, key);
-    if (own?.writable) return this.replace(key, own.value, value);
-    // An assignment to __proto__ makes data of that name, and leaves the prototype alone.
-    const found = own ?? (key === '__proto__' ? undefined : inherited(raw, key)?.[0]);
-    if (found?.set !== undefined) return this.callSetter(key, found.set, value);
-    if (found !== undefined && !found.writable) return false;
-    return this.define(key, dataDescriptor(this.prepare(value)));
+    return own?.writable ? this.replace(key, own.value, value) : this.assignOther(key, own, value);
   }
 
   defineProperty(raw: T, key: string | symbol, descriptor: PropertyDescriptor): boolean {
@@ -56,6 +51,12 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     const edit = PropertyEdit.toward(this, this.keyOf(key), undefined);
     edit.applyTo(raw);
     return this.report(edit);
+  }
+
+  setPrototypeOf(raw: T, prototype: object | null): boolean {
+    if (!Reflect.setPrototypeOf(raw, prototype)) return false;
+    ownTies(this).prototype = prototype;
+    return true;
   }
 
   /** The key as it appears in paths. */
@@ -107,6 +108,17 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     (this.raw as Fields)[key] = value;
     watcher.announce(new PropertyEdit(this, this.keyOf(key), previous, value));
     return true;
+  }
+
+  /** An assignment that meets a setter, a read-only property or none at all. */
+  private assignOther(key: string | symbol, own: PropertyDescriptor | undefined, value: unknown): boolean {
+    // An assignment to __proto__ makes data of that name, and leaves the prototype alone.
+    const found = own ?? (key === '__proto__' ? undefined : inherited(this.raw, key)?.[0]);
+    if (found?.set !== undefined) return this.callSetter(key, found.set, value);
+    if (found !== undefined && !found.writable) return false;
+    const descriptor = dataDescriptor(this.prepare(value));
+    const edit = PropertyEdit.toward(this, this.keyOf(key), descriptor);
+    return Reflect.defineProperty(this.raw, key, descriptor) && this.report(edit);
   }
 
   private define(key: string | symbol, descriptor: PropertyDescriptor): boolean {
