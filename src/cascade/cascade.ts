@@ -7,6 +7,7 @@ import type { Batch, Signal } from '../watch/signal';
 import { areDistinctAndSimple, Netting } from './cancel-out';
 import { cycleError, type Limits } from './cycle';
 import { Span } from './edges';
+import type { Failures } from './failures';
 import { Journal } from './journal';
 import { editsAfter } from './past';
 
@@ -27,10 +28,11 @@ export interface Surroundings {
   readonly rules: RuleSet;
   readonly limits: Limits;
   readonly tracer: Tracer | undefined;
-  /** Finds the scopes whose `changes$` will hear of a change. */
-  noteListeners(signal: Signal): void;
-  follow(pending: PromiseLike<unknown>): void;
-  runSafely(callback: () => unknown): void;
+  readonly publisher: {
+    readonly failures: Failures;
+    /** Finds the scopes whose `changes$` will hear of a change. */
+    noteListeners(signal: Signal): void;
+  };
 }
 
 export interface Savepoint {
@@ -41,7 +43,8 @@ export interface Savepoint {
 }
 
 /** An outside write, `apply` or transaction, and all that follows from it. */
-export class Cascade extends Journal implements Host, Batch {
+export class Cascade implements Host, Batch {
+  readonly journal = new Journal();
   /** Whether a transaction or a handler is running, so that a write has only to join the queue. */
   isOpen = false;
   fate: 'committed' | 'undone' | undefined = undefined;
@@ -58,7 +61,6 @@ export class Cascade extends Journal implements Host, Batch {
   private changeCount = 0;
 
   constructor(private readonly surroundings: Surroundings) {
-    super();
     this.traceStart = surroundings.tracer?.mark() ?? 0;
   }
 
@@ -71,10 +73,12 @@ export class Cascade extends Journal implements Host, Batch {
 
   /** Ends a batch of writes: those that cancel out leave the queue. */
   closeBatch(cancels: boolean, since?: number): void {
-    const { batchStart, position, beforeBatch } = this;
+    const { batchStart, beforeBatch } = this;
+    const { position } = this.journal;
     if (position === batchStart) return;
     const first = beforeBatch === undefined ? this.first : beforeBatch.next;
-    const needsNetting = cancels && first !== undefined && !areDistinctAndSimple(this.latest, batchStart);
+    const needsNetting =
+      cancels && first !== undefined && !areDistinctAndSimple(this.journal.latest, batchStart);
     if (needsNetting || first !== this.last || position > batchStart + 1)
       this.regroup(first, needsNetting, since);
     else if (first?.cause !== undefined) this.checkLimits(first, 1);
@@ -85,7 +89,7 @@ export class Cascade extends Journal implements Host, Batch {
   /** Gives each queued change its pass, first in first out. */
   drain(): void {
     for (let signal = this.first; signal !== undefined; signal = signal.next) {
-      this.surroundings.noteListeners(signal);
+      this.surroundings.publisher.noteListeners(signal);
       if (!this.runsRules) this.surroundings.tracer?.offered(signal);
       else {
         // The clock is read only where a stamp may be feeding on itself.
@@ -105,11 +109,16 @@ export class Cascade extends Journal implements Host, Batch {
 
   savepoint(): Savepoint {
     const traceMark = this.surroundings.tracer?.mark() ?? 0;
-    return { position: this.position, effectCount: this.effects?.length ?? 0, last: this.last, traceMark };
+    return {
+      position: this.journal.position,
+      effectCount: this.journal.effects?.length ?? 0,
+      last: this.last,
+      traceMark,
+    };
   }
 
   rollBackTo({ position, effectCount, last, traceMark }: Savepoint, error: unknown): void {
-    this.rewind(position, effectCount);
+    this.journal.rewind(position, effectCount);
     this.truncateAfter(last);
     this.surroundings.tracer?.undid(traceMark, error);
   }
@@ -126,7 +135,7 @@ export class Cascade extends Journal implements Host, Batch {
 
   spend(rule: RuleNode): void {
     rule.isSpent = true;
-    this.addEffect({
+    this.journal.addEffect({
       commit: rule.remove,
       undo: () => {
         rule.isSpent = false;
@@ -136,18 +145,18 @@ export class Cascade extends Journal implements Host, Batch {
 
   /** An async handler may ask when the fate of its cascade is already known. */
   afterCommit(callback: () => unknown): void {
-    if (this.fate === undefined) this.addEffect({ commit: callback, isCallback: true });
-    else if (this.fate === 'committed') this.surroundings.runSafely(callback);
+    if (this.fate === undefined) this.journal.addEffect({ commit: callback, isCallback: true });
+    else if (this.fate === 'committed') this.surroundings.publisher.failures.runSafely(callback);
   }
 
   follow(pending: PromiseLike<unknown>): void {
-    this.surroundings.follow(pending);
+    this.surroundings.publisher.failures.follow(pending);
   }
 
   /** A lone write is its own batch, and needs no object for that until `becomes` asks. */
   completes(signal: Signal, attributes: readonly Attribute[], holds: (state: object) => boolean): boolean {
     const { position } = signal.edit as Edit;
-    return new Span(this, position - 1, position, [signal]).completes(signal, attributes, holds);
+    return new Span(this.journal, position - 1, position, [signal]).completes(signal, attributes, holds);
   }
 
   private adopt(signal: Signal): void {
@@ -191,10 +200,10 @@ export class Cascade extends Journal implements Host, Batch {
     let signals: Signal[] = [];
     for (let signal = first; signal !== undefined; signal = signal.next) signals.push(signal);
     if (needsNetting) {
-      const edits = editsAfter(this.latest, batchStart).reverse();
-      signals = new Netting(edits, (data) => this.past().at(data, batchStart), since).net(signals);
+      const edits = editsAfter(this.journal.latest, batchStart).reverse();
+      signals = new Netting(edits, (data) => this.journal.past().at(data, batchStart), since).net(signals);
     }
-    const batch = new Span(this, batchStart, this.position, signals);
+    const batch = new Span(this.journal, batchStart, this.journal.position, signals);
     this.truncateAfter(this.beforeBatch);
     for (const signal of signals) {
       signal.batch = batch;

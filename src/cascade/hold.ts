@@ -27,7 +27,7 @@ export class Hold {
   }
 
   get effects(): Effect[] {
-    return this.cascades.flatMap(({ effects }) => effects ?? []);
+    return this.cascades.flatMap(({ journal }) => journal.effects ?? []);
   }
 
   /** Runs `fn` as a cascade, and holds that. */
@@ -46,8 +46,8 @@ export class Hold {
   undoFrom(count: number): void {
     for (const cascade of this.cascades.splice(count).reverse()) {
       cascade.fate = 'undone';
-      revertSilently(stillStanding(editsAfter(cascade.latest, 0)));
-      for (const effect of cascade.effects?.toReversed() ?? []) effect.undo?.();
+      revertSilently(stillStanding(editsAfter(cascade.journal.latest, 0)));
+      for (const effect of cascade.journal.effects?.toReversed() ?? []) effect.undo?.();
     }
   }
 

@@ -14,7 +14,7 @@ interface Listener extends Indexed {
 }
 
 type Commit = { readonly changes: readonly AnyChange[] };
-type News = Pick<Cascade, 'effects' | 'first'>;
+type News = { readonly effects: readonly Effect[] | undefined; readonly first: Signal | undefined };
 
 /** Listeners that answer each commit with a write would otherwise never give control back. */
 const MAX_GENERATIONS = 100_000;
@@ -56,12 +56,15 @@ export class Publisher {
   }
 
   noteListeners(signal: Signal): void {
-    if (this.listeners.size === 0) return;
+    if (this.listeners.size > 0) this.listenersOf.set(signal, this.listenersMatching(signal));
+  }
+
+  private listenersMatching(signal: Signal): Listener[] {
     const matching: Listener[] = [];
     for (const listener of this.listeners.select(signal).rules) {
       this.failures.runSafely(() => listener.matches(signal) && matching.push(listener));
     }
-    this.listenersOf.set(signal, matching);
+    return matching;
   }
 
   /** Call it before a write to an attribute can lead to another commit. */
@@ -78,7 +81,8 @@ export class Publisher {
   publish(cascade: Cascade): void {
     cascade.fate = 'committed';
     this.onCommit?.(cascade);
-    if (cascade.effects !== undefined || this.isHeard()) this.deliverInTurn(cascade);
+    const { effects } = cascade.journal;
+    if (effects !== undefined || this.isHeard()) this.deliverInTurn({ effects, first: cascade.first });
   }
 
   /** Commits work that changed no watched object. */

@@ -33,7 +33,7 @@ export class Scheduler implements Sink, Surroundings {
 
   record(edit: Edit): void {
     this.cascade ??= new Cascade(this);
-    this.cascade.record(edit);
+    this.cascade.journal.record(edit);
     if (edit.quiet) this.tracer?.wroteQuietly(edit, this.cascade.cause);
   }
 
@@ -83,7 +83,7 @@ export class Scheduler implements Sink, Surroundings {
       cascade.drain();
       const result = read();
       cascade.fate = 'undone';
-      cascade.rewind(0, 0);
+      cascade.journal.rewind(0, 0);
       return result;
     } catch (error) {
       cascade.rollBack(error);
@@ -93,16 +93,9 @@ export class Scheduler implements Sink, Surroundings {
     }
   }
 
-  noteListeners(signal: Signal): void {
-    this.publisher.noteListeners(signal);
-  }
-
-  follow(pending: PromiseLike<unknown>): void {
-    this.publisher.failures.follow(pending);
-  }
-
-  runSafely(callback: () => unknown): void {
-    this.publisher.failures.runSafely(callback);
+  private isHeld(cascade: Cascade): boolean {
+    for (const hold of this.holds) if (hold(cascade)) return true;
+    return false;
   }
 
   private complete(cascade: Cascade, cancels: boolean): void {
@@ -117,7 +110,6 @@ export class Scheduler implements Sink, Surroundings {
     } finally {
       this.cascade = undefined;
     }
-    if (this.holds.size === 0 || ![...this.holds].some((hold) => hold(cascade)))
-      this.publisher.publish(cascade);
+    if (this.holds.size === 0 || !this.isHeld(cascade)) this.publisher.publish(cascade);
   }
 }

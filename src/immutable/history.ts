@@ -67,7 +67,7 @@ export class Histories {
         cascade.runsRules = false;
         replays.add(cascade);
         revert(step, (undoing) => undoing.node.ties.watcher.announce(undoing));
-        to.push(editsAfter(cascade.latest, 0));
+        to.push(editsAfter(cascade.journal.latest, 0));
       });
       return true;
     }
@@ -96,7 +96,7 @@ export class Histories {
     for (let signal = cascade.first; signal !== undefined; signal = signal.next) {
       for (const record of this.recorders.get(signal.object) ?? []) recorders.add(record);
     }
-    const step = recorders.size === 0 ? [] : editsAfter(cascade.latest, 0);
+    const step = recorders.size === 0 ? [] : editsAfter(cascade.journal.latest, 0);
     for (const record of recorders) record(cascade, step);
   }
 }

@@ -45,7 +45,7 @@ export class Pass {
       if (this.stoppedBy !== undefined) return;
       if (selection.isOutdated()) {
         selection = siblings.select(occurrence);
-        rules = selection.rules.filter((later) => byTurn(rule, later) < 0);
+        rules = after(rule, selection.rules);
         i = -1;
       }
     }
@@ -61,6 +61,11 @@ export class Pass {
   }
 }
 
+// Apart from `offerTo`, where a closure over `rule` would cost an allocation for every rule.
+function after(rule: RuleNode, rules: readonly RuleNode[]): RuleNode[] {
+  return rules.filter((later) => byTurn(rule, later) < 0);
+}
+
 /** What a handler gets. Its functions are made on demand, as most handlers use none of them. */
 class Context {
   readonly object: object;
@@ -68,8 +73,6 @@ class Context {
   readonly path: readonly unknown[];
   readonly previous: unknown;
   readonly value: unknown;
-  readonly added: readonly unknown[] | undefined;
-  readonly removed: readonly unknown[] | undefined;
   readonly #pass: Pass;
   readonly #rule: RuleNode;
 
@@ -80,10 +83,16 @@ class Context {
     this.path = occurrence.path;
     this.previous = occurrence.previous;
     this.value = occurrence.value;
-    this.added = occurrence.added;
-    this.removed = occurrence.removed;
     this.#pass = pass;
     this.#rule = rule;
+  }
+
+  get added(): readonly unknown[] | undefined {
+    return this.#pass.occurrence.added;
+  }
+
+  get removed(): readonly unknown[] | undefined {
+    return this.#pass.occurrence.removed;
   }
 
   get over(): () => void {

@@ -10,7 +10,7 @@ export class SyncRun extends Run {
     if (scheduler !== undefined) {
       return scheduler.transaction((cascade) => {
         const outcome = this.performAll(request);
-        for (const effect of effects) cascade.addEffect(effect);
+        for (const effect of effects) cascade.journal.addEffect(effect);
         return outcome;
       });
     }
