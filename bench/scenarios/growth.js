@@ -5,7 +5,7 @@ import { heapUsed } from './access.js';
 
 const JOBS = {
   objects: [
-    20_000,
+    100_000,
     'Watching objects',
     (engine, size) => times(size, (i) => engine.watch({ a: i, b: 1, c: 2, d: 3, e: 4 })),
   ],

@@ -3,6 +3,7 @@ import { isObject } from '../values/kinds';
 import type { Edit, Node } from '../watch/node';
 import type { Route } from '../watch/routes';
 import type { Signal } from '../watch/signal';
+import { growthBy } from './past';
 
 type AsItWas = (data: object) => object;
 
@@ -107,11 +108,7 @@ export class Netting {
     const { node, splice } = edits[0] as Edit;
     const { raw } = node;
     if (splice !== undefined && edits.length === 1) return equal(splice.removed, splice.added, this.asItWas);
-    const growth = edits.reduce(
-      (sum, edit) => sum + (edit.splice ? edit.splice.added.length - edit.splice.removed.length : 0),
-      0,
-    );
-    if (growth !== 0 && edits.every(({ key }) => key === undefined)) return false;
+    if (growthBy(edits) !== 0 && edits.every(({ key }) => key === undefined)) return false;
     if (raw instanceof Map) {
       const replaced = (splice?.removed ?? []) as [unknown, unknown][];
       if (replaced.some(([key, value]) => !equal(value, raw.get(key), this.asItWas))) return false;

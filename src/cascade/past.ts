@@ -1,4 +1,5 @@
 import { mapItems, shallowCopy } from '../values/contents';
+import { WRAPPER } from '../values/identity';
 import { kindOf } from '../values/kinds';
 import { privacyOf } from '../watch/classes';
 import type { Edit } from '../watch/node';
@@ -9,6 +10,14 @@ export function editsAfter(latest: Edit | undefined, position: number): Edit[] {
   for (let edit = latest; edit !== undefined && edit.position > position; edit = edit.earlier)
     edits.push(edit);
   return edits;
+}
+
+/** How many items the method calls among some edits have added, on balance. */
+export function growthBy(edits: readonly Edit[]): number {
+  return edits.reduce(
+    (sum, { splice }) => sum + (splice ? splice.added.length - splice.removed.length : 0),
+    0,
+  );
 }
 
 /** Shows data as it was earlier in a cascade, by taking the later edits back on copies. */
@@ -28,8 +37,7 @@ export class Past {
 
   /** An original as it was at a position, one level deep. */
   at(raw: object, position: number): object {
-    const edits = this.editsOf.get(raw) ?? [];
-    const later = edits.slice(edits.findLastIndex((edit) => edit.position <= position) + 1);
+    const later = this.editsSince(raw, position);
     if (later.length === 0) return raw;
     const copy = shallowCopy(raw);
     for (const edit of later.reverse()) edit.inverse().applyTo(copy);
@@ -39,9 +47,10 @@ export class Past {
   /** The same at any depth, for reading. Getters work on it too. */
   view(raw: object, position: number): object {
     if (position >= this.position) return raw;
-    const earlier = this.at(raw, position);
     const viewOf = (value: unknown): unknown =>
       kindOf(value) ? this.view(value as object, position) : value;
+    if (Array.isArray(raw)) return this.viewOfArray(raw, position, viewOf);
+    const earlier = this.at(raw, position);
     if (earlier instanceof Date || earlier instanceof Set) return earlier;
     if (earlier instanceof Map) {
       const copy = new Map(earlier);
@@ -56,5 +65,29 @@ export class Past {
         return own?.writable || own?.configurable ? viewOf(value) : value;
       },
     });
+  }
+
+  /** Its length is known without a copy, so that a filter on that leaves `push` at O(1). */
+  private viewOfArray(raw: unknown[], position: number, viewOf: (value: unknown) => unknown): object {
+    const later = this.editsSince(raw, position);
+    let copy: object | undefined;
+    const earlier = (): object => {
+      copy ??= this.at(raw, position);
+      return copy;
+    };
+    return new Proxy([], {
+      has: (_, key) => key in earlier(),
+      get(_, key) {
+        if (key === WRAPPER) return undefined;
+        if (key !== 'length' || later.some(({ resizes }) => resizes))
+          return viewOf(Reflect.get(earlier(), key));
+        return raw.length - growthBy(later);
+      },
+    });
+  }
+
+  private editsSince(raw: object, position: number): Edit[] {
+    const edits = this.editsOf.get(raw) ?? [];
+    return edits.slice(edits.findLastIndex((edit) => edit.position <= position) + 1);
   }
 }

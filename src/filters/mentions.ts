@@ -3,7 +3,7 @@ import type { Class } from '../values/kinds';
 import type { Attribute } from './change';
 import type { FilterData } from './data';
 import { describeFilter } from './describe';
-import { compileRegex, type Test } from './match-pattern';
+import type { Test } from './match-pattern';
 
 /** Tests whether a filter mentions a class, an attribute or a namespace, at any depth. */
 export function mentions(subject: FilterData): Test<FilterData> {
@@ -15,10 +15,7 @@ export function mentions(subject: FilterData): Test<FilterData> {
 
 function mentionsDirectly(subject: FilterData): Test<FilterData> {
   if (subject.kind === 'name') {
-    return (filter) =>
-      filter.kind === 'regex'
-        ? compileRegex(filter.regex)(subject.name)
-        : namesIn(filter).some((name) => isAtOrBeneath(name, subject.name));
+    return (filter) => namesIn(filter).some((name) => isAtOrBeneath(name, subject.name));
   }
   const types = typesIn(subject);
   if (types.length === 0) {

@@ -44,9 +44,12 @@ export function standaloneCopy(raw: object, state: object = raw): object {
   return copy;
 }
 
-export function objectsIn(holder: object): [key: unknown, item: object][] {
+export function objectsIn(
+  holder: object,
+  test: (item: object) => boolean = () => true,
+): [key: unknown, item: object][] {
   const found: [unknown, object][] = [];
-  forEachItem(holder, (item, key) => isObject(item) && found.push([key, item]));
+  forEachItem(holder, (item, key) => isObject(item) && test(item) && found.push([key, item]));
   return found;
 }
 

@@ -62,8 +62,8 @@ export class WorkingCopies implements Drafts {
     const result = shallowCopy(copy);
     Object.assign(draft, { result, isUnderway: true });
     const replacements = new Map<unknown, object>();
-    for (const [key, item] of objectsIn(result)) {
-      if (this.drafts.has(item)) replacements.set(key, yield this.resultOf(item));
+    for (const [key, item] of objectsIn(result, (inner) => this.drafts.has(inner))) {
+      replacements.set(key, yield this.resultOf(item));
     }
     replaceItems(result, replacements);
     if (result instanceof Map)

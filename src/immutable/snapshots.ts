@@ -22,8 +22,11 @@ class Entry {
   /** The entries whose copies hold this one, and under which key. */
   readonly holders = new WeakLinks<Entry, unknown>();
   copy: object | undefined = undefined;
-  /** What has changed since: the original itself, or only the data under some of its keys. */
-  changes: 'all' | Set<unknown> | undefined = 'all';
+  /** What has changed since: the original itself, and the data under some of its keys. */
+  isRewritten = true;
+  changedKeys: Set<unknown> | undefined = undefined;
+  /** For an array, the items that `copy` was made of. Those still in their place need no second look. */
+  items: readonly unknown[] | undefined = undefined;
   holdsRepeats = false;
   /** The copy being made, for a cycle to point back to, and whether one did. */
   underway: object | undefined = undefined;
@@ -31,6 +34,10 @@ class Entry {
   checkedIn = 0;
 
   constructor(readonly raw: object) {}
+
+  get isCurrent(): boolean {
+    return !this.isRewritten && this.changedKeys === undefined;
+  }
 }
 
 /** Frozen deep copies. A write outdates only the copies on its path, and the rest are shared. */
@@ -64,7 +71,7 @@ export class Snapshots {
   private outdate(raw: object): void {
     const edited = this.entries.get(raw);
     if (edited === undefined) return;
-    edited.changes = 'all';
+    edited.isRewritten = true;
     this.outdateHolders(edited);
   }
 
@@ -74,10 +81,8 @@ export class Snapshots {
       for (const [ref, key] of holders) {
         const holder = ref.deref();
         if (holder === undefined || holder.underway !== undefined) continue;
-        if (holder.changes === undefined) pending.push(holder);
-        if (holder.holdsRepeats || holder.raw instanceof Set || hasPrivateState(holder.raw))
-          holder.changes = 'all';
-        else if (holder.changes !== 'all') holder.changes = (holder.changes ?? new Set()).add(key);
+        if (holder.isCurrent) pending.push(holder);
+        holder.changedKeys = (holder.changedKeys ?? new Set()).add(key);
       }
       // Each holder signs on again when it is next copied.
       holders.clear();
@@ -90,15 +95,13 @@ export class Snapshots {
       entry.isInCycle = true;
       return entry.underway;
     }
-    const { raw, copy: last } = entry;
-    const changes = isHeard || entry.checkedIn === this.round ? entry.changes : 'all';
-    if (changes === undefined) return last as object;
+    const isTrusted = isHeard || entry.checkedIn === this.round;
+    if (isTrusted && entry.isCurrent) return entry.copy as object;
 
+    const { raw, copy: last } = entry;
     const node = this.watcher.find(raw);
-    const copy = changes === 'all' ? standaloneCopy(raw, node && stateOf(node)) : shallowCopy(last as object);
-    const items = changes === 'all' ? objectsIn(copy) : [...changes].map((key) => [key, itemAt(raw, key)]);
+    const [copy, items] = (isTrusted && startFromLast(entry)) || startAfresh(entry, node && stateOf(node));
     const replacements = new Map<unknown, object>();
-    const children = new Set<Entry>();
     entry.underway = copy;
     for (const [key, item] of items) {
       const inner = unwrap(item);
@@ -107,22 +110,24 @@ export class Snapshots {
       const isBehindGetter =
         node !== undefined && !node.ties.isData && !Object.hasOwn(raw, key as PropertyKey);
       replacements.set(key, yield this.copyOf(child, isHeard && !isBehindGetter));
+      const otherKey = child.holders.has(entry.ref) ? child.holders.get(entry.ref) : key;
+      entry.holdsRepeats ||= otherKey !== key && unwrap(itemAt(raw, otherKey)) === inner;
       child.holders.set(entry.ref, key);
-      children.add(child);
     }
     replaceItems(copy, replacements);
 
-    if (changes === 'all') entry.holdsRepeats = children.size < replacements.size;
     if (last === undefined || entry.isInCycle || !haveSameItems(copy, last)) {
       entry.copy = frozen(copy);
-      if (entry.changes === undefined) this.outdateHolders(entry);
+      if (entry.isCurrent) this.outdateHolders(entry);
     }
+    if (Array.isArray(raw) && (entry.isRewritten || !isTrusted)) entry.items = shallowCopy(raw);
     Object.assign(entry, {
-      changes: undefined,
+      isRewritten: false,
+      changedKeys: undefined,
       underway: undefined,
       isInCycle: false,
-      checkedIn: this.round,
     });
+    entry.checkedIn = this.round;
     return entry.copy as object;
   }
 
@@ -131,4 +136,35 @@ export class Snapshots {
     if (!isCopyable(raw)) return false;
     return !hasPrivateState(raw) || (nodeOf(item) ?? this.watcher.find(raw)) !== undefined;
   }
+}
+
+/** A writable copy, and the items in it that have yet to be replaced by their own copies. */
+type Start = [copy: object, items: (readonly [key: unknown, item: unknown])[]];
+
+function startAfresh(entry: Entry, state: object | undefined): Start {
+  const copy = standaloneCopy(entry.raw, state);
+  entry.holdsRepeats = false;
+  return [copy, objectsIn(copy)];
+}
+
+/** It takes keys that tell of every change beneath, which those of a Set, a repeat or a getter do not. */
+function startFromLast({
+  raw,
+  copy: last,
+  items,
+  isRewritten,
+  changedKeys,
+  holdsRepeats,
+}: Entry): Start | undefined {
+  if (last === undefined || holdsRepeats || raw instanceof Set || hasPrivateState(raw)) return undefined;
+  if (!isRewritten)
+    return [shallowCopy(last), [...(changedKeys ?? [])].map((key) => [key, itemAt(raw, key)])];
+  if (!Array.isArray(raw) || items === undefined) return undefined;
+  const copy = shallowCopy(raw);
+  const pending: Start[1] = [];
+  raw.forEach((item, i) => {
+    if (Object.is(item, items[i]) && !changedKeys?.has(i)) copy[i] = (last as unknown[])[i];
+    else pending.push([i, item]);
+  });
+  return [copy, pending];
 }

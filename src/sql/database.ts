@@ -32,6 +32,11 @@ const CONTENTION = /^(40001|40P01|55P03|SQLITE_BUSY.*|SQLITE_LOCKED.*)$/;
 const MISSING = /^(42P01|42703|3F000)$/;
 const MISSING_IN_SQLITE = /no such (table|column)|has no column named/;
 
+/** PostgreSQL refuses a key that the column's type cannot hold. To us it is a key that no row has. */
+export function isImpossibleKey(error: unknown): boolean {
+  return /^(22P02|22003|22021)$/.test(codeOf(error));
+}
+
 export function contention(cause: unknown): ConflictError {
   return new ConflictError(
     `Another transaction got in the way (${show(cause)}), and nothing was stored. Try again, or set the retries option.`,

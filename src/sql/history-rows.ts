@@ -1,6 +1,6 @@
 import { type Expression, type SelectQueryBuilder, sql } from 'kysely';
 import type { TransitionRecord } from '../machine/runtime/runtime';
-import { codeOf, contention, type Database, explainingSchema, type Row } from './database';
+import { codeOf, contention, type Database, explainingSchema, isImpossibleKey, type Row } from './database';
 import { fromJson, toJson } from './json';
 import type { Layout } from './layout';
 import { RUN_MIGRATE } from './migrations';
@@ -116,7 +116,9 @@ export class HistoryRows {
       'created_at as at',
       sql`cast(metadata as text)`.as('metadata'),
     ];
-    return refine(this.rowsOf(db, record).select(columns)).execute().catch(explain);
+    return refine(this.rowsOf(db, record).select(columns))
+      .execute()
+      .catch((error) => (isImpossibleKey(error) ? [] : explain(error)));
   }
 }
 

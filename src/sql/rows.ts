@@ -2,7 +2,7 @@ import { type RawBuilder, sql } from 'kysely';
 import { UsageError } from '../values/errors';
 import { isNil, isObject, kindOf } from '../values/kinds';
 import { quote, show } from '../values/show';
-import { codeOf, type Database, explainingSchema, type Row } from './database';
+import { type Database, explainingSchema, isImpossibleKey, type Row } from './database';
 import { ConflictError, RowNotFoundError, SchemaError } from './errors';
 import { toJson } from './json';
 import type { Layout } from './layout';
@@ -16,8 +16,6 @@ export interface Loaded {
   readonly row: Row;
 }
 
-/** What PostgreSQL says to a key that the column's type cannot hold. */
-const IMPOSSIBLE_KEY = /^(22P02|22003|22021)$/;
 const RECORD = 'voluterecord';
 
 export function checkKey(key: unknown): Key {
@@ -59,7 +57,7 @@ export class Rows {
       .where(this.keyColumn, '=', key);
     const rows = await (locks && isPostgres ? query.forNoKeyUpdate() : query)
       .execute()
-      .catch((error) => (IMPOSSIBLE_KEY.test(codeOf(error)) ? [] : this.explain(error)));
+      .catch((error) => (isImpossibleKey(error) ? [] : this.explain(error)));
     if (rows.length === 0)
       throw new RowNotFoundError(`No row of ${quote(table)} has ${keyName} ${show(key)}.`, key);
     if (rows.length > 1)

@@ -1,3 +1,4 @@
+import type { Failures } from '../cascade/failures';
 import type { StateNode } from '../machine/definition/model';
 import { AsyncRun } from '../machine/runtime/async-run';
 import type { Request } from '../machine/runtime/choose';
@@ -127,7 +128,8 @@ export class StoredMachine {
     const raw = mapping.objectFrom(loaded.row);
     const start = dispatcher.definition.stateOf(raw);
     const changedColumns = mapping.trackColumns(raw, loaded.row);
-    if (isObject(target)) unit.pending.push(refreshing(target, mapping.trackAttributes(raw)));
+    if (isObject(target))
+      unit.pending.push(refreshing(target, mapping.trackAttributes(raw), dispatcher.publisher.failures));
     const object = (this.options.engine?.watch(raw as never) as object | undefined) ?? raw;
     const run = new AsyncRun(dispatcher, object, { transaction: trx, attempt: (work) => unit.attempt(work) });
     unit.pending.push(run);
@@ -182,10 +184,11 @@ function describe({ kind, name }: Request): string {
 }
 
 /** Gives the caller's copy what the transition changed. Quietly, as the rules have had their turn. */
-function refreshing(target: object, changes: () => Fields): Pending {
+function refreshing(target: object, changes: () => Fields, failures: Failures): Pending {
   return {
     commit: async () => {
-      if (!Object.isFrozen(target)) setQuietly(undefined, target, changes());
+      // The transition is stored by now, so a setter that throws must not make it look failed.
+      if (!Object.isFrozen(target)) failures.runSafely(() => setQuietly(undefined, target, changes()));
     },
     undo: () => {},
     hasCallbacks: () => false,

@@ -4,8 +4,11 @@ import { type AnyFunction, isClass, prototypesOf } from '../values/kinds';
 // arrow function. The language has no way to ask about either, so we read the source.
 
 /** Private members as written, as TypeScript, Babel, esbuild and SWC compile them, and as a WeakMap. */
-const USES_PRIVATE = /\.#|#[\w$]+\s+in\s|_(?:class_?)?private\w*\(|\.(?:get|set)\(this\s*[,)]/i;
-const PRIVATE_ACCESS = /([\w$]*)\??\.#|#[\w$]+\s+in\s+([\w$]*)|_(?:class_?)?private\w*\)?\(\s*([\w$]*)/gi;
+const USES_PRIVATE =
+  /\.#|#[A-Za-z_$][\w$]* in\s|__private(?:Get|Set|Add|In|Method)|_class_?[pP]rivate|\.(?:get|set)\(this\s*[,)]/;
+/** Captures whose private member it is. */
+const PRIVATE_ACCESS =
+  /([\w$]*)\??\.#|#[A-Za-z_$][\w$]* in\s+([\w$]*)|(?:__private[A-Z]|_class_?[pP]rivate)\w*\)?\(\s*([\w$]*)/g;
 const NATIVE_CODE = /\{\s*\[native code\]\s*\}\s*$/;
 const STARTS_AS_ARROW = /^(?:async\s*)?(?:\(|[\w$]+\s*=>)/;
 

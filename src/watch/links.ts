@@ -10,7 +10,7 @@ export type Place = readonly [holder: Node, key: unknown];
 /** How many items of a moved array are searched for one by one, before all are indexed again. */
 const MAX_SEARCHES = 8;
 
-export function refTo(node: Node): WeakRef<Node> {
+function refTo(node: Node): WeakRef<Node> {
   const ties = ownTies(node);
   ties.ref ??= new WeakRef(node);
   return ties.ref;
@@ -41,6 +41,7 @@ export function link(child: Node, holder: Node, key: unknown): void {
       return;
     }
   }
+  if (!isKnown && ties.holder !== undefined) dropDetachedHolders(child);
   if (ties.holder === undefined) {
     ties.holder = ref;
     ties.key = key;
@@ -72,7 +73,7 @@ export function unlink(child: Node, holder: Node, key: unknown): void {
   }
 }
 
-export function unlinkAll({ ties }: Node, { ties: { ref } }: Node): void {
+function unlinkAll({ ties }: Node, { ties: { ref } }: Node): void {
   if (ref === undefined) return;
   if (ties.holder === ref) ties.holder = ties.key = undefined;
   ties.otherHolders?.delete(ref);
@@ -96,6 +97,29 @@ export function noteMoved(array: Node): void {
   rare.hasMoved = true;
   rare.searches = 0;
   if (rare.hasRepeats) relinkItems(array);
+}
+
+/** Drops a link that leads to no watched object. It is made again if any node `above` it gains a holder. */
+export function dropDeadEnd(child: Node, holder: Node, above: Iterable<Node>): void {
+  unlinkAll(child, holder);
+  for (const node of above) {
+    const rare = rareTies(node);
+    rare.deadEnds ??= new WeakLinks();
+    rare.deadEnds.set(refTo(holder), true);
+  }
+}
+
+/** Each `list = [...list, item]` would otherwise leave every item with one more link to a discarded array. */
+function dropDetachedHolders(child: Node): void {
+  const { holder: first, otherHolders } = child.ties;
+  if ((otherHolders?.size ?? 0) > 1) return;
+  for (const ref of [first, ...(otherHolders?.keys() ?? [])]) {
+    const holder = ref?.deref();
+    if (holder === undefined) continue;
+    const { ties } = holder;
+    if (!ties.isRoot && ties.holder === undefined && !ties.otherHolders?.size)
+      dropDeadEnd(child, holder, [holder]);
+  }
 }
 
 export function reviveDeadEnds({ ties: { rare } }: Node): void {

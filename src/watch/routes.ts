@@ -1,6 +1,5 @@
-import { WeakLinks } from '../values/weak-links';
-import { holds, type Place, placesOf, refTo, unlinkAll } from './links';
-import { type Node, ownTies, rareTies } from './node';
+import { dropDeadEnd, holds, type Place, placesOf } from './links';
+import { type Node, ownTies } from './node';
 
 /** The way from a node down to an edit: through `key`, and on through `below`. It ends at the edited node. */
 export interface Route {
@@ -11,8 +10,6 @@ export interface Route {
 
 /** Tangled data has more routes than anyone could use, so only this many pass through any one node. */
 const MAX_VISITS = 32;
-/** A longer chain may be a ring, which only the search can tell. */
-const MAX_SOLE_DEPTH = 64;
 const MANY_PLACES = 8;
 const MAX_DEAD_END = 16;
 
@@ -21,15 +18,17 @@ let walks = 0;
 /** The route when there is plainly just one, as there nearly always is. It needs none of the lists of a search. */
 export function soleRouteTo(node: Node, key: unknown): Route | undefined {
   let route: Route = { node, key, below: undefined };
-  for (let depth = 0; depth < MAX_SOLE_DEPTH; depth++) {
+  // A ring is noticed by meeting a landmark again, which moves on at each power of two.
+  let landmark = node;
+  for (let depth = 1; ; depth++) {
     const { ties } = route.node;
     if (ties.otherHolders?.size) return undefined;
     if (ties.isRoot) return ties.holder === undefined ? route : undefined;
     const holder = ties.holder?.deref();
-    if (holder === undefined || !holds(holder, ties.key, route.node)) return undefined;
+    if (holder === undefined || holder === landmark || !holds(holder, ties.key, route.node)) return undefined;
+    if ((depth & (depth - 1)) === 0) landmark = holder;
     route = { node: holder, key: ties.key, below: route };
   }
-  return undefined;
 }
 
 /** The routes from watched objects to a node, shortest first. None passes through a node twice. */
@@ -60,7 +59,7 @@ function passesThrough(route: Route | undefined, node: Node): boolean {
 }
 
 /**
- * Drops a link that leads to no watched object, as a pointer from a child back to its parent does.
+ * A pointer from a child back to its parent leads to no watched object that the parent does not.
  * Each write to one child would otherwise walk through all of its siblings.
  */
 function dropIfDeadEnd(child: Node, [holder]: Place): boolean {
@@ -70,11 +69,6 @@ function dropIfDeadEnd(child: Node, [holder]: Place): boolean {
     if ((node.ties.otherHolders?.size ?? 0) > MAX_DEAD_END) return false;
     for (const [next] of placesOf(node)) if (next !== child) above.add(next);
   }
-  unlinkAll(child, holder);
-  for (const node of above) {
-    const rare = rareTies(node);
-    rare.deadEnds ??= new WeakLinks();
-    rare.deadEnds.set(refTo(holder), true);
-  }
+  dropDeadEnd(child, holder, above);
   return true;
 }

@@ -194,6 +194,7 @@ onEachDatabase((fresh) => {
     await run("update orders set status = 'lost' where id = 2");
     for (const key of [99, 'abc', 2n ** 40n])
       await expect(orders.fire(key, 'pay')).rejects.toThrow(RowNotFoundError);
+    expect(await orders.history('abc')).toEqual([]);
     await expect(orders.fire(2, 'pay')).rejects.toThrow(UnknownStateError);
     for (const key of [undefined, 1.5, 2 ** 60, {}])
       await expect(orders.fire(key, 'pay')).rejects.toThrow(/A key is/);

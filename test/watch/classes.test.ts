@@ -37,6 +37,22 @@ describe('an ordinary class', () => {
     expect(paths()).toEqual(['first']);
   });
 
+  test('is not taken for one with private members because of a name or a comment', () => {
+    const Subject = compiled('class Subject { _privateHelper() { /* step #2 in the list */ } }', {
+      target: 'ES2022',
+    });
+    expect(watched(new Subject()).object._privateHelper).toBe(Subject.prototype._privateHelper);
+  });
+
+  test('is matched by its new class when its prototype is replaced', () => {
+    const { engine, object } = watched(new Named());
+    const count = counter(engine.when(Member));
+    object.first = 'A';
+    Object.setPrototypeOf(object, Member.prototype);
+    object.first = 'B';
+    expect(count.runs).toBe(1);
+  });
+
   test('announces what a setter writes once, as one cascade', () => {
     const { engine, object, paths } = watched(new Member());
     engine.when({ last: 'Bad' }).do(() => fail());

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createEngine, unwrap } from 'volute';
+import { becomes, createEngine, gt, unwrap } from 'volute';
 import { counter, fail, isCollected, undone, watched } from '../support/helpers';
 
 /** An array that counts how often its items are read. */
@@ -80,4 +80,12 @@ test('a removed rule is collected', async () => {
   })();
   expect(await isCollected(ref)).toBe(true);
   expect(engine.rules()).toEqual([]);
+});
+
+test('a filter on the length of a list reads none of its items', () => {
+  const { reads, list } = counting(lines(1000));
+  const { engine, object } = watched({ list });
+  const count = counter(engine.when(becomes({ 'list.length': gt(1001) })));
+  for (let i = 0; i < 3; i++) object.list.push({});
+  expect([reads.count, count.runs]).toEqual([0, 1]);
 });

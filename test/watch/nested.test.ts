@@ -188,3 +188,27 @@ test('JSON, spreading, console.log and toEqual show the plain data', () => {
   expect(object).not.toEqual({ ...make(), at: new Date(6) });
   expect(object).not.toEqual({ ...make(), set: new Set([2]) });
 });
+
+test('a ring that has left its owner is silent', () => {
+  const { object, paths } = watched({});
+  const ring = { next: { next: { leaf: { n: 0 } } } };
+  ring.next.next.next = ring;
+  object.ring = ring;
+  const { leaf } = object.ring.next.next;
+  const first = object.ring;
+  object.ring = null;
+  first.next.next.next = null;
+  first.next.next.next = first;
+  leaf.n++;
+  expect(paths()).toEqual(['ring', 'ring']);
+});
+
+test('a list that was replaced by copies speaks for its items again when it is back', () => {
+  const { object, changes, paths } = watched({ list: lines(1) });
+  const [first, held] = [object.list, object.list[0]];
+  for (let i = 0; i < 3; i++) object.list = [{}, ...object.list];
+  object.old = first;
+  changes.length = 0;
+  held.n++;
+  expect(paths().sort()).toEqual(['list.3.n', 'old.0.n']);
+});

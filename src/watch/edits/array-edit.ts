@@ -18,6 +18,9 @@ export function surplus(these: readonly unknown[], those: readonly unknown[]): u
   });
 }
 
+/** More arguments than this could overflow the stack. */
+const MAX_SPREAD = 1000;
+
 /** Copies items and holes alike. */
 function copyInto(target: unknown[], start: number, items: readonly unknown[]): void {
   for (let i = 0; i < items.length; i++) {
@@ -46,7 +49,9 @@ export class ArrayEdit extends MethodEdit<unknown[]> {
 
   applyTo(target: unknown[]): void {
     const { index, removed, added } = this.splice;
-    if (removed.length !== added.length) {
+    if (added.length <= MAX_SPREAD && Object.isExtensible(target))
+      target.splice(index, removed.length, ...added);
+    else if (removed.length !== added.length) {
       const tail = target.slice(index + removed.length);
       Reflect.set(target, 'length', index + added.length + tail.length);
       copyInto(target, index + added.length, tail);
