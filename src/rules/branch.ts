@@ -1,5 +1,5 @@
 import type { Attribute } from '../filters/change';
-import { isAboutKind, type Key, type Question } from './index-keys';
+import { isAboutKind, type Key, type Question, type Range } from './index-keys';
 import { type Probe, probeFor } from './probe';
 
 /** What the index holds: anything that has a turn. */
@@ -33,6 +33,8 @@ export function inTurn<T extends Ordered>(rules: T[]): T[] {
 export interface Fork<T extends Ordered> {
   readonly question: Question;
   readonly probe: Probe;
+  /** Whether its branches stand for ranges, which have to be tried one by one. */
+  readonly hasRanges: boolean;
   readonly branches: Map<unknown, Branch<T>>;
 }
 
@@ -40,6 +42,7 @@ export interface Fork<T extends Ordered> {
 export interface Row<T> {
   readonly probe: Probe;
   readonly answer: unknown;
+  readonly range: Range | undefined;
   readonly rules: readonly T[] | undefined;
   end: number;
 }
@@ -59,6 +62,8 @@ export class Branch<T extends Ordered> {
   private members: Set<T> | undefined = undefined;
   private sorted: readonly T[] | undefined = undefined;
   private flat: readonly Row<T>[] | undefined = undefined;
+
+  constructor(readonly range?: Range) {}
 
   /** In turn. The array never changes, so a pass can go through it while handlers add and remove rules. */
   get rules(): readonly T[] | undefined {
@@ -83,9 +88,10 @@ export class Branch<T extends Ordered> {
     const fork = forks.get(id) ?? {
       question: key.question,
       probe: probeFor(key.question, key.name),
+      hasRanges: key.range !== undefined,
       branches: new Map(),
     };
-    const branch = fork.branches.get(key.answer) ?? new Branch<T>();
+    const branch = fork.branches.get(key.answer) ?? new Branch<T>(key.range);
     forks.set(id, fork);
     fork.branches.set(key.answer, branch);
     this.count(key, keys.length);
@@ -118,11 +124,15 @@ export class Branch<T extends Ordered> {
     return this.members === undefined && this.valueKeys === 0 && !this.kindForks?.size;
   }
 
-  private forksFor({ question, name }: Key): [Map<Attribute, Fork<T>>, id: Attribute] {
-    const group = isAboutKind(question) ? 'kindForks' : question === 'state' ? 'stateForks' : 'otherForks';
+  private forksFor({ question, name, range }: Key): [Map<Attribute, Fork<T>>, id: Attribute] {
+    const isState = question === 'state' && range === undefined;
+    const group = isAboutKind(question) ? 'kindForks' : isState ? 'stateForks' : 'otherForks';
     const forks = this[group] ?? new Map();
     this[group] = forks;
-    return [forks, question === 'state' || typeof name === 'symbol' ? name : `${question} ${name}`];
+    return [
+      forks,
+      isState || typeof name === 'symbol' ? name : `${question} ${range ? 'within' : 'is'} ${name}`,
+    ];
   }
 
   private flattenInto(rows: Row<T>[]): Row<T>[] {
@@ -131,7 +141,7 @@ export class Branch<T extends Ordered> {
       ...(this.stateForks?.values() ?? []),
     ]) {
       for (const [answer, branch] of branches) {
-        const row = { probe, answer, rules: branch.rules, end: 0 };
+        const row = { probe, answer, range: branch.range, rules: branch.rules, end: 0 };
         rows.push(row);
         row.end = branch.flattenInto(rows).length;
       }

@@ -18,6 +18,18 @@ export interface Key {
   readonly question: Question;
   readonly name: Attribute;
   readonly answer: unknown;
+  /** Set where any number in a range will do. `answer` then only names that range. */
+  readonly range?: Range;
+}
+
+/** Both ends count as inside. The rule's own test is the strict one. */
+export interface Range {
+  readonly low: number;
+  readonly high: number;
+}
+
+export function isInRange(answer: unknown, { low, high }: Range): boolean {
+  return typeof answer === 'number' && answer >= low && answer <= high;
 }
 
 /** Alternatives, each a list of keys. A change that matches has all the keys of at least one of them. */
@@ -40,6 +52,7 @@ export function answerFor(value: unknown): unknown {
 /** Where to file a rule: one list of keys for each way in which it can match. */
 export function keysFor(chain: readonly FilterData[]): Key[][] {
   const byQuestion = (a: Key, b: Key): number =>
+    Number(a.range !== undefined) - Number(b.range !== undefined) ||
     QUESTIONS.indexOf(a.question) - QUESTIONS.indexOf(b.question) ||
     String(a.name).localeCompare(String(b.name), 'en');
   return both(chain.map(needsOf)).map((keys) => [...keys].sort(byQuestion).slice(0, MAX_KEYS));
@@ -75,10 +88,7 @@ function needsOf(filter: FilterData): Needs {
     case 'regex':
       return needs('regex', String(filter.regex));
     case 'transition':
-      return both([
-        needsOfPattern(filter.to, (answer) => needs('value', answer)),
-        needsOfPattern(filter.from, (answer) => needs('previous', answer)),
-      ]);
+      return both([needsOfPattern(filter.to, 'value'), needsOfPattern(filter.from, 'previous')]);
     case 'state':
     case 'becomes':
       return both(filter.fields.map(needsOfField));
@@ -109,16 +119,33 @@ function needsOfClass(type: Class): Needs {
     : NOTHING_KNOWN;
 }
 
-/** A `state` question is one that only an object with that very attribute can answer as needed. */
 function needsOfField([name, pattern]: Field): Needs {
-  const isPath = splitPath(name).length > 1;
-  return needsOfPattern(pattern, (answer) =>
-    needs(isPath || answer === undefined ? 'path' : 'state', answer, name),
-  );
+  return needsOfPattern(pattern, splitPath(name).length > 1 ? 'path' : 'state', name);
 }
 
-function needsOfPattern(pattern: PatternData, needing: (answer: unknown) => Needs): Needs {
-  if (pattern.kind === 'nil' || pattern.kind === 'same') return needing(answerFor(pattern.value));
-  if (pattern.kind !== 'oneOf') return NOTHING_KNOWN;
-  return either([...pattern.patterns.map((inner) => needsOfPattern(inner, needing)), needing(AN_ARRAY)]);
+function needsOfPattern(pattern: PatternData, question: Question, name: Attribute = ''): Needs {
+  switch (pattern.kind) {
+    case 'same':
+      return needs(question, answerFor(pattern.value), name);
+    case 'nil':
+      // A `state` question is one that only an object with that very attribute can answer as needed.
+      return needs(question === 'state' ? 'path' : question, undefined, name);
+    case 'oneOf':
+      return either([
+        ...pattern.patterns.map((inner) => needsOfPattern(inner, question, name)),
+        needs(question, AN_ARRAY, name),
+      ]);
+    default: {
+      const [low, high] = boundsOf(pattern);
+      if (typeof low !== 'number' || typeof high !== 'number' || typeof name === 'symbol')
+        return NOTHING_KNOWN;
+      return [[{ question, name, answer: `${low} to ${high}`, range: { low, high } }]];
+    }
+  }
+}
+
+function boundsOf(pattern: PatternData): [low?: unknown, high?: unknown] {
+  if (pattern.kind === 'between') return [pattern.low, pattern.high];
+  if (!('bound' in pattern)) return [];
+  return pattern.kind.startsWith('gt') ? [pattern.bound, Infinity] : [-Infinity, pattern.bound];
 }

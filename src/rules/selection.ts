@@ -1,6 +1,7 @@
 import type { Attribute, Occurrence } from '../filters/change';
 import { prototypesOf } from '../values/kinds';
 import { type Branch, type Fork, inTurn, type Row } from './branch';
+import { isInRange, type Range } from './index-keys';
 import type { Candidates, Plan, Planned } from './plan';
 import type { Probe } from './probe';
 
@@ -54,7 +55,15 @@ export class Selection<T extends Planned> implements Candidates<T> {
   }
 
   private follow(fork: Fork<T> | undefined): void {
-    const branch = fork?.branches.get(this.ask(fork.probe));
+    if (fork === undefined) return;
+    const answer = this.ask(fork.probe);
+    if (!fork.hasRanges) this.enter(fork.branches.get(answer));
+    else
+      for (const branch of fork.branches.values())
+        if (isInRange(answer, branch.range as Range)) this.enter(branch);
+  }
+
+  private enter(branch: Branch<T> | undefined): void {
     if (branch === undefined) return;
     this.take(branch.rules);
     if (branch.valueKeys > 0) this.descend(branch);
@@ -69,7 +78,7 @@ export class Selection<T extends Planned> implements Candidates<T> {
         probe = row.probe;
         answer = this.ask(probe);
       }
-      if (answer !== row.answer) i = row.end;
+      if (row.range === undefined ? answer !== row.answer : !isInRange(answer, row.range)) i = row.end;
       else {
         this.take(row.rules);
         i++;

@@ -52,7 +52,7 @@ export class Signal implements Occurrence {
 
 /** An edit as a change of one watched object. Only an edit beneath its own attributes needs a route. */
 export function signalOf(edit: Edit, owner: Node, route?: Route): Signal {
-  const { watcher, prototype } = owner.ties;
+  const { prototype } = owner.ties;
   const { previous, value, splice } = edit;
   const path = route === undefined ? [edit.key] : pathOf(route);
   const signal = new Signal(
@@ -61,8 +61,8 @@ export function signalOf(edit: Edit, owner: Node, route?: Route): Signal {
     prototype,
     path[0] as Attribute,
     path,
-    isObject(previous) ? watcher.view(previous) : previous,
-    isObject(value) ? watcher.view(value) : value,
+    isObject(previous) ? viewIn(edit.node, previous) : previous,
+    isObject(value) ? viewIn(edit.node, value) : value,
   );
   signal.edit = edit;
   if (route?.below !== undefined) signal.route = route;
@@ -71,6 +71,10 @@ export function signalOf(edit: Edit, owner: Node, route?: Route): Signal {
     signal.removed = viewsOf(edit.node, surplus(splice.removed, splice.added));
   }
   return signal;
+}
+
+function viewIn(edited: Node, value: object): unknown {
+  return value === edited.raw ? edited.proxy : edited.ties.watcher.view(value);
 }
 
 function viewsOf({ raw, ties: { watcher } }: Node, items: unknown[]): unknown[] {

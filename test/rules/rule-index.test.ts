@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { all, any, CycleError, createEngine, transition, where } from 'volute';
+import { all, any, between, CycleError, createEngine, transition, where } from 'volute';
 import { fail, SEED } from '../support/helpers';
 import { anAttribute, aValue, CLASSES, define, naivePass, ruleTrees } from '../support/random-rules';
 
@@ -97,6 +97,7 @@ test.each([
   ['new value', (i) => transition(any, [i + 10, -i - 10])],
   ['previous value', (i) => transition(i + 10, any)],
   ['state value', (i) => ({ n: i + 10 })],
+  ['range', (i) => ({ n: between(i + 10, i + 20) })],
   ['state attribute', (i) => ({ [`attribute${i}`]: 1 })],
   ['nested state value', (i) => ({ 'a.b': i })],
 ])('a write never tests 1,000 rules that need another %s', (_, filterFor) => {
@@ -129,4 +130,27 @@ test('the index does not trip over a getter that an earlier filter guards', () =
     .do(() => {});
   const plain = engine.when().do(() => {});
   expect(engine.apply(Object.defineProperty({}, 'risky', { get: fail })).fired).toEqual([plain]);
+});
+
+test('thousands of rules over values and ranges agree with plain tests, also as some are removed', () => {
+  const aCondition = fc.tuple(fc.constantFrom('a', 'b', 'c', 'd'), fc.nat(5), fc.constantFrom(0, 0, 1, 2));
+  const engine = createEngine();
+  let rules = fc
+    .sample(fc.array(aCondition, { minLength: 1, maxLength: 3 }), { seed: SEED, numRuns: 2000 })
+    .map((conditions) => {
+      const filters = conditions.map(([name, low, width]) => ({
+        [name]: width === 0 ? low : between(low, low + width),
+      }));
+      return { conditions, rule: engine.when(all(...filters)).do(() => {}) };
+    });
+  const aNumber = fc.nat(7);
+  for (const object of fc.sample(fc.record({ a: aNumber, b: aNumber, c: aNumber, d: aNumber }), {
+    seed: SEED,
+    numRuns: 40,
+  })) {
+    const holds = ([name, low, width]) => object[name] >= low && object[name] <= low + width;
+    const expected = rules.filter(({ conditions }) => conditions.every(holds));
+    expect(engine.apply(object).fired.map(({ id }) => id)).toEqual(expected.map(({ rule }) => rule.id));
+    rules = rules.filter(({ rule }, i) => i % 8 > 0 || rule.remove());
+  }
 });

@@ -6,7 +6,8 @@ import { MethodEdit } from './method-edit';
 
 /** The items of `these` that `those` lacks, counting repeats. Holes are no items. */
 export function surplus(these: readonly unknown[], those: readonly unknown[]): unknown[] {
-  if (these.length === 0 || those.length === 0) return these.filter(() => true);
+  if (these.length === 0) return [];
+  if (those.length === 0) return these.includes(undefined) ? these.filter(() => true) : these.slice();
   const counts = new Map<unknown, number>();
   those.forEach((item) => {
     counts.set(item, (counts.get(item) ?? 0) + 1);

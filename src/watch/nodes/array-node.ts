@@ -6,6 +6,8 @@ import { ObjectNode } from './object-node';
 
 type List = Node<unknown[]>;
 
+const NOTHING: readonly unknown[] = [];
+
 function announce(edit: ArrayEdit): void {
   const { removed, added } = edit.splice;
   const isUnchanged =
@@ -26,7 +28,7 @@ function rewrite(node: List, change: () => void): void {
   announce(ArrayEdit.since(node, before));
 }
 
-/** Runs a built-in that replaces `count` items at `index`. It copies only those, so a push costs O(1). */
+/** Runs a built-in that replaces `count` items at `index`. It copies only those. */
 function spliceWith(
   node: List,
   index: number,
@@ -40,22 +42,29 @@ function spliceWith(
     change();
     announce(new ArrayEdit(node, { index, removed, added }));
   } else rewrite(node, change);
-  return count === 0 ? [] : removed.map((item) => ties.watcher.view(item));
+  return removed.map((item) => ties.watcher.view(item));
 }
 
 const stored = (node: List, items: unknown[]): unknown[] =>
   items.map((item) => node.ties.watcher.store(item));
 const toInteger = (value: unknown): number => Math.trunc(Number(value)) || 0;
 
-function insert(at: (raw: unknown[]) => number): Method<unknown[]> {
-  return (node, args, native) => {
-    const { raw } = node;
-    const added = stored(node, args);
-    const length = raw.length + added.length;
-    spliceWith(node, at(raw), 0, added, () => native.apply(raw, added));
-    return length;
-  };
-}
+const push: Method<unknown[]> = (node, args, native) => {
+  const { raw, ties } = node;
+  const added = args.some(isObject) ? stored(node, args) : args;
+  const index = raw.length;
+  // It cannot fail half way: an array that refuses one new item refuses the first.
+  const length = native.apply(raw, added);
+  if (added.length > 0) ties.watcher.announce(new ArrayEdit(node, { index, removed: NOTHING, added }));
+  return length;
+};
+
+const unshift: Method<unknown[]> = (node, args, native) => {
+  const added = stored(node, args);
+  const length = node.raw.length + added.length;
+  spliceWith(node, 0, 0, added, () => native.apply(node.raw, added));
+  return length;
+};
 
 function take(at: (raw: unknown[]) => number): Method<unknown[]> {
   return (node, _, native) => spliceWith(node, at(node.raw), 1, [], () => native.call(node.raw))[0];
@@ -73,8 +82,8 @@ function search(pick: (answers: unknown[]) => unknown): Method<unknown[]> {
 }
 
 const methods = /* @__PURE__ */ standIns<unknown[]>(Array.prototype, {
-  push: insert((raw) => raw.length),
-  unshift: insert(() => 0),
+  push,
+  unshift,
   pop: take((raw) => Math.max(raw.length - 1, 0)),
   shift: take(() => 0),
   splice(node, args) {
