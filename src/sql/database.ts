@@ -45,7 +45,7 @@ export function contention(cause: unknown): ConflictError {
   );
 }
 
-export function asConflict(error: unknown): unknown {
+function asConflict(error: unknown): unknown {
   return CONTENTION.test(codeOf(error)) ? contention(error) : error;
 }
 

@@ -80,7 +80,7 @@ function unlinkAll({ ties }: Node, { ties: { ref } }: Node): void {
 }
 
 /** Links every item that has a node to where it is now. */
-export function relinkItems(holder: Node): void {
+function relinkItems(holder: Node): void {
   const items: [child: Node, key: unknown][] = [];
   forEachItem(holder.raw, (item, key) => {
     const child = holder.ties.watcher.find(item);

@@ -1,0 +1,23 @@
+// A user's module that exports what it builds: every inferred type must be one that its declarations can name.
+import type { Kysely } from 'kysely';
+import { createEngine, gt, not, within } from 'volute';
+import { defineMachine } from 'volute/machine';
+import { createStore } from 'volute/sql';
+
+export class Order {
+  state = 'cart';
+  total = 0;
+}
+
+export const engine = createEngine();
+export const totals = engine.when(Order).when('total');
+export const rule = totals.when({ total: gt(1) }).do(({ value }) => value.toFixed());
+export const filters = [not('total'), within({ Order }), gt(1)] as const;
+export const frozen = engine.snapshot(new Order());
+export const checkout = defineMachine(Order, {
+  states: ['cart', 'paid'],
+  events: { pay: { to: 'paid', if: ({ object }) => object.total > 0 } },
+});
+export const extended = checkout.extend({ events: { reset: { to: 'cart' } } });
+export const storeOn = (db: Kysely<{ orders: { id: number } }>) =>
+  createStore(db, checkout, { table: 'orders' });
