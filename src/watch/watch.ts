@@ -58,13 +58,15 @@ export function watchClass<C extends Class>(
       `watchClass() takes a class, not ${show(type)}. For one object, write watch(object).`,
     );
   checkOptions('watchClass()', options, WATCH_OPTIONS);
+  const isQuiet = options && quietTest(options);
   const watched: C = new Proxy(type, {
     construct(target, args, newTarget) {
       const instance = Reflect.construct(target, args, newTarget);
       const isSubclass = newTarget !== watched;
       // A subclass that went through watchClass itself wraps the instance when it is complete.
       if (isSubclass && watchedClasses.has(newTarget)) return instance;
-      const proxy = watch(watcher, instance, options);
+      const proxy = watch(watcher, instance);
+      if (isQuiet !== undefined) rareTies(nodeOf(proxy) as Node).isQuiet = isQuiet;
       if (isSubclass) handToSubclass(nodeOf(proxy) as Node, type, newTarget.name);
       return proxy;
     },

@@ -350,6 +350,13 @@ describe('watchClass', () => {
     },
   );
 
+  test('gives its options to every instance', () => {
+    const { engine, attributes } = setUp();
+    const Quiet = engine.watchClass(Light, { ignore: ['colour'] });
+    for (const light of [new Quiet(), new Quiet()]) Object.assign(light, { colour: 'green', watts: 40 });
+    expect(attributes()).toEqual(['watts', 'watts']);
+  });
+
   test("a finished instance is heard from inside another's constructor", () => {
     const { Watched, attributes } = setUp();
     class Chained extends Watched {
