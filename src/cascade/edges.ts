@@ -2,7 +2,7 @@ import type { Attribute } from '../filters/change';
 import { dataDescriptor, shallowCopy } from '../values/contents';
 import { unwrap } from '../values/identity';
 import { isObject } from '../values/kinds';
-import { privacyOf } from '../watch/classes';
+import { gettersOf } from '../watch/classes';
 import type { Batch, Signal } from '../watch/signal';
 import type { Past } from './past';
 
@@ -62,8 +62,7 @@ function withValueAt(holder: unknown, [key, ...rest]: readonly unknown[], value:
   const copy = shallowCopy(raw);
   const put = (name: PropertyKey, item: unknown): boolean =>
     Reflect.defineProperty(copy, name, dataDescriptor(item));
-  const prototype: object | null = Object.getPrototypeOf(raw);
-  for (const name of (prototype && privacyOf(prototype)?.getters) ?? []) {
+  for (const name of gettersOf(raw)) {
     Reflect.defineProperty(copy, name, { get: () => Reflect.get(raw, name), configurable: true });
   }
   put(key as PropertyKey, withValueAt(Reflect.get(raw, key as PropertyKey), rest, value));

@@ -2,7 +2,7 @@ import { same } from '../values/equal';
 import type { Fields } from '../values/kinds';
 import type { Edit } from '../watch/node';
 import type { Cascade } from './cascade';
-import { type Effect, revertSilently } from './journal';
+import { type Effect, revertSilently, undoEffects } from './journal';
 import { editsAfter } from './past';
 import type { Scheduler } from './scheduler';
 
@@ -47,7 +47,7 @@ export class Hold {
     for (const cascade of this.cascades.splice(count).reverse()) {
       cascade.fate = 'undone';
       revertSilently(stillStanding(editsAfter(cascade.journal.latest, 0)));
-      for (const effect of cascade.journal.effects?.toReversed() ?? []) effect.undo?.();
+      undoEffects(cascade.journal.effects, 0);
     }
   }
 

@@ -10,6 +10,11 @@ export interface Effect {
   readonly isCallback?: boolean;
 }
 
+/** Undoes and drops all but the first `count` effects, latest first. */
+export function undoEffects(effects: Pick<Effect, 'undo'>[] | undefined, count: number): void {
+  for (const effect of effects?.splice(count).reverse() ?? []) effect.undo?.();
+}
+
 /** Takes back edits, given latest first, and tells nobody but the caches. */
 export function revertSilently(edits: Iterable<Edit>): void {
   revert(edits, (undoing) => {
@@ -46,6 +51,6 @@ export class Journal {
     revertSilently(edits);
     this.latest = edits.length === 0 ? this.latest : edits.at(-1)?.earlier;
     this.index = undefined;
-    for (const effect of this.effects?.splice(effectCount).reverse() ?? []) effect.undo?.();
+    undoEffects(this.effects, effectCount);
   }
 }

@@ -1,7 +1,7 @@
 import { mapItems, shallowCopy } from '../values/contents';
 import { WRAPPER } from '../values/identity';
 import { kindOf } from '../values/kinds';
-import { privacyOf } from '../watch/classes';
+import { hasPrivateState } from '../watch/classes';
 import type { Edit } from '../watch/node';
 
 /** The edits of a journal that come after a position, latest first. */
@@ -57,7 +57,7 @@ export class Past {
       mapItems(copy, (item) => (item instanceof Map ? this.at(item, position) : viewOf(item)));
       return copy;
     }
-    const needsOriginal = !kindOf(raw) && privacyOf(Object.getPrototypeOf(raw)) !== undefined;
+    const needsOriginal = hasPrivateState(raw);
     return new Proxy(earlier, {
       get(target, key, receiver) {
         const value: unknown = Reflect.get(target, key, needsOriginal ? raw : receiver);

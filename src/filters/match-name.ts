@@ -1,4 +1,4 @@
-import { keysOf } from '../values/contents';
+import { itemAt, keysOf } from '../values/contents';
 import { equal } from '../values/equal';
 import { unwrap } from '../values/identity';
 import { isObject } from '../values/kinds';
@@ -45,8 +45,9 @@ function itemKeys(holder: unknown): unknown[] {
 }
 
 function itemOf(holder: unknown, key: unknown): unknown {
-  if (holder instanceof Set) return holder.has(key) ? key : undefined;
-  return holder instanceof Map ? holder.get(key) : step(holder, key as PropertyKey);
+  return holder instanceof Map || holder instanceof Set
+    ? itemAt(holder, key)
+    : step(holder, key as PropertyKey);
 }
 
 /** Looks only at the items that the call replaced, so that a `push` costs the same at any length. */

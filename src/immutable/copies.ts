@@ -8,9 +8,9 @@ import {
   replaceItem,
   shallowCopy,
 } from '../values/contents';
-import { same } from '../values/equal';
+import { same, sameSlots } from '../values/equal';
 import { DATE_SETTERS, type Fields, isObject, kindOf } from '../values/kinds';
-import { privacyOf } from '../watch/classes';
+import { gettersOf, hasPrivateState } from '../watch/classes';
 
 /** Plain data, and instances of users' classes. Promises, URLs and the like have state that no copy gets. */
 export function isCopyable(value: unknown): value is object {
@@ -18,10 +18,6 @@ export function isCopyable(value: unknown): value is object {
     isObject(value) &&
     (kindOf(value) !== undefined || Object.prototype.toString.call(value) === '[object Object]')
   );
-}
-
-export function hasPrivateState(raw: object): boolean {
-  return kindOf(raw) === undefined && privacyOf(Object.getPrototypeOf(raw)) !== undefined;
 }
 
 function attempt(read: () => unknown): [value: unknown] | undefined {
@@ -36,7 +32,7 @@ function attempt(read: () => unknown): [value: unknown] | undefined {
 export function standaloneCopy(raw: object, state: object = raw): object {
   const copy = shallowCopy(raw) as Fields;
   if (!hasPrivateState(raw)) return copy;
-  for (const key of privacyOf(Object.getPrototypeOf(raw))?.getters ?? []) {
+  for (const key of gettersOf(raw)) {
     if (Object.hasOwn(copy, key) || attempt(() => copy[key])?.[0] !== undefined) continue;
     const answer = attempt(() => (state as Fields)[key]);
     if (answer !== undefined) Object.defineProperty(copy, key, dataDescriptor(answer[0], false));
@@ -61,13 +57,7 @@ export function replaceItems(holder: object, replacements: ReadonlyMap<unknown, 
 /** Whether two copies hold the very same things in the same order. */
 export function haveSameItems(a: object, b: object): boolean {
   if (a instanceof Date) return same(a.getTime(), (b as Date).getTime());
-  if (Array.isArray(a)) {
-    const other = b as unknown[];
-    return (
-      a.length === other.length &&
-      a.findIndex((item, i) => !Object.is(item, other[i]) || i in a !== i in other) < 0
-    );
-  }
+  if (Array.isArray(a)) return sameSlots(a, b as unknown[]);
   const valueAt = (holder: object, key: unknown): unknown =>
     holder instanceof Map || holder instanceof Set
       ? itemAt(holder, key)

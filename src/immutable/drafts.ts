@@ -2,6 +2,7 @@ import { freeze } from 'immer';
 import { mapItems, shallowCopy } from '../values/contents';
 import { isWatched } from '../values/identity';
 import { isObject } from '../values/kinds';
+import { hasPrivateState } from '../watch/classes';
 import type { Drafts } from '../watch/watcher';
 import { frozen, haveSameItems, isCopyable, objectsIn, replaceItems, standaloneCopy } from './copies';
 import { type Recursion, run } from './recursion';
@@ -33,10 +34,12 @@ export class WorkingCopies implements Drafts {
     const known = this.copies.get(original);
     if (known !== undefined) return known;
     const copy = standaloneCopy(original);
-    const hasGetterValues =
-      !Array.isArray(copy) && Reflect.ownKeys(copy).length > Reflect.ownKeys(original).length;
     this.copies.set(original, copy);
-    this.drafts.set(copy, { original, pristine: hasGetterValues ? shallowCopy(copy) : original, isAssigned });
+    this.drafts.set(copy, {
+      original,
+      pristine: hasPrivateState(original) ? shallowCopy(copy) : original,
+      isAssigned,
+    });
     // A member of a Set cannot be swapped later without losing its place.
     if (copy instanceof Set && !isAssigned)
       mapItems(copy, (member) => (isObject(member) ? this.copyOf(member, false) : member));

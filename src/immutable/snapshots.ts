@@ -4,16 +4,9 @@ import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { show } from '../values/show';
 import { WeakLinks } from '../values/weak-links';
+import { hasPrivateState } from '../watch/classes';
 import { nodeOf, type Registry, stateOf } from '../watch/node';
-import {
-  frozen,
-  hasPrivateState,
-  haveSameItems,
-  isCopyable,
-  objectsIn,
-  replaceItems,
-  standaloneCopy,
-} from './copies';
+import { frozen, haveSameItems, isCopyable, objectsIn, replaceItems, standaloneCopy } from './copies';
 import { type Recursion, run } from './recursion';
 
 /** The last frozen copy of one original. */

@@ -2,7 +2,7 @@ import type { Scheduler } from '../cascade/scheduler';
 import { supposedChange } from '../engine/supposed-change';
 import { compileFilter } from '../filters/match-filter';
 import { parseAlternatives } from '../filters/parse';
-import { type Fields, isNil } from '../values/kinds';
+import type { Fields } from '../values/kinds';
 import type { Interceptor } from '../watch/node';
 import { NO_ARGS } from './runtime/choose';
 import type { Dispatcher } from './runtime/dispatcher';
@@ -18,7 +18,7 @@ export function attach(
   filters: readonly unknown[],
 ): () => void {
   const { definition } = dispatcher;
-  const { attribute, types, initial, states } = definition;
+  const { attribute, types } = definition;
   const matches = compileFilter(parseAlternatives(filters));
   const applies = (object: object): boolean =>
     (types.length === 0 || types.some((type) => object instanceof type)) &&
@@ -27,10 +27,8 @@ export function attach(
   const intercept: Interceptor = (object, value) => {
     if (isOwnWrite(object) || !applies(object)) return false;
     const current = (object as Fields)[attribute];
-    const target = isNil(value) ? initial : states.byStoredName.get(value);
-    const staysPut =
-      target !== undefined && target === (isNil(current) ? initial : states.byStoredName.get(current));
-    if (staysPut) return false;
+    const target = definition.findState(value);
+    if (target !== undefined && target === definition.findState(current)) return false;
     dispatcher.dispatch(object, { kind: 'go', name: target?.name ?? value, args: NO_ARGS });
     return true;
   };

@@ -38,12 +38,7 @@ export class Mapping {
   /** Call it before the transition. The function that it returns gives the columns that have changed since. */
   trackColumns(object: object, row: Row): () => Row {
     const before = deepCopy(this.columnsOf(object, row)) as Row;
-    return () =>
-      Object.fromEntries(
-        Object.entries(this.columnsOf(object, row)).filter(
-          ([name, value]) => !isSameValue(before[name], value),
-        ),
-      );
+    return () => changedSince(before, this.columnsOf(object, row));
   }
 
   /** The same for attributes, to bring the caller's own copy up to date. */
@@ -51,9 +46,7 @@ export class Mapping {
     const before = deepCopy({ ...object }) as Fields;
     const { attribute } = this.definition;
     return () => ({
-      ...Object.fromEntries(
-        Object.entries(object).filter(([name, value]) => !isSameValue(before[name], value)),
-      ),
+      ...changedSince(before, object),
       [attribute]: (object as Fields)[attribute],
     });
   }
@@ -88,6 +81,10 @@ function deepCopy(value: unknown): unknown {
   const copy = shallowCopy(unwrap(value as object));
   mapItems(copy, deepCopy);
   return copy;
+}
+
+function changedSince(before: Fields, now: object): Row {
+  return Object.fromEntries(Object.entries(now).filter(([name, value]) => !isSameValue(before[name], value)));
 }
 
 function isSameValue(before: unknown, after: unknown): boolean {

@@ -1,4 +1,5 @@
 import { type Kysely, sql, type Transaction } from 'kysely';
+import { undoEffects } from '../cascade/journal';
 import { aFunction, check } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { asDatabase, type Database } from './database';
@@ -59,7 +60,7 @@ export class Unit {
   }
 
   undoFrom(count: number): void {
-    for (const pending of this.pending.splice(count).reverse()) pending.undo();
+    undoEffects(this.pending, count);
   }
 }
 

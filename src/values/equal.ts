@@ -7,6 +7,11 @@ export function same(a: unknown, b: unknown): boolean {
   return isObject(a) && isObject(b) ? unwrap(a) === unwrap(b) : Number.isNaN(a) && Number.isNaN(b);
 }
 
+/** Whether two arrays hold the very same items, and have their holes in the same places. */
+export function sameSlots(a: readonly unknown[], b: readonly unknown[]): boolean {
+  return a.length === b.length && a.findIndex((item, i) => !Object.is(item, b[i]) || i in a !== i in b) < 0;
+}
+
 type Pair = readonly [unknown, unknown];
 
 /**

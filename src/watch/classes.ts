@@ -1,4 +1,4 @@
-import { type AnyFunction, isClass, prototypesOf } from '../values/kinds';
+import { type AnyFunction, isClass, kindOf, prototypesOf } from '../values/kinds';
 
 // A proxy cannot stand in for `this` in code that uses private members, and never is the `this` of an
 // arrow function. The language has no way to ask about either, so we read the source.
@@ -70,6 +70,16 @@ export const privacyOf = memoized((prototype: object): Privacy | undefined => {
   );
   return { peeks, getters: [...new Set(getters)] };
 });
+
+export function hasPrivateState(raw: object): boolean {
+  return kindOf(raw) === undefined && privacyOf(Object.getPrototypeOf(raw)) !== undefined;
+}
+
+/** The getters of an instance that has private state. Other objects have none that need care. */
+export function gettersOf(raw: object): readonly PropertyKey[] {
+  const prototype: object | null = Object.getPrototypeOf(raw);
+  return (prototype && privacyOf(prototype)?.getters) ?? [];
+}
 
 /** Whether a function ignores the `this` that it is called with: an arrow that uses one, or a bound function. */
 export const hasFixedThis = memoized((fn: AnyFunction): boolean => {

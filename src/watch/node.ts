@@ -126,3 +126,8 @@ export function rareTies(node: Node): RareTies {
 export function stateOf(node: Node): object {
   return node.ties.rare?.hasFieldsOnProxy ? node.proxy : node.raw;
 }
+
+/** The proxy of a value if the watcher of `node` has one, and otherwise the value. */
+export function watchedFormOf(node: Node, value: unknown): unknown {
+  return node.ties.watcher.find(value)?.proxy ?? value;
+}

@@ -3,15 +3,13 @@ import { equal } from '../values/equal';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { type AnyFunction, classNameOf, type Fields, isObject, kindOf } from '../values/kinds';
-import { hasFixedThis, privacyOf } from './classes';
+import { gettersOf, hasFixedThis, privacyOf } from './classes';
 import { GetterEdit, PropertyEdit } from './edits/property-edit';
-import { type Node, nodeOf, rareTies, stateOf } from './node';
+import { type Node, nodeOf, rareTies, stateOf, watchedFormOf } from './node';
 
 // Some methods can only run against the original, where no trap sees their writes. We compare the
 // original before and after instead.
 
-const gettersOf = ({ raw }: Node): readonly PropertyKey[] =>
-  privacyOf(Object.getPrototypeOf(raw))?.getters ?? [];
 const peeks = ({ raw }: Node): boolean => privacyOf(Object.getPrototypeOf(raw))?.peeks ?? false;
 
 /** Calls a method against the original, as one cascade, and announces what it changed. */
@@ -67,10 +65,6 @@ function callOnDraft(node: Node, method: AnyFunction, args: unknown[]): unknown 
   }
 }
 
-export function watchedFormOf(node: Node, value: unknown): unknown {
-  return node.ties.watcher.find(value)?.proxy ?? value;
-}
-
 /**
  * Runs `fn` while the attributes of the original hold their proxies, so that `this.items.push(item)` is
  * seen and can be undone. A class that peeks gets none: `this.children[0].#id` would throw on a proxy.
@@ -116,7 +110,7 @@ function readGetter(node: Node, key: PropertyKey): unknown {
 
 function valuesOf(node: Node): Map<PropertyKey, unknown> {
   const values = new Map<PropertyKey, unknown>();
-  for (const key of gettersOf(node)) {
+  for (const key of gettersOf(node.raw)) {
     // A getter may hand out the very collection that a method then changes.
     const value = unwrap(readGetter(node, key));
     values.set(key, kindOf(value) ? shallowCopy(value as object) : value);
@@ -129,7 +123,7 @@ function announceDifferences(node: Node): void {
   const { raw, ties } = node;
   const before = new Map(ties.rare?.baseline);
   const after = valuesOf(node);
-  const getters = gettersOf(node).filter((key) => !Object.hasOwn(raw, key));
+  const getters = gettersOf(raw).filter((key) => !Object.hasOwn(raw, key));
   const changed = [...new Set([...before.keys(), ...after.keys()])].filter((key) => {
     if (getters.includes(key)) return !getterIsUnchanged(node, key, before.get(key), after.get(key));
     return !Object.is(unwrap(before.get(key)), unwrap(after.get(key))) || before.has(key) !== after.has(key);
@@ -140,14 +134,10 @@ function announceDifferences(node: Node): void {
       : attributeEdit(node, key, before),
   );
   // A write that an interceptor cares about is taken back, and made again as an assignment.
-  const guarded = edits.filter(({ key }) => ties.watcher.interceptors.has(key) && canUndo(node, key));
+  const guarded = edits.filter(({ key }) => ties.watcher.interceptors.has(key) && Object.hasOwn(raw, key));
   for (const edit of guarded) edit.inverse().applyTo(raw);
   for (const edit of edits) if (!guarded.includes(edit)) ties.watcher.announce(edit);
   for (const { key, value } of guarded) (node.proxy as Fields)[key] = value;
-}
-
-function canUndo({ raw }: Node, key: PropertyKey): boolean {
-  return Object.hasOwn(raw, key);
 }
 
 function attributeEdit(node: Node, key: PropertyKey, before: Map<PropertyKey, unknown>): PropertyEdit {
@@ -176,7 +166,6 @@ function getterIsUnchanged(node: Node, key: PropertyKey, before: unknown, after:
 }
 
 function contentsOf(instance: object): object {
-  const getters = privacyOf(Object.getPrototypeOf(instance))?.getters ?? [];
-  const values = getters.map((key) => (instance as Fields)[key]);
+  const values = gettersOf(instance).map((key) => (instance as Fields)[key]);
   return [{ ...instance }, values.filter((value) => !isObject(value) || kindOf(value))];
 }

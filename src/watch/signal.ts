@@ -2,7 +2,7 @@ import type { AnyChange, Attribute, Occurrence, Splice } from '../filters/change
 import { isObject } from '../values/kinds';
 import { surplus } from './edits/array-edit';
 import type { Entry } from './edits/entries-edit';
-import { type Edit, type Node, stateOf } from './node';
+import { type Edit, type Node, stateOf, watchedFormOf } from './node';
 import type { Route } from './routes';
 
 /** The writes that were made together: in one pass, one transaction or one assignment. */
@@ -77,9 +77,11 @@ function viewIn(edited: Node, value: object): unknown {
   return value === edited.raw ? edited.proxy : edited.ties.watcher.view(value);
 }
 
-function viewsOf({ raw, ties: { watcher } }: Node, items: unknown[]): unknown[] {
-  if (!(raw instanceof Map)) return items.some(isObject) ? items.map((item) => watcher.view(item)) : items;
-  return (items as Entry[]).map(([key, value]) => [watcher.find(key)?.proxy ?? key, watcher.view(value)]);
+function viewsOf(edited: Node, items: unknown[]): unknown[] {
+  const { watcher } = edited.ties;
+  if (!(edited.raw instanceof Map))
+    return items.some(isObject) ? items.map((item) => watcher.view(item)) : items;
+  return (items as Entry[]).map(([key, value]) => [watchedFormOf(edited, key), watcher.view(value)]);
 }
 
 function pathOf(route: Route): unknown[] {
@@ -90,7 +92,7 @@ function pathOf(route: Route): unknown[] {
   }
   const path = new Array<unknown>(length);
   for (let i = 0, step = route; i < length; i++, step = step.below as Route) {
-    path[i] = isObject(step.key) ? (step.node.ties.watcher.find(step.key)?.proxy ?? step.key) : step.key;
+    path[i] = isObject(step.key) ? watchedFormOf(step.node, step.key) : step.key;
   }
   return path;
 }

@@ -2,7 +2,7 @@ import { aBoolean, aFunction, aLimit, aName, anObject } from '../../values/check
 import { type Class, type Fields, isNil, isPlainObject } from '../../values/kinds';
 import { quote, show } from '../../values/show';
 import { PHASES, type Phase } from '../config';
-import { DefinitionError, UnknownStateError } from '../errors';
+import { UnknownStateError } from '../errors';
 import {
   type HookNode,
   isFor,
@@ -76,8 +76,13 @@ export class Definition {
     return this.stateNamed((object as Fields)[this.attribute]);
   }
 
+  /** The state that a stored value means, if any. */
+  findState(stored: unknown): StateNode | undefined {
+    return isNil(stored) ? this.initial : this.states.byStoredName.get(stored);
+  }
+
   stateNamed(stored: unknown): StateNode {
-    const state = isNil(stored) ? this.initial : this.states.byStoredName.get(stored);
+    const state = this.findState(stored);
     if (state !== undefined) return state;
     throw new UnknownStateError(
       this.name,
@@ -111,7 +116,7 @@ export class Definition {
   }
 
   private setHooks(hooks: readonly HookNode[]): void {
-    this.hooks = hooks.filter(({ isSpent, once }) => !isSpent || once);
+    this.hooks = hooks;
     for (const route of this.routes) route.plan = undefined;
   }
 
@@ -199,7 +204,7 @@ export class Definition {
       this.rescueRoutes().some((route) => isFor(hook, route))
     )
       return hook;
-    throw new DefinitionError(part.place, 'no transition fits this hook, so it could never run.');
+    return part.fail('no transition fits this hook, so it could never run.');
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Effect } from '../../cascade/journal';
+import { type Effect, undoEffects } from '../../cascade/journal';
 import type { Scheduler } from '../../cascade/scheduler';
 import { CycleError, VoluteError } from '../../values/errors';
 import type { Fields } from '../../values/kinds';
@@ -102,7 +102,7 @@ export class Run {
   }
 
   protected undoFrom(effectCount: number): void {
-    for (const effect of this.effects.splice(effectCount).reverse()) effect.undo?.();
+    undoEffects(this.effects, effectCount);
   }
 
   /** What to do about an error from a hook: refuse, rescue, or throw it on. */

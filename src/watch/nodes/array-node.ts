@@ -1,3 +1,4 @@
+import { sameSlots } from '../../values/equal';
 import { type AnyFunction, isObject } from '../../values/kinds';
 import { ArrayEdit } from '../edits/array-edit';
 import type { Node } from '../node';
@@ -10,10 +11,7 @@ const NOTHING: readonly unknown[] = [];
 
 function announce(edit: ArrayEdit): void {
   const { removed, added } = edit.splice;
-  const isUnchanged =
-    removed.length === added.length &&
-    added.findIndex((item, i) => !Object.is(item, removed[i]) || i in added !== i in removed) < 0;
-  if (!isUnchanged) edit.node.ties.watcher.announce(edit);
+  if (!sameSlots(added, removed)) edit.node.ties.watcher.announce(edit);
 }
 
 /** Runs any change against a copy kept aside. One that fails half way, as on a sealed array, is taken back. */

@@ -1,8 +1,7 @@
 import { WRAPPER } from '../../values/identity';
 import type { AnyFunction } from '../../values/kinds';
 import { EntriesEdit, type Entry, type Keyed } from '../edits/entries-edit';
-import type { Node, Ties } from '../node';
-import { watchedFormOf } from '../original-calls';
+import { type Node, type Ties, watchedFormOf } from '../node';
 import { type Method, standIns } from './methods';
 
 type Collection = Node<Keyed>;

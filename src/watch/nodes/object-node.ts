@@ -3,8 +3,8 @@ import { unwrap, WRAPPER } from '../../values/identity';
 import { type AnyFunction, type Fields, isObject } from '../../values/kinds';
 import { hasFixedThis, inherited } from '../classes';
 import { PropertyEdit } from '../edits/property-edit';
-import { type Node, ownTies, rareTies, type Ties } from '../node';
-import { callOnOriginal, watchedFormOf } from '../original-calls';
+import { type Node, ownTies, rareTies, type Ties, watchedFormOf } from '../node';
+import { callOnOriginal } from '../original-calls';
 
 /** A watched object, or a plain object beneath one. */
 export class ObjectNode<T extends object = object> implements Node<T>, ProxyHandler<T> {

@@ -1,8 +1,8 @@
 import { WRAPPER } from '../../values/identity';
 import type { AnyFunction } from '../../values/kinds';
 import { declaresPrivate, inherited } from '../classes';
-import { type Node, nodeOf } from '../node';
-import { callOnOriginal, watchedFormOf, withDataLent } from '../original-calls';
+import { type Node, nodeOf, watchedFormOf } from '../node';
+import { callOnOriginal, withDataLent } from '../original-calls';
 import { ObjectNode } from './object-node';
 
 /** For an instance whose subclass constructors got its proxy from `super()`: the prototype of that base class. */
