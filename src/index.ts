@@ -1,5 +1,5 @@
 export { createEngine } from './engine/engine';
-export type { Commit, Engine, EngineOptions, Outcome } from './engine/engine-types';
+export type { Commit, Engine, EngineOptions } from './engine/engine-types';
 export type { Context, Scope } from './engine/scope-types';
 export type { Explanation, Trace } from './explain/types';
 export type { Change } from './filters/change';
@@ -19,7 +19,7 @@ export {
 } from './filters/patterns';
 export type { Comparison, Condition, Filter, Matcher, Pattern, Within } from './filters/types';
 export type { History } from './immutable/history';
-export type { Rule, RuleOptions } from './rules/rule';
+export type { Outcome, Rule, RuleOptions } from './rules/rule';
 export { CycleError, UsageError, VoluteError } from './values/errors';
 export { isWatched, unwrap } from './values/identity';
 export type { WatchOptions } from './watch/watch';

@@ -39,7 +39,7 @@ test.each([
   [
     'src/sql/index.ts',
     [],
-    ['kysely', 'rxjs'],
+    ['kysely'],
     'ConflictError RowNotFoundError SchemaError createStore transaction transactionOf',
   ],
 ])('%s bundles nothing of %j, imports only %j, and uses no eval', async (entry, above, packages, names) => {

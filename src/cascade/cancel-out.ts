@@ -1,11 +1,24 @@
-import { equal } from '../values/equal';
-import { isObject } from '../values/kinds';
+import type { Splice } from '../filters/change';
+import { itemAt } from '../values/contents';
+import { equal, type Likeness } from '../values/equal';
+import { isDate, isMap, isObject } from '../values/kinds';
+import type { ValueClasses } from '../values/value-classes';
+import { Observation } from '../watch/edits/getter-edits';
 import type { Edit, Node } from '../watch/node';
 import type { Route } from '../watch/routes';
 import type { Signal } from '../watch/signal';
 import { growthBy } from './past';
 
-type AsItWas = (data: object) => object;
+/** What is known of a batch beside its edits. */
+export interface Circumstances {
+  readonly values: ValueClasses;
+  /** Takes an original back to the start of the batch. */
+  readonly asItWas: (data: object) => object;
+  /** The data that is new in this batch. Only that can stand in for data that looks the same. */
+  readonly newcomers: readonly Node[];
+  /** The time at which the batch began, if known. */
+  readonly since: number | undefined;
+}
 
 /** The edits of one batch to one property, or to one collection as a whole. */
 class Slot {
@@ -23,15 +36,20 @@ class Slot {
  */
 export class Netting {
   private readonly slots = new Map<Node, Map<unknown, Slot>>();
-  private readonly asItWas: AsItWas | undefined;
+  private readonly likeness: Likeness;
+  private readonly since: number | undefined;
 
-  /** `edits` are in the order they were made. `since` is the time at which the batch began, if known. */
-  constructor(
-    edits: readonly Edit[],
-    asItWas: AsItWas,
-    private readonly since: number | undefined,
-  ) {
-    this.asItWas = edits.some(({ node }) => node.ties.isData) ? asItWas : undefined;
+  /** The edits are in the order they were made. */
+  constructor(all: readonly Edit[], { values, asItWas, newcomers, since }: Circumstances) {
+    const edits = all.filter((edit) => !(edit instanceof Observation));
+    const fresh = new Set(newcomers.map(({ raw }) => raw));
+    this.since = since;
+    this.likeness = {
+      values,
+      isOrdered: true,
+      asItWas: edits.some(({ node }) => node.role.isData) ? asItWas : undefined,
+      mayReplace: (_, data) => fresh.has(data),
+    };
     for (const { node, key } of edits) {
       const slots = this.slots.get(node) ?? new Map<unknown, Slot>();
       this.slots.set(node, slots.has(key) ? slots : slots.set(key, new Slot()));
@@ -40,13 +58,14 @@ export class Netting {
   }
 
   net(signals: readonly Signal[]): Signal[] {
-    const standing = signals.filter((signal) => !this.cancelsOut(signal));
+    const standing = signals.filter((signal) => signal.isObserved || !this.cancelsOut(signal));
     for (const signal of standing) {
+      if (signal.isObserved) continue;
       const groups = this.slotOf(signal).signals;
       if (groups.at(-1)?.[0]?.edit === signal.edit) groups.at(-1)?.push(signal);
       else groups.push([signal]);
     }
-    return standing.flatMap((signal) => this.merged(signal));
+    return standing.flatMap((signal) => (signal.isObserved ? signal : this.merged(signal)));
   }
 
   /** Once a method has moved the items of an array, its indexes no longer name places of their own. */
@@ -80,7 +99,7 @@ export class Netting {
     const { key, node } = slot.edits[0] as Edit;
     const isSingleCall = slot.edits.length === 1 && key === undefined;
     slot.isWhollyUnchanged ??=
-      this.isUnchanged(slot) && (!isSingleCall || equal(node.raw, node.raw, this.asItWas));
+      this.isUnchanged(slot) && (!isSingleCall || equal(node.raw, node.raw, this.likeness));
     return slot.isWhollyUnchanged;
   }
 
@@ -90,7 +109,7 @@ export class Netting {
     if (edits.some(({ resizes }) => resizes)) return false;
     // Only `announceUnchanged` makes such edits, and it wants them heard.
     if (edits.every((edit) => Object.is(edit.previous, edit.value))) return false;
-    return (previous === value || !this.isClockReading(value)) && equal(previous, value, this.asItWas);
+    return (previous === value || !this.isClockReading(value)) && equal(previous, value, this.likeness);
   }
 
   /**
@@ -98,22 +117,31 @@ export class Netting {
    * change would loop or settle by the luck of the clock.
    */
   private isClockReading(value: unknown): boolean {
-    if (!(value instanceof Date)) return false;
+    if (!isDate(value)) return false;
     const now = Date.now();
     return value.getTime() >= (this.since ?? now - 1) && value.getTime() <= now;
+  }
+
+  private keepsSplice(raw: object, { removed, added }: Splice): boolean {
+    const [before, after] = isMap(raw) ? [removed.flat(), added.flat()] : [removed, added];
+    const { mayReplace } = this.likeness;
+    return equal(before, after, {
+      ...this.likeness,
+      mayReplace: (a, b) => b === after || Boolean(mayReplace?.(a, b)),
+    });
   }
 
   /** The cheap signs of a change come first, so that a large collection is seldom compared in full. */
   private keepsItems(edits: readonly Edit[]): boolean {
     const { node, splice } = edits[0] as Edit;
     const { raw } = node;
-    if (splice !== undefined && edits.length === 1) return equal(splice.removed, splice.added, this.asItWas);
+    if (splice !== undefined && edits.length === 1) return this.keepsSplice(raw, splice);
     if (growthBy(edits) !== 0 && edits.every(({ key }) => key === undefined)) return false;
-    if (raw instanceof Map) {
+    if (isMap(raw)) {
       const replaced = (splice?.removed ?? []) as [unknown, unknown][];
-      if (replaced.some(([key, value]) => !equal(value, raw.get(key), this.asItWas))) return false;
+      if (replaced.some(([key, value]) => !equal(value, itemAt(raw, key), this.likeness))) return false;
     }
-    return equal(raw, raw, this.asItWas);
+    return equal(raw, raw, this.likeness);
   }
 
   /**
@@ -127,7 +155,9 @@ export class Netting {
       return [signal];
     const first = signals[0]?.[0] as Signal;
     const last = signals.at(-1)?.[0] as Signal;
-    slot.staysFirst ??= last.route === undefined && signals.every(([write]) => !isObject(write?.value));
+    slot.staysFirst ??= signals.every(
+      ([write, ...others]) => !write?.route && others.length === 0 && !isObject(write?.value),
+    );
     if (slot.staysFirst ? signal !== first : signal.edit !== last.edit) return [];
     const survivor = slot.staysFirst ? last : signal;
     survivor.previous = first.previous;

@@ -1,8 +1,10 @@
 import type { Attribute } from '../filters/change';
+import type { Reads } from '../reads/reads';
 import { type Host, Pass } from '../rules/pass';
 import type { RuleNode, RuleSet } from '../rules/rule';
-import { isObject } from '../values/kinds';
-import type { Edit } from '../watch/node';
+import { isDate, isObject } from '../values/kinds';
+import type { ValueClasses } from '../values/value-classes';
+import type { Edit, Node } from '../watch/node';
 import type { Batch, Signal } from '../watch/signal';
 import { areDistinctAndSimple, Netting } from './cancel-out';
 import { cycleError, type Limits } from './cycle';
@@ -10,6 +12,7 @@ import { Span } from './edges';
 import type { Failures } from './failures';
 import { Journal } from './journal';
 import { editsAfter } from './past';
+import { hasMoved, rerouted } from './reroute';
 
 /** Hears what cascades do, while a trace is being taken. */
 export interface Tracer {
@@ -27,6 +30,11 @@ export interface Tracer {
 export interface Surroundings {
   readonly rules: RuleSet;
   readonly limits: Limits;
+  readonly reads: Reads;
+  readonly values: ValueClasses;
+  /** The data that has come with the assignments of this batch. */
+  readonly newcomers: Node[];
+  readonly unfinished: (() => void) | undefined;
   readonly tracer: Tracer | undefined;
   readonly publisher: {
     readonly failures: Failures;
@@ -45,8 +53,6 @@ export interface Savepoint {
 /** An outside write, `apply` or transaction, and all that follows from it. */
 export class Cascade implements Host, Batch {
   readonly journal = new Journal();
-  /** Whether a transaction or a handler is running, so that a write has only to join the queue. */
-  isOpen = false;
   fate: 'committed' | 'undone' | undefined = undefined;
   runsRules = true;
   /** The queue, linked through the signals. Those that have had their pass stay in it until the commit. */
@@ -71,9 +77,11 @@ export class Cascade implements Host, Batch {
     this.surroundings.tracer?.wrote(signal);
   }
 
-  /** Ends a batch of writes: those that cancel out leave the queue. */
-  closeBatch(cancels: boolean, since?: number): void {
-    const { batchStart, beforeBatch } = this;
+  /** Ends a batch of writes, made in the pass of `cause`: their readers catch up, and those that cancel out go. */
+  closeBatch(cancels: boolean, cause?: Signal, since?: number): void {
+    const { batchStart, beforeBatch, surroundings } = this;
+    surroundings.unfinished?.();
+    if (surroundings.reads.isBehind) this.settleReaders(cause);
     const { position } = this.journal;
     if (position === batchStart) return;
     const first = beforeBatch === undefined ? this.first : beforeBatch.next;
@@ -84,6 +92,7 @@ export class Cascade implements Host, Batch {
     else if (first?.cause !== undefined) this.checkLimits(first, 1);
     this.beforeBatch = this.last;
     this.batchStart = position;
+    if (surroundings.newcomers.length > 0) surroundings.newcomers.length = 0;
   }
 
   /** Gives each queued change its pass, first in first out. */
@@ -93,18 +102,18 @@ export class Cascade implements Host, Batch {
       if (!this.runsRules) this.surroundings.tracer?.offered(signal);
       else {
         // The clock is read only where a stamp may be feeding on itself.
-        const since = isObject(signal.value) && signal.value instanceof Date ? Date.now() : undefined;
+        const since = isObject(signal.value) && isDate(signal.value) ? Date.now() : undefined;
         this.offer(signal);
-        this.closeBatch(true, since);
+        this.closeBatch(true, signal, since);
       }
     }
   }
 
   /** Runs a pass at once, for a change that is not in the queue. */
-  apply(signal: Signal, fired: RuleNode[]): RuleNode | undefined {
+  apply(signal: Signal, fired: RuleNode[], only?: RuleNode): RuleNode | undefined {
     this.adopt(signal);
     this.checkLimits(signal, 0);
-    return this.offer(signal, fired);
+    return this.offer(signal, fired, only);
   }
 
   savepoint(): Savepoint {
@@ -118,6 +127,7 @@ export class Cascade implements Host, Batch {
   }
 
   rollBackTo({ position, effectCount, last, traceMark }: Savepoint, error: unknown): void {
+    this.surroundings.unfinished?.();
     this.journal.rewind(position, effectCount);
     this.truncateAfter(last);
     this.surroundings.tracer?.undid(traceMark, error);
@@ -153,27 +163,49 @@ export class Cascade implements Host, Batch {
     this.surroundings.publisher.failures.follow(pending);
   }
 
-  /** A lone write is its own batch, and needs no object for that until `becomes` asks. */
   completes(signal: Signal, attributes: readonly Attribute[], holds: (state: object) => boolean): boolean {
+    return this.spanOf(signal).completes(signal, attributes, holds);
+  }
+
+  isAlone(signal: Signal): boolean {
+    return signal.isObserved;
+  }
+
+  itemAfter(signal: Signal, index: number): unknown {
+    return this.spanOf(signal).itemAfter(signal, index);
+  }
+
+  /** A lone write is its own batch, and needs no object for that until a filter asks. */
+  private spanOf(signal: Signal): Span {
     const { position } = signal.edit as Edit;
-    return new Span(this.journal, position - 1, position, [signal]).completes(signal, attributes, holds);
+    return new Span(this.journal, position - 1, position, [signal]);
+  }
+
+  private settleReaders(cause: Signal | undefined): void {
+    this.cause = cause;
+    try {
+      this.surroundings.reads.settle();
+    } finally {
+      this.cause = undefined;
+    }
   }
 
   private adopt(signal: Signal): void {
     const { cause } = this;
     if (cause === undefined) return;
     signal.cause = cause;
-    signal.writer = this.writer;
+    signal.writer = signal.edit?.derivedBy ?? this.writer;
     signal.depth = cause.depth + 1;
   }
 
-  private offer(signal: Signal, fired?: RuleNode[]): RuleNode | undefined {
+  private offer(signal: Signal, fired?: RuleNode[], only?: RuleNode): RuleNode | undefined {
     const { cause, writer, surroundings } = this;
     const pass = new Pass(signal, this, fired);
     surroundings.tracer?.offered(signal);
     this.cause = signal;
     try {
-      pass.offerTo(surroundings.rules);
+      if (only === undefined) pass.offerTo(surroundings.rules);
+      else pass.offerToOnly(only);
     } finally {
       this.cause = cause;
       this.writer = writer;
@@ -200,9 +232,12 @@ export class Cascade implements Host, Batch {
     let signals: Signal[] = [];
     for (let signal = first; signal !== undefined; signal = signal.next) signals.push(signal);
     if (needsNetting) {
+      const { values, newcomers } = this.surroundings;
       const edits = editsAfter(this.journal.latest, batchStart).reverse();
-      signals = new Netting(edits, (data) => this.journal.past().at(data, batchStart), since).net(signals);
+      const asItWas = (data: object): object => this.journal.past().at(data, batchStart);
+      signals = new Netting(edits, { values, asItWas, newcomers, since }).net(signals);
     }
+    if (this.journal.position > batchStart + 1 && signals.some(hasMoved)) signals = rerouted(signals);
     const batch = new Span(this.journal, batchStart, this.journal.position, signals);
     this.truncateAfter(this.beforeBatch);
     for (const signal of signals) {
@@ -214,7 +249,7 @@ export class Cascade implements Host, Batch {
 
   private checkLimits(signal: Signal, changes: number): void {
     const { limits } = this.surroundings;
-    this.changeCount += changes;
+    if (signal.edit?.derivedBy === undefined) this.changeCount += changes;
     if (signal.depth > limits.depth) throw cycleError(signal, 'depth', limits);
     if (this.changeCount > limits.changes) throw cycleError(signal, 'changes', limits);
   }

@@ -1,8 +1,10 @@
 import type { Attribute } from '../filters/change';
-import { dataDescriptor, shallowCopy } from '../values/contents';
+import { shallowCopy } from '../values/contents';
 import { unwrap } from '../values/identity';
-import { isObject } from '../values/kinds';
-import { gettersOf } from '../watch/classes';
+import { isMap, isObject } from '../values/kinds';
+import { dataDescriptor } from '../values/properties';
+import { privateGettersOf } from '../watch/calls/privacy';
+import type { Edit } from '../watch/node';
 import type { Batch, Signal } from '../watch/signal';
 import type { Past } from './past';
 
@@ -11,9 +13,15 @@ import type { Past } from './past';
 
 type Holds = (state: object) => boolean;
 
+/** The last change of each attribute of one object, in order: those that were written, and those of getters. */
+interface LastChanges {
+  readonly written: Map<unknown, Signal>;
+  readonly observed: Map<unknown, Signal>;
+}
+
 /** The writes between two positions of a journal. The last one that bears on a state completes it. */
 export class Span implements Batch {
-  private lastOf: Map<object, Map<unknown, Signal>> | undefined = undefined;
+  private lastOf: Map<object, LastChanges> | undefined = undefined;
 
   constructor(
     private readonly timeline: { past(): Past },
@@ -23,48 +31,62 @@ export class Span implements Batch {
   ) {}
 
   completes(signal: Signal, attributes: readonly Attribute[], holds: Holds): boolean {
-    const lastChanges = this.lastChangesOf(signal.object);
-    const candidates = lastChanges.filter(({ attribute }) => attributes.includes(attribute as Attribute));
-    const raw = unwrap(signal.state);
-    const isComputed = (name: Attribute): boolean =>
-      name in raw && !('value' in (Reflect.getOwnPropertyDescriptor(raw, name) ?? {}));
-    if (candidates.length === 0 && !attributes.some(isComputed)) return false;
-    if (signal !== (candidates.at(-1) ?? lastChanges.at(-1))) return false;
+    const { written, observed } = this.lastChangesOf(signal.object);
+    const lastAmong = (changes: Map<unknown, Signal>): Signal | undefined =>
+      [...changes.values()].findLast(({ attribute }) => attributes.includes(attribute as Attribute));
+    // If only getters bear on the state, the last write stands for them.
+    const completer = signal.isObserved
+      ? lastAmong(observed)
+      : (lastAmong(written) ?? (lastAmong(observed) && [...written.values()].at(-1)));
+    if (signal !== completer) return false;
     const past = this.timeline.past();
-    return !holds(past.view(signal.state, this.start)) && holds(past.view(signal.state, this.end));
+    const { watcher } = (signal.edit as Edit).node.role;
+    const holdsAt = (position: number): boolean =>
+      holds(past.view(signal.state, position, watcher) as object);
+    return !holdsAt(this.start) && holdsAt(this.end);
   }
 
-  /** The last change of each attribute of an object, in order. */
-  private lastChangesOf(object: object): Signal[] {
+  isAlone({ object }: Signal): boolean {
+    return this.lastChangesOf(object).written.size === 0;
+  }
+
+  itemAfter({ edit }: Signal, index: number): unknown {
+    const { node, position } = edit as Edit;
+    return this.timeline.past().itemAt(node.raw as unknown[], position, index);
+  }
+
+  private lastChangesOf(object: object): LastChanges {
     if (this.lastOf === undefined) {
       this.lastOf = new Map();
       for (const signal of this.signals) {
-        const changes = this.lastOf.get(signal.object) ?? new Map();
+        const last = this.lastOf.get(signal.object) ?? { written: new Map(), observed: new Map() };
+        const changes = signal.isObserved ? last.observed : last.written;
         changes.delete(signal.attribute);
-        this.lastOf.set(signal.object, changes.set(signal.attribute, signal));
+        changes.set(signal.attribute, signal);
+        this.lastOf.set(signal.object, last);
       }
     }
-    return [...(this.lastOf.get(object)?.values() ?? [])];
+    return this.lastOf.get(object) as LastChanges;
   }
 }
 
 /** A change given to `apply`. Before it, the object was as it is now, but for `previous`. */
 export const supposed: Batch = {
-  completes({ state, path, previous }, _, holds) {
-    return !holds(withValueAt(state, path, previous) as object);
-  },
+  completes: ({ state, path, previous }, _, holds) => !holds(withValueAt(state, path, previous) as object),
+  isAlone: () => true,
+  itemAfter: () => undefined,
 };
 
 function withValueAt(holder: unknown, [key, ...rest]: readonly unknown[], value: unknown): unknown {
   if (key === undefined) return value;
-  const raw = isObject(holder) ? unwrap(holder) : {};
-  if (raw instanceof Map) return new Map(raw).set(key, withValueAt(raw.get(key), rest, value));
+  const source = isObject(holder) ? holder : {};
+  const raw = unwrap(source);
+  if (isMap(raw)) return new Map(raw).set(key, withValueAt(raw.get(key), rest, value));
   const copy = shallowCopy(raw);
-  const put = (name: PropertyKey, item: unknown): boolean =>
-    Reflect.defineProperty(copy, name, dataDescriptor(item));
-  for (const name of gettersOf(raw)) {
-    Reflect.defineProperty(copy, name, { get: () => Reflect.get(raw, name), configurable: true });
+  for (const name of privateGettersOf(raw)) {
+    Reflect.defineProperty(copy, name, { get: () => Reflect.get(source, name), configurable: true });
   }
-  put(key as PropertyKey, withValueAt(Reflect.get(raw, key as PropertyKey), rest, value));
+  const item = withValueAt(Reflect.get(source, key as PropertyKey), rest, value);
+  Reflect.defineProperty(copy, key as PropertyKey, dataDescriptor(item));
   return copy;
 }

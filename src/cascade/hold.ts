@@ -1,5 +1,6 @@
 import { same } from '../values/equal';
 import type { Fields } from '../values/kinds';
+import { Observation } from '../watch/edits/getter-edits';
 import type { Edit } from '../watch/node';
 import type { Cascade } from './cascade';
 import { type Effect, revertSilently, undoEffects } from './journal';
@@ -49,6 +50,7 @@ export class Hold {
       revertSilently(stillStanding(editsAfter(cascade.journal.latest, 0)));
       undoEffects(cascade.journal.effects, 0);
     }
+    if (this.scheduler.cascade === undefined) this.scheduler.repair();
   }
 
   /** Stops holding, and commits what has not been undone. */
@@ -68,6 +70,7 @@ export class Hold {
 /** Lazy, so that each edit is judged after the later ones have been taken back. */
 function* stillStanding(edits: readonly Edit[]): Iterable<Edit> {
   for (const edit of edits) {
+    if (edit instanceof Observation) continue;
     if (edit.key === undefined || same((edit.node.proxy as Fields)[edit.key], edit.value)) yield edit;
   }
 }

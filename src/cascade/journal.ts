@@ -17,10 +17,7 @@ export function undoEffects(effects: Pick<Effect, 'undo'>[] | undefined, count: 
 
 /** Takes back edits, given latest first, and tells nobody but the caches. */
 export function revertSilently(edits: Iterable<Edit>): void {
-  revert(edits, (undoing) => {
-    undoing.track();
-    undoing.node.ties.watcher.onEdit?.(undoing.node.raw);
-  });
+  revert(edits, (undoing) => undoing.node.role.watcher.track(undoing));
 }
 
 /** All that a cascade has done, kept so that it can be undone. */

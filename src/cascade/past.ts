@@ -1,8 +1,11 @@
-import { mapItems, shallowCopy } from '../values/contents';
+import { entriesOf, shallowCopy } from '../values/contents';
 import { WRAPPER } from '../values/identity';
-import { kindOf } from '../values/kinds';
-import { hasPrivateState } from '../watch/classes';
-import type { Edit } from '../watch/node';
+import { type AnyFunction, isObject, type Keyed, kindOf } from '../values/kinds';
+import { ownProperty } from '../values/properties';
+import { privacyOf } from '../watch/calls/privacy';
+import { Observation } from '../watch/edits/getter-edits';
+import type { Edit, Registry } from '../watch/node';
+import { namedGetterOf } from '../watch/paths/getter';
 
 /** The edits of a journal that come after a position, latest first. */
 export function editsAfter(latest: Edit | undefined, position: number): Edit[] {
@@ -44,27 +47,66 @@ export class Past {
     return copy;
   }
 
-  /** The same at any depth, for reading. Getters work on it too. */
-  view(raw: object, position: number): object {
-    if (position >= this.position) return raw;
-    const viewOf = (value: unknown): unknown =>
-      kindOf(value) ? this.view(value as object, position) : value;
-    if (Array.isArray(raw)) return this.viewOfArray(raw, position, viewOf);
-    const earlier = this.at(raw, position);
-    if (earlier instanceof Date || earlier instanceof Set) return earlier;
-    if (earlier instanceof Map) {
-      const copy = new Map(earlier);
-      mapItems(copy, (item) => (item instanceof Map ? this.at(item, position) : viewOf(item)));
-      return copy;
+  /** One item of an array as it was at a position, found without a copy. */
+  itemAt(raw: readonly unknown[], position: number, index: number): unknown {
+    let place = index;
+    for (const { key, previous, splice } of this.editsSince(raw, position)) {
+      if (key === place) return previous;
+      if (splice === undefined || place < splice.index) continue;
+      if (place < splice.index + splice.removed.length) return splice.removed[place - splice.index];
+      place += splice.added.length - splice.removed.length;
     }
-    const needsOriginal = hasPrivateState(raw);
-    return new Proxy(earlier, {
-      get(target, key, receiver) {
-        const value: unknown = Reflect.get(target, key, needsOriginal ? raw : receiver);
-        const own = Reflect.getOwnPropertyDescriptor(target, key);
-        return own?.writable || own?.configurable ? viewOf(value) : value;
+    return raw[place];
+  }
+
+  /** The same at any depth, for reading: through data, the instances that `watcher` has, and named getters. */
+  view(value: unknown, position: number, watcher: Registry): unknown {
+    if (!isObject(value) || position >= this.position || watcher.sink.values.has(value)) return value;
+    const raw = watcher.find(value)?.raw ?? value;
+    const viewOf = (item: unknown): unknown => this.view(item, position, watcher);
+    const entries = (): [unknown, unknown][] => [...entriesOf(this.at(raw, position) as Keyed)];
+    switch (kindOf(raw)) {
+      case 'array':
+        return this.viewOfArray(raw as unknown[], position, viewOf);
+      case 'date':
+        return this.at(raw, position);
+      case 'map':
+        return new Map(entries().map(([key, item]) => [key, viewOf(item)]));
+      case 'set':
+        return new Set(entries().map(([member]) => viewOf(member)));
+      default:
+        return kindOf(raw) || watcher.find(raw) ? this.viewOfObject(raw, position, watcher) : raw;
+    }
+  }
+
+  private viewOfObject(raw: object, position: number, watcher: Registry): object {
+    const node = watcher.find(raw);
+    const isInstance = kindOf(raw) === undefined;
+    const self = isInstance && privacyOf(Object.getPrototypeOf(raw)).isPrivate ? node?.state : undefined;
+    const later = this.editsSince(raw, position);
+    const earlier = this.at(raw, position);
+    const view: object = new Proxy(Object.create(Object.getPrototypeOf(raw)), {
+      has: (_, key) => key in earlier,
+      ownKeys: () => Reflect.ownKeys(earlier),
+      getOwnPropertyDescriptor(_, key) {
+        const own = ownProperty(earlier, key);
+        return own && { ...own, configurable: true };
+      },
+      get: (_, key) => {
+        // The view of an instance compares as the instance does.
+        if (key === WRAPPER) return isInstance ? { raw, proxy: view } : undefined;
+        const next = later.find((edit) => edit.key === key && edit instanceof Observation) as
+          | Observation
+          | undefined;
+        const sighting = next?.before ?? namedGetterOf(node, key)?.sighting;
+        if (sighting !== undefined) return sighting.picture;
+        const value: unknown = Reflect.get(earlier, key, self ?? view);
+        if (typeof value === 'function' && self && key !== 'constructor')
+          return (value as AnyFunction).bind(self);
+        return this.view(value, position, watcher);
       },
     });
+    return view;
   }
 
   /** Its length is known without a copy, so that a filter on that leaves `push` at O(1). */
@@ -77,10 +119,10 @@ export class Past {
     };
     return new Proxy([], {
       has: (_, key) => key in earlier(),
-      get(_, key) {
+      get(_, key, view) {
         if (key === WRAPPER) return undefined;
         if (key !== 'length' || later.some(({ resizes }) => resizes))
-          return viewOf(Reflect.get(earlier(), key));
+          return viewOf(Reflect.get(earlier(), key, view));
         return raw.length - growthBy(later);
       },
     });

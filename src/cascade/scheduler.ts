@@ -1,29 +1,42 @@
 import { Observable, type Subscriber } from 'rxjs';
+import type { Attribute } from '../filters/change';
+import { Reads } from '../reads/reads';
 import type { RuleNode, RuleSet } from '../rules/rule';
 import { RuleIndex } from '../rules/rule-index';
-import type { Edit, Interceptor } from '../watch/node';
-import type { Signal } from '../watch/signal';
-import type { Sink } from '../watch/watcher';
+import type { ValueClasses } from '../values/value-classes';
+import type { Edit, Node } from '../watch/node';
+import { Trails } from '../watch/paths/trails';
+import { Signal } from '../watch/signal';
+import type { Outlet } from '../watch/watcher';
 import { Cascade, type Surroundings, type Tracer } from './cascade';
 import type { Limits } from './cycle';
+import { Guards } from './guards';
 import { Publisher } from './publisher';
 
 /** Runs one cascade at a time, to its commit or its rollback. */
-export class Scheduler implements Sink, Surroundings {
+export class Scheduler implements Outlet, Surroundings {
   /** The proxies' end of the stream. With one subscriber it needs no Subject, whose fan-out costs on each write. */
   signals$!: Subscriber<Signal>;
-  readonly rules: RuleSet = new RuleIndex();
-  readonly interceptors = new Map<PropertyKey, readonly Interceptor[]>();
-  readonly publisher = new Publisher();
+  readonly rules: RuleSet;
+  readonly trails = new Trails();
+  readonly reads: Reads = new Reads((fn) => this.within(fn));
+  readonly writeGuards = new Guards();
+  readonly publisher: Publisher;
   /** Each may take over a finished cascade, to publish or undo it later, and answers whether it did. */
   readonly holds = new Set<(cascade: Cascade) => boolean>();
+  newcomers: Node[] = [];
+  unfinished: (() => void) | undefined = undefined;
+  reactions = 0;
   tracer: Tracer | undefined = undefined;
   cascade: Cascade | undefined = undefined;
 
   constructor(
     readonly limits: Limits,
+    readonly values: ValueClasses,
     private readonly announceUnchanged: boolean,
   ) {
+    this.rules = new RuleIndex(values);
+    this.publisher = new Publisher(values, this.trails);
     // The one subscriber only queues. Rules run in `settle`, outside RxJS, which would report their
     // errors on a timer and reorder the changes that they make.
     new Observable<Signal>((subscriber) => {
@@ -31,66 +44,135 @@ export class Scheduler implements Sink, Surroundings {
     }).subscribe((signal) => this.cascade?.receive(signal));
   }
 
-  record(edit: Edit): void {
+  record(edit: Edit): boolean {
+    const isFirst = this.cascade === undefined;
     this.cascade ??= new Cascade(this);
     this.cascade.journal.record(edit);
     if (edit.quiet) this.tracer?.wroteQuietly(edit, this.cascade.cause);
+    return isFirst;
   }
 
   settle(): void {
-    const { cascade } = this;
-    if (cascade !== undefined && !cascade.isOpen) this.complete(cascade, false);
+    this.complete(this.cascade as Cascade, false);
+  }
+
+  abort(error: unknown): void {
+    this.cascade?.rollBack(error);
+    this.cascade = undefined;
+    this.repair();
+  }
+
+  guards(node: Node, key: PropertyKey): boolean {
+    return this.writeGuards.size > 0 && this.writeGuards.has(key) && node.role.isRoot;
+  }
+
+  guard(node: Node, key: PropertyKey, value: unknown, write: () => boolean): boolean {
+    return this.writeGuards.run(node, key, value, write);
+  }
+
+  mayHear({ proxy, state, role }: Node, key: PropertyKey): boolean {
+    if (this.tracer !== undefined || this.publisher.isHeard()) return true;
+    const change = new Signal(
+      proxy,
+      state,
+      role.prototype,
+      key as Attribute,
+      [key],
+      undefined,
+      undefined,
+      this.values,
+    );
+    return this.rules.mayMatch(change);
   }
 
   announcesUnchanged(): boolean {
     return this.announceUnchanged && this.cascade?.cause === undefined;
   }
 
+  noteNew(node: Node): void {
+    this.newcomers.push(node);
+  }
+
+  welcome(_node: Node): void {}
+
+  expect(_node: Node, _key: PropertyKey): void {}
+
   /** Runs `fn` as a cascade, or as a savepoint in the one that is running. */
   transaction<R>(fn: (cascade: Cascade) => R): R {
+    this.unfinished?.();
     const outer = this.cascade;
     const cascade = outer ?? new Cascade(this);
     const savepoint = outer?.savepoint();
     this.cascade = cascade;
-    cascade.isOpen = true;
     let result: R;
     try {
       result = fn(cascade);
     } catch (error) {
-      if (savepoint === undefined) cascade.rollBack(error);
+      if (savepoint === undefined) this.abort(error);
       else cascade.rollBackTo(savepoint, error);
-      this.cascade = outer;
       throw error;
     }
     if (outer === undefined) this.complete(cascade, true);
     return result;
   }
 
-  apply(signal: Signal): { fired: RuleNode[]; stoppedBy: RuleNode | undefined } {
+  /** Runs a pass at once, for all rules or for `only` one. */
+  apply(signal: Signal, only?: RuleNode): { fired: RuleNode[]; stoppedBy: RuleNode | undefined } {
     const fired: RuleNode[] = [];
-    return { fired, stoppedBy: this.transaction((cascade) => cascade.apply(signal, fired)) };
+    const stoppedBy = this.transaction((cascade) => {
+      this.reactions++;
+      try {
+        return cascade.apply(signal, fired, only);
+      } finally {
+        this.reactions--;
+      }
+    });
+    return { fired, stoppedBy };
   }
 
   /** Runs `write` and the rules, lets `read` look at the outcome, and leaves nothing of it behind. */
   rehearse<R>(write: () => void, read: () => R): R {
-    const outer = this.cascade;
+    const { cascade: outer, newcomers } = this;
     const cascade = new Cascade(this);
-    this.cascade = cascade;
-    cascade.isOpen = true;
+    const play = (): R => {
+      try {
+        write();
+        cascade.closeBatch(true);
+        cascade.drain();
+        const result = read();
+        cascade.fate = 'undone';
+        cascade.journal.rewind(0, 0);
+        return result;
+      } catch (error) {
+        cascade.rollBack(error);
+        throw error;
+      } finally {
+        this.repair();
+      }
+    };
+    Object.assign(this, { cascade, newcomers: [], reactions: this.reactions + 1 });
     try {
-      write();
-      cascade.closeBatch(true);
-      cascade.drain();
-      const result = read();
-      cascade.fate = 'undone';
-      cascade.journal.rewind(0, 0);
-      return result;
-    } catch (error) {
-      cascade.rollBack(error);
-      throw error;
+      return this.reads.apart(play);
     } finally {
-      this.cascade = outer;
+      Object.assign(this, { cascade: outer, newcomers, reactions: this.reactions - 1 });
     }
+  }
+
+  /** Once writes have been taken back, their readers catch up. Nobody hears of that. */
+  repair(): void {
+    if (!this.reads.isBehind) return;
+    const { cascade, tracer } = this;
+    Object.assign(this, { cascade: new Cascade(this), tracer: undefined });
+    try {
+      this.reads.settle();
+    } finally {
+      Object.assign(this, { cascade, tracer });
+    }
+  }
+
+  private within(fn: () => void): void {
+    if (this.cascade === undefined) this.transaction(fn);
+    else fn();
   }
 
   private isHeld(cascade: Cascade): boolean {
@@ -99,17 +181,18 @@ export class Scheduler implements Sink, Surroundings {
   }
 
   private complete(cascade: Cascade, cancels: boolean): void {
-    cascade.isOpen = true;
+    this.reactions++;
     try {
       this.publisher.checkForLoop(cascade.first?.attribute);
       cascade.closeBatch(cancels);
       cascade.drain();
     } catch (error) {
-      cascade.rollBack(error);
+      this.abort(error);
+      this.reactions--;
       throw error;
-    } finally {
-      this.cascade = undefined;
     }
+    this.cascade = undefined;
     if (this.holds.size === 0 || !this.isHeld(cascade)) this.publisher.publish(cascade);
+    this.reactions--;
   }
 }

@@ -1,10 +1,11 @@
 import { from, type ObservableInput, Subscription } from 'rxjs';
 import type { Scheduler } from '../cascade/scheduler';
 import type { Attribute } from '../filters/change';
+import type { ChangeArguments } from '../rules/rule';
 import { UsageError } from '../values/errors';
 import { isObject } from '../values/kinds';
 import { show } from '../values/show';
-import { type ChangeArguments, supposedChange } from './supposed-change';
+import { supposedChange } from './supposed-change';
 
 /** A change that happened elsewhere. Only `object` is needed. */
 export interface OutsideChange<T = object> {
@@ -46,6 +47,6 @@ export class Connections {
     }
     const { object, attribute, previous, value, path } = change;
     const args: ChangeArguments = 'value' in change ? [attribute, previous, value] : [attribute, previous];
-    this.scheduler.apply(supposedChange('connect()', object, args, path));
+    this.scheduler.apply(supposedChange('connect()', this.scheduler.values, object, args, path));
   }
 }

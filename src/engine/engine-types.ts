@@ -7,26 +7,24 @@ import type { Known } from '../filters/path-types';
 import type { Within } from '../filters/types';
 import type { History, HistoryOptions } from '../immutable/history';
 import type { Producers } from '../immutable/produce';
-import type { Rule } from '../rules/rule';
+import type { ChangeArguments, Outcome, Rule } from '../rules/rule';
 import type { Class } from '../values/kinds';
+import type { ValueClass } from '../values/value-classes';
 import type { WatchOptions } from '../watch/watch';
 import type { OutsideChange } from './connections';
 import type { When } from './scope-types';
-import type { ChangeArguments } from './supposed-change';
 
 export interface EngineOptions {
   /** Announces an assignment of the value that is already there, when it comes from outside the rules. */
   readonly announceUnchanged?: boolean;
   /** Past these, a cascade is undone with a `CycleError`. */
   readonly limits?: Partial<Limits>;
-}
-
-/** What one pass did. */
-export interface Outcome {
-  /** The handler rules that ran, in order. */
-  readonly fired: readonly Rule[];
-  /** The rule that called `over`. */
-  readonly stoppedBy: Rule | undefined;
+  /**
+   * Classes whose instances are immutable values. They are compared by value, and never wrapped, copied or frozen.
+   *
+   * @example createEngine({ values: [Decimal, DateTime] });
+   */
+  readonly values?: readonly ValueClass[];
 }
 
 /** One committed cascade. */

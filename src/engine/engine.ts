@@ -6,26 +6,34 @@ import { parseFilter } from '../filters/parse';
 import { Histories } from '../immutable/history';
 import { createProducers } from '../immutable/produce';
 import { Snapshots } from '../immutable/snapshots';
+import { noteInterest } from '../rules/interest';
 import { activeRules, type RuleNode } from '../rules/rule';
-import { aBoolean, aLimit, anObject, callSynchronous, checkOptions } from '../values/checks';
+import {
+  aBoolean,
+  aLimit,
+  anObject,
+  callSynchronous,
+  checkOptions,
+  type Expectation,
+} from '../values/checks';
 import { UsageError } from '../values/errors';
-import { show } from '../values/show';
-import { setQuietly, watch, watchClass } from '../watch/watch';
+import { isObject } from '../values/kinds';
+import { ValueClasses } from '../values/value-classes';
+import { setQuietly } from '../watch/quietly';
+import { watch, watchClass } from '../watch/watch';
 import { Watcher } from '../watch/watcher';
 import { Connections } from './connections';
+import { offerCore } from './core';
+import { createCore } from './create-core';
 import type { Engine, EngineOptions } from './engine-types';
-import { createScope, type Place } from './scope';
+import { createScope, type Home } from './scope';
 import { supposedChange } from './supposed-change';
 
-const schedulers = new WeakMap<object, Scheduler>();
-
-/** The way in for the layers above the core. */
-export function schedulerBehind(engine: object): Scheduler {
-  const scheduler = schedulers.get(engine);
-  if (scheduler === undefined)
-    throw new UsageError(`Expected an engine from createEngine(), not ${show(engine)}.`);
-  return scheduler;
-}
+const aClassList: Expectation = [
+  'a list of classes, such as [Decimal]',
+  (value) =>
+    Array.isArray(value) && value.every((type) => typeof type === 'function' && isObject(type.prototype)),
+];
 
 /**
  * Creates an engine. Give it a type to write typed rules for plain objects.
@@ -35,20 +43,27 @@ export function schedulerBehind(engine: object): Scheduler {
  * engine.when({ severity: 'high' }).do(({ object }) => { object.queue = 'urgent'; });
  */
 export function createEngine<T extends object = object>(options: EngineOptions = {}): Engine<T> {
-  checkOptions('createEngine()', options, { announceUnchanged: aBoolean, limits: anObject });
+  checkOptions('createEngine()', options, {
+    announceUnchanged: aBoolean,
+    limits: anObject,
+    values: aClassList,
+  });
   checkOptions('createEngine() limits', options.limits, { depth: aLimit, changes: aLimit });
   const { depth = 100, changes = 1_000_000 } = options.limits ?? {};
-  const scheduler = new Scheduler({ depth, changes }, options.announceUnchanged ?? false);
-  const { rules, publisher } = scheduler;
-  const watcher = new Watcher(scheduler);
+  const values = new ValueClasses(options.values);
+  const scheduler = new Scheduler({ depth, changes }, values, options.announceUnchanged ?? false);
+  const { rules, trails, publisher } = scheduler;
+  const watcher = new Watcher(scheduler, trails);
   const snapshots = new Snapshots(watcher);
   const histories = new Histories(scheduler);
   const connections = new Connections(scheduler);
-  let isDisposed = false;
-  const topLevel: Place = {
+  const home: Home = {
     rules,
-    refusal: () =>
-      isDisposed ? 'This engine has been disposed, and takes no more rules. Create a new one.' : undefined,
+    values,
+    isDisposed: false,
+    noteRule: (rule, change) => noteInterest(trails, rule.chain, change),
+    applyAlone: (rule, object, change) =>
+      scheduler.apply(supposedChange('apply()', values, object, change), rule),
     changesMatching: (filters) => publisher.changesMatching(filters),
   };
 
@@ -58,7 +73,7 @@ export function createEngine<T extends object = object>(options: EngineOptions =
   }
 
   const engine: Engine<T> = {
-    when: createScope<T>(topLevel, []).when,
+    when: createScope<T>(home, undefined, []).when,
     rules: (subject) => (subject === undefined ? activeRules(rules) : rulesAbout(subject)),
     remove(subject) {
       if (subject === undefined)
@@ -71,9 +86,9 @@ export function createEngine<T extends object = object>(options: EngineOptions =
 
     watch: (object, watchOptions) => watch(watcher, object, watchOptions),
     watchClass: (type, watchOptions) => watchClass(watcher, type, watchOptions),
-    setQuietly: (object, values) => setQuietly(watcher, object, values),
+    setQuietly: (object, attributes) => setQuietly(object, attributes, watcher),
 
-    apply: (object, ...change) => scheduler.apply(supposedChange('apply()', object, change)),
+    apply: (object, ...change) => scheduler.apply(supposedChange('apply()', values, object, change)),
     transaction: (fn) => scheduler.transaction(() => callSynchronous('transaction()', fn)),
     settled: () => publisher.failures.settled(),
 
@@ -82,21 +97,21 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     errors$: publisher.failures.errors$.asObservable(),
     connect: (source$) => connections.add(source$),
     dispose() {
-      isDisposed = true;
+      home.isDisposed = true;
       connections.close();
       removeAll(rules.all());
-      scheduler.interceptors.clear();
+      scheduler.writeGuards.clear();
       publisher.complete();
     },
 
-    explain: (object, ...change) => explain(rules, supposedChange('explain()', object, change)),
+    explain: (object, ...change) => explain(rules, supposedChange('explain()', values, object, change)),
     trace: (fn) => trace(scheduler, fn),
 
     snapshot: (object) => snapshots.take(object),
     ...createProducers(scheduler, snapshots),
     history: (object, historyOptions) => histories.start(object, historyOptions),
   };
-  schedulers.set(engine, scheduler);
+  offerCore(createCore(scheduler), engine, scheduler);
   return engine;
 }
 

@@ -2,60 +2,64 @@ import type { Observable } from 'rxjs';
 import type { AnyChange } from '../filters/change';
 import type { FilterData } from '../filters/data';
 import { parseAlternatives } from '../filters/parse';
-import { RuleNode, type RuleOptions, type RuleSet } from '../rules/rule';
-import { aBoolean, aFunction, aName, aNumber, check, checkOptions } from '../values/checks';
+import { type Rulebook, RuleNode, type RuleOptions } from '../rules/rule';
+import { aBoolean, aFunction, aName, aNumber, check, checkOptions, type Expectation } from '../values/checks';
 import { UsageError } from '../values/errors';
 import type { Scope } from './scope-types';
 
-const RULE_OPTIONS = { name: aName, priority: aNumber, once: aBoolean };
-
-/** Where the rules of a scope go: the top level of an engine, or a group. */
-export interface Place {
-  readonly rules: RuleSet;
-  /** Why no rule can be added any more, if that is so. */
-  refusal(): string | undefined;
+/** What scopes need from their engine. */
+export interface Home extends Rulebook {
+  isDisposed: boolean;
   changesMatching(filters: readonly FilterData[]): Observable<AnyChange>;
 }
 
-export function createScope<T>(place: Place, chain: readonly FilterData[]): Scope<T> {
-  function createRule(
-    method: string,
-    fn: unknown,
-    handler: RuleNode['handler'],
-    options?: RuleOptions,
-  ): RuleNode {
-    check(`The first argument of ${method}`, fn, aFunction);
-    checkOptions(method, options, RULE_OPTIONS);
-    const refusal = place.refusal();
-    if (refusal !== undefined) throw new UsageError(refusal);
-    return new RuleNode(place.rules, chain, handler, options);
+/** The rules of a scope go into `group`, or else to the top level of the engine. */
+export function createScope<T>(
+  home: Home,
+  group: RuleNode | undefined,
+  chain: readonly FilterData[],
+): Scope<T> {
+  /** The group that a new rule goes into. */
+  function placeFor(method: string, options: RuleOptions | undefined): RuleNode | undefined {
+    const aRule: Expectation = [
+      'a rule of this engine',
+      (rule) => rule instanceof RuleNode && rule.book === home,
+    ];
+    checkOptions(method, options, { name: aName, priority: aNumber, once: aBoolean, replaces: aRule });
+    if (home.isDisposed)
+      throw new UsageError('This engine has been disposed, and takes no more rules. Create a new one.');
+    const old = options?.replaces as RuleNode | undefined;
+    if (old !== undefined && group !== undefined && old.group !== group) {
+      throw new UsageError(
+        `A rule of the group ${group.name} cannot replace ${old.name}, which is not in that group. Start it from engine.when(…).`,
+      );
+    }
+    const place = old === undefined ? group : old.group;
+    if (place?.isRemoved)
+      throw new UsageError(`The group ${place.name} has been removed, and takes no more rules.`);
+    return place;
   }
 
-  function inside(group: RuleNode): Place {
-    return {
-      rules: group.children as RuleSet,
-      refusal: () =>
-        place.refusal() ??
-        (group.isRemoved ? `The group ${group.name} has been removed, and takes no more rules.` : undefined),
-      changesMatching: (filters) => place.changesMatching([...chain, ...filters]),
-    };
+  function add(rule: RuleNode, options: RuleOptions | undefined): RuleNode {
+    rule.add();
+    options?.replaces?.remove();
+    return rule;
   }
 
   const scope = {
-    when: (...filters: unknown[]) => createScope(place, [...chain, parseAlternatives(filters)]),
+    when: (...filters: unknown[]) => createScope(home, group, [...chain, parseAlternatives(filters)]),
     do(handler: () => unknown, options?: RuleOptions): RuleNode {
-      const rule = createRule('do()', handler, handler, options);
-      place.rules.add(rule);
-      return rule;
+      check('The first argument of do()', handler, aFunction);
+      return add(new RuleNode(home, placeFor('do()', options), chain, handler, options), options);
     },
     nest(define: (group: Scope) => void, options?: RuleOptions): RuleNode {
-      const group = createRule('nest()', define, undefined, options);
-      define(createScope(inside(group), []));
-      place.rules.add(group);
-      return group;
+      check('The first argument of nest()', define, aFunction);
+      const inner = new RuleNode(home, placeFor('nest()', options), chain, undefined, options);
+      define(createScope(home, inner, []));
+      return add(inner, options);
     },
     get changes$(): Observable<AnyChange> {
-      return place.changesMatching(chain);
+      return home.changesMatching([...(group?.chain ?? []), ...chain]);
     },
   };
   // The types of a scope are worked out from its filters, which exist here only as data.

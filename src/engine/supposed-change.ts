@@ -1,30 +1,30 @@
 import { supposed } from '../cascade/edges';
 import type { Attribute } from '../filters/change';
+import type { ChangeArguments } from '../rules/rule';
 import { UsageError } from '../values/errors';
 import { isNil, isObject } from '../values/kinds';
 import { readerOf, splitPath } from '../values/paths';
 import { show } from '../values/show';
-import { nodeOf, stateOf } from '../watch/node';
+import type { ValueClasses } from '../values/value-classes';
+import { nodeOf } from '../watch/node';
 import { Signal } from '../watch/signal';
-
-/** A change to suppose: `value` defaults to what is there now. */
-export type ChangeArguments = [attribute?: Attribute, previous?: unknown, value?: unknown];
 
 const NO_PATH: readonly unknown[] = Object.freeze([]);
 
 /** The arguments of `apply` or `explain`, as a change that the rules can be offered. */
 export function supposedChange(
   method: string,
+  values: ValueClasses,
   object: object,
   args: ChangeArguments,
   givenPath?: readonly unknown[],
 ): Signal {
   if (!isObject(object)) throw new UsageError(`${method} takes an object, not ${show(object)}.`);
-  const node = nodeOf(object);
-  const state = node === undefined ? object : stateOf(node);
+  const state = nodeOf(object)?.state ?? object;
   const prototype: object | null = Object.getPrototypeOf(state);
   const { 0: attribute, 1: previous, 2: value } = args;
-  if (isNil(attribute)) return new Signal(object, state, prototype, undefined, NO_PATH, previous, value);
+  if (isNil(attribute))
+    return new Signal(object, state, prototype, undefined, NO_PATH, previous, value, values);
   if (typeof attribute !== 'string' && typeof attribute !== 'symbol') {
     throw new UsageError(
       `The second argument of ${method} must be an attribute name, but is ${show(attribute)}. For a list, write list.forEach((item) => engine.apply(item)).`,
@@ -39,6 +39,7 @@ export function supposedChange(
     path,
     previous,
     args.length > 2 ? value : readerOf(attribute)(object),
+    values,
   );
   signal.batch = supposed;
   return signal;

@@ -68,7 +68,7 @@ function reasonsOf(filter: FilterData, occurrence: Occurrence): Findings {
       ] as const;
       return sum(
         sides.map(([subject, pattern, found]) =>
-          compilePattern(pattern)(found)
+          compilePattern(pattern)(found, occurrence)
             ? HOLDS
             : failure(filter, subject, describePattern(pattern), show(found)),
         ),

@@ -6,6 +6,7 @@ import { forEachItem } from '../values/contents';
 import { isWatched, unwrap } from '../values/identity';
 import { classNameOf, isObject } from '../values/kinds';
 import { show, showPath } from '../values/show';
+import { Observation } from '../watch/edits/getter-edits';
 import type { Edit } from '../watch/node';
 import { routesTo } from '../watch/routes';
 import { type Signal, signalOf } from '../watch/signal';
@@ -39,6 +40,7 @@ export class Recorder implements Tracer {
   }
 
   wroteQuietly(edit: Edit, cause: Signal | undefined): void {
+    if (edit instanceof Observation) return;
     if (edit.key !== undefined && Object.is(edit.previous, edit.value)) return;
     for (const route of routesTo(edit.node, edit.key)) {
       this.add('quiet', signalOf(edit, route.node, route), this.entryOf.get(cause));
@@ -50,8 +52,11 @@ export class Recorder implements Tracer {
       this.entryOf.set(signal, this.add('apply', signal, this.entryOf.get(signal.cause)));
       return;
     }
-    const step = this.entryOf.get(signal)?.step;
-    if (step === undefined) return;
+    const entry = this.entryOf.get(signal.formerly ?? signal);
+    if (entry === undefined) return;
+    this.entryOf.set(signal, entry);
+    const { step } = entry;
+    step.path = showPath(signal.path);
     step.kind = 'change';
     if (!isObject(signal.previous)) step.previous = show(signal.previous);
   }

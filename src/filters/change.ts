@@ -1,3 +1,5 @@
+import type { ValueClasses } from '../values/value-classes';
+
 /** One change of a watched object. */
 export interface Change<T = Record<string, unknown>, V = unknown, A = string> {
   readonly object: T;
@@ -24,12 +26,25 @@ export interface Splice {
   readonly added: readonly unknown[];
 }
 
-/** What filters are tested against: a change, or the arguments of `apply`. */
-export interface Occurrence extends AnyChange {
+/** What patterns need beside the value that they test. */
+export interface Subject {
   /** The object to read attributes from: the original, which is faster than its proxy. */
   readonly state: object;
+  readonly values: ValueClasses;
+}
+
+/** What filters are tested against: a change, or the arguments of `apply`. */
+export interface Occurrence extends AnyChange, Subject {
   readonly prototype: object | null;
   readonly splice: Splice | undefined;
+  /** Whether it writes past the end of an array. */
+  readonly resizes: boolean;
+  /** Whether it is the change of a getter, which only the rules that name the getter hear of. */
+  readonly isObserved: boolean;
+  /** Whether only getters tell that the object has changed. */
+  readonly isAlone: boolean;
+  /** What the array that `splice` changed held at an index right afterwards. */
+  itemAfter(index: number): unknown;
   /** The same facts as plain data, for users' code. */
   toChange(): AnyChange;
   /** Whether this change is the one that made a state over those attributes come true. */

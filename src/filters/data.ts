@@ -1,9 +1,11 @@
+import { UsageError } from '../values/errors';
 import { type Class, isObject } from '../values/kinds';
 import type { AnyChange, Attribute } from './change';
 
 // Filters and patterns as plain data. Matching, the index, explanations and descriptions all read these.
 
-export type Comparable = number | bigint | string | Date;
+/** An object is a Date, or an instance that has an order. */
+export type Comparable = number | bigint | string | object;
 export type Field = readonly [name: Attribute, pattern: PatternData];
 
 export type PatternData =
@@ -28,15 +30,42 @@ export type FilterData =
   | { readonly kind: 'not' | 'all' | 'either'; readonly filters: readonly FilterData[] }
   | { readonly kind: 'where'; readonly test: (change: AnyChange) => unknown };
 
-/** Sets what our builders return apart from a user's state that happens to have a `kind`. */
-const ROLE = Symbol('volute.role');
+/** Sets what our builders return, in any copy of volute, apart from a user's state that happens to have a `kind`. */
+const ROLE = Symbol.for('volute.role');
+const DEPTH = Symbol.for('volute.depth');
 type Role = 'filter' | 'pattern';
+
+/** Matching and printing recurse, so there is a limit to how deep filters and patterns nest, and paths lead. */
+export const MAX_DEPTH = 500;
+
+export function checkDepth(depth: number): void {
+  if (depth <= MAX_DEPTH) return;
+  throw new UsageError(
+    `A filter, a pattern or a path can be nested at most ${MAX_DEPTH} levels deep. To compare deeper data, write exactly(value), or test it with satisfies(fn).`,
+  );
+}
+
+/** The filters or patterns directly inside one. */
+export function partsOf(data: FilterData | PatternData): readonly (FilterData | PatternData)[] {
+  if ('filters' in data) return data.filters;
+  if ('patterns' in data) return data.patterns;
+  if ('fields' in data) return data.fields.map(([, pattern]) => pattern);
+  if ('from' in data) return [data.from, data.to];
+  return 'pattern' in data ? [data.pattern] : [];
+}
+
+export function depthOf(data: FilterData | PatternData): number {
+  const known = (data as { [DEPTH]?: number })[DEPTH];
+  return known ?? partsOf(data).reduce((deepest, part) => Math.max(deepest, 1 + depthOf(part)), 0);
+}
 
 /** The public types of filters and patterns exist only for the compiler, so the caller names one. */
 export function brand<Public>(role: 'filter', data: FilterData): Public;
 export function brand<Public>(role: 'pattern', data: PatternData): Public;
 export function brand(role: Role, data: FilterData | PatternData): unknown {
-  return Object.freeze(Object.defineProperty(data, ROLE, { value: role }));
+  const depth = depthOf(data);
+  checkDepth(depth);
+  return Object.freeze(Object.defineProperties(data, { [ROLE]: { value: role }, [DEPTH]: { value: depth } }));
 }
 
 export function roleOf(value: unknown): Role | undefined {

@@ -1,4 +1,3 @@
-import { splitPath } from '../values/paths';
 import type { Attribute, Occurrence } from './change';
 import type { Field, FilterData } from './data';
 import { compileName } from './match-name';
@@ -12,6 +11,7 @@ import {
   type Test,
   verdict,
 } from './match-pattern';
+import { pathsIn } from './names';
 
 export type Match = Test<Occurrence>;
 
@@ -36,16 +36,19 @@ export function compileFilter(filter: FilterData): Match {
     }
     case 'transition': {
       const [from, to] = [compilePattern(filter.from), compilePattern(filter.to)];
-      return ({ attribute, previous, value }) => attribute !== undefined && from(previous) && to(value);
+      return (change) =>
+        change.attribute !== undefined && from(change.previous, change) && to(change.value, change);
     }
     case 'state':
       return compileState(filter.fields);
     case 'becomes': {
       const holdsNow = compileState(filter.fields);
       const holds = compileFields(filter.fields);
-      const attributes = filter.fields.map(([name]) => splitPath(name)[0] as Attribute);
+      const attributes = pathsIn(filter).map(([attribute]) => attribute as Attribute);
       return (occurrence) =>
-        occurrence.attribute !== undefined && holdsNow(occurrence) && occurrence.completes(attributes, holds);
+        occurrence.attribute !== undefined &&
+        holdsNow(occurrence) &&
+        occurrence.completes(attributes, (state) => holds(state, { state, values: occurrence.values }));
     }
     case 'not': {
       const some = anyOf(filter.filters.map(compileFilter));
@@ -63,6 +66,6 @@ export function compileFilter(filter: FilterData): Match {
 function compileState(fields: readonly Field[]): Match {
   const holds = compileFields(fields);
   return fields.some(([, pattern]) => callsUserCode(pattern))
-    ? ({ object }) => holds(object)
-    : ({ state }) => holds(state);
+    ? (occurrence) => holds(occurrence.object, occurrence)
+    : (occurrence) => holds(occurrence.state, occurrence);
 }

@@ -1,22 +1,28 @@
 import { equal, same } from '../values/equal';
 import { UsageError } from '../values/errors';
-import { isNil, isObject, isThenable } from '../values/kinds';
+import { isDate, isNil, isObject, isSet, isThenable } from '../values/kinds';
 import { readerOf } from '../values/paths';
-import type { Comparable, Field, PatternData } from './data';
+import type { Subject } from './change';
+import { comparerTo } from './compare';
+import { type Comparable, type Field, type PatternData, partsOf } from './data';
 
-export type Test<T = unknown> = (subject: T) => boolean;
+export type Test<T = unknown> = (tested: T) => boolean;
+/** Tests a value that was found in a subject. */
+export type ValueTest<T = unknown> = (value: T, subject: Subject) => boolean;
 
-export function allOf<T>(tests: readonly Test<T>[]): Test<T> {
-  if (tests.length === 1) return tests[0] as Test<T>;
-  return (subject) => {
-    for (let i = 0; i < tests.length; i++) if (!(tests[i] as Test<T>)(subject)) return false;
+type Either<T, S> = (tested: T, subject: S) => boolean;
+
+export function allOf<T, S = void>(tests: readonly Either<T, S>[]): Either<T, S> {
+  if (tests.length === 1) return tests[0] as Either<T, S>;
+  return (tested, subject) => {
+    for (let i = 0; i < tests.length; i++) if (!(tests[i] as Either<T, S>)(tested, subject)) return false;
     return true;
   };
 }
 
-export function anyOf<T>(tests: readonly Test<T>[]): Test<T> {
-  return (subject) => {
-    for (let i = 0; i < tests.length; i++) if ((tests[i] as Test<T>)(subject)) return true;
+export function anyOf<T, S = void>(tests: readonly Either<T, S>[]): Either<T, S> {
+  return (tested, subject) => {
+    for (let i = 0; i < tests.length; i++) if ((tests[i] as Either<T, S>)(tested, subject)) return true;
     return false;
   };
 }
@@ -37,17 +43,17 @@ export function verdict(answer: unknown, builder: string): boolean {
   );
 }
 
-export function compileFields(fields: readonly Field[]): Test<object> {
+export function compileFields(fields: readonly Field[]): ValueTest<object> {
   return allOf(
-    fields.map(([name, pattern]): Test<object> => {
+    fields.map(([name, pattern]): ValueTest<object> => {
       const read = readerOf(name);
       const test = compilePattern(pattern);
-      return (object) => test(read(object));
+      return (object, subject) => test(read(object), subject);
     }),
   );
 }
 
-export function compilePattern(pattern: PatternData): Test {
+export function compilePattern(pattern: PatternData): ValueTest {
   switch (pattern.kind) {
     case 'any':
       return () => true;
@@ -58,31 +64,33 @@ export function compilePattern(pattern: PatternData): Test {
     case 'same': {
       const expected = pattern.value;
       return isObject(expected) || Number.isNaN(expected)
-        ? (value) => same(value, expected)
+        ? (value, { values }) => same(value, expected) || values.areSame(value, expected)
         : (value) => value === expected;
     }
     case 'exactly':
-      return (value) => equal(value, pattern.value);
+      return (value, { values }) => equal(value, pattern.value, { values });
     case 'date':
-      return (value) => value instanceof Date && same(value.getTime(), pattern.value.getTime());
+      return (value) => isDate(value) && same(value.getTime(), pattern.value.getTime());
     case 'regex':
       return compileRegex(pattern.regex);
     case 'oneOf':
       return compileList(pattern.patterns);
     case 'noneOf': {
       const some = anyOf(pattern.patterns.map(compilePattern));
-      return (value) => !some(value);
+      return (value, subject) => !some(value, subject);
     }
     case 'shape': {
       const test = compileFields(pattern.fields);
-      return (value) => isObject(value) && test(value);
+      return (value, subject) => isObject(value) && test(value, subject);
     }
     case 'between':
       return allOf([compileComparison('gte', pattern.low), compileComparison('lte', pattern.high)]);
     case 'includes': {
       const test = compilePattern(pattern.pattern);
-      return (value) =>
-        Array.isArray(value) ? value.some(test) : value instanceof Set && [...value].some(test);
+      return (value, subject) => {
+        const items = Array.isArray(value) ? value : isSet(value) ? [...value] : [];
+        return Array.prototype.some.call(items, (item) => test(item, subject));
+      };
     }
     case 'satisfies':
       return (value) => verdict(pattern.test(value), 'satisfies');
@@ -91,10 +99,11 @@ export function compilePattern(pattern: PatternData): Test {
   }
 }
 
-function compileList(patterns: readonly PatternData[]): Test {
+function compileList(patterns: readonly PatternData[]): ValueTest {
   const some = anyOf(patterns.map(compilePattern));
   const list = patterns.map(literalOf);
-  return (value) => some(value) || (Array.isArray(value) && equal(value, list));
+  return (value, subject) =>
+    some(value, subject) || (Array.isArray(value) && equal(value, list, { values: subject.values }));
 }
 
 /** The value that a pattern was written as. A builder's result stands for itself, and equals no data. */
@@ -113,25 +122,21 @@ function literalOf(pattern: PatternData): unknown {
   }
 }
 
-function compileComparison(kind: 'gt' | 'gte' | 'lt' | 'lte', bound: Comparable): Test {
-  const type = typeof bound;
-  const isOfKind = (value: unknown): value is Comparable =>
-    type === 'object' ? value instanceof Date : typeof value === type;
+function compileComparison(kind: 'gt' | 'gte' | 'lt' | 'lte', bound: Comparable): ValueTest {
+  const compare = comparerTo(bound);
   switch (kind) {
     case 'gt':
-      return (value) => isOfKind(value) && value > bound;
+      return (value) => compare(value) > 0;
     case 'gte':
-      return (value) => isOfKind(value) && value >= bound;
+      return (value) => compare(value) >= 0;
     case 'lt':
-      return (value) => isOfKind(value) && value < bound;
+      return (value) => compare(value) < 0;
     case 'lte':
-      return (value) => isOfKind(value) && value <= bound;
+      return (value) => compare(value) <= 0;
   }
 }
 
 /** Whether users' code gets to see the value, and so needs it watched. */
 export function callsUserCode(pattern: PatternData): boolean {
-  if ('patterns' in pattern) return pattern.patterns.some(callsUserCode);
-  if ('fields' in pattern) return pattern.fields.some(([, inner]) => callsUserCode(inner));
-  return 'pattern' in pattern ? callsUserCode(pattern.pattern) : pattern.kind === 'satisfies';
+  return pattern.kind === 'satisfies' || (partsOf(pattern) as PatternData[]).some(callsUserCode);
 }

@@ -1,12 +1,10 @@
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
-import { isClass, isNil, isObject, isPlainObject } from '../values/kinds';
+import { isClass, isDate, isNil, isObject, isPlainObject, isRegExp } from '../values/kinds';
 import { splitPath } from '../values/paths';
 import { show } from '../values/show';
-import { type Field, type FilterData, type PatternData, roleOf } from './data';
+import { checkDepth, depthOf, type Field, type FilterData, type PatternData, roleOf } from './data';
 import { describeFilter, describePattern } from './describe';
-
-const MAX_PATTERN_DEPTH = 100;
 
 /** Turns an argument of `when` into data, or says what to write instead. */
 export function parseFilter(input: unknown): FilterData {
@@ -18,9 +16,10 @@ export function parseFilter(input: unknown): FilterData {
     );
   }
   if ((typeof input === 'string' && input !== '') || typeof input === 'symbol') {
+    checkDepth(splitPath(input).length);
     return { kind: 'name', name: input };
   }
-  if (input instanceof RegExp) return { kind: 'regex', regex: new RegExp(input) };
+  if (isRegExp(input)) return { kind: 'regex', regex: new RegExp(input) };
   if (isClass(input)) return { kind: 'class', type: input };
   if (isPlainObject(input)) return { kind: 'state', fields: parseFields(input) };
   throw new UsageError(`${show(input)} is not a filter. ${adviceFor(input)}`);
@@ -42,22 +41,25 @@ export function parseAlternatives(inputs: readonly unknown[]): FilterData {
   return { kind: filters.length === 0 ? 'all' : 'either', filters };
 }
 
-export function parseFields(state: Record<PropertyKey, unknown>, depth = 0): Field[] {
+export function parseFields(state: Record<PropertyKey, unknown>, above: readonly unknown[] = []): Field[] {
   return Reflect.ownKeys(state).map((name) => {
     if (splitPath(name).includes('*')) {
       throw new UsageError(
         `${show(name)}: * works in name filters only. To test the items of a list, write { list: includes(pattern) }.`,
       );
     }
-    return [name, parsePattern(state[name], depth + 1)];
+    checkDepth(above.length + splitPath(name).length);
+    return [name, parsePattern(state[name], [...above, state])];
   });
 }
 
-export function parsePattern(input: unknown, depth = 0): PatternData {
+/** `above` holds the lists and shapes that the input is part of. */
+export function parsePattern(input: unknown, above: readonly unknown[] = []): PatternData {
   const value = unwrap(input);
-  if (depth > MAX_PATTERN_DEPTH) {
+  if (above.includes(value)) {
     throw new UsageError('This pattern contains itself. To compare such data, write exactly(value).');
   }
+  checkDepth(above.length + (roleOf(value) === undefined ? 0 : depthOf(value as PatternData)));
   if (roleOf(value) === 'pattern') return value as PatternData;
   if (roleOf(value) === 'filter') {
     const text = describeFilter(value as FilterData);
@@ -71,11 +73,11 @@ export function parsePattern(input: unknown, depth = 0): PatternData {
     );
   }
   if (isNil(value)) return { kind: 'nil', value };
-  if (value instanceof RegExp) return { kind: 'regex', regex: new RegExp(value) };
-  if (value instanceof Date) return { kind: 'date', value: new Date(value) };
+  if (isRegExp(value)) return { kind: 'regex', regex: new RegExp(value) };
+  if (isDate(value)) return { kind: 'date', value: new Date(value.getTime()) };
   if (Array.isArray(value)) {
-    return { kind: 'oneOf', patterns: Array.from(value, (item) => parsePattern(item, depth + 1)) };
+    return { kind: 'oneOf', patterns: Array.from(value, (item) => parsePattern(item, [...above, value])) };
   }
-  if (isPlainObject(value)) return { kind: 'shape', fields: parseFields(value, depth) };
+  if (isPlainObject(value)) return { kind: 'shape', fields: parseFields(value, above) };
   return { kind: 'same', value };
 }

@@ -1,8 +1,11 @@
 import { aFunction, check, type Expectation } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
+import { isDate, isObject, kindOf } from '../values/kinds';
 import { show } from '../values/show';
-import { brand, type Comparable } from './data';
+import { orderOf } from '../values/value-classes';
+import { comparerTo } from './compare';
+import { brand, type Comparable, type PatternData, roleOf } from './data';
 import { parsePattern } from './parse';
 import type { Comparison, KindOf, Matcher, Pattern } from './types';
 
@@ -19,16 +22,17 @@ export const any: Matcher = brand('pattern', { kind: 'any' });
 export const notNil: Matcher = brand('pattern', { kind: 'notNil' });
 
 const aBound: Expectation = [
-  'a number, a bigint, a string or a valid Date',
-  (value) =>
-    typeof value === 'string' ||
-    typeof value === 'bigint' ||
-    ((typeof value === 'number' || value instanceof Date) && !Number.isNaN(Number(value))),
+  'a number, a bigint, a string or a valid Date, or else an instance with compare, cmp, compareTo or valueOf',
+  (value) => {
+    if (typeof value === 'number' || isDate(value)) return !Number.isNaN(Number(value));
+    if (!isObject(value)) return typeof value === 'string' || typeof value === 'bigint';
+    return kindOf(value) === undefined && orderOf(value)?.(value, value) === 0;
+  },
 ];
 
 function boundOf(builder: string, bound: Comparable): Comparable {
   check(`The bound of ${builder}()`, bound, aBound);
-  return bound instanceof Date ? new Date(bound) : bound;
+  return isDate(bound) ? new Date(bound.getTime()) : unwrap(bound);
 }
 
 /** Matches a greater value of the same kind: `{ total: gt(100) }`. */
@@ -54,7 +58,7 @@ export function lte<V extends Comparable>(bound: V): Comparison<KindOf<V>> {
 /** Matches a value from `low` to `high`, both included: `{ age: between(13, 19) }`. */
 export function between<V extends Comparable>(low: V, high: NoInfer<KindOf<V>>): Comparison<KindOf<V>> {
   const bounds = { low: boundOf('between', low), high: boundOf('between', high) };
-  if (typeof bounds.low !== typeof bounds.high || bounds.low > bounds.high) {
+  if (!(comparerTo(bounds.low)(bounds.high) >= 0)) {
     throw new UsageError(
       `between(${show(low)}, ${show(high)}) can never match. Give two bounds of one kind, the lower one first.`,
     );
@@ -81,4 +85,9 @@ export function exactly<V = unknown>(value: NoInfer<V>): Matcher<V> {
 export function satisfies<V = unknown>(test: (value: V) => boolean): Matcher<V> {
   check('The argument of satisfies()', test, aFunction);
   return brand('pattern', { kind: 'satisfies', test: test as (value: unknown) => boolean });
+}
+
+/** Whether a value is `any`, from whichever copy of volute. */
+export function isAny(value: unknown): boolean {
+  return roleOf(value) === 'pattern' && (value as PatternData).kind === 'any';
 }

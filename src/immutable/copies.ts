@@ -1,16 +1,9 @@
 import { freeze } from 'immer';
-import {
-  dataDescriptor,
-  forEachItem,
-  itemAt,
-  keysOf,
-  mapItems,
-  replaceItem,
-  shallowCopy,
-} from '../values/contents';
-import { same, sameSlots } from '../values/equal';
-import { DATE_SETTERS, type Fields, isObject, kindOf } from '../values/kinds';
-import { gettersOf, hasPrivateState } from '../watch/classes';
+import { forEachItem, itemAt, keysOf, mapItems, replaceItem, shallowCopy } from '../values/contents';
+import { equal, same, sameSlots } from '../values/equal';
+import { DATE_SETTERS, type Fields, isDate, isKeyed, isObject, isSet, kindOf } from '../values/kinds';
+import { dataDescriptor } from '../values/properties';
+import { privateGettersOf } from '../watch/calls/privacy';
 
 /** Plain data, and instances of users' classes. Promises, URLs and the like have state that no copy gets. */
 export function isCopyable(value: unknown): value is object {
@@ -31,9 +24,15 @@ function attempt(read: () => unknown): [value: unknown] | undefined {
 /** A shallow copy that stands by itself: getters that need private members become hidden values. */
 export function standaloneCopy(raw: object, state: object = raw): object {
   const copy = shallowCopy(raw) as Fields;
-  if (!hasPrivateState(raw)) return copy;
-  for (const key of gettersOf(raw)) {
-    if (Object.hasOwn(copy, key) || attempt(() => copy[key])?.[0] !== undefined) continue;
+  for (const key of privateGettersOf(raw)) {
+    if (
+      Object.hasOwn(copy, key) ||
+      equal(
+        attempt(() => copy[key]),
+        attempt(() => (state as Fields)[key]),
+      )
+    )
+      continue;
     const answer = attempt(() => (state as Fields)[key]);
     if (answer !== undefined) Object.defineProperty(copy, key, dataDescriptor(answer[0], false));
   }
@@ -50,16 +49,16 @@ export function objectsIn(
 }
 
 export function replaceItems(holder: object, replacements: ReadonlyMap<unknown, unknown>): void {
-  if (holder instanceof Set) mapItems(holder, (member) => replacements.get(member) ?? member);
+  if (isSet(holder)) mapItems(holder, (member) => replacements.get(member) ?? member);
   else for (const [key, item] of replacements) replaceItem(holder, key, item);
 }
 
 /** Whether two copies hold the very same things in the same order. */
 export function haveSameItems(a: object, b: object): boolean {
-  if (a instanceof Date) return same(a.getTime(), (b as Date).getTime());
+  if (isDate(a)) return same(a.getTime(), (b as Date).getTime());
   if (Array.isArray(a)) return sameSlots(a, b as unknown[]);
   const valueAt = (holder: object, key: unknown): unknown =>
-    holder instanceof Map || holder instanceof Set
+    isKeyed(holder)
       ? itemAt(holder, key)
       : Reflect.getOwnPropertyDescriptor(holder, key as PropertyKey)?.value;
   const [keys, otherKeys] = [keysOf(a), keysOf(b)];
@@ -75,7 +74,7 @@ function refuseWrite(): never {
 
 /** Freezes one level. Maps, Sets and Dates lose their mutating methods, which `Object.freeze` would leave. */
 export function frozen<T extends object>(copy: T): T {
-  if (copy instanceof Date && Object.isExtensible(copy)) {
+  if (isDate(copy) && Object.isExtensible(copy)) {
     for (const name of DATE_SETTERS) Object.defineProperty(copy, name, { value: refuseWrite });
   }
   return Object.freeze(freeze(copy));

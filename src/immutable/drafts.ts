@@ -1,9 +1,9 @@
 import { freeze } from 'immer';
 import { mapItems, shallowCopy } from '../values/contents';
 import { isWatched } from '../values/identity';
-import { isObject } from '../values/kinds';
-import { hasPrivateState } from '../watch/classes';
-import type { Drafts } from '../watch/watcher';
+import { isMap, isObject, isSet } from '../values/kinds';
+import type { ValueClasses } from '../values/value-classes';
+import { hasPrivateState } from '../watch/calls/privacy';
 import { frozen, haveSameItems, isCopyable, objectsIn, replaceItems, standaloneCopy } from './copies';
 import { type Recursion, run } from './recursion';
 import type { Snapshots } from './snapshots';
@@ -22,14 +22,17 @@ interface Draft {
  * Writable copies of immutable data, made as it is read. immer's own drafts would leave out Dates and
  * unmarked classes, whose writes would then reach the base.
  */
-export class WorkingCopies implements Drafts {
+export class WorkingCopies {
   private readonly copies = new Map<object, object>();
   private readonly drafts = new Map<object, Draft>();
 
-  constructor(private readonly snapshots: Snapshots) {}
+  constructor(
+    private readonly snapshots: Snapshots,
+    private readonly values: ValueClasses,
+  ) {}
 
   copyOf(value: object, isAssigned: boolean): object {
-    if (this.drafts.has(value) || !isCopyable(value)) return value;
+    if (this.drafts.has(value) || !isCopyable(value) || this.values.has(value)) return value;
     const original = isWatched(value) ? this.snapshots.take(value) : value;
     const known = this.copies.get(original);
     if (known !== undefined) return known;
@@ -41,7 +44,7 @@ export class WorkingCopies implements Drafts {
       isAssigned,
     });
     // A member of a Set cannot be swapped later without losing its place.
-    if (copy instanceof Set && !isAssigned)
+    if (isSet(copy) && !isAssigned)
       mapItems(copy, (member) => (isObject(member) ? this.copyOf(member, false) : member));
     return copy;
   }
@@ -69,7 +72,7 @@ export class WorkingCopies implements Drafts {
       replacements.set(key, yield this.resultOf(item));
     }
     replaceItems(result, replacements);
-    if (result instanceof Map)
+    if (isMap(result))
       mapItems(
         result,
         (item) => item,

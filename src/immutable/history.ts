@@ -6,7 +6,6 @@ import { UsageError } from '../values/errors';
 import { show } from '../values/show';
 import { revert } from '../watch/edits/revert';
 import { type Edit, nodeOf } from '../watch/node';
-import type { Watcher } from '../watch/watcher';
 
 export interface HistoryOptions {
   /** How many cascades can be undone. The default is 100. */
@@ -29,6 +28,10 @@ export interface History {
 type Step = readonly Edit[];
 type Recorder = (cascade: Cascade, step: Step) => void;
 
+function stepOf({ journal }: Cascade): Step {
+  return editsAfter(journal.latest, 0).filter(({ derivedBy }) => derivedBy === undefined);
+}
+
 /** Hands each committed cascade to the histories of the objects that it changed. */
 export class Histories {
   private readonly recorders = new WeakMap<object, Set<Recorder>>();
@@ -37,8 +40,8 @@ export class Histories {
 
   start(object: object, options: HistoryOptions = {}): History {
     const { scheduler } = this;
-    const ties = nodeOf(object)?.ties;
-    if (!ties?.isRoot || (ties.watcher as Watcher).sink !== scheduler) {
+    const role = nodeOf(object)?.role;
+    if (!role?.isRoot || role.watcher.sink !== scheduler) {
       throw new UsageError(
         `history() takes an object that this engine watches, not ${show(object)}. Write history(engine.watch(object)).`,
       );
@@ -66,8 +69,8 @@ export class Histories {
       scheduler.transaction((cascade) => {
         cascade.runsRules = false;
         replays.add(cascade);
-        revert(step, (undoing) => undoing.node.ties.watcher.announce(undoing));
-        to.push(editsAfter(cascade.journal.latest, 0));
+        revert(step, (undoing) => undoing.node.role.watcher.announce(undoing));
+        to.push(stepOf(cascade));
       });
       return true;
     }
@@ -96,7 +99,7 @@ export class Histories {
     for (let signal = cascade.first; signal !== undefined; signal = signal.next) {
       for (const record of this.recorders.get(signal.object) ?? []) recorders.add(record);
     }
-    const step = recorders.size === 0 ? [] : editsAfter(cascade.journal.latest, 0);
+    const step = recorders.size === 0 ? [] : stepOf(cascade);
     for (const record of recorders) record(cascade, step);
   }
 }

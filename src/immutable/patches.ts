@@ -1,6 +1,6 @@
 import { enableMapSet, enablePatches, Immer, immerable, isDraftable, type Patch } from 'immer';
 import { itemAt, keysOf, shallowCopy } from '../values/contents';
-import { type Fields, isObject, kindOf } from '../values/kinds';
+import { type Fields, isMap, isObject, isSet, kindOf } from '../values/kinds';
 import { frozen } from './copies';
 import { type Recursion, run } from './recursion';
 
@@ -29,12 +29,12 @@ function replacementBy(value: unknown): Patch {
 
 /** Whether `applyPatches` can get from one to the other key by key. If not, the whole is replaced. */
 function canPatch(base: unknown, next: unknown): base is object {
-  if (!isObject(base) || !isObject(next) || !isDraftable(base) || base instanceof Set) return false;
+  if (!isObject(base) || !isObject(next) || !isDraftable(base) || isSet(base)) return false;
   if (Object.getPrototypeOf(base) !== Object.getPrototypeOf(next)) return false;
   if (Array.isArray(base)) return true;
   if (Reflect.getOwnPropertyDescriptor(base, immerable)?.enumerable === false) return false;
   const isPathKey = (key: unknown): boolean =>
-    base instanceof Map
+    isMap(base)
       ? typeof key === 'string' || typeof key === 'number'
       : key !== '__proto__' && key !== 'constructor';
   return [...keysOf(base), ...keysOf(next)].every(isPathKey);
@@ -42,12 +42,12 @@ function canPatch(base: unknown, next: unknown): base is object {
 
 function* transfer(base: object, next: object, draft: object, open: Set<object>): Recursion<void> {
   const has = (holder: object, key: unknown): boolean =>
-    holder instanceof Map ? holder.has(key) : Object.hasOwn(holder, key as PropertyKey);
+    isMap(holder) ? holder.has(key) : Object.hasOwn(holder, key as PropertyKey);
   open.add(base);
   if (Array.isArray(next)) (draft as unknown[]).length = next.length;
   else {
     for (const key of keysOf(base).filter((known) => !has(next, known))) {
-      if (draft instanceof Map) draft.delete(key);
+      if (isMap(draft)) draft.delete(key);
       else delete (draft as Fields)[key as PropertyKey];
     }
   }
@@ -55,8 +55,13 @@ function* transfer(base: object, next: object, draft: object, open: Set<object>)
     const [before, after] = [has(base, key) ? itemAt(base, key) : undefined, itemAt(next, key)];
     if (Object.is(before, after) && has(base, key) === has(next, key)) continue;
     if (canPatch(before, after) && !open.has(before))
-      yield transfer(before, after as object, itemAt(draft, key) as object, open);
-    else if (draft instanceof Map) draft.set(key, after);
+      yield transfer(
+        before,
+        after as object,
+        (isMap(draft) ? draft.get(key) : (draft as Fields)[key as PropertyKey]) as object,
+        open,
+      );
+    else if (isMap(draft)) draft.set(key, after);
     else (draft as Fields)[key as PropertyKey] = after;
   }
   open.delete(base);

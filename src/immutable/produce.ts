@@ -5,8 +5,8 @@ import { UsageError } from '../values/errors';
 import { isWatched } from '../values/identity';
 import { isObject, isPlainObject } from '../values/kinds';
 import { show } from '../values/show';
-import { Watcher } from '../watch/watcher';
 import { isCopyable } from './copies';
+import { DraftWatcher } from './draft-watcher';
 import { WorkingCopies } from './drafts';
 import { patchesBetween } from './patches';
 import type { Snapshots } from './snapshots';
@@ -40,7 +40,10 @@ export function createProducers(scheduler: Scheduler, snapshots: Snapshots): Pro
   ): (first: unknown, second?: unknown) => unknown {
     const produce = (given: unknown, recipe: Recipe, args: unknown[]): unknown => {
       const base = isWatched(given) ? snapshots.take(given as object) : given;
-      return conclude(base, nextState(scheduler, new WorkingCopies(snapshots), base, recipe, args));
+      return conclude(
+        base,
+        nextState(scheduler, new WorkingCopies(snapshots, scheduler.values), base, recipe, args),
+      );
     };
     return (first, second) =>
       typeof first === 'function'
@@ -62,7 +65,7 @@ function nextState(
 ): unknown {
   if (isObject(base) && !isCopyable(base))
     throw new UsageError(`produce() cannot make a draft of ${show(base)}. Put it in an object.`);
-  const watcher = new Watcher(scheduler, copies);
+  const watcher = new DraftWatcher(scheduler, copies);
   const root = isObject(base) ? copies.copyOf(base, false) : base;
   const draft = isPlainObject(root) ? watcher.watch(root).proxy : watcher.view(root);
   let outcome = root;

@@ -2,10 +2,12 @@ import type { Immutable } from 'immer';
 import { itemAt, shallowCopy } from '../values/contents';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
+import { isSet } from '../values/kinds';
 import { show } from '../values/show';
 import { WeakLinks } from '../values/weak-links';
-import { hasPrivateState } from '../watch/classes';
-import { nodeOf, type Registry, stateOf } from '../watch/node';
+import { hasPrivateState } from '../watch/calls/privacy';
+import { nodeOf } from '../watch/node';
+import type { Watcher } from '../watch/watcher';
 import { frozen, haveSameItems, isCopyable, objectsIn, replaceItems, standaloneCopy } from './copies';
 import { type Recursion, run } from './recursion';
 
@@ -38,7 +40,7 @@ export class Snapshots {
   private entries = new WeakMap<object, Entry>();
   private round = 0;
 
-  constructor(private readonly watcher: Registry) {}
+  constructor(private readonly watcher: Watcher) {}
 
   take<T extends object>(object: T): Immutable<T> {
     const raw = unwrap(object);
@@ -93,7 +95,7 @@ export class Snapshots {
 
     const { raw, copy: last } = entry;
     const node = this.watcher.find(raw);
-    const [copy, items] = (isTrusted && startFromLast(entry)) || startAfresh(entry, node && stateOf(node));
+    const [copy, items] = (isTrusted && startFromLast(entry)) || startAfresh(entry, node?.state);
     const replacements = new Map<unknown, object>();
     entry.underway = copy;
     for (const [key, item] of items) {
@@ -101,7 +103,7 @@ export class Snapshots {
       if (!this.isCopied(inner, item)) continue;
       const child = this.entryFor(inner);
       const isBehindGetter =
-        node !== undefined && !node.ties.isData && !Object.hasOwn(raw, key as PropertyKey);
+        node !== undefined && !node.role.isData && !Object.hasOwn(raw, key as PropertyKey);
       replacements.set(key, yield this.copyOf(child, isHeard && !isBehindGetter));
       const otherKey = child.holders.has(entry.ref) ? child.holders.get(entry.ref) : key;
       entry.holdsRepeats ||= otherKey !== key && unwrap(itemAt(raw, otherKey)) === inner;
@@ -126,7 +128,7 @@ export class Snapshots {
 
   /** An unwatched instance with private state is kept as it is, as its methods would fail on a copy. */
   private isCopied(raw: unknown, item: unknown): raw is object {
-    if (!isCopyable(raw)) return false;
+    if (!isCopyable(raw) || this.watcher.sink.values.has(raw)) return false;
     return !hasPrivateState(raw) || (nodeOf(item) ?? this.watcher.find(raw)) !== undefined;
   }
 }
@@ -149,7 +151,7 @@ function startFromLast({
   changedKeys,
   holdsRepeats,
 }: Entry): Start | undefined {
-  if (last === undefined || holdsRepeats || raw instanceof Set || hasPrivateState(raw)) return undefined;
+  if (last === undefined || holdsRepeats || isSet(raw) || hasPrivateState(raw)) return undefined;
   if (!isRewritten)
     return [shallowCopy(last), [...(changedKeys ?? [])].map((key) => [key, itemAt(raw, key)])];
   if (!Array.isArray(raw) || items === undefined) return undefined;

@@ -1,5 +1,4 @@
-import type { Matcher } from '../filters/types';
-import type { Class } from '../values/kinds';
+import type { Class, Matcher } from '../layer';
 
 /**
  * What guards and hooks get. Annotate one with the event's arguments, and `fire` will ask for them.

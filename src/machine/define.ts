@@ -1,6 +1,4 @@
-import type { Known } from '../filters/path-types';
-import { anObject, check } from '../values/checks';
-import type { Class } from '../values/kinds';
+import { anObject, type Class, check, type Known } from '../layer';
 import type { Config, EventsConfig, Hook, OneOrMany } from './config';
 import { Reader } from './definition/reader';
 import type { Signatures, SignaturesOf } from './event-types';

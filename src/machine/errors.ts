@@ -1,5 +1,4 @@
-import { VoluteError } from '../values/errors';
-import { quote, show } from '../values/show';
+import { quote, registerError, show, VoluteError } from '../layer';
 
 /** Why a transition cannot happen. */
 export interface Refusal<S = string, E = string> {
@@ -16,6 +15,10 @@ export interface Refusal<S = string, E = string> {
 
 /** A refused transition. Nothing of it is left. */
 export class TransitionError extends VoluteError implements Refusal {
+  static {
+    registerError(TransitionError, 'TransitionError');
+  }
+
   override readonly name: string = 'TransitionError';
   readonly state: string;
   readonly event: string | undefined;
@@ -40,6 +43,10 @@ export class TransitionError extends VoluteError implements Refusal {
 
 /** An object or a row whose state is none of the machine's. */
 export class UnknownStateError extends VoluteError {
+  static {
+    registerError(UnknownStateError, 'UnknownStateError');
+  }
+
   override readonly name: string = 'UnknownStateError';
 
   constructor(
@@ -55,6 +62,10 @@ export class UnknownStateError extends VoluteError {
 
 /** A definition that cannot be right. */
 export class DefinitionError extends VoluteError {
+  static {
+    registerError(DefinitionError, 'DefinitionError');
+  }
+
   override readonly name: string = 'DefinitionError';
 
   constructor(
@@ -68,6 +79,10 @@ export class DefinitionError extends VoluteError {
 
 /** What `halt` throws. Whoever runs the hook turns it into a refusal. */
 export class Halt extends VoluteError {
+  static {
+    registerError(Halt, 'Halt');
+  }
+
   /** The hook that called it. */
   by: string | undefined = undefined;
 }

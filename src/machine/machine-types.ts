@@ -1,8 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { Engine } from '../engine/engine-types';
-import type { Known } from '../filters/path-types';
-import type { Filter } from '../filters/types';
-import type { Class } from '../values/kinds';
+import type { Class, Engine, Filter, Known } from '../layer';
 import type { Analysis } from './analysis';
 import type { Config, EventsConfig, Hook, HookFilter, Phase, Selector } from './config';
 import type { Refusal } from './errors';

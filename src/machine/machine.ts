@@ -1,10 +1,15 @@
-import { GuardedObservable } from '../cascade/failures';
-import { schedulerBehind } from '../engine/engine';
-import { standaloneCopy } from '../immutable/copies';
-import { UsageError } from '../values/errors';
-import { unwrap } from '../values/identity';
-import { type Class, isClass, listOf } from '../values/kinds';
-import { show } from '../values/show';
+import {
+  type Class,
+  coreOf,
+  coreWatching,
+  GuardedObservable,
+  isClass,
+  listOf,
+  show,
+  standaloneCopy,
+  UsageError,
+  unwrap,
+} from '../layer';
 import { analyse } from './analysis';
 import { attach } from './attach';
 import { Definition, MACHINE_PHASES } from './definition/definition';
@@ -23,13 +28,13 @@ import {
   refusalOf,
 } from './runtime/choose';
 import { Dispatcher } from './runtime/dispatcher';
-import { schedulerOf } from './runtime/runtime';
 import { writeAsMachine } from './runtime/write';
 
-const dispatchers = new WeakMap<object, Dispatcher>();
+/** A machine carries its dispatcher under a key that every copy of volute knows. */
+const DISPATCHER = Symbol.for('volute.dispatcher');
 
 export function dispatcherOf(machine: object): Dispatcher {
-  const dispatcher = dispatchers.get(machine);
+  const dispatcher: Dispatcher | undefined = Object(machine)[DISPATCHER];
   if (dispatcher === undefined)
     throw new UsageError(`Expected a machine from defineMachine(), not ${show(machine)}.`);
   return dispatcher;
@@ -99,7 +104,7 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
       states: Object.fromEntries(states.all.map((state) => [state.name, state.meta])),
       events: Object.fromEntries(definition.events),
     },
-    transitions$: new GuardedObservable(dispatcher.publisher.failures, (subscriber) =>
+    transitions$: new GuardedObservable(dispatcher.announcer.failures, (subscriber) =>
       dispatcher.transitions$.subscribe(subscriber),
     ),
 
@@ -112,9 +117,9 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
       void dispatcher.dispatch(object, { kind: 'force', name: state, args: NO_ARGS, metadata }),
     restore(object, state) {
       const write = (): void => writeAsMachine(checked(object), attribute, stateNamed(state).name);
-      const scheduler = schedulerOf(object);
-      if (scheduler === undefined) write();
-      else scheduler.transaction(write);
+      const core = coreWatching(object);
+      if (core === undefined) write();
+      else core.transaction(write);
     },
     next(object, event, ...args) {
       const choice = choose(definition, checked(object), firing(event, args));
@@ -161,13 +166,12 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
         throw new UsageError(`${show(phase)} is no phase. Use ${MACHINE_PHASES.join(', ')}.`);
       return definition.addHook(phase, new Reader({ ...filter, run }, `on('${phase}')`));
     },
-    attach: (engine, ...filters) => attach(dispatcher, schedulerBehind(engine), filters),
+    attach: (engine, ...filters) => attach(dispatcher, coreOf(engine), filters),
     extend: ((...args: unknown[]) =>
       createMachine(args.length > 1 ? classesFrom(args[0]) : types, [
         ...layers,
         new Reader(args.at(-1), ''),
       ])) as Machine['extend'],
   };
-  dispatchers.set(machine, dispatcher);
-  return machine;
+  return Object.defineProperty(machine, DISPATCHER, { value: dispatcher });
 }

@@ -5,11 +5,13 @@ import { type Probe, probeFor } from './probe';
 /** What the index holds: anything that has a turn. */
 export interface Ordered {
   readonly priority: number;
+  /** Its place among those of one priority. A rule that replaces another has that one's. */
+  readonly turn: number;
   readonly id: number;
 }
 
 export function byTurn(a: Ordered, b: Ordered): number {
-  return a.priority === b.priority ? a.id - b.id : b.priority - a.priority;
+  return a.priority === b.priority ? a.turn - b.turn || a.id - b.id : b.priority - a.priority;
 }
 
 const FEW = 16;

@@ -3,6 +3,7 @@ import type { Field, FilterData, PatternData } from '../filters/data';
 import { unwrap } from '../values/identity';
 import type { Class } from '../values/kinds';
 import { splitPath } from '../values/paths';
+import type { ValueClasses } from '../values/value-classes';
 
 /** The questions that the index asks of a change, in the order that it asks them. */
 const QUESTIONS = ['class', 'attribute', 'regex', 'value', 'previous', 'state', 'path'] as const;
@@ -50,12 +51,14 @@ export function answerFor(value: unknown): unknown {
 }
 
 /** Where to file a rule: one list of keys for each way in which it can match. */
-export function keysFor(chain: readonly FilterData[]): Key[][] {
+export function keysFor(chain: readonly FilterData[], values: ValueClasses): Key[][] {
   const byQuestion = (a: Key, b: Key): number =>
     Number(a.range !== undefined) - Number(b.range !== undefined) ||
     QUESTIONS.indexOf(a.question) - QUESTIONS.indexOf(b.question) ||
     String(a.name).localeCompare(String(b.name), 'en');
-  return both(chain.map(needsOf)).map((keys) => [...keys].sort(byQuestion).slice(0, MAX_KEYS));
+  // Two instances that are the same value are not the same answer.
+  const isUsable = ({ question, answer }: Key): boolean => isAboutKind(question) || !values.has(answer);
+  return both(chain.map(needsOf)).map((keys) => keys.filter(isUsable).sort(byQuestion).slice(0, MAX_KEYS));
 }
 
 function both(parts: readonly Needs[]): Needs {
@@ -111,6 +114,14 @@ export function goesByKind(filter: FilterData): boolean {
   if (filter.kind === 'class') return goesByPrototype(filter.type);
   if (filter.kind === 'within') return filter.types.every(goesByPrototype);
   return filter.kind === 'regex' || (filter.kind === 'name' && splitPath(filter.name).length === 1);
+}
+
+/** The prototypes of which an object must have one to match some filters, if they say. */
+export function prototypesNeededBy(chain: readonly FilterData[]): object[] | undefined {
+  const needed = both(chain.map(needsOf)).map((keys) =>
+    keys.findLast(({ question }) => question === 'class'),
+  );
+  return needed.includes(undefined) ? undefined : [...new Set(needed.map((key) => key?.answer as object))];
 }
 
 function needsOfClass(type: Class): Needs {

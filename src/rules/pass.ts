@@ -5,6 +5,7 @@ import { aFunction, check } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { isThenable } from '../values/kinds';
 import { byTurn } from './branch';
+import { isInterested } from './interest';
 import { newestRuleId, type RuleNode, type RuleSet } from './rule';
 
 /** What a pass needs from the cascade that it runs in. */
@@ -38,10 +39,9 @@ export class Pass {
     for (let i = 0; i < rules.length; i++) {
       const rule = rules[i] as RuleNode;
       if (rule.isRemoved || rule.isSpent || rule.id > this.newestId) continue;
+      if (occurrence.isObserved && !concerns(rule, occurrence)) continue;
       if (!rule.goesByKind && !rule.matches(occurrence)) continue;
-      if (rule.once) this.host.spend(rule);
-      if (rule.children === undefined) this.run(rule);
-      else this.offerTo(rule.children);
+      this.fire(rule);
       if (this.stoppedBy !== undefined) return;
       if (selection.isOutdated()) {
         selection = siblings.select(occurrence);
@@ -49,6 +49,19 @@ export class Pass {
         i = -1;
       }
     }
+  }
+
+  /** Offers the change to one rule or group, and to no other. */
+  offerToOnly(rule: RuleNode): void {
+    const holds = (it: RuleNode | undefined): boolean =>
+      it === undefined || (holds(it.group) && !it.isRemoved && !it.isSpent && it.matches(this.occurrence));
+    if (holds(rule)) this.fire(rule);
+  }
+
+  private fire(rule: RuleNode): void {
+    if (rule.once) this.host.spend(rule);
+    if (rule.children === undefined) this.run(rule);
+    else this.offerTo(rule.children);
   }
 
   private run(rule: RuleNode): void {
@@ -59,6 +72,12 @@ export class Pass {
     this.running = undefined;
     if (isThenable(result)) this.host.follow(result);
   }
+}
+
+/** A group is entered for the sake of its rules, unless that would spend it for nothing. */
+function concerns(rule: RuleNode, change: Occurrence): boolean {
+  if (rule.children === undefined) return isInterested(rule.chain, change);
+  return !rule.once || rule.rules.some((child) => concerns(child, change));
 }
 
 // Apart from `offerTo`, where a closure over `rule` would cost an allocation for every rule.

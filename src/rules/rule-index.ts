@@ -1,5 +1,6 @@
 import type { Occurrence } from '../filters/change';
 import type { FilterData } from '../filters/data';
+import type { ValueClasses } from '../values/value-classes';
 import { Branch, byTurn } from './branch';
 import { keysFor } from './index-keys';
 import { type Candidates, Plan, type Planned, settleByKind } from './plan';
@@ -22,6 +23,8 @@ export class RuleIndex<T extends Indexed> {
   /** Writes come in runs, and the last plan spares those two lookups. */
   private lastPlan: Plan<T> | undefined = undefined;
 
+  constructor(private readonly values: ValueClasses) {}
+
   /** In turn. */
   all(): T[] {
     return [...this.members].sort(byTurn);
@@ -29,13 +32,13 @@ export class RuleIndex<T extends Indexed> {
 
   add(rule: T): void {
     this.members.add(rule);
-    for (const keys of keysFor(rule.filters)) this.root.add(rule, keys);
+    for (const keys of keysFor(rule.filters, this.values)) this.root.add(rule, keys);
     this.noteChange();
   }
 
   remove(rule: T): void {
     if (!this.members.delete(rule)) return;
-    for (const keys of keysFor(rule.filters)) this.root.remove(rule, keys);
+    for (const keys of keysFor(rule.filters, this.values)) this.root.remove(rule, keys);
     this.noteChange();
   }
 
@@ -49,6 +52,12 @@ export class RuleIndex<T extends Indexed> {
     )
       plan = this.planFor(occurrence);
     return plan.branches.length === 0 ? plan : this.narrow(plan, occurrence);
+  }
+
+  /** Whether any rule could match a change of that class and attribute. */
+  mayMatch(occurrence: Occurrence): boolean {
+    const { rules, branches } = this.planFor(occurrence);
+    return rules.length + branches.length > 0;
   }
 
   private narrow(plan: Plan<T>, occurrence: Occurrence): Candidates<T> {

@@ -1,7 +1,5 @@
 import type { Kysely } from 'kysely';
-import { UsageError } from '../values/errors';
-import { type Fields, isObject } from '../values/kinds';
-import { show } from '../values/show';
+import { type Fields, isObject, show, UsageError } from '../layer';
 import { ConflictError, SchemaError } from './errors';
 
 export type Row = Record<string, unknown>;

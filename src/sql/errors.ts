@@ -1,7 +1,11 @@
-import { VoluteError } from '../values/errors';
+import { registerError, VoluteError } from '../layer';
 
 /** No row has that key. */
 export class RowNotFoundError extends VoluteError {
+  static {
+    registerError(RowNotFoundError, 'RowNotFoundError');
+  }
+
   override readonly name: string = 'RowNotFoundError';
 
   constructor(
@@ -14,6 +18,10 @@ export class RowNotFoundError extends VoluteError {
 
 /** Somebody else got there first. Nothing of the transition is left. */
 export class ConflictError extends VoluteError {
+  static {
+    registerError(ConflictError, 'ConflictError');
+  }
+
   override readonly name: string = 'ConflictError';
 
   constructor(
@@ -28,5 +36,9 @@ export class ConflictError extends VoluteError {
 
 /** A table or column is missing, or the stored format is not one that this version knows. */
 export class SchemaError extends VoluteError {
+  static {
+    registerError(SchemaError, 'SchemaError');
+  }
+
   override readonly name: string = 'SchemaError';
 }

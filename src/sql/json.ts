@@ -1,6 +1,4 @@
-import { UsageError } from '../values/errors';
-import { isObject, kindOf } from '../values/kinds';
-import { show } from '../values/show';
+import { isObject, kindOf, show, UsageError } from '../layer';
 
 function survivesJson(value: unknown, holder: unknown): boolean {
   if (value === undefined) return !Array.isArray(holder);

@@ -1,9 +1,15 @@
+import {
+  anObject,
+  check,
+  dataDescriptor,
+  equal,
+  type Fields,
+  kindOf,
+  mapItems,
+  shallowCopy,
+  unwrap,
+} from '../layer';
 import type { Definition } from '../machine/definition/definition';
-import { anObject, check } from '../values/checks';
-import { dataDescriptor, mapItems, shallowCopy } from '../values/contents';
-import { equal } from '../values/equal';
-import { unwrap } from '../values/identity';
-import { type Fields, kindOf } from '../values/kinds';
 import type { Row } from './database';
 import type { Layout } from './layout';
 import type { StoreOptions } from './options';

@@ -1,5 +1,5 @@
 import { type CompiledQuery, sql } from 'kysely';
-import { quote } from '../values/show';
+import { quote } from '../layer';
 import { type Database, explainingSchema, retrying } from './database';
 import { SchemaError } from './errors';
 import type { Layout } from './layout';

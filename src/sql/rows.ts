@@ -1,7 +1,5 @@
 import { type RawBuilder, sql } from 'kysely';
-import { UsageError } from '../values/errors';
-import { isNil, isObject, kindOf } from '../values/kinds';
-import { quote, show } from '../values/show';
+import { isDate, isNil, isObject, kindOf, quote, show, UsageError } from '../layer';
 import { type Database, explainingSchema, isImpossibleKey, type Row } from './database';
 import { ConflictError, RowNotFoundError, SchemaError } from './errors';
 import { toJson } from './json';
@@ -100,13 +98,13 @@ export class Rows {
     if (ArrayBuffer.isView(value)) return value;
     if (typeof value === 'function' || typeof value === 'symbol') return asJson();
     if (!this.layout.isPostgres) {
-      if (value instanceof Date) return value.toISOString();
+      if (isDate(value)) return value.toISOString();
       return isObject(value) ? asJson() : typeof value === 'boolean' ? Number(value) : value;
     }
     // The driver would send an array as a PostgreSQL array, and a string bare, also to a JSON column.
     const mayBeJson = Array.isArray(value) || (typeof value === 'string' && isObject(loaded.row[name]));
     if (mayBeJson) return (await this.isJsonColumn(db, loaded.key, name)) ? asJson() : value;
-    return kindOf(value) === undefined || value instanceof Date ? value : asJson();
+    return kindOf(value) === undefined || isDate(value) ? value : asJson();
   }
 
   private async isJsonColumn(db: Database, key: Key, name: string): Promise<boolean> {

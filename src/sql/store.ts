@@ -1,10 +1,9 @@
 import type { Expression, Kysely } from 'kysely';
-import { schedulerBehind } from '../engine/engine';
+import { aName, check, checkOptions, coreOf } from '../layer';
 import type { Signatures } from '../machine/event-types';
 import { dispatcherOf } from '../machine/machine';
 import type { EventOf, Machine } from '../machine/machine-types';
 import { NO_ARGS } from '../machine/runtime/choose';
-import { aName, check, checkOptions } from '../values/checks';
 import { type StateConditions, stateConditions } from './conditions';
 import { asDatabase, type Database, isPostgres, type Row } from './database';
 import type { StoredTransition } from './history-rows';
@@ -91,7 +90,7 @@ export function createStore(
   const dispatcher = dispatcherOf(machine);
   checkOptions('createStore()', options, STORE_OPTIONS);
   check('createStore(): table', options?.table, aTableName);
-  if (options.engine !== undefined) schedulerBehind(options.engine);
+  if (options.engine !== undefined) coreOf(options.engine);
   const { definition } = dispatcher;
   const layout = new Layout(options, definition.attribute, isPostgres(db));
   const stored = new StoredMachine(db, dispatcher, layout, options);

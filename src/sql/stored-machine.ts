@@ -1,13 +1,8 @@
-import type { Failures } from '../cascade/failures';
+import { type Core, type Fields, isObject, quote, setQuietly, show, UsageError } from '../layer';
 import type { StateNode } from '../machine/definition/model';
-import { AsyncRun } from '../machine/runtime/async-run';
 import type { Request } from '../machine/runtime/choose';
 import type { Dispatcher } from '../machine/runtime/dispatcher';
 import type { TransitionRecord } from '../machine/runtime/runtime';
-import { UsageError } from '../values/errors';
-import { type Fields, isObject } from '../values/kinds';
-import { quote, show } from '../values/show';
-import { setQuietly } from '../watch/watch';
 import { asDatabase, type Database, retrying } from './database';
 import { ConflictError } from './errors';
 import { HistoryRows, type Receipt, type StoredTransition } from './history-rows';
@@ -129,9 +124,9 @@ export class StoredMachine {
     const start = dispatcher.definition.stateOf(raw);
     const changedColumns = mapping.trackColumns(raw, loaded.row);
     if (isObject(target))
-      unit.pending.push(refreshing(target, mapping.trackAttributes(raw), dispatcher.publisher.failures));
+      unit.pending.push(refreshing(target, mapping.trackAttributes(raw), dispatcher.announcer.failures));
     const object = (this.options.engine?.watch(raw as never) as object | undefined) ?? raw;
-    const run = new AsyncRun(dispatcher, object, { transaction: trx, attempt: (work) => unit.attempt(work) });
+    const run = dispatcher.storedRun(object, { transaction: trx, attempt: (work) => unit.attempt(work) });
     unit.pending.push(run);
 
     const result = await dispatcher.execute(run, request);
@@ -184,11 +179,11 @@ function describe({ kind, name }: Request): string {
 }
 
 /** Gives the caller's copy what the transition changed. Quietly, as the rules have had their turn. */
-function refreshing(target: object, changes: () => Fields, failures: Failures): Pending {
+function refreshing(target: object, changes: () => Fields, failures: Core['failures']): Pending {
   return {
     commit: async () => {
       // The transition is stored by now, so a setter that throws must not make it look failed.
-      if (!Object.isFrozen(target)) failures.runSafely(() => setQuietly(undefined, target, changes()));
+      if (!Object.isFrozen(target)) failures.runSafely(() => setQuietly(target, changes()));
     },
     undo: () => {},
     hasCallbacks: () => false,

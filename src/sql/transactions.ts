@@ -1,7 +1,5 @@
 import { type Kysely, sql, type Transaction } from 'kysely';
-import { undoEffects } from '../cascade/journal';
-import { aFunction, check } from '../values/checks';
-import { UsageError } from '../values/errors';
+import { aFunction, check, UsageError, undoEffects } from '../layer';
 import { asDatabase, type Database } from './database';
 
 /** Work in memory that waits for the fate of a database transaction. */

@@ -1,21 +1,60 @@
-import { type Fields, isObject, kindOf } from './kinds';
+import { type Fields, isKeyed, isMap, isObject, isSet, type Keyed, kindOf, subclassesOf } from './kinds';
+import { defineOwn, ownProperty } from './properties';
 
-// One way to reach into objects, arrays, Maps and Sets. The key of a Set's member is the member.
+// One way to reach into objects, arrays, Maps and Sets. The key of a Set's member is the member. None of it
+// calls a method that a subclass has overridden.
+
+function methodsOf(collection: Keyed): Map<unknown, unknown> {
+  if (subclassesOf(collection).length === 0) return collection as Map<unknown, unknown>;
+  return (isMap(collection) ? Map.prototype : Set.prototype) as Map<unknown, unknown>;
+}
+
+export function hasEntry(collection: Keyed, key: unknown): boolean {
+  return methodsOf(collection).has.call(collection, key);
+}
+
+export function entriesOf(collection: Keyed): IterableIterator<[unknown, unknown]> {
+  return methodsOf(collection).entries.call(collection);
+}
+
+export function putEntry(collection: Keyed, key: unknown, item: unknown): void {
+  if (isMap(collection)) methodsOf(collection).set.call(collection, key, item);
+  else (methodsOf(collection) as unknown as Set<unknown>).add.call(collection, key);
+}
+
+export function deleteEntry(collection: Keyed, key: unknown): void {
+  methodsOf(collection).delete.call(collection, key);
+}
+
+export function refill(collection: Keyed, entries: readonly (readonly [unknown, unknown])[]): void {
+  methodsOf(collection).clear.call(collection);
+  for (const [key, item] of entries) putEntry(collection, key, item);
+}
+
+/** A run of items and holes, as a plain array. `slice` would call the constructor of a subclass. */
+export function sliceOf(array: readonly unknown[], start = 0, end: number = array.length): unknown[] {
+  if (subclassesOf(array).length === 0) return Array.prototype.slice.call(array, start, end);
+  const slice = new Array<unknown>(Math.max(Math.min(end, array.length) - start, 0));
+  for (let i = 0; i < slice.length; i++) if (start + i in array) slice[i] = array[start + i];
+  return slice;
+}
 
 export function keysOf(holder: object): unknown[] {
-  if (holder instanceof Map || holder instanceof Set) return [...holder.keys()];
-  return Reflect.ownKeys(holder);
+  return isKeyed(holder) ? Array.from(entriesOf(holder), ([key]) => key) : Reflect.ownKeys(holder);
 }
 
 /** Visits own data. It calls no getter, and skips the holes of an array. */
 export function forEachItem(holder: object, visit: (item: unknown, key: unknown) => void): void {
   const kind = kindOf(holder);
-  if (kind === 'array' || kind === 'map' || kind === 'set') (holder as Map<unknown, unknown>).forEach(visit);
-  else if (kind !== 'date') {
-    for (const key of Reflect.ownKeys(holder)) {
-      const descriptor = Reflect.getOwnPropertyDescriptor(holder, key);
-      if (descriptor !== undefined && 'value' in descriptor) visit(descriptor.value, key);
-    }
+  if (kind === 'array') Array.prototype.forEach.call(holder, visit);
+  else if (kind === 'map' || kind === 'set') methodsOf(holder as Keyed).forEach.call(holder, visit);
+  else if (kind !== 'date') forEachField(holder, visit);
+}
+
+export function forEachField(holder: object, visit: (item: unknown, key: string | symbol) => void): void {
+  for (const key of Reflect.ownKeys(holder)) {
+    const descriptor = ownProperty(holder, key);
+    if (descriptor !== undefined && 'value' in descriptor) visit(descriptor.value, key);
   }
 }
 
@@ -25,67 +64,81 @@ export function mayHoldObjects(holder: object): boolean {
   return Object.keys(holder).some((key) => isObject(Reflect.getOwnPropertyDescriptor(holder, key)?.value));
 }
 
+/** What a holder keeps at a key. It calls no getter of an instance. */
 export function itemAt(holder: object, key: unknown): unknown {
-  if (holder instanceof Map) return holder.get(key);
-  if (holder instanceof Set) return holder.has(key) ? key : undefined;
-  return (holder as Fields)[key as PropertyKey];
+  switch (kindOf(holder)) {
+    case 'map':
+      return methodsOf(holder as Keyed).get.call(holder, key);
+    case 'set':
+      return hasEntry(holder as Keyed, key) ? key : undefined;
+    case undefined:
+      return ownProperty(holder, key as PropertyKey)?.value;
+    default:
+      return (holder as Fields)[key as PropertyKey];
+  }
 }
 
 /** Swaps the item at an existing key of anything but a Set. A read-only one stays. */
 export function replaceItem(holder: object, key: unknown, item: unknown): void {
-  if (holder instanceof Map) Map.prototype.set.call(holder, key, item);
-  else Reflect.defineProperty(holder, key as PropertyKey, { value: item });
+  if (isMap(holder)) Map.prototype.set.call(holder, key, item);
+  else defineOwn(holder, key as PropertyKey, { value: item });
 }
 
 /** Passes the items of a holder, and the keys of a Map, through functions: in place and in order. */
 export function mapItems(
   holder: object,
   mapItem: (item: unknown, key: unknown) => unknown,
-  mapKey: (key: unknown) => unknown = (key) => key,
+  mapKey?: (key: unknown) => unknown,
 ): void {
-  if (holder instanceof Set) {
-    const before = [...holder];
-    const after = before.map((member) => mapItem(member, member));
-    if (after.every((member, i) => Object.is(member, before[i]))) return;
-    holder.clear();
-    for (const member of after) holder.add(member);
-    return;
+  if (isSet(holder)) mapKeys(holder, (member) => mapItem(member, member));
+  else {
+    if (mapKey !== undefined && isMap(holder)) mapKeys(holder, mapKey);
+    forEachItem(holder, (item, key) => {
+      const mapped = mapItem(item, key);
+      if (!Object.is(mapped, item)) replaceItem(holder, key, mapped);
+    });
   }
-  if (holder instanceof Map && [...holder.keys()].some((key) => !Object.is(mapKey(key), key))) {
-    const entries = [...holder];
-    holder.clear();
-    for (const [key, item] of entries) holder.set(mapKey(key), item);
-  }
-  forEachItem(holder, (item, key) => {
-    const mapped = mapItem(item, key);
-    if (!Object.is(mapped, item)) replaceItem(holder, key, mapped);
-  });
 }
 
-export function dataDescriptor(value: unknown, enumerable = true): PropertyDescriptor {
-  return { value, enumerable, writable: true, configurable: true };
+function mapKeys(collection: Keyed, mapKey: (key: unknown) => unknown): void {
+  const before = [...entriesOf(collection)];
+  const after = before.map(([key, item]) => [mapKey(key), item] as const);
+  if (after.some(([key], i) => !Object.is(key, before[i]?.[0]))) refill(collection, after);
 }
 
 /** A writable copy, one level deep, with the same prototype, order and holes. */
 export function shallowCopy<T extends object>(source: T): T {
+  const items = copyOfItems(source);
+  if (items !== undefined && subclassesOf(source).length === 0) return items as T;
+  const prototype: object | null = Object.getPrototypeOf(source);
+  return copyFields(
+    source,
+    items ? Object.setPrototypeOf(items, prototype) : Object.create(prototype),
+    items,
+  );
+}
+
+function copyOfItems(source: object): object | undefined {
   switch (kindOf(source)) {
     case 'array':
-      return ([] as unknown[]).concat(source) as T;
+      return ([] as unknown[]).concat(source);
     case 'map':
-      return new Map(source as Map<unknown, unknown>) as T;
+      return new Map(entriesOf(source as Keyed));
     case 'set':
-      return new Set(source as Set<unknown>) as T;
+      return new Set(keysOf(source));
     case 'date':
-      return new Date((source as Date).getTime()) as T;
+      return new Date(Date.prototype.getTime.call(source));
     default:
-      return copyFields(source);
+      return undefined;
   }
 }
 
-function copyFields<T extends object>(source: T): T {
-  const copy = Object.create(Object.getPrototypeOf(source));
+function copyFields<T extends object>(source: T, copy: Fields, items: object | undefined): T {
   for (const key of Reflect.ownKeys(source)) {
-    const descriptor = Reflect.getOwnPropertyDescriptor(source, key) as PropertyDescriptor;
+    if (items !== undefined && Object.hasOwn(items, key)) continue;
+    const descriptor = ownProperty(source, key) as PropertyDescriptor;
+    // What freezes a Map, a Set or a Date is hidden methods that refuse writes.
+    if (items !== undefined && !descriptor.enumerable && key in copy) continue;
     // Assignment is several times faster, but would meet an inherited setter such as __proto__.
     if (descriptor.enumerable && 'value' in descriptor && !(key in copy)) copy[key] = descriptor.value;
     else {
@@ -93,5 +146,5 @@ function copyFields<T extends object>(source: T): T {
       Object.defineProperty(copy, key, { ...descriptor, configurable: true });
     }
   }
-  return copy;
+  return copy as T;
 }

@@ -1,5 +1,7 @@
+import { entriesOf, hasEntry, itemAt, keysOf } from './contents';
 import { unwrap } from './identity';
-import { type Fields, isObject, kindOf } from './kinds';
+import { type DataKind, type Fields, isObject, type Keyed, kindOf } from './kinds';
+import type { ValueClasses } from './value-classes';
 
 /** Identity, except that `NaN` is `NaN`, and a watched object is its original. */
 export function same(a: unknown, b: unknown): boolean {
@@ -9,60 +11,77 @@ export function same(a: unknown, b: unknown): boolean {
 
 /** Whether two arrays hold the very same items, and have their holes in the same places. */
 export function sameSlots(a: readonly unknown[], b: readonly unknown[]): boolean {
-  return a.length === b.length && a.findIndex((item, i) => !Object.is(item, b[i]) || i in a !== i in b) < 0;
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (!Object.is(a[i], b[i]) || i in a !== i in b) return false;
+  return true;
+}
+
+export interface Likeness {
+  readonly values?: ValueClasses;
+  /** Whether the order of a Map or a Set counts. */
+  readonly isOrdered?: boolean;
+  /** Takes each piece of the left side back to an earlier time. */
+  readonly asItWas?: (data: object) => object;
+  /** Whether a piece of the right side may stand in for one of the left that looks the same. By default, all may. */
+  readonly mayReplace?: (left: object, right: object) => boolean;
 }
 
 type Pair = readonly [unknown, unknown];
+type Pairing = (a: unknown, b: unknown) => boolean;
 
-/**
- * Deep equality of plain data, at any depth and with cycles. Other objects compare by identity.
- * With `asItWas`, each piece of `left` is first taken back to an earlier time.
- */
-export function equal(left: unknown, right: unknown, asItWas?: (data: object) => object): boolean {
+/** Deep equality of plain data, at any depth and with cycles. Other objects compare by identity. */
+export function equal(left: unknown, right: unknown, likeness: Likeness = {}): boolean {
   if (!isObject(left) || !isObject(right)) return same(left, right);
+  const { values, isOrdered = false, asItWas, mayReplace } = likeness;
   const compared = new Map<object, Set<object>>();
   const pending: Pair[] = [[left, right]];
-  for (const pair of pending) {
-    const a = unwrap(pair[0]);
-    const b = unwrap(pair[1]);
-    const kind = kindOf(a);
+  const pair: Pairing = (a, b) => (isObject(a) && isObject(b) ? pending.push([a, b]) > 0 : same(a, b));
+  for (const next of pending) {
+    const a = unwrap(next[0] as object);
+    const b = unwrap(next[1] as object);
+    const kind = values?.has(a) ? undefined : kindOf(a);
     if (kind === undefined || kind !== kindOf(b)) {
-      if (same(a, b)) continue;
+      if (same(a, b) || values?.areSame(a, b)) continue;
       return false;
     }
     if (a === b && asItWas === undefined) continue;
-    const partners = compared.get(a as object) ?? new Set();
-    if (partners.has(b as object)) continue;
-    compared.set(a as object, partners.add(b as object));
-    if (!pairUp(asItWas?.(a as object) ?? (a as object), b as object, pending)) return false;
+    if (a !== b && kind !== 'date' && mayReplace?.(a, b) === false) return false;
+    const partners = compared.get(a) ?? new Set();
+    if (partners.has(b)) continue;
+    compared.set(a, partners.add(b));
+    if (!pairUp(kind, asItWas?.(a) ?? a, b, pair, isOrdered)) return false;
   }
   return true;
 }
 
-/** Compares one level, and leaves the objects beneath it in `pending`. */
-function pairUp(a: object, b: object, pending: Pair[]): boolean {
-  const pair = (x: unknown, y: unknown): boolean => (isObject(x) ? pending.push([x, y]) > 0 : same(x, y));
-  if (a instanceof Date) return same(a.getTime(), (b as Date).getTime());
-  if (Array.isArray(a)) {
-    const other = b as unknown[];
-    return a.length === other.length && a.findIndex((item, i) => !pair(item, other[i])) === -1;
+/** Compares one level, and hands the objects beneath it to `pair`. */
+function pairUp(kind: DataKind, a: object, b: object, pair: Pairing, isOrdered: boolean): boolean {
+  if (kind === 'date') return same((a as Date).getTime(), (b as Date).getTime());
+  if (kind === 'array') {
+    const [these, those] = [a as unknown[], b as unknown[]];
+    if (these.length !== those.length) return false;
+    for (let i = 0; i < these.length; i++) if (!pair(these[i], those[i])) return false;
+    return true;
   }
-  if (a instanceof Map) {
-    const other = b as Map<unknown, unknown>;
+  if (kind === 'object') {
+    const keys = Reflect.ownKeys(a);
     return (
-      a.size === other.size && [...a].every(([key, item]) => other.has(key) && pair(item, other.get(key)))
+      keys.length === Reflect.ownKeys(b).length &&
+      keys.every((key) => Object.hasOwn(b, key) && pair((a as Fields)[key], (b as Fields)[key]))
     );
   }
-  if (a instanceof Set) {
-    const other = b as Set<unknown>;
-    if (a.size !== other.size) return false;
-    // Members that only one side holds are matched up in order.
-    const unmatched = [...other].filter((member) => !a.has(member)).reverse();
-    return [...a].every((member) => pair(member, other.has(member) ? member : unmatched.pop()));
+  const [these, those] = [a as Keyed, b as Keyed];
+  if (these.size !== those.size) return false;
+  const entries = [...entriesOf(these)];
+  if (isOrdered) {
+    const others = [...entriesOf(those)];
+    const pairKeys = kind === 'map' ? same : pair;
+    return entries.every(([key, item], i) => pairKeys(key, others[i]?.[0]) && pair(item, others[i]?.[1]));
   }
-  const keys = Reflect.ownKeys(a);
-  return (
-    keys.length === Reflect.ownKeys(b).length &&
-    keys.every((key) => Object.hasOwn(b, key) && pair((a as Fields)[key], (b as Fields)[key]))
-  );
+  if (kind === 'map')
+    return entries.every(([key, item]) => hasEntry(those, key) && pair(item, itemAt(b, key)));
+  // Members that only one side holds are matched up in order.
+  const unmatched = keysOf(b).filter((member) => !hasEntry(these, member));
+  let next = 0;
+  return entries.every(([member]) => pair(member, hasEntry(those, member) ? member : unmatched[next++]));
 }

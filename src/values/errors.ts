@@ -1,15 +1,48 @@
+import { isObject, prototypesOf } from './kinds';
+
+const KIND = Symbol.for('volute.error');
+
+/** Names a class of errors in a way that the ESM and the CommonJS copy of volute agree on. */
+export function registerError(type: { readonly prototype: object }, name: string): void {
+  Object.defineProperty(type.prototype, KIND, { value: name });
+}
+
+function registeredNameOf(prototype: object): unknown {
+  return Reflect.getOwnPropertyDescriptor(prototype, KIND)?.value;
+}
+
 /** The base class of every error that volute raises itself. */
 export class VoluteError extends Error {
   override readonly name: string = 'VoluteError';
+
+  static {
+    registerError(VoluteError, 'VoluteError');
+    Object.defineProperty(VoluteError, Symbol.hasInstance, { value: isInstanceInAnyCopy });
+  }
+}
+
+function isInstanceInAnyCopy(this: { readonly prototype: object }, value: unknown): boolean {
+  const name = registeredNameOf(this.prototype);
+  const isOurs = (prototype: object): boolean =>
+    prototype === this.prototype || (name !== undefined && registeredNameOf(prototype) === name);
+  return isObject(value) && prototypesOf(value).some(isOurs);
 }
 
 /** A mistake in how volute was called. The message says what to write instead. */
 export class UsageError extends VoluteError {
+  static {
+    registerError(UsageError, 'UsageError');
+  }
+
   override readonly name: string = 'UsageError';
 }
 
 /** Rules, or machine events, that keep triggering each other. What they wrote has been undone. */
 export class CycleError extends VoluteError {
+  static {
+    registerError(CycleError, 'CycleError');
+  }
+
   override readonly name: string = 'CycleError';
 
   constructor(

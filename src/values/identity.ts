@@ -1,7 +1,10 @@
 import { isObject } from './kinds';
 
-/** A proxy answers a read of this key with its `Wrapper`. That spares a WeakMap entry for each object. */
-export const WRAPPER: unique symbol = Symbol('volute');
+/**
+ * A proxy answers a read of this key with its `Wrapper`. That spares a WeakMap entry for each object.
+ * It is registered, so that the ESM and the CommonJS copy of volute know each other's proxies.
+ */
+export const WRAPPER: unique symbol = Symbol.for('volute.wrapper');
 
 export interface Wrapper {
   readonly raw: object;

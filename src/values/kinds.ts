@@ -1,12 +1,12 @@
 export type Class<T = object> = abstract new (...args: never[]) => T;
 export type Fields = Record<PropertyKey, unknown>;
+export type Keyed = Map<unknown, unknown> | Set<unknown>;
 export type AnyFunction = (this: unknown, ...args: unknown[]) => unknown;
 
 /** The kinds of plain data: values that are part of whichever object holds them. */
 export type DataKind = 'object' | 'array' | 'map' | 'set' | 'date';
 
-// Fake timers replace the global Date, and dates of both classes are then about.
-const NATIVE_DATE = Date.prototype;
+const NONE: readonly object[] = [];
 
 export function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null;
@@ -21,21 +21,104 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 export function isAsyncFunction(value: unknown): boolean {
-  return Object.prototype.toString.call(value) === '[object AsyncFunction]';
+  return tagOf(value) === 'AsyncFunction';
 }
 
-/** Which kind of plain data a value is. Instances of subclasses are objects in their own right. */
+/** Which kind of plain data a value is, whichever realm made it. A subclass counts as what it extends. */
 export function kindOf(value: unknown): DataKind | undefined {
   if (!isObject(value)) return undefined;
   const prototype: object | null = Object.getPrototypeOf(value);
   if (prototype === Object.prototype || prototype === null) return 'object';
-  if (Array.isArray(value)) return Array.isArray(prototype) ? 'array' : undefined;
-  if (prototype === Map.prototype) return 'map';
-  if (prototype === Set.prototype) return 'set';
-  if (prototype === NATIVE_DATE || prototype === Date.prototype) return 'date';
-  const fromOtherRealm =
-    Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, 'isPrototypeOf');
-  return fromOtherRealm ? 'object' : undefined;
+  if (Array.isArray(value)) return 'array';
+  return lineageOf(prototype).kind;
+}
+
+interface Lineage {
+  readonly kind: DataKind | undefined;
+  /** The built-in prototype that makes it that kind. */
+  readonly builtIn: object | undefined;
+}
+
+const lineages = new WeakMap<object, Lineage>();
+
+function lineageOf(prototype: object): Lineage {
+  let lineage = lineages.get(prototype);
+  if (lineage === undefined) {
+    const builtIn = [prototype, ...prototypesOf(prototype)].findLast(kindMadeBy);
+    lineage = isRootPrototype(prototype)
+      ? { kind: 'object', builtIn: prototype }
+      : { kind: builtIn && kindMadeBy(builtIn), builtIn };
+    lineages.set(prototype, lineage);
+  }
+  return lineage;
+}
+
+function kindMadeBy(prototype: object): DataKind | undefined {
+  if (Array.isArray(prototype)) return 'array';
+  if (Object.hasOwn(prototype, 'setUTCMilliseconds') && Object.hasOwn(prototype, 'toGMTString'))
+    return 'date';
+  const tag = fixedTagOf(prototype);
+  return tag === 'Map' ? 'map' : tag === 'Set' ? 'set' : undefined;
+}
+
+/** Built-in classes name themselves with a read-only value, where users' classes have a getter or a field. */
+function fixedTagOf(prototype: object): unknown {
+  const tag = Reflect.getOwnPropertyDescriptor(prototype, Symbol.toStringTag);
+  return tag?.writable === false ? tag.value : undefined;
+}
+
+/** Whether it is the `Object.prototype` of some realm. */
+export function isRootPrototype(prototype: object): boolean {
+  return Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, 'isPrototypeOf');
+}
+
+/** The prototypes that a subclass of Array, Map, Set or Date adds, nearest first. */
+export function subclassesOf(data: object): readonly object[] {
+  const prototype: object | null = Object.getPrototypeOf(data);
+  if (prototype === null || prototype === Object.prototype || prototype === Array.prototype) return NONE;
+  const { builtIn } = lineageOf(prototype);
+  if (builtIn === undefined || builtIn === prototype) return NONE;
+  const chain = prototypesOf(data);
+  return chain.slice(0, chain.indexOf(builtIn));
+}
+
+export const isMap = (value: unknown): value is Map<unknown, unknown> => kindOf(value) === 'map';
+export const isSet = (value: unknown): value is Set<unknown> => kindOf(value) === 'set';
+export const isDate = (value: unknown): value is Date => kindOf(value) === 'date';
+
+export function isKeyed(value: unknown): value is Keyed {
+  const kind = kindOf(value);
+  return kind === 'map' || kind === 'set';
+}
+
+export function isRegExp(value: unknown): value is RegExp {
+  return isObject(value) && tagOf(value) === 'RegExp';
+}
+
+export function isPromise(value: unknown): value is Promise<unknown> {
+  return isObject(value) && tagOf(value) === 'Promise';
+}
+
+export function isError(value: unknown): value is Error {
+  return isObject(value) && (value instanceof Error || tagOf(value) === 'Error');
+}
+
+function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+/** An instance of a class written in JavaScript. Promises, URLs, errors and the like are not. */
+export function isInstance(value: unknown): value is object {
+  if (!isObject(value) || kindOf(value) !== undefined) return false;
+  if (!(Symbol.toStringTag in value)) return tagOf(value) === 'Object';
+  return !ArrayBuffer.isView(value) && !prototypesOf(value).some(fixedTagOf);
+}
+
+/** An instance that stands for itself alone, as the members of an enumeration do: a static of its own class. */
+export function isConstant(instance: object): boolean {
+  return prototypesOf(instance).some(({ constructor: type }) =>
+    Object.keys(type ?? {}).some((key) => Reflect.getOwnPropertyDescriptor(type, key)?.value === instance),
+  );
 }
 
 export function isPlainObject(value: unknown): value is Fields {
@@ -46,14 +129,16 @@ export function isPlainObject(value: unknown): value is Fields {
 export function isClass(value: unknown): value is Class {
   if (typeof value !== 'function' || !isObject(value.prototype)) return false;
   const isDeclared = Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false;
-  return isDeclared || /^_*[A-Z]/.test(value.name) || Reflect.ownKeys(value.prototype).length > 1;
+  // A constructor function has a capital letter, unless a minifier has named it.
+  const isNamedSo = /^_*[A-Z]|^[\w$]{1,2}$/.test(value.name);
+  return isDeclared || isNamedSo || Reflect.ownKeys(value.prototype).length > 1;
 }
 
 /** The prototypes of an object, nearest first, without `Object.prototype`. */
 export function prototypesOf(object: object): object[] {
   const prototypes: object[] = [];
   let prototype: object | null = Object.getPrototypeOf(object);
-  for (; prototype !== null && prototype !== Object.prototype; prototype = Object.getPrototypeOf(prototype)) {
+  for (; prototype !== null && !isRootPrototype(prototype); prototype = Object.getPrototypeOf(prototype)) {
     prototypes.push(prototype);
   }
   return prototypes;

@@ -1,4 +1,4 @@
-import { type Fields, isNil, isObject } from './kinds';
+import { type Fields, isMap, isNil, isObject } from './kinds';
 
 export type Reader = (object: object) => unknown;
 
@@ -9,7 +9,7 @@ function leadsToPrototype(key: PropertyKey): boolean {
 /** One step along a path. It enters Maps, and never leaves the data for a prototype. */
 export function step(holder: unknown, key: PropertyKey): unknown {
   if (isNil(holder)) return undefined;
-  if (holder instanceof Map) {
+  if (isMap(holder)) {
     if (holder.has(key)) return holder.get(key);
     if (key === 'size') return holder.size;
     return typeof key === 'string' && key !== '' ? holder.get(Number(key)) : undefined;
@@ -20,6 +20,17 @@ export function step(holder: unknown, key: PropertyKey): unknown {
 
 export function splitPath(name: string | symbol): (string | symbol)[] {
   return typeof name === 'string' ? name.split('.') : [name];
+}
+
+/** Whether a key in the path of a change is the one that a segment of a name stands for. */
+export function fits(segment: string | symbol, key: unknown): boolean {
+  return segment === '*' || segment === key || (typeof key === 'number' && segment === String(key));
+}
+
+/** The key at which a holder keeps what a segment names. */
+export function keyFor(holder: object, segment: string | symbol): unknown {
+  if (typeof segment !== 'string' || String(Number(segment)) !== segment) return segment;
+  return Array.isArray(holder) || (isMap(holder) && !holder.has(segment)) ? Number(segment) : segment;
 }
 
 /** Reads an attribute or a dotted path. An attribute whose own name has dots in it comes first. */

@@ -1,5 +1,7 @@
 import { unwrap } from './identity';
-import { classNameOf, isClass, isObject, kindOf } from './kinds';
+import { classNameOf, isClass, isDate, isError, isMap, isObject, isRegExp, isSet, kindOf } from './kinds';
+import { ownProperty } from './properties';
+import { textOfValue } from './value-classes';
 
 const MAX_TEXT = 60;
 const MAX_ITEMS = 5;
@@ -37,9 +39,11 @@ export function show(shown: unknown, depth = 0): string {
   if (typeof value === 'function') {
     return value.name || isClass(value) ? value.name || 'class' : cut(String(value).replace(/\s+/g, ' '));
   }
-  if (!isObject(value) || value instanceof RegExp) return String(value);
-  if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString();
-  if (value instanceof Error) return printable(cut(`${value.name}: ${value.message}`, 4 * MAX_TEXT));
+  if (!isObject(value) || isRegExp(value)) return String(value);
+  if (isDate(value)) return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString();
+  if (isError(value)) return printable(cut(`${value.name}: ${value.message}`, 4 * MAX_TEXT));
+  const text = textOfValue(value);
+  if (text !== undefined) return `${classNameOf(value)}(${printable(cut(text))})`;
   return cut(showContents(value, depth), 2 * MAX_TEXT);
 }
 
@@ -52,13 +56,13 @@ function showContents(value: object, depth: number): string {
     return [...parts, ...(size > MAX_ITEMS ? [`… ${size - MAX_ITEMS} more`] : [])].join(', ');
   };
   if (Array.isArray(value)) return `[${list(value, value.length, inner)}]`;
-  if (value instanceof Set) return `Set [${list(value, value.size, inner)}]`;
-  if (value instanceof Map) {
+  if (isSet(value)) return `Set [${list(value, value.size, inner)}]`;
+  if (isMap(value)) {
     return `Map [${list(value, value.size, ([key, item]) => `${inner(key)} => ${inner(item)}`)}]`;
   }
   const keys = Object.keys(value);
   const fields = list(keys, keys.length, (key) => {
-    const descriptor = Reflect.getOwnPropertyDescriptor(value, key);
+    const descriptor = ownProperty(value, key);
     return `${showKey(key)}: ${descriptor?.get ? '(getter)' : inner(descriptor?.value)}`;
   });
   return `${kindOf(value) ? '' : `${classNameOf(value)} `}${fields ? `{ ${fields} }` : '{}'}`;

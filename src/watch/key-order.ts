@@ -1,39 +1,40 @@
-import { keysOf } from '../values/contents';
-import { type Node, rareTies } from './node';
+import { deleteEntry, itemAt, keysOf, putEntry } from '../values/contents';
+import { isKeyed } from '../values/kinds';
+import type { Node } from './node';
 
 // Undoing a deletion must put the key back in its place. Ranking the keys once, at the first deletion,
 // keeps every later deletion O(1).
 
+const ranks = new WeakMap<Node, Map<unknown, number>>();
 let lastRank = 0;
 
 /** Call it while the key is still there. */
 export function rankOf(node: Node, key: unknown): number {
-  const rare = rareTies(node);
-  rare.ranks ??= new Map(keysOf(node.raw).map((known) => [known, ++lastRank]));
-  return rare.ranks.get(key) ?? ++lastRank;
+  if (!ranks.has(node)) ranks.set(node, new Map(keysOf(node.raw).map((known) => [known, ++lastRank])));
+  return ranks.get(node)?.get(key) ?? ++lastRank;
 }
 
 export function noteKeyAdded(node: Node, key: unknown, rank: number | undefined): void {
-  node.ties.rare?.ranks?.set(key, rank ?? ++lastRank);
+  ranks.get(node)?.set(key, rank ?? ++lastRank);
 }
 
 export function noteKeyRemoved(node: Node, key: unknown): void {
-  node.ties.rare?.ranks?.delete(key);
+  ranks.get(node)?.delete(key);
 }
 
-export function restoreOrder({ raw, ties }: Node): void {
-  const rank = (key: unknown): number => ties.rare?.ranks?.get(key) ?? Number.MAX_SAFE_INTEGER;
-  for (const key of keysOf(raw).sort((a, b) => rank(a) - rank(b))) moveToEnd(raw, key);
+export function restoreOrder(node: Node): void {
+  const { raw } = node;
+  const rank = (key: unknown): number => ranks.get(node)?.get(key) ?? Number.MAX_SAFE_INTEGER;
+  const keys = keysOf(raw).sort((a, b) => rank(a) - rank(b));
+  for (const key of keys) moveToEnd(raw, key);
+  node.noteEntries?.();
 }
 
 function moveToEnd(raw: object, key: unknown): void {
-  if (raw instanceof Map) {
-    const value = raw.get(key);
-    raw.delete(key);
-    raw.set(key, value);
-  } else if (raw instanceof Set) {
-    raw.delete(key);
-    raw.add(key);
+  if (isKeyed(raw)) {
+    const value = itemAt(raw, key);
+    deleteEntry(raw, key);
+    putEntry(raw, key, value);
   } else if (Object.isExtensible(raw)) {
     const name = key as PropertyKey;
     const descriptor = Reflect.getOwnPropertyDescriptor(raw, name) as PropertyDescriptor;

@@ -1,7 +1,10 @@
 import type { Splice } from '../filters/change';
+import type { Reads } from '../reads/reads';
+import type { Readable, Sources } from '../reads/source';
 import { type Wrapper, wrapperOf } from '../values/identity';
 import type { AnyFunction } from '../values/kinds';
-import type { WeakLinks } from '../values/weak-links';
+import type { ValueClasses } from '../values/value-classes';
+import type { Places } from './places';
 
 /** One write to one original: enough to announce it, undo it and redo it. It holds no proxies. */
 export interface Edit {
@@ -16,6 +19,8 @@ export interface Edit {
   /** Whether it writes past the end of an array, which is a change whatever the value. */
   readonly resizes: boolean;
   quiet: boolean;
+  /** The getter or conclusion that worked it out, if it follows from other edits. */
+  derivedBy: { readonly name: string } | undefined;
   /** The journal of a cascade is a list of edits, linked from the latest back. */
   earlier: Edit | undefined;
   position: number;
@@ -23,111 +28,139 @@ export interface Edit {
   applyTo(target: object): void;
   /** Brings what we know about the data up to date, once the write is made. */
   track(): void;
+  /** Tells the readers of what it changed. */
+  touch(sources: Sources): void;
   inverse(): Edit;
   /** The same intent, for an original that may have changed since. */
   rebased(): Edit;
 }
 
-/** Takes over an assignment to an attribute of a watched object, and answers whether it did. */
-export type Interceptor = (object: object, value: unknown) => boolean;
+/** Where the writes go. */
+export interface Sink {
+  readonly reads: Reads;
+  readonly values: ValueClasses;
+  /** Ends a write that is being made in several steps. It is called before anything else is written. */
+  unfinished: (() => void) | undefined;
+  /** How many cascades and passes are running rules or listeners, one inside the other. */
+  readonly reactions: number;
+  /** Whether writes to an attribute have to go through `guard`. */
+  guards(node: Node, key: PropertyKey): boolean;
+  /** Decides what becomes of a write. `write` makes it, and both answer as a trap does. */
+  guard(node: Node, key: PropertyKey, value: unknown, write: () => boolean): boolean;
+  /** Whether anything could hear of a change of an attribute. */
+  mayHear(node: Node, key: PropertyKey): boolean;
+  announcesUnchanged(): boolean;
+  transaction<R>(fn: () => R): R;
+}
 
 /** What nodes need from the watcher that made them. */
 export interface Registry {
-  readonly interceptors: Map<PropertyKey, readonly Interceptor[]>;
-  /** Whether its originals are drafts: copies that stand in for immutable data. */
-  readonly isDrafting: boolean;
-  /** Hears of each original that changes, quiet writes and rollbacks included. */
-  onEdit: ((raw: object) => void) | undefined;
+  readonly sink: Sink;
+  /** Whether writes are being recorded without being announced. */
+  readonly isMuted: boolean;
+  /** Whether its work is done, so that its readers are to run no more. */
+  readonly isClosed: boolean;
+  /** While a method may yet have to be called again: where its edits are collected. */
+  attempt: { readonly reactions: number; note(edit: Edit): void } | undefined;
+  /** While a method runs against an original: what a read of a watched instance gives it. */
+  admit: ((node: Node) => object) | undefined;
   find(value: unknown): Node | undefined;
   /** What a read of `value` from `holder` gives: nested data wrapped, and linked to where it sits. */
   read(holder: Node, key: unknown, value: unknown): unknown;
   /** The same for a value that sits nowhere, such as an item just removed. */
   view(value: unknown): unknown;
+  /** The same for a value that sits in the private state of `keeper`. */
+  handOut(keeper: Node, value: unknown): unknown;
   /** What to put in an original: the value with our proxies taken out of it. */
   store(value: unknown): unknown;
   /** The forms in which a value may be found in an original. */
   aliasesOf(value: unknown): unknown[];
-  intercepts(node: Node, key: PropertyKey, value: unknown): boolean;
-  announcesUnchanged(): boolean;
+  /** The node of an instance or a plain object, which from now on is watched in its own right. */
+  watch(raw: object, traits?: Traits): Node;
+  /** Makes sure that the rules added since a node was last used will hear of it. */
+  catchUp(node: Node): void;
+  /** The same for conclusions, if one is about this attribute. */
+  expect(node: Node, key: PropertyKey): void;
+  /** Calls a function of an instance. `usual` does that in the usual way. */
+  call(
+    node: Node,
+    fn: AnyFunction,
+    owner: object | undefined,
+    args: unknown[],
+    usual: () => unknown,
+  ): unknown;
   announce(edit: Edit): void;
-  transaction<R>(fn: () => R): R;
+  /** Takes note of an edit that is not to be announced or undone. */
+  track(edit: Edit): void;
+  /** Says that the private state of an instance may have changed. */
+  stir(node: Node): void;
+  quietly<R>(fn: () => R): R;
 }
 
-/** What is known about an original. Watched objects of a class share one of these until they need their own. */
-export class Ties {
-  isShared = false;
-  /** The first place where this data sits. Weak, so that shared data keeps no owner alive. */
-  holder: WeakRef<Node> | undefined = undefined;
-  key: unknown = undefined;
-  otherHolders: WeakLinks<Node, Set<unknown>> | undefined = undefined;
-  /** The reference that data beneath this node holds to it. */
-  ref: WeakRef<Node> | undefined = undefined;
-  walk = 0;
-  visits = 0;
-  rare: RareTies | undefined = undefined;
+/** How an object was asked to be watched. */
+export interface Traits {
+  readonly isQuiet?: (attribute: unknown) => boolean;
+  readonly isDeep?: boolean;
+  readonly isAtomic?: boolean;
+  /** The instance in whose private state it sits. */
+  readonly keeper?: WeakRef<Node>;
+}
+
+/** What a node is to its watcher. It never changes, so that nodes which are alike can share one. */
+export class Role {
+  readonly reads: Reads;
+  /** Whether what is read from the node takes on its traits. */
+  readonly passesOn: boolean;
+  private successor: Role | undefined = undefined;
 
   constructor(
     readonly watcher: Registry,
     /** Whether someone watches it, as opposed to its being beneath something watched. */
-    public isRoot: boolean,
+    readonly isRoot: boolean,
     /** Whether it is plain data, and so part of whatever holds it. */
     readonly isData: boolean,
     /** Kept at hand, as `Object.getPrototypeOf` on each write is a call into the runtime. */
-    public prototype: object | null,
-  ) {}
-}
+    readonly prototype: object | null,
+    /** The version of the named paths that have been followed from it. */
+    readonly version: number,
+    readonly traits?: Traits,
+  ) {
+    this.reads = watcher.sink.reads;
+    this.passesOn = traits?.isDeep === true || traits?.keeper !== undefined;
+  }
 
-/** What few nodes need, kept apart so that the others stay small. */
-export interface RareTies {
-  isQuiet?: (attribute: unknown) => boolean;
-  isBeingBuilt?: () => boolean;
-  /** Private fields of a subclass sit on the proxy, when `super()` returned one. */
-  hasFieldsOnProxy?: boolean;
-  /** The order of keys, kept from the first deletion on. */
-  ranks?: Map<unknown, number>;
-  /** Whether an array holds some object twice. The links of its items are then kept exact. */
-  hasRepeats?: boolean;
-  /** Whether the links of an array's items may be stale, and how many searches that has cost. */
-  hasMoved?: boolean;
-  searches?: number;
-  /** Holders whose links were dropped because they led nowhere, until this node gains a holder. */
-  deadEnds?: WeakLinks<Node, true>;
-  methods?: WeakMap<AnyFunction, AnyFunction>;
-  /** While methods run against the original: how many, and the values last announced. */
-  calls?: number;
-  baseline?: Map<PropertyKey, unknown>;
-  isLent?: boolean;
+  with(changes: Partial<Pick<Role, 'isRoot' | 'prototype' | 'version' | 'traits'>>): Role {
+    const { isRoot, prototype, version, traits } = { ...this, ...changes };
+    return new Role(this.watcher, isRoot, this.isData, prototype, version, traits);
+  }
+
+  at(version: number): Role {
+    if (version === this.version) return this;
+    if (this.successor?.version !== version) this.successor = this.with({ version });
+    return this.successor;
+  }
 }
 
 /** An original and its proxy. A node is also the handler of that proxy, so a trap looks nothing up. */
-export interface Node<T extends object = object> extends Wrapper {
+export interface Node<T extends object = object> extends Wrapper, Readable {
   readonly raw: T;
   readonly proxy: T;
-  ties: Ties;
+  /** The object that filters read: the original, unless its getters work only on the proxy. */
+  readonly state: T;
+  role: Role;
+  places: Places<Node> | undefined;
+  /** Hears of each write to one of its own properties. */
+  noteWrite?(key: PropertyKey, value: unknown, isGone: boolean): void;
+  /** Hears of each change of a Map or a Set: of the given keys in turn, or else of all. */
+  noteEntries?(keys?: readonly unknown[]): void;
 }
 
 export function nodeOf(value: unknown): Node | undefined {
-  return wrapperOf(value) as Node | undefined;
-}
-
-export function ownTies(node: Node): Ties {
-  const { ties } = node;
-  if (ties.isShared) node.ties = new Ties(ties.watcher, ties.isRoot, ties.isData, ties.prototype);
-  return node.ties;
-}
-
-export function rareTies(node: Node): RareTies {
-  const ties = ownTies(node);
-  ties.rare ??= {};
-  return ties.rare;
-}
-
-/** The object that filters read: the original, unless its getters work only on the proxy. */
-export function stateOf(node: Node): object {
-  return node.ties.rare?.hasFieldsOnProxy ? node.proxy : node.raw;
+  const wrapper = wrapperOf(value);
+  return wrapper !== undefined && 'role' in wrapper ? (wrapper as Node) : undefined;
 }
 
 /** The proxy of a value if the watcher of `node` has one, and otherwise the value. */
 export function watchedFormOf(node: Node, value: unknown): unknown {
-  return node.ties.watcher.find(value)?.proxy ?? value;
+  return node.role.watcher.find(value)?.proxy ?? value;
 }

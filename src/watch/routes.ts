@@ -1,5 +1,5 @@
 import { dropDeadEnd, holds, type Place, placesOf } from './links';
-import { type Node, ownTies } from './node';
+import type { Node } from './node';
 
 /** The way from a node down to an edit: through `key`, and on through `below`. It ends at the edited node. */
 export interface Route {
@@ -13,44 +13,52 @@ const MAX_VISITS = 32;
 const MANY_PLACES = 8;
 const MAX_DEAD_END = 16;
 
-let walks = 0;
-
 /** The route when there is plainly just one, as there nearly always is. It needs none of the lists of a search. */
 export function soleRouteTo(node: Node, key: unknown): Route | undefined {
   let route: Route = { node, key, below: undefined };
   // A ring is noticed by meeting a landmark again, which moves on at each power of two.
   let landmark = node;
   for (let depth = 1; ; depth++) {
-    const { ties } = route.node;
-    if (ties.otherHolders?.size) return undefined;
-    if (ties.isRoot) return ties.holder === undefined ? route : undefined;
-    const holder = ties.holder?.deref();
-    if (holder === undefined || holder === landmark || !holds(holder, ties.key, route.node)) return undefined;
+    const { role, places } = route.node;
+    if (role.isRoot) return role.isData && places?.isHeld ? undefined : route;
+    if (places === undefined || places.others?.size) return undefined;
+    const holder = places.holder?.deref();
+    if (holder === undefined || holder === landmark || !holds(holder, places.key, route.node))
+      return undefined;
     if ((depth & (depth - 1)) === 0) landmark = holder;
-    route = { node: holder, key: ties.key, below: route };
+    route = { node: holder, key: places.key, below: route };
   }
 }
 
-/** The routes from watched objects to a node, shortest first. None passes through a node twice. */
+/**
+ * The routes from watched objects to a node, shortest first. None passes through a node twice, nor through an
+ * instance.
+ */
 export function routesTo(node: Node, key: unknown): Route[] {
-  const walk = ++walks;
+  const visits = new Map([[node, 0]]);
   const routes: Route[] = [];
   const pending: Route[] = [{ node, key, below: undefined }];
-  node.ties.walk = walk;
   for (const route of pending) {
-    if (route.node.ties.isRoot) routes.push(route);
+    if (route.node.role.isRoot) routes.push(route);
+    if (!route.node.role.isData) continue;
     let places = placesOf(route.node);
     if (places.length > MANY_PLACES) places = places.filter((place) => !dropIfDeadEnd(route.node, place));
     for (const [holder, heldAt] of places) {
-      const ties = ownTies(holder);
-      if (ties.walk !== walk) {
-        ties.walk = walk;
-        ties.visits = 0;
-      } else if (++ties.visits >= MAX_VISITS || passesThrough(route, holder)) continue;
+      const count = (visits.get(holder) ?? -1) + 1;
+      visits.set(holder, count);
+      if (count > 0 && (count >= MAX_VISITS || passesThrough(route, holder))) continue;
       pending.push({ node: holder, key: heldAt, below: route });
     }
   }
   return routes;
+}
+
+/** Whether each step of a route still leads to the next. */
+export function stillLeads(route: Route): boolean {
+  for (let step = route; step.below !== undefined; step = step.below) {
+    if (!holds(step.node, step.key, step.below.node)) return false;
+  }
+  return true;
 }
 
 function passesThrough(route: Route | undefined, node: Node): boolean {
@@ -65,8 +73,8 @@ function passesThrough(route: Route | undefined, node: Node): boolean {
 function dropIfDeadEnd(child: Node, [holder]: Place): boolean {
   const above = new Set([holder]);
   for (const node of above) {
-    if (node.ties.isRoot || above.size > MAX_DEAD_END) return false;
-    if ((node.ties.otherHolders?.size ?? 0) > MAX_DEAD_END) return false;
+    if (node.role.isRoot || above.size > MAX_DEAD_END) return false;
+    if ((node.places?.others?.size ?? 0) > MAX_DEAD_END) return false;
     for (const [next] of placesOf(node)) if (next !== child) above.add(next);
   }
   dropDeadEnd(child, holder, above);

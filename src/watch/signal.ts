@@ -1,13 +1,19 @@
 import type { AnyChange, Attribute, Occurrence, Splice } from '../filters/change';
-import { isObject } from '../values/kinds';
+import { isMap, isObject } from '../values/kinds';
+import type { ValueClasses } from '../values/value-classes';
 import { surplus } from './edits/array-edit';
 import type { Entry } from './edits/entries-edit';
-import { type Edit, type Node, stateOf, watchedFormOf } from './node';
+import { Observation } from './edits/getter-edits';
+import { type Edit, type Node, watchedFormOf } from './node';
 import type { Route } from './routes';
 
 /** The writes that were made together: in one pass, one transaction or one assignment. */
 export interface Batch {
   completes(signal: Signal, attributes: readonly Attribute[], holds: (state: object) => boolean): boolean;
+  /** Whether only getters tell of a change of the signal's object. */
+  isAlone(signal: Signal): boolean;
+  /** What an array held at an index right after the signal's edit. */
+  itemAfter(signal: Signal, index: number): unknown;
 }
 
 /** A change on its way through the engine, from the proxy to the commit. */
@@ -17,11 +23,14 @@ export class Signal implements Occurrence {
   route: Route | undefined = undefined;
   added: readonly unknown[] | undefined = undefined;
   removed: readonly unknown[] | undefined = undefined;
+  isObserved = false;
   batch: Batch | undefined = undefined;
   /** The change whose pass made this one, the rule that did, and how many generations lie above. */
   cause: Signal | undefined = undefined;
   writer: { readonly name: string } | undefined = undefined;
   depth = 0;
+  /** The signal that told of the same edit before its data moved. */
+  declare formerly?: Signal;
   next: Signal | undefined = undefined;
   private change: AnyChange | undefined = undefined;
 
@@ -33,10 +42,23 @@ export class Signal implements Occurrence {
     readonly path: readonly unknown[],
     public previous: unknown,
     public value: unknown,
+    readonly values: ValueClasses,
   ) {}
 
   get splice(): Splice | undefined {
     return this.edit?.splice;
+  }
+
+  get resizes(): boolean {
+    return this.edit?.resizes ?? this.previous === undefined;
+  }
+
+  get isAlone(): boolean {
+    return this.batch?.isAlone(this) ?? true;
+  }
+
+  itemAfter(index: number): unknown {
+    return this.batch?.itemAfter(this, index);
   }
 
   toChange(): AnyChange {
@@ -52,20 +74,27 @@ export class Signal implements Occurrence {
 
 /** An edit as a change of one watched object. Only an edit beneath its own attributes needs a route. */
 export function signalOf(edit: Edit, owner: Node, route?: Route): Signal {
-  const { prototype } = owner.ties;
   const { previous, value, splice } = edit;
   const path = route === undefined ? [edit.key] : pathOf(route);
   const signal = new Signal(
     owner.proxy,
-    stateOf(owner),
-    prototype,
+    owner.state,
+    owner.role.prototype,
     path[0] as Attribute,
     path,
-    isObject(previous) ? viewIn(edit.node, previous) : previous,
-    isObject(value) ? viewIn(edit.node, value) : value,
+    previous,
+    value,
+    owner.role.watcher.sink.values,
   );
   signal.edit = edit;
   if (route?.below !== undefined) signal.route = route;
+  if (edit instanceof Observation) {
+    signal.isObserved = true;
+    path.push(...edit.beyond);
+    return signal;
+  }
+  if (isObject(previous)) signal.previous = viewIn(edit.node, previous);
+  if (isObject(value)) signal.value = viewIn(edit.node, value);
   if (splice !== undefined) {
     signal.added = viewsOf(edit.node, surplus(splice.added, splice.removed));
     signal.removed = viewsOf(edit.node, surplus(splice.removed, splice.added));
@@ -74,17 +103,16 @@ export function signalOf(edit: Edit, owner: Node, route?: Route): Signal {
 }
 
 function viewIn(edited: Node, value: object): unknown {
-  return value === edited.raw ? edited.proxy : edited.ties.watcher.view(value);
+  return value === edited.raw ? edited.proxy : edited.role.watcher.view(value);
 }
 
 function viewsOf(edited: Node, items: unknown[]): unknown[] {
-  const { watcher } = edited.ties;
-  if (!(edited.raw instanceof Map))
-    return items.some(isObject) ? items.map((item) => watcher.view(item)) : items;
+  const { watcher } = edited.role;
+  if (!isMap(edited.raw)) return items.some(isObject) ? items.map((item) => watcher.view(item)) : items;
   return (items as Entry[]).map(([key, value]) => [watchedFormOf(edited, key), watcher.view(value)]);
 }
 
-function pathOf(route: Route): unknown[] {
+export function pathOf(route: Route): unknown[] {
   let length = 0;
   // A method edit has no key, so its path ends at the collection.
   for (let step: Route | undefined = route; step !== undefined; step = step.below) {

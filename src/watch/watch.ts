@@ -1,19 +1,20 @@
-import { anObject, check, checkOptions, type Expectation } from '../values/checks';
-import { dataDescriptor } from '../values/contents';
+import { aBoolean, checkOptions, type Expectation } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
-import { type Class, type Fields, isClass, isObject, kindOf, prototypesOf } from '../values/kinds';
+import { type Class, classNameOf, isClass, isObject, kindOf, subclassesOf } from '../values/kinds';
 import { show } from '../values/show';
-import { declaresPrivate } from './classes';
-import { followConstruction } from './construction';
-import { type Node, nodeOf, rareTies } from './node';
-import { proxiedBases } from './nodes/private-node';
+import type { Traits } from './node';
 import type { Watcher } from './watcher';
 
-/** Which attributes announce their changes. The others, and anything beneath them, are quiet. */
 export interface WatchOptions<T> {
+  /** The attributes that announce their changes. The others, and anything beneath them, are quiet. */
   readonly only?: readonly (keyof T)[];
+  /** The attributes that are quiet, with anything beneath them. */
   readonly ignore?: readonly (keyof T)[];
+  /** Also watches every instance beneath the object, as it is reached. */
+  readonly deep?: boolean;
+  /** Makes each call of one of its methods a transaction. */
+  readonly atomic?: boolean;
 }
 
 const aNameList: Expectation = [
@@ -21,7 +22,7 @@ const aNameList: Expectation = [
   (value) =>
     Array.isArray(value) && value.every((name) => ['string', 'number', 'symbol'].includes(typeof name)),
 ];
-const WATCH_OPTIONS = { only: aNameList, ignore: aNameList };
+const WATCH_OPTIONS = { only: aNameList, ignore: aNameList, deep: aBoolean, atomic: aBoolean };
 
 const watchedClasses = new WeakSet<object>();
 
@@ -30,15 +31,30 @@ export function watch<T extends object>(watcher: Watcher, object: T, options?: W
     throw new UsageError(
       `watch() takes an object. For every instance of ${show(object)}, write watchClass(${show(object)}).`,
     );
-  if (!isObject(object) || (kindOf(object) ?? 'object') !== 'object') {
+  if (!isObject(object) || ((kindOf(object) ?? 'object') !== 'object' && subclassesOf(object).length === 0)) {
     throw new UsageError(
       `watch() takes an object with attributes, not ${show(object)}. Put it in one: watch({ value }).`,
     );
   }
-  checkOptions('watch()', options, WATCH_OPTIONS);
-  const node = watcher.watch(unwrap(object));
-  if (options !== undefined) rareTies(node).isQuiet = quietTest(options);
-  return node.proxy as T;
+  if (watcher.sink.values.has(object)) {
+    throw new UsageError(
+      `watch() cannot watch a ${classNameOf(object)}, which this engine takes for an immutable value. Put it in an object: watch({ value }).`,
+    );
+  }
+  return watcher.watch(unwrap(object), traitsFrom('watch()', options)).proxy as T;
+}
+
+/** A later call changes only what it gives options for. */
+function traitsFrom<T>(method: string, options: WatchOptions<T> | undefined): Traits | undefined {
+  if (options === undefined) return undefined;
+  checkOptions(method, options, WATCH_OPTIONS);
+  const { only, ignore, deep, atomic } = options;
+  const saysWhatIsQuiet = only !== undefined || ignore !== undefined || (deep ?? atomic) === undefined;
+  return {
+    ...(saysWhatIsQuiet && { isQuiet: quietTest(options) }),
+    ...(deep !== undefined && { isDeep: deep }),
+    ...(atomic !== undefined && { isAtomic: atomic }),
+  };
 }
 
 function quietTest<T>({ only, ignore }: WatchOptions<T>): (attribute: unknown) => boolean {
@@ -57,51 +73,17 @@ export function watchClass<C extends Class>(
     throw new UsageError(
       `watchClass() takes a class, not ${show(type)}. For one object, write watch(object).`,
     );
-  checkOptions('watchClass()', options, WATCH_OPTIONS);
-  const isQuiet = options && quietTest(options);
+  const traits = traitsFrom('watchClass()', options);
   const watched: C = new Proxy(type, {
     construct(target, args, newTarget) {
-      const instance = Reflect.construct(target, args, newTarget);
-      const isSubclass = newTarget !== watched;
+      const instance = unwrap(Reflect.construct(target, args, newTarget));
+      if (newTarget === watched) return watcher.watch(instance, traits).proxy;
       // A subclass that went through watchClass itself wraps the instance when it is complete.
-      if (isSubclass && watchedClasses.has(newTarget)) return instance;
-      const proxy = watch(watcher, instance);
-      if (isQuiet !== undefined) rareTies(nodeOf(proxy) as Node).isQuiet = isQuiet;
-      if (isSubclass) handToSubclass(nodeOf(proxy) as Node, type, newTarget.name);
-      return proxy;
+      if (watchedClasses.has(newTarget)) return instance;
+      const known = watcher.find(instance) && watcher.watch(instance, traits);
+      return (known ?? watcher.watchUnfinished(instance, type.prototype, traits)).proxy;
     },
   });
   watchedClasses.add(watched);
   return watched;
-}
-
-function handToSubclass(node: Node, base: Class, subclassName: string): void {
-  const rare = rareTies(node);
-  const isBeingBuilt = followConstruction(subclassName);
-  rare.isBeingBuilt = () => {
-    if (isBeingBuilt?.()) return true;
-    rare.isBeingBuilt = undefined;
-    return false;
-  };
-  proxiedBases.set(node, base.prototype);
-  rare.hasFieldsOnProxy = prototypesOf(node.raw).some(
-    (prototype) => prototype instanceof base && declaresPrivate(prototype),
-  );
-}
-
-export function setQuietly(watcher: Watcher | undefined, object: object, values: object): void {
-  if (!isObject(object))
-    throw new UsageError(`setQuietly() takes an object to write to, not ${show(object)}.`);
-  check('The second argument of setQuietly(object, { attribute: value })', values, anObject);
-  const node = nodeOf(object) ?? watcher?.find(object);
-  const target = (node?.proxy ?? object) as Fields;
-  const assign = (): void => {
-    const given: Fields = { ...values };
-    for (const key of Reflect.ownKeys(given)) {
-      if (key === '__proto__') Object.defineProperty(target, key, dataDescriptor(given[key]));
-      else target[key] = given[key];
-    }
-  };
-  if (node === undefined) assign();
-  else (node.ties.watcher as Watcher).quietly(assign);
 }

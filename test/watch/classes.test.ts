@@ -26,22 +26,24 @@ describe('an ordinary class', () => {
   }
   class Member extends Named {}
 
-  test('keeps its identity, and its methods are not wrapped', () => {
+  test('keeps its identity, and each method has one stand-in', () => {
     const { object, paths } = watched(new Member());
-    expect([object instanceof Named, object.constructor, object.rename]).toEqual([
+    expect([object instanceof Named, object.constructor, object.rename.name]).toEqual([
       true,
       Member,
-      Named.prototype.rename,
+      'rename',
     ]);
+    expect(object.rename).toBe(watched(new Member()).object.rename);
     expect(object.rename('A')).toBe(object);
     expect(paths()).toEqual(['first']);
   });
 
   test('is not taken for one with private members because of a name or a comment', () => {
-    const Subject = compiled('class Subject { _privateHelper() { /* step #2 in the list */ } }', {
+    const Subject = compiled('class Subject { _privateHelper() { /* not this.#step */ return [this] } }', {
       target: 'ES2022',
     });
-    expect(watched(new Subject()).object._privateHelper).toBe(Subject.prototype._privateHelper);
+    const { object } = watched(new Subject());
+    expect(object._privateHelper()[0]).toBe(object);
   });
 
   test('is matched by its new class when its prototype is replaced', () => {
@@ -317,7 +319,7 @@ describe('watchClass', () => {
   });
 
   test.each(['as they are', 'through watchClass'])(
-    'subclasses work %s, and no rule sees them half built',
+    'subclasses work %s, and the attributes that their constructors add are quiet',
     (how) => {
       const { engine, Watched, attributes } = setUp();
       class Dimmer extends Watched {
@@ -342,11 +344,13 @@ describe('watchClass', () => {
       const Subject = how === 'as they are' ? Smart : engine.watchClass(Smart);
       const light = new Subject();
       const count = counter(engine.when({ level: 0 }).when('level'));
-      expect([attributes(), light instanceof Smart]).toEqual([[], true]);
+      // Only a class that went through watchClass itself is known to be under construction.
+      const early = how === 'as they are' ? ['colour', 'modes'] : [];
+      expect([attributes(), light instanceof Smart]).toEqual([early, true]);
       light.online = false;
       light.dim();
       light.brighten();
-      expect([attributes(), count.runs]).toEqual([['online', 'level', 'colour'], 1]);
+      expect([attributes(), count.runs]).toEqual([[...early, 'online', 'level', 'colour'], 1]);
     },
   );
 

@@ -1,6 +1,16 @@
-import { aBoolean, aFunction, aLimit, aName, anObject } from '../../values/checks';
-import { type Class, type Fields, isNil, isPlainObject } from '../../values/kinds';
-import { quote, show } from '../../values/show';
+import {
+  aBoolean,
+  aFunction,
+  aLimit,
+  aName,
+  anObject,
+  type Class,
+  type Fields,
+  isNil,
+  isPlainObject,
+  quote,
+  show,
+} from '../../layer';
 import { PHASES, type Phase } from '../config';
 import { UnknownStateError } from '../errors';
 import {

@@ -1,6 +1,14 @@
-import { aBoolean, aFunction, aName, anArray, anObject } from '../../values/checks';
-import { type Class, isClass, listOf } from '../../values/kinds';
-import { quote } from '../../values/show';
+import {
+  aBoolean,
+  aFunction,
+  aName,
+  anArray,
+  anObject,
+  type Class,
+  isClass,
+  listOf,
+  quote,
+} from '../../layer';
 import {
   type Behaviour,
   NO_BEHAVIOUR,

@@ -1,7 +1,4 @@
-import { any } from '../../filters/patterns';
-import { aBoolean, aName, type Expectation } from '../../values/checks';
-import { isPlainObject } from '../../values/kinds';
-import { quote, show } from '../../values/show';
+import { aBoolean, aName, type Expectation, isAny, isPlainObject, quote, show } from '../../layer';
 import type { StateNode } from './model';
 import { lastOf, Reader } from './reader';
 
@@ -59,7 +56,7 @@ export class States {
   /** The states that a selector names, in the order of the definition. An absent one names all. */
   select(selector: Reader): readonly StateNode[] {
     const { value } = selector;
-    if (value === undefined || value === any || (value === '*' && !this.find(value))) return this.all;
+    if (value === undefined || isAny(value) || (value === '*' && !this.find(value))) return this.all;
     const isOpposite = isPlainObject(value);
     const names = isOpposite ? selector.withKeys(['except']).at('except') : selector;
     const named = new Set(names.items().flatMap((item) => this.named(item)));

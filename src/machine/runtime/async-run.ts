@@ -1,9 +1,9 @@
-import { Hold } from '../../cascade/hold';
+import { coreWatching, type Hold } from '../../layer';
 import type { HookNode } from '../definition/model';
 import { Halt } from '../errors';
 import { chooseAsync, Denial, Move, type Request } from './choose';
 import { blame, RESCUED, Run } from './run';
-import { type Runtime, schedulerOf } from './runtime';
+import type { Runtime } from './runtime';
 
 /** What a store adds. Its object is private to the run, so all that happens to it belongs to the run. */
 export interface Storage {
@@ -23,8 +23,8 @@ export class AsyncRun extends Run {
     object: object,
     private readonly storage?: Storage,
   ) {
-    super(runtime, object, schedulerOf(object));
-    this.hold = this.scheduler && new Hold(this.scheduler, storage && object);
+    super(runtime, object, coreWatching(object));
+    this.hold = this.core?.hold(storage && object);
     if (storage !== undefined) this.records = [];
   }
 
@@ -56,7 +56,7 @@ export class AsyncRun extends Run {
   }
 
   async commit(): Promise<void> {
-    const { failures } = (this.scheduler ?? this.runtime).publisher;
+    const failures = this.runtime.failuresFor(this.core);
     this.hold?.release();
     for (const effect of this.effects.splice(0)) {
       try {

@@ -1,5 +1,4 @@
-import { UsageError } from '../../values/errors';
-import { isAsyncFunction, isThenable } from '../../values/kinds';
+import { isAsyncFunction, isThenable, UsageError } from '../../layer';
 import type { Transition } from '../config';
 import type { Definition } from '../definition/definition';
 import { type HookNode, type Route, routeBetween, type StateNode } from '../definition/model';

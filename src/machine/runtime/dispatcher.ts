@@ -1,11 +1,8 @@
-import { CycleError, UsageError } from '../../values/errors';
-import { unwrap } from '../../values/identity';
-import { isObject } from '../../values/kinds';
-import { show } from '../../values/show';
-import { AsyncRun } from './async-run';
+import { CycleError, coreWatching, isObject, show, UsageError, unwrap } from '../../layer';
+import { AsyncRun, type Storage } from './async-run';
 import { Denial, type Request } from './choose';
 import { RESCUED, Run } from './run';
-import { Runtime, schedulerOf } from './runtime';
+import { Runtime } from './runtime';
 import { SyncRun } from './sync-run';
 
 const MAX_FOLLOW_UPS = 1000;
@@ -25,7 +22,7 @@ export class Dispatcher extends Runtime {
   dispatch(object: object, request: Request): unknown {
     this.checkObject(object);
     if (this.joins(object, request)) return request.isOptional;
-    const run = new SyncRun(this, object, schedulerOf(object));
+    const run = new SyncRun(this, object, coreWatching(object));
     const outcome = run.execute(request);
     if (request.isOptional) return !(outcome instanceof Denial) && outcome !== RESCUED;
     if (outcome instanceof Denial) throw run.errorFor(outcome);
@@ -47,6 +44,11 @@ export class Dispatcher extends Runtime {
       // The turn has passed on by now, so that an afterCommit hook can await the next event.
       for (const run of finished) await run.commit();
     }
+  }
+
+  /** A run for a store, which ends it. */
+  storedRun(object: object, storage: Storage): AsyncRun {
+    return new AsyncRun(this, object, storage);
   }
 
   /** Runs a request, and undoes it if it fails. */
@@ -85,7 +87,7 @@ export class Dispatcher extends Runtime {
     };
     const outcome = attempt(first);
     await outcome.then(ignore, ignore);
-    const { failures } = (schedulerOf(object) ?? this).publisher;
+    const failures = this.failuresFor(coreWatching(object));
     for (const [i, request] of followUps.entries()) {
       if (i >= MAX_FOLLOW_UPS) throw this.endlessFollowUps(request);
       await attempt(request).catch(failures.report);

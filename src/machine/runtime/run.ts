@@ -1,7 +1,4 @@
-import { type Effect, undoEffects } from '../../cascade/journal';
-import type { Scheduler } from '../../cascade/scheduler';
-import { CycleError, VoluteError } from '../../values/errors';
-import type { Fields } from '../../values/kinds';
+import { type Core, CycleError, type Effect, type Fields, undoEffects, VoluteError } from '../../layer';
 import type { Definition } from '../definition/definition';
 import { type HookNode, type RescueNode, routeBetween } from '../definition/model';
 import { Halt, TransitionError } from '../errors';
@@ -33,7 +30,7 @@ export class Run {
   constructor(
     readonly runtime: Runtime,
     readonly object: object,
-    readonly scheduler: Scheduler | undefined,
+    readonly core: Core | undefined,
   ) {
     this.definition = runtime.definition;
   }
@@ -121,7 +118,7 @@ export class Run {
   }
 
   private assign(attribute: string, value: unknown): void {
-    if (this.scheduler === undefined) this.effects.push(new Restoration(this.object as Fields, attribute));
+    if (this.core === undefined) this.effects.push(new Restoration(this.object as Fields, attribute));
     writeAsMachine(this.object, attribute, value);
   }
 

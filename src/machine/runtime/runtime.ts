@@ -1,9 +1,5 @@
 import { Subject } from 'rxjs';
-import { Publisher } from '../../cascade/publisher';
-import type { Scheduler } from '../../cascade/scheduler';
-import { unwrap } from '../../values/identity';
-import { nodeOf } from '../../watch/node';
-import type { Watcher } from '../../watch/watcher';
+import { Announcer, type Core, unwrap } from '../../layer';
 import type { Definition } from '../definition/definition';
 
 /** A transition that has happened. */
@@ -20,11 +16,16 @@ export interface TransitionRecord<S = string, E = string> {
 /** What a machine keeps beside its definition. */
 export class Runtime {
   /** Commits the transitions of objects that no engine watches. */
-  readonly publisher = new Publisher();
+  readonly announcer = new Announcer();
   readonly transitions$ = new Subject<TransitionRecord & { readonly object: object }>();
   private readonly histories = new WeakMap<object, TransitionRecord[]>();
 
   constructor(readonly definition: Definition) {}
+
+  /** Where failures go for an object that `core` watches, or that nothing does. */
+  failuresFor(core: Core | undefined): Core['failures'] {
+    return (core ?? this.announcer).failures;
+  }
 
   /** It may be longer than the limit, until its last transition commits. */
   recordsOf(object: object): TransitionRecord[] {
@@ -32,8 +33,4 @@ export class Runtime {
     this.histories.set(unwrap(object), records);
     return records;
   }
-}
-
-export function schedulerOf(object: object): Scheduler | undefined {
-  return (nodeOf(object)?.ties.watcher as Watcher | undefined)?.sink as Scheduler | undefined;
 }

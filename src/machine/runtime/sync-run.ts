@@ -1,4 +1,4 @@
-import { isThenable } from '../../values/kinds';
+import { isThenable } from '../../layer';
 import type { HookNode } from '../definition/model';
 import { choose, Denial, Move, type Request } from './choose';
 import { RESCUED, Run } from './run';
@@ -6,19 +6,19 @@ import { RESCUED, Run } from './run';
 export class SyncRun extends Run {
   /** The action's result, `RESCUED`, or a `Denial`. */
   execute(request: Request): unknown {
-    const { scheduler, effects } = this;
-    if (scheduler !== undefined) {
-      return scheduler.transaction((cascade) => {
+    const { core, effects } = this;
+    if (core !== undefined) {
+      return core.transaction(() => {
         const outcome = this.performAll(request);
-        for (const effect of effects) cascade.journal.addEffect(effect);
+        core.addEffects(effects);
         return outcome;
       });
     }
-    const { publisher } = this.runtime;
-    publisher.checkForLoop(this.definition.attribute);
+    const { announcer } = this.runtime;
+    announcer.checkForLoop(this.definition.attribute);
     const outcome = this.performAll(request);
     if (this.outer !== undefined) this.outer.effects.push(...effects);
-    else if (effects.some(({ commit }) => commit !== undefined)) publisher.publishEffects(effects);
+    else if (effects.some(({ commit }) => commit !== undefined)) announcer.commit(effects);
     return outcome;
   }
 
@@ -45,9 +45,7 @@ export class SyncRun extends Run {
     const effectCount = this.effects.length;
     const queueLength = this.queue?.length ?? 0;
     try {
-      return this.scheduler === undefined
-        ? this.play(move)
-        : this.scheduler.transaction(() => this.play(move));
+      return this.core === undefined ? this.play(move) : this.core.transaction(() => this.play(move));
     } catch (error) {
       this.undoFrom(effectCount);
       this.queue?.splice(queueLength);
@@ -75,6 +73,6 @@ export class SyncRun extends Run {
   /** Nothing waits for an async hook here, so its failure is reported like that of an async handler. */
   private callAtOnce(hook: HookNode, move: Move): void {
     const result = this.call(hook, move);
-    if (isThenable(result)) (this.scheduler ?? this.runtime).publisher.failures.follow(result);
+    if (isThenable(result)) this.runtime.failuresFor(this.core).follow(result);
   }
 }

@@ -1,5 +1,4 @@
-import type { Effect } from '../../cascade/journal';
-import type { Fields } from '../../values/kinds';
+import type { Effect, Fields } from '../../layer';
 
 let writingTo: object | undefined;
 

@@ -1,5 +1,7 @@
 import type { Splice } from '../../filters/change';
-import { isObject } from '../../values/kinds';
+import { ITEMS, KEYS, type Sources } from '../../reads/source';
+import { sliceOf } from '../../values/contents';
+import { isObject, subclassesOf } from '../../values/kinds';
 import { linkAdded, noteMoved, unlink } from '../links';
 import type { Edit, Node } from '../node';
 import { MethodEdit } from './method-edit';
@@ -20,7 +22,7 @@ export function surplus(these: readonly unknown[], those: readonly unknown[]): u
 }
 
 /** More arguments than this could overflow the stack. */
-const MAX_SPREAD = 1000;
+export const MAX_SPREAD = 1000;
 
 /** Copies items and holes alike. */
 function copyInto(target: unknown[], start: number, items: readonly unknown[]): void {
@@ -44,16 +46,16 @@ export class ArrayEdit extends MethodEdit<unknown[]> {
     let tail = 0;
     while (head < shorter && agree(head, head)) head++;
     while (head + tail < shorter && agree(before.length - 1 - tail, after.length - 1 - tail)) tail++;
-    const middle = (items: readonly unknown[]): unknown[] => items.slice(head, items.length - tail);
+    const middle = (items: readonly unknown[]): unknown[] => sliceOf(items, head, items.length - tail);
     return new ArrayEdit(node, { index: head, removed: middle(before), added: middle(after) });
   }
 
   applyTo(target: unknown[]): void {
     const { index, removed, added } = this.splice;
-    if (added.length <= MAX_SPREAD && Object.isExtensible(target))
-      target.splice(index, removed.length, ...added);
+    if (added.length <= MAX_SPREAD && Object.isExtensible(target) && subclassesOf(target).length === 0)
+      Array.prototype.splice.call(target, index, removed.length, ...added);
     else if (removed.length !== added.length) {
-      const tail = target.slice(index + removed.length);
+      const tail = sliceOf(target, index + removed.length);
       Reflect.set(target, 'length', index + added.length + tail.length);
       copyInto(target, index + added.length, tail);
     }
@@ -63,7 +65,7 @@ export class ArrayEdit extends MethodEdit<unknown[]> {
   track(): void {
     const { node, splice } = this;
     const { index, removed, added } = splice;
-    const { watcher } = node.ties;
+    const { watcher } = node.role;
     removed.forEach((item, i) => {
       const child = isObject(item) ? watcher.find(item) : undefined;
       if (child !== undefined) unlink(child, node, index + i);
@@ -74,6 +76,16 @@ export class ArrayEdit extends MethodEdit<unknown[]> {
       const child = isObject(item) ? watcher.find(item) : undefined;
       if (child !== undefined) linkAdded(child, node, index + i);
     });
+  }
+
+  touch(sources: Sources): void {
+    const { index, removed, added } = this.splice;
+    const resizes = removed.length !== added.length;
+    const end = resizes ? this.node.raw.length + removed.length : index + added.length;
+    for (const key of resizes ? [ITEMS, KEYS, 'length'] : [ITEMS, KEYS]) sources.touch(key, this);
+    if (end - index <= sources.size) for (let i = index; i < end; i++) sources.touch(i, this);
+    else
+      for (const key of sources.keys()) if (typeof key === 'number' && key >= index) sources.touch(key, this);
   }
 
   inverse(): Edit {
@@ -88,7 +100,7 @@ export class ArrayEdit extends MethodEdit<unknown[]> {
     const isAt = (start: number): boolean =>
       start + removed.length <= raw.length && removed.every((item, i) => Object.is(item, raw[start + i]));
     if (isAt(index)) return this;
-    const before = raw.slice();
+    const before = sliceOf(raw);
     const found = removed.length === 0 ? -1 : before.findIndex((_, start) => isAt(start));
     if (found >= 0) return new ArrayEdit(this.node, { index: found, removed, added });
     const after = surplus(before, surplus(removed, added));

@@ -1,3 +1,4 @@
+import { ITEMS, type Sources } from '../../reads/source';
 import type { Edit, Node } from '../node';
 import { MethodEdit } from './method-edit';
 
@@ -23,11 +24,15 @@ export class DateEdit extends MethodEdit<Date> {
     this.applyTo(this.node.proxy);
   }
 
+  touch(sources: Sources): void {
+    sources.touch(ITEMS, this);
+  }
+
   inverse(): Edit {
     return new DateEdit(this.node, this.to, this.from);
   }
 
   rebased(): Edit {
-    return new DateEdit(this.node, this.node.raw.getTime(), this.to);
+    return new DateEdit(this.node, Date.prototype.getTime.call(this.node.raw), this.to);
   }
 }

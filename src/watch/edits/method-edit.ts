@@ -1,10 +1,12 @@
 import type { Splice } from '../../filters/change';
+import type { Sources } from '../../reads/source';
 import type { Edit, Node } from '../node';
 
 /** What the edits made by methods of collections and Dates have in common. */
 export abstract class MethodEdit<T extends object> implements Edit {
   readonly key = undefined;
   quiet = false;
+  derivedBy: Edit['derivedBy'] = undefined;
   earlier: Edit | undefined = undefined;
   position = 0;
 
@@ -31,6 +33,7 @@ export abstract class MethodEdit<T extends object> implements Edit {
 
   abstract applyTo(target: object): void;
   abstract track(): void;
+  abstract touch(sources: Sources): void;
   abstract inverse(): Edit;
   abstract rebased(): Edit;
 }

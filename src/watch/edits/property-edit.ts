@@ -1,9 +1,9 @@
-import { dataDescriptor } from '../../values/contents';
-import { equal } from '../../values/equal';
-import { type Fields, isObject } from '../../values/kinds';
+import { ITEMS, KEYS, type Sources } from '../../reads/source';
+import { isObject } from '../../values/kinds';
+import { dataDescriptor, defineOwn, ownProperty } from '../../values/properties';
 import { noteKeyAdded, noteKeyRemoved, rankOf } from '../key-order';
 import { linkAdded, unlink } from '../links';
-import { type Edit, type Node, type RareTies, stateOf } from '../node';
+import type { Edit, Node } from '../node';
 
 /** How a property was and is defined, for an edit that does more than replace a value. */
 export interface Redefinition {
@@ -18,6 +18,7 @@ export interface Redefinition {
 /** A write to, a definition of, or a deletion of one own property. */
 export class PropertyEdit implements Edit {
   quiet = false;
+  derivedBy: Edit['derivedBy'] = undefined;
   earlier: Edit | undefined = undefined;
   position = 0;
 
@@ -37,7 +38,7 @@ export class PropertyEdit implements Edit {
     rank?: number,
   ): PropertyEdit {
     const { raw } = node;
-    const before = Reflect.getOwnPropertyDescriptor(raw, key);
+    const before = ownProperty(raw, key);
     const isArray = Array.isArray(raw);
     const grows = isArray && typeof key === 'number' && after !== undefined && key >= raw.length;
     return new PropertyEdit(node, key, before?.value, after?.value, {
@@ -62,18 +63,28 @@ export class PropertyEdit implements Edit {
 
   applyTo(target: object): void {
     const { key, redefinition } = this;
-    if (redefinition === undefined) Reflect.defineProperty(target, key, { value: this.value });
+    if (redefinition === undefined) defineOwn(target, key, { value: this.value });
     else if (redefinition.after === undefined) Reflect.deleteProperty(target, key);
-    else Reflect.defineProperty(target, key, redefinition.after);
+    else defineOwn(target, key, redefinition.after);
     const lengths = redefinition?.lengths;
     if (lengths !== undefined && (target as unknown[]).length === lengths[0])
       Reflect.set(target, 'length', lengths[1]);
   }
 
   track(): void {
-    if (isObject(this.previous) || isObject(this.value)) this.relink();
-    const { rare } = this.node.ties;
-    if (rare !== undefined) this.trackKey(rare);
+    const { node, key, value, redefinition } = this;
+    if (isObject(this.previous) || isObject(value)) this.relink();
+    node.noteWrite?.(key, value, redefinition !== undefined && redefinition.after === undefined);
+    if (redefinition === undefined) return;
+    if (redefinition.after === undefined) noteKeyRemoved(node, key);
+    else if (redefinition.before === undefined) noteKeyAdded(node, key, redefinition.rank);
+  }
+
+  touch(sources: Sources): void {
+    sources.touch(this.key, this);
+    if (typeof this.key === 'number') sources.touch(ITEMS, this);
+    if (this.redefinition !== undefined) sources.touch(KEYS, this);
+    if (this.resizes) sources.touch('length', this);
   }
 
   inverse(): Edit {
@@ -90,7 +101,7 @@ export class PropertyEdit implements Edit {
 
   rebased(): Edit {
     const { node, key, value, redefinition } = this;
-    const now = Reflect.getOwnPropertyDescriptor(node.raw, key);
+    const now = ownProperty(node.raw, key);
     if (redefinition === undefined && now !== undefined) return new PropertyEdit(node, key, now.value, value);
     if (redefinition?.lengths !== undefined) return this;
     return PropertyEdit.toward(
@@ -103,49 +114,9 @@ export class PropertyEdit implements Edit {
 
   private relink(): void {
     const { node, key } = this;
-    const left = node.ties.watcher.find(this.previous);
-    const entered = node.ties.watcher.find(this.value);
+    const left = node.role.watcher.find(this.previous);
+    const entered = node.role.watcher.find(this.value);
     if (left !== undefined) unlink(left, node, key);
     if (entered !== undefined) linkAdded(entered, node, key);
-  }
-
-  private trackKey({ baseline }: RareTies): void {
-    const { node, key, value, redefinition } = this;
-    baseline?.set(key, value);
-    if (redefinition === undefined) return;
-    if (redefinition.after === undefined) {
-      noteKeyRemoved(node, key);
-      baseline?.delete(key);
-    } else if (redefinition.before === undefined) noteKeyAdded(node, key, redefinition.rank);
-  }
-}
-
-/** A change of what a getter over private state returns. Only a setter can take it back. */
-export class GetterEdit extends PropertyEdit {
-  override applyTo(target: object): void {
-    if (target !== this.node.raw) {
-      Reflect.defineProperty(target, this.key, dataDescriptor(this.value));
-      return;
-    }
-    const state = stateOf(this.node) as Fields;
-    try {
-      if (!equal(state[this.key], this.value)) Reflect.set(target, this.key, this.value, state);
-      this.quiet ||= !equal(state[this.key], this.value);
-    } catch {
-      // A setter may refuse its own old value. The rest of the rollback must still happen.
-      this.quiet = true;
-    }
-  }
-
-  override track(): void {
-    this.node.ties.rare?.baseline?.set(this.key, this.value);
-  }
-
-  override inverse(): Edit {
-    return new GetterEdit(this.node, this.key, this.value, this.previous);
-  }
-
-  override rebased(): Edit {
-    return this;
   }
 }

@@ -1,22 +1,28 @@
+import { ITEMS } from '../../reads/source';
+import { sliceOf } from '../../values/contents';
 import { sameSlots } from '../../values/equal';
-import { type AnyFunction, isObject } from '../../values/kinds';
-import { ArrayEdit } from '../edits/array-edit';
+import { WRAPPER } from '../../values/identity';
+import { type AnyFunction, isObject, subclassesOf } from '../../values/kinds';
+import { ArrayEdit, MAX_SPREAD } from '../edits/array-edit';
 import type { Node } from '../node';
+import { BorrowedCall } from './borrowed-call';
 import { type Method, standIns } from './methods';
 import { ObjectNode } from './object-node';
+import { addedMember, type Container, callOnContainer, readOnContainer, subclassMethod } from './subclass';
 
 type List = Node<unknown[]>;
 
 const NOTHING: readonly unknown[] = [];
+const NINE = 57;
 
 function announce(edit: ArrayEdit): void {
   const { removed, added } = edit.splice;
-  if (!sameSlots(added, removed)) edit.node.ties.watcher.announce(edit);
+  if (!sameSlots(added, removed)) edit.node.role.watcher.announce(edit);
 }
 
 /** Runs any change against a copy kept aside. One that fails half way, as on a sealed array, is taken back. */
 function rewrite(node: List, change: () => void): void {
-  const before = node.raw.slice();
+  const before = sliceOf(node.raw);
   try {
     change();
   } catch (error) {
@@ -26,7 +32,10 @@ function rewrite(node: List, change: () => void): void {
   announce(ArrayEdit.since(node, before));
 }
 
-/** Runs a built-in that replaces `count` items at `index`. It copies only those. */
+/**
+ * Replaces `count` items at `index`, and copies only those. The built-in, `change`, is left the arrays that
+ * refuse: passing a long list of items on to it would take the stack twice.
+ */
 function spliceWith(
   node: List,
   index: number,
@@ -34,71 +43,77 @@ function spliceWith(
   added: unknown[],
   change: () => void,
 ): unknown[] {
-  const { raw, ties } = node;
-  const removed = count === 0 ? [] : raw.slice(index, index + count);
+  const { raw, role } = node;
+  const removed = count === 0 ? [] : sliceOf(raw, index, index + count);
   if (Object.isExtensible(raw)) {
-    change();
-    announce(new ArrayEdit(node, { index, removed, added }));
+    const edit = new ArrayEdit(node, { index, removed, added });
+    edit.applyTo(raw);
+    announce(edit);
   } else rewrite(node, change);
-  return removed.map((item) => ties.watcher.view(item));
+  return removed.map((item) => role.watcher.view(item));
 }
 
 const stored = (node: List, items: unknown[]): unknown[] =>
-  items.map((item) => node.ties.watcher.store(item));
+  items.map((item) => node.role.watcher.store(item));
 const toInteger = (value: unknown): number => Math.trunc(Number(value)) || 0;
 
-const push: Method<unknown[]> = (node, args, native) => {
-  const { raw, ties } = node;
+const push: Method<List> = (node, args, native) => {
+  const { raw, role } = node;
   const added = args.some(isObject) ? stored(node, args) : args;
   const index = raw.length;
   // It cannot fail half way: an array that refuses one new item refuses the first.
-  const length = native.apply(raw, added);
-  if (added.length > 0) ties.watcher.announce(new ArrayEdit(node, { index, removed: NOTHING, added }));
+  if (added.length <= MAX_SPREAD) native.apply(raw, added);
+  else for (const item of added) native.call(raw, item);
+  const { length } = raw;
+  if (added.length > 0) role.watcher.announce(new ArrayEdit(node, { index, removed: NOTHING, added }));
   return length;
 };
 
-const unshift: Method<unknown[]> = (node, args, native) => {
+const unshift: Method<List> = (node, args, native) => {
   const added = stored(node, args);
   const length = node.raw.length + added.length;
   spliceWith(node, 0, 0, added, () => native.apply(node.raw, added));
   return length;
 };
 
-function take(at: (raw: unknown[]) => number): Method<unknown[]> {
+function take(at: (raw: unknown[]) => number): Method<List> {
   return (node, _, native) => spliceWith(node, at(node.raw), 1, [], () => native.call(node.raw))[0];
 }
 
-const rearrange: Method<unknown[]> = (node, args, native) => {
+const rearrange: Method<List> = (node, args, native) => {
   rewrite(node, () => native.apply(node.raw, stored(node, args)));
   return node.proxy;
 };
 
 /** Finds an item by its original or its proxy. */
-function search(pick: (answers: unknown[]) => unknown): Method<unknown[]> {
-  return ({ raw, ties }, [item, ...rest], native) =>
-    pick(ties.watcher.aliasesOf(item).map((alias) => native.call(raw, alias, ...rest)));
+function search(pick: (answers: unknown[]) => unknown): Method<List> {
+  return (node, [item, ...rest], native) => {
+    const { reads, watcher } = node.role;
+    reads.note(node, ITEMS);
+    return pick(watcher.aliasesOf(item).map((alias) => native.call(node.raw, alias, ...rest)));
+  };
 }
 
-const methods = /* @__PURE__ */ standIns<unknown[]>(Array.prototype, {
+const methods = /* @__PURE__ */ standIns<List>(Array.prototype, {
   push,
   unshift,
   pop: take((raw) => Math.max(raw.length - 1, 0)),
   shift: take(() => 0),
-  splice(node, args) {
+  splice(node, args, native) {
     const { raw } = node;
     const start = toInteger(args[0]);
     const index = start < 0 ? Math.max(raw.length + start, 0) : Math.min(start, raw.length);
     const count = args.length === 1 ? raw.length : Math.max(toInteger(args[1]), 0);
     const added = stored(node, args.slice(2));
-    return spliceWith(node, index, count, added, () => raw.splice(index, count, ...added));
+    return spliceWith(node, index, count, added, () => native.call(raw, index, count, ...added));
   },
   sort(node, [compare], native) {
-    const { watcher } = node.ties;
+    const { watcher } = node.role;
     const onViews = (a: unknown, b: unknown): unknown =>
       (compare as AnyFunction)(watcher.view(a), watcher.view(b));
     return rearrange(
       node,
-      [typeof compare === 'function' && node.raw.some(isObject) ? onViews : compare],
+      [typeof compare === 'function' && sliceOf(node.raw).some(isObject) ? onViews : compare],
       native,
     );
   },
@@ -113,31 +128,115 @@ const methods = /* @__PURE__ */ standIns<unknown[]>(Array.prototype, {
 });
 
 /** An array beneath a watched object. One call of a method is one edit. */
-export class ArrayNode extends ObjectNode<unknown[]> {
+export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknown[]> {
+  private readonly steps = new BorrowedCall();
+  /** How many more writes belong to a borrowed call. They go straight to the original. */
+  private writesLeft = 0;
+
+  override get(raw: unknown[], key: string | symbol, receiver: unknown): unknown {
+    if (key === WRAPPER) return this;
+    const at = this.keyOf(key);
+    if (typeof at === 'number') {
+      const item = super.get(raw, key, receiver);
+      this.steps.readItem(at, item);
+      return item;
+    }
+    this.finishBorrowedCall();
+    if (key === 'length') this.steps.readLength();
+    else if (key === 'constructor') this.steps.readConstructor();
+    else if (subclassesOf(raw).length > 0) {
+      const added = Object.hasOwn(raw, key) ? undefined : addedMember(raw, key);
+      if (added?.get !== undefined) return readOnContainer(this, key);
+      if (typeof added?.value === 'function') return subclassMethod(added.value);
+    }
+    return super.get(raw, key, receiver);
+  }
+
+  override has(raw: unknown[], key: string | symbol): boolean {
+    if (typeof key === 'string') this.steps.askFor(Number(key));
+    return super.has(raw, key);
+  }
+
   override set(raw: unknown[], key: string | symbol, value: unknown, receiver: unknown): boolean {
-    return key === 'length' && receiver === this.proxy
-      ? this.resize({ value })
-      : super.set(raw, key, value, receiver);
+    if (receiver !== this.proxy) return super.set(raw, key, value, receiver);
+    if (this.isBorrowed(key, value)) return this.step(key, Reflect.set(raw, key, this.prepare(value)));
+    return key === 'length' ? this.resize({ value }) : super.set(raw, key, value, receiver);
+  }
+
+  override deleteProperty(raw: unknown[], key: string | symbol): boolean {
+    return this.isBorrowed(key)
+      ? this.step(key, Reflect.deleteProperty(raw, key))
+      : super.deleteProperty(raw, key);
   }
 
   override defineProperty(raw: unknown[], key: string | symbol, descriptor: PropertyDescriptor): boolean {
     return key === 'length' ? this.resize(descriptor) : super.defineProperty(raw, key, descriptor);
   }
 
+  compareAround(change: () => void): void {
+    this.role.reads.note(this, ITEMS);
+    rewrite(this, change);
+  }
+
   protected override keyOf(key: string | symbol): PropertyKey {
-    if (typeof key !== 'string') return key;
+    if (typeof key !== 'string' || key.charCodeAt(0) > NINE) return key;
     const index = Number(key) >>> 0;
     return String(index) === key ? index : key;
   }
 
+  /** Whoever reads the length and then items goes through them all, and needs no source for each. */
+  protected override noteRead(key: string | symbol): void {
+    const { reads } = this.role;
+    const at = this.keyOf(key);
+    if (typeof at === 'number') reads.note(this, reads.hasNoted(this, 'length') ? ITEMS : at);
+    else if (!(key in Array.prototype) || key === 'length') reads.note(this, key);
+  }
+
   protected override readFunction(key: string | symbol, fn: AnyFunction): unknown {
-    return Object.hasOwn(this.raw, key) ? fn : (methods.get(key) ?? fn);
+    if (key === 'constructor' || Object.hasOwn(this.raw, key)) return fn;
+    const standIn = methods.get(key);
+    if (standIn === undefined) this.steps.readMethod();
+    return standIn ?? fn;
+  }
+
+  protected override callSetter(_: string | symbol, setter: AnyFunction, value: unknown): void {
+    callOnContainer(this, setter, [value]);
+  }
+
+  private isBorrowed(key: string | symbol, ...item: [unknown?]): boolean {
+    if (this.writesLeft > 0) return true;
+    const { raw, role } = this;
+    const at = this.keyOf(key);
+    const writes = typeof at === 'number' ? this.steps.writesFrom(at, raw.length, ...item) : undefined;
+    if (writes === undefined || !Object.isExtensible(raw)) return false;
+    const { sink } = role.watcher;
+    const before = sliceOf(raw);
+    sink.unfinished?.();
+    this.writesLeft = writes;
+    sink.unfinished = () => {
+      sink.unfinished = undefined;
+      this.writesLeft = 0;
+      announce(ArrayEdit.since(this, before));
+    };
+    // In case these were somebody's own reads and writes after all.
+    void Promise.resolve().then(() => this.finishBorrowedCall());
+    return true;
+  }
+
+  private step(key: string | symbol, isDone: boolean): boolean {
+    if (key === 'length' || !isDone || this.writesLeft === 1) this.finishBorrowedCall();
+    else this.writesLeft--;
+    return isDone;
+  }
+
+  private finishBorrowedCall(): void {
+    if (this.writesLeft > 0) this.role.watcher.sink.unfinished?.();
   }
 
   private resize(descriptor: PropertyDescriptor): boolean {
     const { raw } = this;
     const before = raw.length;
-    const removed = raw.slice(Number(descriptor.value ?? before));
+    const removed = sliceOf(raw, Number(descriptor.value ?? before));
     if (!Reflect.defineProperty(raw, 'length', descriptor)) return false;
     const index = Math.min(before, raw.length);
     announce(new ArrayEdit(this, { index, removed, added: new Array(raw.length - index) }));

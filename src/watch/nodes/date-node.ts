@@ -1,43 +1,51 @@
-import { WRAPPER } from '../../values/identity';
+import { ITEMS, type Sources } from '../../reads/source';
 import { DATE_SETTERS } from '../../values/kinds';
 import { DateEdit } from '../edits/date-edit';
-import type { Node, Ties } from '../node';
+import type { Node, Role } from '../node';
+import type { Places } from '../places';
 import { type Method, standIns } from './methods';
+import type { Container } from './subclass';
+import { asTwin } from './twin';
 
-const move: Method<Date> = (node, args, native) => {
-  const from = node.raw.getTime();
-  const to = native.apply(node.raw, args) as number;
-  if (!Object.is(from, to)) node.ties.watcher.announce(new DateEdit(node, from, to));
-  return to;
+const timeOf = (date: Date): number => Date.prototype.getTime.call(date);
+
+const move: Method<DateNode> = (node, args, native) => {
+  node.compareAround(() => native.apply(node.raw, args));
+  return timeOf(node.raw);
 };
 
-const setters = /* @__PURE__ */ standIns<Date>(
+const setters = /* @__PURE__ */ standIns(
   Date.prototype,
   Object.fromEntries(DATE_SETTERS.map((name) => [name, move])),
 );
 
-/**
- * A Date beneath a watched object. Its stand-in is a real Date with setters of its own: `new Date(proxy)`
- * would lose the milliseconds, and `Intl`, `structuredClone` and database drivers would refuse a proxy.
- */
-export class DateNode implements Node<Date> {
+/** A Date beneath a watched object. */
+export class DateNode implements Container<Date> {
+  places: Places<Node> | undefined = undefined;
+  sources: Sources | undefined = undefined;
   private twin: Date | undefined = undefined;
 
   constructor(
     readonly raw: Date,
-    public ties: Ties,
+    public role: Role,
   ) {}
 
+  get state(): Date {
+    return this.raw;
+  }
+
+  /** Whoever gets the twin can read its time unseen, so getting it counts as that. */
   get proxy(): Date {
-    this.twin ??= this.createTwin();
-    Date.prototype.setTime.call(this.twin, this.raw.getTime());
+    if (this.role.reads.isAlert) this.role.reads.note(this, ITEMS);
+    this.twin ??= asTwin(new Date(0), this, setters);
+    Date.prototype.setTime.call(this.twin, timeOf(this.raw));
     return this.twin;
   }
 
-  private createTwin(): Date {
-    const twin = Object.defineProperty(new Date(0), WRAPPER, { value: this });
-    for (const [name, value] of setters)
-      Object.defineProperty(twin, name, { value, writable: true, configurable: true });
-    return twin;
+  compareAround(change: () => void): void {
+    const from = timeOf(this.raw);
+    change();
+    const to = timeOf(this.raw);
+    if (!Object.is(from, to)) this.role.watcher.announce(new DateEdit(this, from, to));
   }
 }

@@ -1,111 +1,161 @@
-import { WRAPPER } from '../../values/identity';
-import type { AnyFunction } from '../../values/kinds';
-import { EntriesEdit, type Entry, type Keyed } from '../edits/entries-edit';
-import { type Node, type Ties, watchedFormOf } from '../node';
+import { ITEMS, KEYS, type Sources } from '../../reads/source';
+import { entriesOf, hasEntry, itemAt, keysOf, putEntry } from '../../values/contents';
+import { type AnyFunction, isObject, isSet, type Keyed, subclassesOf } from '../../values/kinds';
+import { EntriesEdit, type Entry } from '../edits/entries-edit';
+import { type Node, type Role, watchedFormOf } from '../node';
+import type { Places } from '../places';
 import { type Method, standIns } from './methods';
+import type { Container } from './subclass';
+import { asTwin } from './twin';
 
-type Collection = Node<Keyed>;
+type Pair = [key: unknown, value: unknown];
 
-/** The form of a key that the collection holds, if it holds one. */
-function keyIn({ raw, ties }: Collection, key: unknown): unknown {
-  const aliases = ties.watcher.aliasesOf(key);
-  return aliases.find((alias) => raw.has(alias)) ?? (key === 0 ? 0 : aliases[0]);
-}
-
-function change(node: Collection, deleted: unknown[], set: Entry[]): boolean {
-  const edit = EntriesEdit.toward(node, deleted, set);
-  if (!edit.splice?.added.length && !edit.splice?.removed.length) return false;
-  edit.applyTo(node.raw);
-  node.ties.watcher.announce(edit);
-  return true;
-}
-
-function readEntry(node: Collection, [key, item]: [unknown, unknown]): [unknown, unknown] {
-  const value = node.ties.watcher.read(node, key, item);
-  return [node.raw instanceof Set ? value : watchedFormOf(node, key), value];
-}
-
-function iterate(pick: (entry: [unknown, unknown]) => unknown): Method<Keyed> {
+function iterate(pick: (entry: Pair) => unknown): Method<KeyedNode> {
   return function* items(node) {
-    for (const entry of node.raw.entries()) yield pick(readEntry(node, entry));
+    for (const entry of node.entries()) yield pick(entry);
   };
 }
 
-function sharedMethods(): Record<PropertyKey, Method<Keyed>> {
+function sharedMethods(): Record<PropertyKey, Method<KeyedNode>> {
   return {
-    has: (node, [key]) => node.raw.has(keyIn(node, key)),
-    delete: (node, [key]) => change(node, [keyIn(node, key)], []),
-    clear: (node) => void change(node, [...node.raw.keys()], []),
+    has: (node, [key]) => hasEntry(node.raw, node.lookUp(key)),
+    delete: (node, [key]) => node.change([node.keyIn(key)], []),
+    clear: (node) => void node.change(keysOf(node.raw), []),
     forEach(node, [visit, self]) {
-      for (const entry of node.raw.entries()) {
-        const [key, value] = readEntry(node, entry);
-        (visit as AnyFunction).call(self, value, key, node.proxy);
-      }
+      for (const [key, value] of node.entries()) (visit as AnyFunction).call(self, value, key, node.proxy);
     },
-    keys: iterate(([key]) => key),
     values: iterate(([, value]) => value),
     entries: iterate((entry) => entry),
   };
 }
 
-function getOrInsert(node: Collection, key: unknown, make: () => unknown): unknown {
+function getOrInsert(node: KeyedNode, key: unknown, make: () => unknown): unknown {
   const map = node.proxy as Map<unknown, unknown>;
   return (map.has(key) ? map : map.set(key, make())).get(key);
 }
 
-const mapMethods = /* @__PURE__ */ standIns<Keyed>(Map.prototype, {
+/** Only the methods that this JavaScript engine has. */
+function ifBuiltIn(prototype: object, methods: Record<string, Method<KeyedNode>>): typeof methods {
+  return Object.fromEntries(Object.entries(methods).filter(([name]) => name in prototype));
+}
+
+const mapMethods = /* @__PURE__ */ standIns<KeyedNode>(Map.prototype, {
   ...sharedMethods(),
   [Symbol.iterator]: iterate((entry) => entry),
+  *keys(node) {
+    node.role.reads.note(node, KEYS);
+    for (const [key] of entriesOf(node.raw)) yield watchedFormOf(node, key);
+  },
   get(node, [given]) {
-    const key = keyIn(node, given);
-    return node.ties.watcher.read(node, key, (node.raw as Map<unknown, unknown>).get(key));
+    const key = node.lookUp(given);
+    return node.role.watcher.read(node, key, itemAt(node.raw, key));
   },
   set(node, [key, value]) {
-    change(node, [], [[keyIn(node, key), node.ties.watcher.store(value)]]);
+    node.change([], [[node.keyIn(key), node.role.watcher.store(value)]]);
     return node.proxy;
   },
-  getOrInsert: (node, [key, value]) => getOrInsert(node, key, () => value),
-  getOrInsertComputed: (node, [key, make]) => getOrInsert(node, key, () => (make as AnyFunction)(key)),
+  ...ifBuiltIn(Map.prototype, {
+    getOrInsert: (node, [key, value]) => getOrInsert(node, key, () => value),
+    getOrInsertComputed: (node, [key, make]) => getOrInsert(node, key, () => (make as AnyFunction)(key)),
+  }),
 });
 
-const setMethods = /* @__PURE__ */ standIns<Keyed>(Set.prototype, {
+const SET_ALGEBRA =
+  'union intersection difference symmetricDifference isSubsetOf isSupersetOf isDisjointFrom'.split(' ');
+const onProxies: Method<KeyedNode> = (node, args, native) => native.apply(new Set(node.proxy), args);
+
+const setMethods = /* @__PURE__ */ standIns<KeyedNode>(Set.prototype, {
   ...sharedMethods(),
   [Symbol.iterator]: iterate(([key]) => key),
+  keys: iterate(([key]) => key),
   add(node, [given]) {
-    const known = keyIn(node, given);
-    const member = node.ties.watcher.store(known);
-    if (!node.raw.has(known)) change(node, [], [[member, member]]);
+    const known = node.keyIn(given);
+    const member = node.role.watcher.store(known);
+    if (!hasEntry(node.raw, known)) node.change([], [[member, member]]);
     return node.proxy;
   },
+  ...ifBuiltIn(Set.prototype, Object.fromEntries(SET_ALGEBRA.map((name) => [name, onProxies]))),
 });
 
-/** A Map or a Set beneath a watched object. */
-export class KeyedNode implements Node<Keyed>, ProxyHandler<Keyed> {
-  readonly proxy: Keyed;
+/** A Map or a Set beneath a watched object. Its twin holds the same entries, for code that looks past its methods. */
+export class KeyedNode implements Container<Keyed> {
+  places: Places<Node> | undefined = undefined;
+  sources: Sources | undefined = undefined;
+  private twin: Keyed | undefined = undefined;
 
   constructor(
     readonly raw: Keyed,
-    public ties: Ties,
-  ) {
-    this.proxy = new Proxy(raw, this);
+    public role: Role,
+  ) {}
+
+  get state(): Keyed {
+    return this.raw;
   }
 
-  get(raw: Keyed, key: string | symbol): unknown {
-    if (key === WRAPPER) return this;
-    const value: unknown = Reflect.get(raw, key);
-    if (
-      typeof value !== 'function' ||
-      key === 'constructor' ||
-      Object.hasOwn(raw, key) ||
-      key in Object.prototype
-    )
-      return value;
-    return (raw instanceof Map ? mapMethods : setMethods).get(key) ?? this.onCopy(value as AnyFunction);
+  get proxy(): Keyed {
+    if (this.twin !== undefined) return this.twin;
+    const twin: Keyed = isSet(this.raw) ? new Set() : new Map();
+    for (const [key, item] of entriesOf(this.raw)) putEntry(twin, key, item);
+    const size = (): number => {
+      this.role.reads.note(this, KEYS);
+      return this.raw.size;
+    };
+    Object.defineProperty(twin, 'size', { get: size, configurable: true });
+    this.twin = asTwin(twin, this, isSet(twin) ? setMethods : mapMethods);
+    return this.twin;
   }
 
-  /** Methods that only read, such as `union`, need a real collection for their `this`. */
-  private onCopy(native: AnyFunction): AnyFunction {
-    const { proxy } = this;
-    return (...args) => native.apply(proxy instanceof Map ? new Map(proxy) : new Set(proxy), args);
+  /** The form of a key that the collection holds, if it holds one. */
+  keyIn(key: unknown): unknown {
+    if (!isObject(key)) return key === 0 ? 0 : key;
+    const aliases = this.role.watcher.aliasesOf(key);
+    return aliases.find((alias) => hasEntry(this.raw, alias)) ?? aliases[0];
+  }
+
+  lookUp(given: unknown): unknown {
+    const key = this.keyIn(given);
+    if (this.role.reads.isAlert) this.role.reads.note(this, key);
+    return key;
+  }
+
+  *entries(): Iterable<Pair> {
+    const { raw } = this;
+    const holdsMembers = isSet(raw);
+    this.role.reads.note(this, ITEMS);
+    // A method of a subclass fills its Set anew, which would start a live iteration again.
+    const isLive = !holdsMembers || subclassesOf(raw).length === 0;
+    for (const [key, item] of isLive ? entriesOf(raw) : [...entriesOf(raw)]) {
+      const value = this.role.watcher.read(this, key, item);
+      yield [holdsMembers ? value : watchedFormOf(this, key), value];
+    }
+  }
+
+  change(deleted: unknown[], set: Entry[]): boolean {
+    return this.perform(EntriesEdit.toward(this, deleted, set));
+  }
+
+  compareAround(change: () => void): void {
+    const before = [...entriesOf(this.raw)];
+    this.role.reads.note(this, ITEMS);
+    change();
+    for (const edit of EntriesEdit.backTo(this, before)) this.perform(edit);
+  }
+
+  noteEntries(keys?: readonly unknown[]): void {
+    const { raw, twin } = this;
+    if (twin === undefined) return;
+    const slots = (isSet(raw) ? Set : Map).prototype as Keyed;
+    if (keys === undefined) slots.clear.call(twin);
+    for (const key of keys ?? keysOf(raw)) {
+      if (!hasEntry(raw, key)) slots.delete.call(twin, key);
+      else Reflect.apply('add' in slots ? slots.add : slots.set, twin, [key, itemAt(raw, key)]);
+    }
+  }
+
+  private perform(edit: EntriesEdit): boolean {
+    if (edit.isIdle) return false;
+    edit.applyTo(this.raw);
+    this.role.watcher.announce(edit);
+    return true;
   }
 }

@@ -1,61 +1,89 @@
-import { dataDescriptor } from '../../values/contents';
-import { unwrap, WRAPPER } from '../../values/identity';
+import { KEYS, type Sources } from '../../reads/source';
+import { WRAPPER } from '../../values/identity';
 import { type AnyFunction, type Fields, isObject } from '../../values/kinds';
-import { hasFixedThis, inherited } from '../classes';
+import { dataDescriptor, defineOwn, inherited, ownProperty } from '../../values/properties';
 import { PropertyEdit } from '../edits/property-edit';
-import { type Node, ownTies, rareTies, type Ties, watchedFormOf } from '../node';
-import { callOnOriginal } from '../original-calls';
+import { type Node, type Role, watchedFormOf } from '../node';
+import type { Places } from '../places';
+import { standInFor } from './methods';
 
-/** A watched object, or a plain object beneath one. */
+const atomicFunctions = new WeakMap<AnyFunction, AnyFunction>();
+
+/** A plain object, watched itself or beneath a watched one. The other nodes with a proxy build on it. */
 export class ObjectNode<T extends object = object> implements Node<T>, ProxyHandler<T> {
   readonly proxy: T;
+  places: Places<Node> | undefined = undefined;
+  sources: Sources | undefined = undefined;
 
   constructor(
     readonly raw: T,
-    public ties: Ties,
+    public role: Role,
   ) {
     this.proxy = new Proxy(raw, this);
   }
 
+  get state(): T {
+    return this.raw;
+  }
+
   get(raw: T, key: string | symbol, receiver: unknown): unknown {
     if (key === WRAPPER) return this;
-    const value: unknown = Reflect.get(raw, key, receiver);
-    if (typeof value === 'function') return this.readFunction(key, value as AnyFunction);
-    return isObject(value) ? this.readObject(key, value) : value;
+    if (this.role.reads.isAlert) this.noteRead(key);
+    return this.present(key, Reflect.get(raw, key, receiver));
+  }
+
+  has(raw: T, key: string | symbol): boolean {
+    if (this.role.reads.isAlert) this.noteRead(key);
+    return Reflect.has(raw, key);
+  }
+
+  ownKeys(raw: T): (string | symbol)[] {
+    if (this.role.reads.isAlert) {
+      // A conclusion may be about to add or delete an attribute.
+      this.role.reads.provide();
+      this.noteRead(KEYS);
+    }
+    return Reflect.ownKeys(raw);
+  }
+
+  getOwnPropertyDescriptor(raw: T, key: string | symbol): PropertyDescriptor | undefined {
+    const { reads } = this.role;
+    if (reads.isAlert && !reads.hasNoted(this, KEYS)) this.noteRead(key);
+    return ownProperty(raw, key);
   }
 
   set(raw: T, key: string | symbol, value: unknown, receiver: unknown): boolean {
     // The write is to an object that inherits from ours.
     if (receiver !== this.proxy) return Reflect.set(raw, key, value, receiver);
-    if (this.ties.watcher.intercepts(this, key, value)) return true;
-    const own = Reflect.getOwnPropertyDescriptor(raw, key);
-    return own?.writable ? this.replace(key, own.value, value) : this.assignOther(key, own, value);
+    const { sink } = this.role.watcher;
+    return sink.guards(this, key) ? this.assignGuarded(key, value) : this.assign(key, value);
   }
 
-  defineProperty(raw: T, key: string | symbol, descriptor: PropertyDescriptor): boolean {
-    if (!('value' in descriptor)) return this.define(key, descriptor);
-    if (this.ties.watcher.intercepts(this, key, descriptor.value)) return true;
-    // A proxy must report a value that is fixed for good exactly as it was given.
-    const { writable, configurable } = { ...Reflect.getOwnPropertyDescriptor(raw, key), ...descriptor };
-    return this.define(
-      key,
-      writable || configurable ? { ...descriptor, value: this.prepare(descriptor.value) } : descriptor,
-    );
+  defineProperty(_: T, key: string | symbol, descriptor: PropertyDescriptor): boolean {
+    const { sink } = this.role.watcher;
+    const define = (): boolean => this.define(key, descriptor);
+    return 'value' in descriptor && sink.guards(this, key)
+      ? sink.guard(this, key, descriptor.value, define)
+      : define();
   }
 
   deleteProperty(raw: T, key: string | symbol): boolean {
-    const own = Reflect.getOwnPropertyDescriptor(raw, key);
+    const own = ownProperty(raw, key);
     if (own === undefined) return true;
     if (!own.configurable) return false;
-    if (this.ties.watcher.intercepts(this, key, undefined)) return true;
-    const edit = PropertyEdit.toward(this, this.keyOf(key), undefined);
-    edit.applyTo(raw);
-    return this.report(edit);
+    const { sink } = this.role.watcher;
+    const remove = (): boolean => {
+      if (!Object.hasOwn(raw, key)) return true;
+      const edit = PropertyEdit.toward(this, this.keyOf(key), undefined);
+      edit.applyTo(raw);
+      return this.report(edit);
+    };
+    return sink.guards(this, key) ? sink.guard(this, key, undefined, remove) : remove();
   }
 
   setPrototypeOf(raw: T, prototype: object | null): boolean {
     if (!Reflect.setPrototypeOf(raw, prototype)) return false;
-    ownTies(this).prototype = prototype;
+    this.role = this.role.with({ prototype, version: -1 });
     return true;
   }
 
@@ -64,75 +92,109 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     return key;
   }
 
-  protected readObject(key: string | symbol, value: object): unknown {
-    const own = Reflect.getOwnPropertyDescriptor(this.raw, key);
-    if (own === undefined || !('value' in own)) return watchedFormOf(this, value);
-    return own.writable || own.configurable ? this.ties.watcher.read(this, this.keyOf(key), value) : value;
+  protected noteRead(key: string | symbol): void {
+    this.role.reads.note(this, key);
+  }
+
+  /** What a read gives for the value at a key. */
+  protected present(key: string | symbol, value: unknown): unknown {
+    if (typeof value === 'function') return this.readFunction(key, value as AnyFunction);
+    return isObject(value) ? this.readObject(key, value) : value;
   }
 
   protected readFunction(key: string | symbol, fn: AnyFunction): unknown {
-    if (this.ties.isData || !Object.hasOwn(this.raw, key) || !hasFixedThis(fn)) return fn;
-    const own = Reflect.getOwnPropertyDescriptor(this.raw, key);
-    if (!own?.writable && !own?.configurable) return fn;
-    const methods = this.methods();
-    if (!methods.has(fn))
-      methods.set(fn, new Proxy(fn, { apply: (_, __, args) => callOnOriginal(this, fn, this.raw, args) }));
-    return methods.get(fn);
+    const { traits, watcher, isRoot } = this.role;
+    if (!isRoot || !traits?.isAtomic || !this.mayStandIn(key)) return fn;
+    return standInFor(atomicFunctions, fn, (node, self, args) =>
+      (node?.role.watcher ?? watcher).sink.transaction(() => fn.apply(self, args)),
+    );
+  }
+
+  /** A proxy must report a value that is fixed for good exactly as it is. */
+  protected mayStandIn(key: string | symbol): boolean {
+    const own = ownProperty(this.raw, key);
+    return own !== undefined && 'value' in own && Boolean(own.writable || own.configurable);
   }
 
   /** One assignment is one cascade, however much its setter writes. */
-  protected callSetter(_key: string | symbol, setter: (value: unknown) => void, value: unknown): boolean {
-    this.ties.watcher.transaction(() => void setter.call(this.proxy, value));
+  protected callSetter(_key: string | symbol, setter: AnyFunction, value: unknown): void {
+    this.role.watcher.sink.transaction(() => void setter.call(this.proxy, value));
+  }
+
+  /** What the original is to hold for an assigned value. */
+  protected prepare(value: unknown): unknown {
+    return isObject(value) ? this.role.watcher.store(value) : value;
+  }
+
+  private readObject(key: string | symbol, value: object): unknown {
+    const own = ownProperty(this.raw, key);
+    if (own === undefined || !('value' in own)) return watchedFormOf(this, value);
+    return own.writable || own.configurable ? this.role.watcher.read(this, this.keyOf(key), value) : value;
+  }
+
+  // Apart from `set`, where a closure would cost an allocation for every write.
+  private assignGuarded(key: string | symbol, value: unknown): boolean {
+    return this.role.watcher.sink.guard(this, key, value, () => this.assign(key, value));
+  }
+
+  private assign(key: string | symbol, given: unknown): boolean {
+    const { raw } = this;
+    const own = Reflect.getOwnPropertyDescriptor(raw, key);
+    if (!own?.writable) return this.assignOther(key, given);
+    const edit = this.replacement(key, own.value, given);
+    if (edit === undefined) return true;
+    (raw as Fields)[key] = edit.value;
+    this.role.watcher.announce(edit);
     return true;
   }
 
-  private methods(): WeakMap<AnyFunction, AnyFunction> {
-    const rare = rareTies(this);
-    rare.methods ??= new WeakMap();
-    return rare.methods;
-  }
-
-  private prepare(value: unknown): unknown {
-    if (typeof value !== 'function') return isObject(value) ? this.ties.watcher.store(value) : value;
-    // A function assigned from outside cannot have the original for its `this`, and keeps its identity.
-    const fn = value as AnyFunction;
-    if (!this.ties.isData && hasFixedThis(fn)) this.methods().set(fn, fn);
-    return fn;
-  }
-
-  private replace(key: string | symbol, found: unknown, given: unknown): boolean {
-    const { watcher } = this.ties;
+  private replacement(key: string | symbol, found: unknown, given: unknown): PropertyEdit | undefined {
+    const { watcher } = this.role;
     const value = this.prepare(given);
-    const previous = isObject(found) && watcher.find(found) ? unwrap(found) : found;
-    if (Object.is(previous, value) && !watcher.announcesUnchanged()) return true;
-    (this.raw as Fields)[key] = value;
-    watcher.announce(new PropertyEdit(this, this.keyOf(key), previous, value));
-    return true;
+    const previous = isObject(found) ? (watcher.find(found)?.raw ?? found) : found;
+    if (Object.is(previous, value) && !watcher.sink.announcesUnchanged()) return undefined;
+    const edit = new PropertyEdit(this, this.keyOf(key), previous, value);
+    if (isObject(value) && watcher.sink.values.areSame(previous, value))
+      edit.quiet = !watcher.sink.announcesUnchanged();
+    return edit;
   }
 
-  /** An assignment that meets a setter, a read-only property or none at all. */
-  private assignOther(key: string | symbol, own: PropertyDescriptor | undefined, value: unknown): boolean {
+  /** An assignment that meets a diverted property, a setter, a read-only property or none at all. */
+  private assignOther(key: string | symbol, value: unknown): boolean {
+    const own = ownProperty(this.raw, key);
+    if (own?.writable) {
+      const edit = this.replacement(key, own.value, value);
+      edit?.applyTo(this.raw);
+      if (edit !== undefined) this.role.watcher.announce(edit);
+      return true;
+    }
     // An assignment to __proto__ makes data of that name, and leaves the prototype alone.
     const found = own ?? (key === '__proto__' ? undefined : inherited(this.raw, key)?.[0]);
-    if (found?.set !== undefined) return this.callSetter(key, found.set, value);
+    if (found?.set !== undefined) {
+      this.callSetter(key, found.set, value);
+      return true;
+    }
     if (found !== undefined && !found.writable) return false;
     const descriptor = dataDescriptor(this.prepare(value));
     const edit = PropertyEdit.toward(this, this.keyOf(key), descriptor);
     return Reflect.defineProperty(this.raw, key, descriptor) && this.report(edit);
   }
 
-  private define(key: string | symbol, descriptor: PropertyDescriptor): boolean {
+  private define(key: string | symbol, given: PropertyDescriptor): boolean {
+    const before = ownProperty(this.raw, key);
+    const { writable, configurable } = { ...before, ...given };
+    const descriptor =
+      'value' in given && (writable || configurable) ? { ...given, value: this.prepare(given.value) } : given;
     // A partial descriptor is completed by the language, so the outcome is tried on a stand-in.
-    const before = Reflect.getOwnPropertyDescriptor(this.raw, key);
     const standIn = before === undefined ? {} : Object.defineProperty({}, 'key', before);
     if (!Reflect.defineProperty(standIn, 'key', descriptor)) return false;
     const edit = PropertyEdit.toward(this, this.keyOf(key), Reflect.getOwnPropertyDescriptor(standIn, 'key'));
-    return Reflect.defineProperty(this.raw, key, descriptor) && this.report(edit);
+    return defineOwn(this.raw, key, descriptor) && this.report(edit);
   }
 
   private report(edit: PropertyEdit): boolean {
     edit.quiet = Object.is(edit.previous, edit.value) && !edit.resizes;
-    this.ties.watcher.announce(edit);
+    this.role.watcher.announce(edit);
     return true;
   }
 }

@@ -1,0 +1,46 @@
+import { CycleError } from '../values/errors';
+import { Failures } from './failures';
+import type { Effect } from './journal';
+
+/** Listeners that answer each commit with a write would otherwise never give control back. */
+const MAX_GENERATIONS = 100_000;
+
+/** Tells the world of commits, one at a time, so that all hear them in the same order. */
+export class Announcer {
+  readonly failures = new Failures();
+  private waiting: (() => void)[] | undefined = undefined;
+  private generation = 0;
+
+  /** Call it before a write to an attribute can lead to another commit. */
+  checkForLoop(written: unknown): void {
+    if (this.generation <= MAX_GENERATIONS) return;
+    const attribute = String(written);
+    throw new CycleError(
+      `Subscribers or afterCommit callbacks keep answering each commit with a write to ${attribute}. Make that write depend on a condition that it ends, or use setQuietly.`,
+      [],
+      [attribute],
+    );
+  }
+
+  /** Commits some effects and then calls `tell`, once the commits before it have been heard. */
+  commit(effects: readonly Effect[] | undefined, tell?: () => void): void {
+    const deliver = (): void => {
+      for (const { commit } of effects ?? []) if (commit !== undefined) this.failures.runSafely(commit);
+      tell?.();
+    };
+    if (this.waiting !== undefined) {
+      this.waiting.push(deliver);
+      return;
+    }
+    try {
+      for (let round = [deliver]; round.length > 0; round = this.waiting) {
+        this.waiting = [];
+        this.generation++;
+        for (const next of round) next();
+      }
+    } finally {
+      this.waiting = undefined;
+      this.generation = 0;
+    }
+  }
+}

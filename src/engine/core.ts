@@ -1,0 +1,50 @@
+import type { Failures } from '../cascade/failures';
+import type { Hold } from '../cascade/hold';
+import type { Effect } from '../cascade/journal';
+import { UsageError } from '../values/errors';
+import { isObject } from '../values/kinds';
+import { show } from '../values/show';
+import { nodeOf } from '../watch/node';
+
+export type { Hold };
+
+/** Takes over an assignment to an attribute of a watched object, and answers whether it did. */
+export type Interceptor = (object: object, value: unknown) => boolean;
+
+/** What an engine offers to the layers above it. */
+export interface Core {
+  /** Takes the failures that have no caller to go back to. */
+  readonly failures: Failures;
+  /** Runs `fn` as a cascade, or as a savepoint in the one that is running. */
+  transaction<R>(fn: () => R): R;
+  /** Ties some effects to the fate of the cascade that is running. */
+  addEffects(effects: readonly Effect[]): void;
+  /** Keeps cascades from committing, for work that outlasts a synchronous call. */
+  hold(object?: object): Hold;
+  /** Quiet writes pass an interceptor by. It returns the way to remove it. */
+  intercept(attribute: PropertyKey, interceptor: Interceptor): () => void;
+  /** The arguments of a `when`, as a test of an object as it is. */
+  testFor(filters: readonly unknown[]): (object: object) => boolean;
+}
+
+/** An engine and the sink of its proxies carry their core under a key that every copy of volute knows. */
+const CORE = Symbol.for('volute.core');
+
+const coreIn = (carrier: unknown): Core | undefined =>
+  isObject(carrier) ? Reflect.get(carrier, CORE) : undefined;
+
+export function offerCore(core: Core, ...carriers: object[]): void {
+  for (const carrier of carriers) Object.defineProperty(carrier, CORE, { value: core });
+}
+
+export function coreOf(engine: object): Core {
+  const core = coreIn(engine);
+  if (core === undefined)
+    throw new UsageError(`Expected an engine from createEngine(), not ${show(engine)}.`);
+  return core;
+}
+
+/** The core of the engine that watches an object, if one does. */
+export function coreWatching(object: object): Core | undefined {
+  return coreIn(nodeOf(object)?.role.watcher.sink);
+}

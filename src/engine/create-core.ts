@@ -1,0 +1,26 @@
+import { Hold } from '../cascade/hold';
+import type { Scheduler } from '../cascade/scheduler';
+import { compileFilter } from '../filters/match-filter';
+import { parseAlternatives } from '../filters/parse';
+import type { Core } from './core';
+import { supposedChange } from './supposed-change';
+
+export function createCore(scheduler: Scheduler): Core {
+  return {
+    failures: scheduler.publisher.failures,
+    transaction: (fn) => scheduler.transaction(fn),
+    addEffects(effects) {
+      for (const effect of effects) scheduler.cascade?.journal.addEffect(effect);
+    },
+    hold: (object) => new Hold(scheduler, object),
+    intercept: (attribute, interceptor) =>
+      scheduler.writeGuards.add(
+        attribute,
+        ({ proxy, role }, value, write) => (!role.watcher.isMuted && interceptor(proxy, value)) || write(),
+      ),
+    testFor(filters) {
+      const matches = compileFilter(parseAlternatives(filters));
+      return (object) => matches(supposedChange('attach()', scheduler.values, object, []));
+    },
+  };
+}

@@ -1,0 +1,44 @@
+// All that a layer, such as `volute/machine`, may use of the core: the `Core` of an engine, and the helpers that
+// make a layer check, compare and print as the core does.
+
+export { Announcer } from './cascade/announcer';
+export { GuardedObservable } from './cascade/failures';
+export { type Effect, undoEffects } from './cascade/journal';
+export { type Core, coreOf, coreWatching, type Hold } from './engine/core';
+export type { Engine } from './engine/engine-types';
+export type { Known } from './filters/path-types';
+export { isAny } from './filters/patterns';
+export type { Filter, Matcher } from './filters/types';
+export { standaloneCopy } from './immutable/copies';
+export {
+  aBoolean,
+  aFunction,
+  aLimit,
+  aName,
+  anArray,
+  anObject,
+  anything,
+  check,
+  checkOptions,
+  type Expectation,
+} from './values/checks';
+export { mapItems, shallowCopy } from './values/contents';
+export { equal } from './values/equal';
+export { CycleError, registerError, UsageError, VoluteError } from './values/errors';
+export { unwrap } from './values/identity';
+export {
+  type Class,
+  type Fields,
+  isAsyncFunction,
+  isClass,
+  isDate,
+  isNil,
+  isObject,
+  isPlainObject,
+  isThenable,
+  kindOf,
+  listOf,
+} from './values/kinds';
+export { dataDescriptor } from './values/properties';
+export { cut, quote, show, showKey } from './values/show';
+export { setQuietly } from './watch/quietly';

@@ -1,0 +1,94 @@
+import { HIDDEN, type Sources } from '../../reads/source';
+import { equal } from '../../values/equal';
+import type { Fields } from '../../values/kinds';
+import { dataDescriptor } from '../../values/properties';
+import type { Edit, Node } from '../node';
+import { PropertyEdit } from './property-edit';
+
+/** A change of private state, as a public getter shows it. Only a setter can take it back. */
+export class PrivateEdit extends PropertyEdit {
+  override applyTo(target: object): void {
+    if (target !== this.node.raw) {
+      Reflect.defineProperty(target, this.key, dataDescriptor(this.value));
+      return;
+    }
+    const state = this.node.state as Fields;
+    try {
+      if (!equal(state[this.key], this.value)) Reflect.set(target, this.key, this.value, state);
+      this.quiet ||= !equal(state[this.key], this.value);
+    } catch {
+      // A setter may refuse its own old value. The rest of the rollback must still happen.
+      this.quiet = true;
+    }
+  }
+
+  override track(): void {
+    this.node.noteWrite?.(this.key, this.value, false);
+  }
+
+  override touch(sources: Sources): void {
+    sources.touch(HIDDEN, this);
+  }
+
+  override inverse(): Edit {
+    return new PrivateEdit(this.node, this.key, this.value, this.previous);
+  }
+
+  override rebased(): Edit {
+    return this;
+  }
+}
+
+/** What a named getter gave, and a copy of that which later writes leave alone. */
+export interface Sighting {
+  readonly value: unknown;
+  readonly picture: unknown;
+}
+
+/** One difference between two sightings. `beyond` leads from the getter to it. */
+export interface Difference {
+  readonly beyond: readonly unknown[];
+  readonly previous: unknown;
+  readonly value: unknown;
+}
+
+export interface Observer {
+  readonly name: string;
+  readonly node: Node;
+  readonly key: PropertyKey;
+  sighting: Sighting;
+}
+
+/** A change of what a named getter gives. It writes nothing but the observer's memory. */
+export class Observation extends PropertyEdit {
+  readonly beyond: readonly unknown[];
+
+  constructor(
+    private readonly observer: Observer,
+    readonly before: Sighting,
+    private readonly after: Sighting,
+    { beyond, previous, value }: Difference,
+  ) {
+    super(observer.node, observer.key, previous, value);
+    this.beyond = beyond;
+    this.derivedBy = observer;
+  }
+
+  override applyTo(): void {}
+
+  override track(): void {
+    this.observer.sighting = this.after;
+  }
+
+  /** Whatever read the getter has read what the getter read. */
+  override touch(): void {}
+
+  override inverse(): Edit {
+    const { observer, before, after, beyond, previous, value } = this;
+    return new Observation(observer, after, before, { beyond, previous: value, value: previous });
+  }
+
+  override rebased(): Edit {
+    return this;
+  }
+}

@@ -1,0 +1,60 @@
+import type { Role } from '../node';
+import { InstanceNode } from './instance-node';
+
+// `super()` must hand a subclass its proxy, or `new` would not return one, and nothing in the language tells
+// when the constructors of the subclass have finished. So we go by what constructors do: they add attributes.
+
+/** The instances made in this synchronous run, which no constructor outlasts, and the last one of them. */
+let young: WeakSet<HeirNode> | undefined;
+let youngest: HeirNode | undefined;
+
+/** An instance of a subclass of a watched class, which was watched before it was complete. */
+export class HeirNode extends InstanceNode {
+  /** `base` is the prototype of the watched class. */
+  constructor(
+    raw: object,
+    role: Role,
+    private readonly base: object,
+  ) {
+    super(raw, role);
+    if (young === undefined) {
+      void Promise.resolve().then(() => {
+        young = youngest = undefined;
+      });
+    }
+    young = (young ?? new WeakSet()).add(this);
+    youngest = this;
+  }
+
+  /** The private members of the subclass sit on the proxy. */
+  override get state(): object {
+    return this.proxy;
+  }
+
+  override selfFor(owner: object | undefined): object {
+    const isOfSubclass = owner !== undefined && Object.prototype.isPrototypeOf.call(this.base, owner);
+    const needsOriginal =
+      !isOfSubclass || (!this.privacy.usesPrivate(owner) && this.privacy.isPrivateFrom(this.base));
+    return needsOriginal ? this.raw : this.proxy;
+  }
+
+  override get(raw: object, key: string | symbol, receiver: unknown): unknown {
+    if (typeof key === 'string') this.role.watcher.expect(this, key);
+    return super.get(raw, key, receiver);
+  }
+
+  /** An assignment is a constructor's if it adds an attribute, and only such ones have come before it. */
+  override set(raw: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
+    const write = (): boolean => super.set(raw, key, value, receiver);
+    if (youngest !== this) return write();
+    if (!(key in raw)) return this.role.watcher.quietly(write);
+    youngest = undefined;
+    return write();
+  }
+
+  /** Fields are defined, not assigned. */
+  override defineProperty(raw: object, key: string | symbol, descriptor: PropertyDescriptor): boolean {
+    const write = (): boolean => super.defineProperty(raw, key, descriptor);
+    return young?.has(this) ? this.role.watcher.quietly(write) : write();
+  }
+}

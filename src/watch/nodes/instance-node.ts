@@ -1,0 +1,154 @@
+import { WRAPPER } from '../../values/identity';
+import { type AnyFunction, isObject, isRootPrototype } from '../../values/kinds';
+import { inherited, ownProperty } from '../../values/properties';
+import { Attempt } from '../calls/attempt';
+import { callOnOriginal, type Instance, lookAtOriginal } from '../calls/on-original';
+import { Original } from '../calls/original';
+import { isAboutThis, type Privacy, privacyOf } from '../calls/privacy';
+import type { Role } from '../node';
+import { standInFor } from './methods';
+import { ObjectNode } from './object-node';
+
+const methods = new WeakMap<AnyFunction, AnyFunction>();
+/** The stand-ins of the functions that are an instance's own attributes. They work when detached. */
+const ownFunctions = new WeakMap<InstanceNode, WeakMap<AnyFunction, AnyFunction>>();
+
+/**
+ * A watched instance of a class. Its methods and accessors get the proxy for `this`, unless the class has
+ * private members. A function among its own attributes may be tied to the original, and is taken to be.
+ */
+export class InstanceNode extends ObjectNode implements Instance {
+  protected privacy: Privacy;
+  private calls: Original | undefined = undefined;
+
+  constructor(raw: object, role: Role) {
+    super(raw, role);
+    this.privacy = privacyOf(role.prototype);
+  }
+
+  get original(): Original {
+    this.calls ??= new Original(this, this.privacy);
+    return this.calls;
+  }
+
+  get isPrivate(): boolean {
+    return this.privacy.isPrivate;
+  }
+
+  override get(raw: object, key: string | symbol, receiver: unknown): unknown {
+    if (key === WRAPPER) return this;
+    if (this.role.reads.isAlert) this.noteRead(key);
+    const { getters } = this.privacy;
+    if (getters.size > 0 && getters.has(key) && !Object.hasOwn(raw, key))
+      return this.readGetter(key, receiver);
+    return this.present(key, Reflect.get(raw, key, receiver));
+  }
+
+  override set(raw: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
+    if (this.calls?.running) this.calls.announceFields();
+    return super.set(raw, key, value, receiver);
+  }
+
+  override setPrototypeOf(raw: object, prototype: object | null): boolean {
+    if (!super.setPrototypeOf(raw, prototype)) return false;
+    this.privacy = privacyOf(prototype);
+    return true;
+  }
+
+  selfFor(_owner: object | undefined): object {
+    return this.raw;
+  }
+
+  readField(key: string | symbol): unknown {
+    if (this.role.reads.isAlert) this.noteRead(key);
+    return this.present(key, ownProperty(this.raw, key)?.value);
+  }
+
+  noteWrite(key: PropertyKey, value: unknown, isGone: boolean): void {
+    this.calls?.noteWrite(key, value, isGone);
+  }
+
+  /** An instance that was only handed to a reader is watched once that reads through it. */
+  protected override noteRead(key: string | symbol): void {
+    const { isRoot, reads, watcher } = this.role;
+    if (!isRoot) watcher.watch(this.raw);
+    reads.run?.unused?.delete(this.raw);
+    super.noteRead(key);
+  }
+
+  protected override readFunction(key: string | symbol, fn: AnyFunction): unknown {
+    if (key === 'constructor') return fn;
+    if (Object.hasOwn(this.raw, key)) return this.mayStandIn(key) ? this.ownFunction(fn) : fn;
+    const known = methods.get(fn);
+    if (known !== undefined) return known;
+    const [{ value }, owner] = inherited(this.raw, key) ?? [{}];
+    if (value !== fn || owner === undefined || isRootPrototype(owner)) return fn;
+    return standInFor(methods, fn, (node, self, args) =>
+      node instanceof InstanceNode ? node.callMethod(fn, owner, args) : fn.apply(self, args),
+    );
+  }
+
+  protected override callSetter(key: string | symbol, setter: AnyFunction, value: unknown): void {
+    const owner = Object.hasOwn(this.raw, key) ? undefined : inherited(this.raw, key)?.[1];
+    // An accessor that the constructor has made may be tied to the original, as an arrow function is.
+    if (owner === undefined) this.callOwn(setter, this.proxy, [value]);
+    else this.role.watcher.sink.transaction(() => this.callMethod(setter, owner, [value]));
+  }
+
+  /** A function assigned from outside cannot have the original for its `this`, and keeps its identity. */
+  protected override prepare(value: unknown): unknown {
+    const known = typeof value === 'function' ? this.ownFunctions() : undefined;
+    if (known?.has(value as AnyFunction) === false) known.set(value as AnyFunction, value as AnyFunction);
+    return super.prepare(value);
+  }
+
+  private readGetter(key: string | symbol, receiver: unknown): unknown {
+    const { raw, privacy } = this;
+    privacy.tryGetter(key, raw);
+    if (!privacy.isPrivate) {
+      try {
+        return this.present(key, Reflect.get(raw, key, receiver));
+      } catch (error) {
+        if (!isAboutThis(error)) throw error;
+      }
+    }
+    const owner = inherited(raw, key)?.[1];
+    const self = this.selfFor(owner);
+    const value = lookAtOriginal(this, { fn: () => Reflect.get(raw, key, self), self, owner, args: [] });
+    if (!privacy.isPrivate) privacy.learn(owner);
+    return isObject(value) ? this.role.watcher.handOut(this, value) : value;
+  }
+
+  private callMethod(fn: AnyFunction, owner: object, args: unknown[]): unknown {
+    const { watcher, traits } = this.role;
+    const onOriginal = (): unknown => callOnOriginal(this, { fn, self: this.selfFor(owner), owner, args });
+    const attempt = (): unknown =>
+      new Attempt(this, fn, () => this.privacy.learn(owner), onOriginal).run(args);
+    return watcher.call(this, fn, owner, args, () => {
+      this.privacy.tryGetters(this.raw);
+      if (this.isPrivate) return onOriginal();
+      return traits?.isAtomic ? watcher.sink.transaction(attempt) : attempt();
+    });
+  }
+
+  private callOwn(fn: AnyFunction, given: unknown, args: unknown[]): unknown {
+    return this.role.watcher.call(this, fn, undefined, args, () => {
+      this.privacy.tryGetters(this.raw);
+      this.original.tap.keepOpen();
+      const self = given === this.proxy && this.isPrivate ? this.raw : given;
+      return callOnOriginal(this, { fn, self, owner: undefined, args });
+    });
+  }
+
+  private ownFunction(fn: AnyFunction): AnyFunction {
+    // A class cannot be called, so it need not lose its identity.
+    if (Reflect.getOwnPropertyDescriptor(fn, 'prototype')?.writable === false) return fn;
+    return standInFor(this.ownFunctions(), fn, (_, self, args) => this.callOwn(fn, self, args));
+  }
+
+  private ownFunctions(): WeakMap<AnyFunction, AnyFunction> {
+    const known = ownFunctions.get(this) ?? new WeakMap();
+    ownFunctions.set(this, known);
+    return known;
+  }
+}

@@ -1,0 +1,187 @@
+import type { Attribute } from '../../filters/change';
+import { forEachItem, itemAt } from '../../values/contents';
+import { isKeyed, isMap, isObject } from '../../values/kinds';
+import { keyFor } from '../../values/paths';
+import { propertyOf } from '../../values/properties';
+import { WeakLinks } from '../../values/weak-links';
+import { privacyOf } from '../calls/privacy';
+import { Observation, PrivateEdit } from '../edits/getter-edits';
+import { PropertyEdit } from '../edits/property-edit';
+import { placesOf, refTo } from '../links';
+import type { Edit, Node } from '../node';
+import type { Route } from '../routes';
+import { pathOf } from '../signal';
+import { NamedGetter, namedGetterOf } from './getter';
+import type { Mark, Trail, Trails } from './trails';
+
+/** Follow the steps of `trail` that are newer than `since` from a node. */
+type Task = readonly [node: Node, trail: Trail, since?: number];
+
+/** With more names than this, it is quicker to go through the getters of the object. */
+const MANY_NAMES = 16;
+
+const { __lookupGetter__: lookUpGetter } = Object.prototype as {
+  __lookupGetter__?: (this: object, key: PropertyKey) => unknown;
+};
+
+function isGetter(raw: object, key: PropertyKey): boolean {
+  if (key === '__proto__' || (lookUpGetter !== undefined && !lookUpGetter.call(raw, key))) return false;
+  return propertyOf(raw, key)?.get !== undefined && !(key === 'size' && isKeyed(raw));
+}
+
+/** Walks the named paths from each watched object: it watches the instances and the getters that they meet. */
+export class Follower {
+  /** The steps by which a node has been reached. A mark stays when the node leaves, as its link does not. */
+  private readonly marks = new WeakMap<Node, readonly Mark[]>();
+  private tasks: Task[] | undefined = undefined;
+  /** Collections that a rule added later leads into. They are gone through once an instance is involved. */
+  readonly postponed = new WeakLinks<Node, true>();
+
+  /** `reach` gives the node of an object at a key, watching it if it is an instance. */
+  constructor(
+    private readonly trails: Trails,
+    private readonly reach: (holder: Node, key: unknown, value: object) => Node | undefined,
+  ) {}
+
+  /** Follows the paths of a watched object, or those that are newer than a version. */
+  start(node: Node, since = 0): void {
+    for (const root of this.trails.rootsFor(node.role.prototype)) {
+      if (root.uses > 0 && root.mark.version > since) this.add([node, root, since]);
+    }
+  }
+
+  /** Runs `fn`, and then all the walks that it has started. With `isLate`, none goes through a collection. */
+  walk(fn: () => void, isLate = false): void {
+    if (this.tasks !== undefined) {
+      fn();
+      return;
+    }
+    this.tasks = [];
+    try {
+      fn();
+      for (const task of this.tasks) this.visit(task, isLate);
+    } finally {
+      this.tasks = undefined;
+    }
+  }
+
+  resume(): void {
+    const waiting = [...this.postponed.keys()];
+    this.postponed.clear();
+    for (const ref of waiting) {
+      const node = ref.deref();
+      if (node !== undefined) for (const trail of this.trailsAt(node)) this.add([node, trail]);
+    }
+  }
+
+  /** Whether an edit may have brought something that has to be followed. */
+  concerns(edit: Edit): boolean {
+    if (edit instanceof PropertyEdit && edit.redefinition?.after?.get !== undefined) return true;
+    if (edit instanceof PrivateEdit) return true;
+    return this.trails.longNames > 0 && isObject(edit.value) && !(edit instanceof Observation);
+  }
+
+  followEdit(edit: Edit): void {
+    const { node, key, splice } = edit;
+    if (edit instanceof PrivateEdit) {
+      namedGetterOf(node, edit.key)?.acknowledge();
+      return;
+    }
+    for (const trail of this.trailsAt(node)) {
+      if (key !== undefined) for (const step of trail.stepsFor(key)) this.take(node, key, step);
+      if (splice === undefined) continue;
+      for (const step of trail.leading) {
+        // The item at a named index may be another one now, though it was not added.
+        if (step.segment !== '*') this.take(node, keyFor(node.raw, step.segment), step);
+        else
+          splice.added.forEach(
+            (item, i) => void this.enter(node, ...entryOf(node, item, splice.index + i), step),
+          );
+      }
+    }
+  }
+
+  /** A change of an instance as a change of each object that names it, through however many instances. */
+  routesAbove(route: Route, beyond: readonly unknown[]): Route[] {
+    const path = [...pathOf(route), ...beyond];
+    const start = this.stepsTo(route.node).filter((trail) => trail.concerns(path));
+    const routes: Route[] = [];
+    const pending: [Route, readonly Trail[]][] = start.length === 0 ? [] : [[route, start]];
+    for (const [below, steps] of pending) {
+      for (const [holder, key] of placesOf(below.node)) {
+        const reached = this.trailsAt(holder).filter((trail) =>
+          steps.some((step) => step.parent === trail && step.isReachedBy(key)),
+        );
+        const above = { node: holder, key, below };
+        if (reached.some(({ parent }) => parent === undefined)) routes.push(above);
+        if (reached.some(({ parent }) => parent !== undefined)) pending.push([above, reached]);
+      }
+    }
+    return routes;
+  }
+
+  private trailsAt(node: Node): readonly Trail[] {
+    const steps = this.stepsTo(node);
+    return node.role.isRoot ? [...this.trails.rootsFor(node.role.prototype), ...steps] : steps;
+  }
+
+  private stepsTo(node: Node): Trail[] {
+    return this.marks.get(node)?.map(({ trail }) => trail) ?? [];
+  }
+
+  private add(task: Task): void {
+    this.tasks?.push(task);
+  }
+
+  private visit([node, trail, since = 0]: Task, isLate: boolean): void {
+    const { raw } = node;
+    for (const step of stepsWorthTaking(node, trail)) {
+      if (step.mark.version <= since) continue;
+      if (step.segment !== '*') this.take(node, keyFor(raw, step.segment), step);
+      else if (step.children.size === 0) continue;
+      else if (isLate) this.postponed.set(refTo(node), true);
+      else forEachItem(raw, (item, key) => this.enter(node, key, item, step));
+    }
+  }
+
+  private take(node: Node, key: unknown, step: Trail): void {
+    const { raw } = node;
+    if (step.segment === key && isGetter(raw, step.segment)) {
+      this.observe(node, step.segment);
+      return;
+    }
+    if (step.children.size > 0 && isHeldAt(raw, key)) this.enter(node, key, itemAt(raw, key), step);
+  }
+
+  private enter(node: Node, key: unknown, value: unknown, step: Trail): void {
+    const child = isObject(value) ? this.reach(node, key, value) : undefined;
+    const marks = (child && this.marks.get(child)) ?? [];
+    if (child === undefined || marks.includes(step.mark)) return;
+    this.marks.set(child, [...marks.filter(({ trail }) => trail !== step && trail.uses > 0), step.mark]);
+    this.add([child, step]);
+  }
+
+  private observe(node: Node, key: Attribute): void {
+    const named = (): Trail[] =>
+      isGetter(node.raw, key) ? this.trailsAt(node).flatMap((trail) => trail.children.get(key) ?? []) : [];
+    const known = namedGetterOf(node, key);
+    if (known === undefined) new NamedGetter(node, key, named);
+    else known.catchUp();
+  }
+}
+
+function isHeldAt(raw: object, key: unknown): boolean {
+  return isKeyed(raw) || Object.hasOwn(raw, key as PropertyKey);
+}
+
+function entryOf({ raw }: Node, added: unknown, index: number): [key: unknown, item: unknown] {
+  return isMap(raw) ? (added as [unknown, unknown]) : [Array.isArray(raw) ? index : added, added];
+}
+
+/** The steps that lead further, and those that may be getters. */
+function stepsWorthTaking({ raw, role }: Node, { children, leading }: Trail): Iterable<Trail> {
+  if (children.size <= MANY_NAMES) return children.values();
+  const keys = [...(isKeyed(raw) || Array.isArray(raw) ? [] : Reflect.ownKeys(raw))];
+  const names = role.isData ? keys : [...keys, ...privacyOf(role.prototype).getters];
+  return new Set([...leading, ...names.flatMap((name) => children.get(name as Attribute) ?? [])]);
+}

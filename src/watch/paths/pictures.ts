@@ -1,0 +1,128 @@
+import { itemAt, keysOf, putEntry } from '../../values/contents';
+import { equal } from '../../values/equal';
+import { isWatched, unwrap, WRAPPER } from '../../values/identity';
+import { type Fields, isInstance, isKeyed, isObject, type Keyed, kindOf } from '../../values/kinds';
+import { keyFor, step } from '../../values/paths';
+import { dataDescriptor } from '../../values/properties';
+import type { ValueClasses } from '../../values/value-classes';
+import type { Difference } from '../edits/getter-edits';
+import type { Trail } from './trails';
+
+// A getter may give the same array twice with other items in it. To tell that, and to say what it gave before,
+// we keep a picture: a copy of as much of its value as rules name. Taking it reads all of that, too.
+
+/** What each piece of a picture was copied from. */
+const models = new WeakMap<object, object>();
+const modelOf = (piece: unknown): unknown => (isObject(piece) ? (models.get(piece) ?? piece) : piece);
+
+type Task = readonly [model: object, copy: object, trails: readonly Trail[], isWhole: boolean];
+
+export function pictureOf(value: unknown, named: readonly Trail[], values: ValueClasses): unknown {
+  const copies = new Map<object, object>();
+  const tasks: Task[] = [];
+  const start = (model: unknown, all: readonly Trail[], isBeneathName: boolean): unknown => {
+    if (!isObject(model) || values.has(model)) return model;
+    const trails = all.filter(({ children }) => children.size > 0);
+    const isData = kindOf(model) !== undefined;
+    if (!isData && (trails.length === 0 || !isInstance(model))) return model;
+    const known = trails.length === 0 ? copies.get(model) : undefined;
+    if (known !== undefined) return known;
+    const copy = blankFor(model);
+    models.set(copy, model);
+    if (trails.length === 0) copies.set(model, copy);
+    const isCounted = isKeyed(model) || isBeneathName || all.some(({ ends }) => ends > 0);
+    tasks.push([model, copy, trails, isData && isCounted]);
+    return copy;
+  };
+  const picture = start(value, named, false);
+  for (const [model, copy, trails, isWhole] of tasks) {
+    for (const [key, item] of entriesIn(model, trails, isWhole)) {
+      const piece = start(item, stepsFor(trails, key), isWhole);
+      if (isKeyed(copy)) putEntry(copy, kindOf(copy) === 'set' ? piece : key, piece);
+      else if (Array.isArray(copy)) (copy as unknown as Fields)[key as PropertyKey] = piece;
+      else Reflect.defineProperty(copy, key as PropertyKey, dataDescriptor(piece));
+    }
+  }
+  return picture;
+}
+
+const stepsFor = (trails: readonly Trail[], key: unknown): Trail[] =>
+  trails.flatMap((trail) => trail.stepsFor(key));
+
+function blankFor(model: object): object {
+  switch (kindOf(model)) {
+    case 'array':
+      return new Array((model as unknown[]).length);
+    case 'map':
+      return new Map();
+    case 'set':
+      return new Set();
+    case 'date':
+      return new Date((model as Date).getTime());
+    case 'object':
+      return {};
+    default: {
+      // It compares as the instance does.
+      const copy = Object.create(Object.getPrototypeOf(model));
+      return Object.defineProperty(copy, WRAPPER, { value: { raw: unwrap(model), proxy: copy } });
+    }
+  }
+}
+
+function entriesIn(model: object, trails: readonly Trail[], isWhole: boolean): Iterable<[unknown, unknown]> {
+  if (isKeyed(model)) return (model as Keyed).entries();
+  const segments = trails.flatMap(({ children }) => [...children.keys()]);
+  const isArray = Array.isArray(model);
+  const takesAll = (isWhole || segments.includes('*')) && kindOf(model) !== 'date';
+  const own = !takesAll
+    ? []
+    : isArray
+      ? Array.from({ length: model.length }, (_, i) => i)
+      : Object.keys(model);
+  const keys = new Set([...own, ...segments.filter((it) => it !== '*').map((it) => keyFor(model, it))]);
+  return Array.from(keys, (key): [unknown, unknown] => [key, step(model, key as PropertyKey)]).filter(
+    ([key, item]) => item !== undefined || (key as PropertyKey) in model,
+  );
+}
+
+/** Data that the getter made itself stands in for its like. Data that is watched is itself alone. */
+function mayReplace(before: object, after: object): boolean {
+  return modelOf(before) === modelOf(after) || !isWatched(modelOf(after));
+}
+
+/** Where two pictures differ: as far down a named path as they show the same objects. */
+export function differencesOf(
+  before: unknown,
+  after: unknown,
+  trails: readonly Trail[],
+  values: ValueClasses,
+  beyond: readonly unknown[] = [],
+): Difference[] {
+  const keys = trails.some(({ children }) => children.size > 0) ? sharedKeys(before, after) : undefined;
+  if (keys !== undefined) {
+    return keys.flatMap((key) => {
+      const [was, is] = [itemAt(before as object, key), itemAt(after as object, key)];
+      return differencesOf(was, is, stepsFor(trails, key), values, [...beyond, key]);
+    });
+  }
+  if (equal(before, after, { values, isOrdered: true, mayReplace })) return [];
+  const [previous, value] = [modelOf(before), modelOf(after)];
+  return [{ beyond, previous: previous === value ? before : previous, value }];
+}
+
+/** The keys of two pieces, if they show one object, or data that is laid out alike. */
+function sharedKeys(before: unknown, after: unknown): unknown[] | undefined {
+  if (!isObject(before) || !isObject(after) || !models.has(before) || !models.has(after)) return undefined;
+  const kind = kindOf(before);
+  const keysIn = (piece: object): unknown[] =>
+    keysOf(piece).flatMap((key) =>
+      key === WRAPPER ? [] : [kind === 'array' ? keyFor(piece, key as string) : key],
+    );
+  const [keys, others] = [keysIn(before), keysIn(after)];
+  if (kind === undefined)
+    return unwrap(before) === unwrap(after) ? [...new Set([...keys, ...others])] : undefined;
+  if (kind === 'set' || kind === 'date' || kind !== kindOf(after) || !mayReplace(before, after))
+    return undefined;
+  const isAlike = keys.length === others.length && keys.every((key, i) => key === others[i]);
+  return isAlike ? keys : undefined;
+}
