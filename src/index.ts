@@ -18,6 +18,7 @@ export {
   satisfies,
 } from './filters/patterns';
 export type { Comparison, Condition, Filter, Matcher, Pattern, Within } from './filters/types';
+export type { Frozen } from './immutable/frozen-types';
 export type { History } from './immutable/history';
 export type { Outcome, Rule, RuleOptions } from './rules/rule';
 export { CycleError, UsageError, VoluteError } from './values/errors';

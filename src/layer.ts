@@ -27,8 +27,10 @@ export { equal } from './values/equal';
 export { CycleError, registerError, UsageError, VoluteError } from './values/errors';
 export { unwrap } from './values/identity';
 export {
+  type AnyClass,
   type Class,
   type Fields,
+  type InstanceOf,
   isAsyncFunction,
   isClass,
   isDate,

@@ -1,14 +1,14 @@
-import type { Immutable } from 'immer';
 import type { Observable, ObservableInput, Subscription } from 'rxjs';
 import type { Limits } from '../cascade/cycle';
 import type { Explanation, Trace } from '../explain/types';
 import type { Change } from '../filters/change';
 import type { Known } from '../filters/path-types';
 import type { Within } from '../filters/types';
+import type { Frozen } from '../immutable/frozen-types';
 import type { History, HistoryOptions } from '../immutable/history';
 import type { Producers } from '../immutable/produce';
 import type { ChangeArguments, Outcome, Rule } from '../rules/rule';
-import type { Class } from '../values/kinds';
+import type { AnyClass, InstanceOf } from '../values/kinds';
 import type { ValueClass } from '../values/value-classes';
 import type { WatchOptions } from '../watch/watch';
 import type { OutsideChange } from './connections';
@@ -33,7 +33,7 @@ export interface Commit<T = Record<string, unknown>> {
 }
 
 /** A class, an attribute name or `within(namespace)`. */
-type Subject = Class | Within | string | symbol;
+type Subject = AnyClass | Within | string | symbol;
 
 /** Rules, and the objects that they watch. Its methods work when destructured. */
 export interface Engine<T extends object = object> extends Producers {
@@ -57,7 +57,7 @@ export interface Engine<T extends object = object> extends Producers {
    */
   watch<O extends T>(object: O, options?: WatchOptions<NoInfer<O>>): O;
   /** A class whose instances are watched once they are constructed. */
-  watchClass<C extends Class<T>>(type: C, options?: WatchOptions<InstanceType<C>>): C;
+  watchClass<C extends AnyClass<T>>(type: C, options?: WatchOptions<InstanceOf<C>>): C;
   /** Writes without announcing. The writes are still undone with their cascade. */
   setQuietly<O extends object>(object: O, values: NoInfer<Partial<O>>): void;
 
@@ -97,7 +97,7 @@ export interface Engine<T extends object = object> extends Producers {
   trace(fn: () => unknown): Trace;
 
   /** A frozen deep copy that shares its unchanged parts with the last one, or is the last one. */
-  snapshot<O extends object>(object: O): Immutable<O>;
+  snapshot<O extends object>(object: O): Frozen<O>;
   /** Starts to keep the cascades that change a watched object, for `undo` and `redo`. */
   history(object: T, options?: HistoryOptions): History;
 }

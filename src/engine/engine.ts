@@ -17,10 +17,10 @@ import {
   type Expectation,
 } from '../values/checks';
 import { UsageError } from '../values/errors';
-import { isObject } from '../values/kinds';
+import { type Class, isObject } from '../values/kinds';
 import { ValueClasses } from '../values/value-classes';
 import { setQuietly } from '../watch/quietly';
-import { watch, watchClass } from '../watch/watch';
+import { type WatchOptions, watch, watchClass } from '../watch/watch';
 import { Watcher } from '../watch/watcher';
 import { Connections } from './connections';
 import { offerCore } from './core';
@@ -85,7 +85,8 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     clear: () => void removeAll(rules.all()),
 
     watch: (object, watchOptions) => watch(watcher, object, watchOptions),
-    watchClass: (type, watchOptions) => watchClass(watcher, type, watchOptions),
+    watchClass: (type, watchOptions) =>
+      watchClass(watcher, type as Class, watchOptions as WatchOptions<object>) as typeof type,
     setQuietly: (object, attributes) => setQuietly(object, attributes, watcher),
 
     apply: (object, ...change) => scheduler.apply(supposedChange('apply()', values, object, change)),

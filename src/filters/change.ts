@@ -1,7 +1,7 @@
 import type { ValueClasses } from '../values/value-classes';
 
 /** One change of a watched object. */
-export interface Change<T = Record<string, unknown>, V = unknown, A = string> {
+export interface Change<T = Record<string, unknown>, V = unknown, A = string, Item = ItemIn<V>> {
   readonly object: T;
   /** The attribute of `object` that changed, or beneath which something changed. */
   readonly attribute: A;
@@ -11,10 +11,18 @@ export interface Change<T = Record<string, unknown>, V = unknown, A = string> {
   readonly previous: V;
   readonly value: V;
   /** What a method of an array, Map or Set put in. A Map's items are `[key, value]` pairs. */
-  readonly added?: readonly unknown[];
+  readonly added?: readonly Item[];
   /** What a method of an array, Map or Set took out. */
-  readonly removed?: readonly unknown[];
+  readonly removed?: readonly Item[];
 }
+
+type ItemIn<V> = unknown extends V
+  ? unknown
+  : V extends ReadonlyMap<infer Key, infer Value>
+    ? [Key, Value]
+    : V extends readonly (infer Item)[] | ReadonlySet<infer Item>
+      ? Item
+      : never;
 
 export type Attribute = string | symbol;
 export type AnyChange = Change<object, unknown, Attribute | undefined>;

@@ -1,15 +1,15 @@
 import { aFunction, check } from '../values/checks';
 import { UsageError } from '../values/errors';
-import { type Class, isClass, isPlainObject } from '../values/kinds';
+import { type AnyClass, type InstanceOf, isClass, isPlainObject } from '../values/kinds';
 import { show } from '../values/show';
 import type { AnyChange, Change } from './change';
 import { brand, roleOf } from './data';
 import { parseFields, parseFilter, parsePattern } from './parse';
-import type { Known } from './path-types';
+import type { Given, Known, Path } from './path-types';
 import type { Condition, Filter, Pattern, State, Within } from './types';
 
 type InstancesIn<Namespace> = {
-  [K in keyof Namespace]: Namespace[K] extends Class<infer T> ? T : never;
+  [K in keyof Namespace]: Namespace[K] extends AnyClass ? InstanceOf<Namespace[K]> : never;
 }[keyof Namespace];
 
 /**
@@ -52,7 +52,9 @@ export function transition<V = unknown>(
  *
  * @example engine.when(Order).when(becomes({ paid: true, packed: true }));
  */
-export function becomes<T = object>(state: NoInfer<State<T>>): Condition<T> {
+export function becomes<T = object, Keys extends PropertyKey = Path<T>>(
+  state: State<Given<T>, Keys>,
+): Condition<T> {
   if (!isPlainObject(state) || roleOf(state) !== undefined) {
     throw new UsageError(`becomes() takes a state such as { paid: true }, not ${show(state)}.`);
   }
@@ -64,7 +66,12 @@ export function becomes<T = object>(state: NoInfer<State<T>>): Condition<T> {
  *
  * @example engine.when(Light).when(not('changedAt'));
  */
-export function not<T = object, V = unknown>(...filters: NoInfer<Filter<T, V>>[]): Condition<T, V> {
+export function not<
+  T = object,
+  V = unknown,
+  Names extends string | symbol = Path<T>,
+  Keys extends PropertyKey = Path<T>,
+>(...filters: Filter<Given<T>, Given<V>, Names, Keys>[]): Condition<T, V> {
   return brand('filter', { kind: 'not', filters: filters.map(parseFilter) });
 }
 
@@ -73,7 +80,12 @@ export function not<T = object, V = unknown>(...filters: NoInfer<Filter<T, V>>[]
  *
  * @example engine.when(all(Invoice, 'paid'), all(Order, 'total'));
  */
-export function all<T = object, V = unknown>(...filters: NoInfer<Filter<T, V>>[]): Condition<T, V> {
+export function all<
+  T = object,
+  V = unknown,
+  Names extends string | symbol = Path<T>,
+  Keys extends PropertyKey = Path<T>,
+>(...filters: Filter<Given<T>, Given<V>, Names, Keys>[]): Condition<T, V> {
   return brand('filter', { kind: 'all', filters: filters.map(parseFilter) });
 }
 

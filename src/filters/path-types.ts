@@ -1,10 +1,16 @@
+// A path is checked by walking the one that was written. Listing all paths of a type would never end on
+// entities that refer to each other.
+
 /** True while nothing is known about the objects of a scope, so that any name goes. */
 export type IsUntyped<T> = [T] extends [never] ? true : [KeysOf<T>] extends [never] ? true : false;
 
 /** The type that handlers see: unknown attributes until a filter or `createEngine<T>()` says more. */
 export type Known<T> = IsUntyped<T> extends true ? Record<string, unknown> : T;
 
-type KeysOf<T> = T extends unknown ? keyof T : never;
+/** `T`, where nothing is inferred for it. Unlike `NoInfer`, it is gone once `T` is known. */
+export type Given<T> = [T][T extends unknown ? 0 : never];
+
+export type KeysOf<T> = T extends unknown ? keyof T : never;
 type Method = (...args: never[]) => unknown;
 type Leaf =
   | string
@@ -22,86 +28,104 @@ type Leaf =
 
 /** The keys of an object that hold data. */
 export type AttributeOf<T> = T extends unknown
-  ? { [K in keyof T]-?: 0 extends 1 & T[K] ? K : [T[K]] extends [Method] ? never : K }[keyof T]
+  ? keyof { [K in keyof T as 0 extends 1 & T[K] ? K : [T[K]] extends [Method] ? never : K]: 0 } & keyof T
   : never;
 
-type ValueOf<T, K> = T extends unknown ? (K extends keyof T ? T[K] : never) : never;
+type Index = `${number}` | `${bigint}`;
 
-/** The steps that lead into a value, each as `[segment, what is there]`. `Star` is the wildcard, if any. */
-type Steps<T, Star> = T extends Leaf
+/** What one segment leads to, or `never`. */
+type StepInto<T, S> = unknown extends T
+  ? unknown
+  : T extends Leaf
+    ? never
+    : T extends readonly (infer Item)[]
+      ? S extends Index | '*'
+        ? Item
+        : Count<T, S, 'length', keyof unknown[]>
+      : T extends ReadonlyMap<infer Key, infer Item>
+        ? (S extends `${Key & (string | number)}` | '*' ? Item : never) | Count<T, S, 'size', keyof Map<0, 0>>
+        : T extends ReadonlySet<infer Item>
+          ? S extends '*'
+            ? Item
+            : Count<T, S, 'size', keyof Set<0>>
+          : Field<T, S>;
+
+/** The size of a collection, or an attribute that a subclass adds. */
+type Count<T, S, Name, BuiltIn> = S extends Name ? number : S extends BuiltIn | '*' ? never : Field<T, S>;
+
+type Field<T, S> = S extends '*'
+  ? T[AttributeOf<T> & keyof T]
+  : S extends keyof T
+    ? 0 extends 1 & T[S]
+      ? unknown
+      : [T[S]] extends [Method]
+        ? never
+        : T[S]
+    : S extends `${infer N extends number}`
+      ? T[N & keyof T]
+      : never;
+
+/** The type at a path, or `never` if there is no such path. A path that is not spelled out leads anywhere. */
+export type ValueAt<T, P> = [T] extends [never]
   ? never
-  : T extends readonly (infer Item)[]
-    ? [`${bigint}` | Star, Item] | Count<'length', Star>
-    : T extends ReadonlyMap<infer Key, infer Item>
-      ? [`${Key & (string | number)}` | Star, Item] | Count<'size', Star>
-      : T extends ReadonlySet<infer Item>
-        ? [Star, Item] | Count<'size', Star>
-        : FieldSteps<T, AttributeOf<T>> | WildStep<T, Star>;
-
-/** A count can be filtered on, but is never the path of a change. */
-type Count<Name, Star> = 'changed' extends Star ? never : [Name, number];
-
-// Only a record gets a wildcard: under mixed attributes it would multiply the paths for little use.
-type WildStep<T, Star> = string extends keyof T
-  ? [Star, T[keyof T]]
-  : number extends keyof T
-    ? [Star, T[keyof T]]
-    : never;
-
-type FieldSteps<T, K> = K extends keyof T & (string | number) ? [`${K}`, T[K]] : never;
-
-/** Every dotted path into `T` as `[path, what is there]`. Past four levels, any path goes. */
-type Routes<T, Star, Depth extends unknown[] = []> = unknown extends T
-  ? [string, unknown]
-  : Depth['length'] extends 4
-    ? T extends Leaf
-      ? never
-      : [string, unknown]
-    : Extend<Steps<T, Star>, Star, Depth>;
-
-type Extend<Step, Star, Depth extends unknown[]> = Step extends [infer Head extends string, infer Value]
-  ? [Head, Value] | ([Value] extends [never] ? never : Prefix<Head, Routes<Value, Star, [...Depth, 0]>>)
-  : never;
-
-type Prefix<Head extends string, Route> = Route extends [infer Tail extends string, infer Value]
-  ? [`${Head}.${Tail}`, Value]
-  : never;
-
-type PathIn<Route> = Route extends [infer P extends string, unknown] ? P : never;
-type ValueIn<Route> = Route extends [string, infer Value] ? Value : never;
-
-/** An attribute of `T`, or a dotted path into it, with `*` for any key. */
-export type Path<T> =
-  IsUntyped<T> extends true ? string | symbol : PathIn<Routes<T, '*'>> | (KeysOf<T> & symbol);
-
-/** A dotted path into `T` that names one place. */
-export type StatePath<T> = PathIn<Routes<T, never>>;
-
-type StepInto<T, Segment> = unknown extends T ? unknown : Follow<Steps<T, '*'>, Segment>;
-type Follow<Step, Segment> = Step extends [infer Head, infer Value]
-  ? Segment extends Head
-    ? Value
-    : never
-  : never;
-
-/** The type at a path. */
-export type ValueAt<T, P> =
-  P extends KeysOf<T>
-    ? ValueOf<T, P>
+  : string extends P
+    ? unknown
     : P extends `${infer Head}.${infer Tail}`
-      ? ValueAt<StepInto<T, Head>, Tail>
+      ? P extends LiteralKeys<T>
+        ? StepInto<T, P>
+        : ValueAt<StepInto<T, Head>, Tail>
       : StepInto<T, P>;
+
+type LiteralKeys<T> = T extends Leaf ? never : string extends keyof T ? never : keyof T;
+
+/** Every attribute of `T`, and any path that starts with one. */
+export type Path<T> =
+  IsUntyped<T> extends true
+    ? string | symbol
+    : Attributes<T> | `${Attributes<T> | '*'}.${string}` | (KeysOf<T> & symbol);
+
+type Attributes<T> = `${AttributeOf<T> & (string | number)}`;
+
+/** `P` if it is a path into `T`. If not, the paths that the writer may have meant. */
+export type Checked<T, P> =
+  IsUntyped<T> extends true ? P : [ValueAt<T, P>] extends [never] ? Nearby<T, P> : P;
+
+type Nearby<T, P> = P extends `${infer Head}.${infer Tail}`
+  ? [StepInto<T, Head>] extends [never]
+    ? Segments<T>
+    : `${Head}.${Nearby<StepInto<T, Head>, Tail>}`
+  : Segments<T>;
+
+type Segments<T> = T extends Leaf
+  ? never
+  : T extends readonly unknown[]
+    ? '*' | 'length'
+    : T extends ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>
+      ? '*' | 'size'
+      : string extends keyof T
+        ? '*'
+        : Attributes<T>;
 
 type Above<T, P> = P extends `${infer Head}.${infer Tail}`
   ? StepInto<T, Head> | Above<StepInto<T, Head>, Tail>
   : never;
+
+/** The types of all that lies beneath a value, level by level until none is new. Past ten, it may be anything. */
+type Beneath<T, Seen = never, Depth extends unknown[] = []> =
+  StepInto<T, '*'> extends infer Next
+    ? [Next] extends [Seen]
+      ? Seen
+      : Depth['length'] extends 10
+        ? unknown
+        : Beneath<Next, Seen | Next, [...Depth, 0]>
+    : never;
 
 /** The `value` of the changes that a name matches: what is at its path, above it, or beneath it. */
 export type ChangedValue<T, P> = [P] extends [never]
   ? unknown
   : IsUntyped<T> extends true
     ? unknown
-    : ValueAt<T, P> | Above<T, P> | ValueIn<Routes<ValueAt<T, P>, 'changed'>>;
+    : ValueAt<T, P> | Above<T, P> | Beneath<ValueAt<T, P>>;
 
 /** The `attribute` of the changes that a name matches. With no name, `apply` may leave it out. */
 export type ChangedAttribute<P> = [P] extends [never]

@@ -19,7 +19,7 @@ type ItemOf<V> = unknown extends V
 export const any: Matcher = brand('pattern', { kind: 'any' });
 
 /** Matches anything but `null`, `undefined` and a missing attribute. */
-export const notNil: Matcher = brand('pattern', { kind: 'notNil' });
+export const notNil: Matcher<unknown, true> = brand('pattern', { kind: 'notNil' });
 
 const aBound: Expectation = [
   'a number, a bigint, a string or a valid Date, or else an instance with compare, cmp, compareTo or valueOf',

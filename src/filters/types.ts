@@ -1,11 +1,13 @@
-import type { Class } from '../values/kinds';
-import type { IsUntyped, Path, StatePath, ValueAt } from './path-types';
+import type { AnyClass } from '../values/kinds';
+import type { AttributeOf, Checked, IsUntyped, KeysOf, Path, ValueAt } from './path-types';
 
 // These keys exist only for the compiler. They tie a built filter or pattern to what it can test.
 declare const testsChange: unique symbol;
 declare const testsValue: unique symbol;
 declare const comparesWith: unique symbol;
 declare const selects: unique symbol;
+declare const exists: unique symbol;
+declare const refusesNil: unique symbol;
 
 /** What `transition`, `becomes`, `not`, `all` and `where` return. */
 export interface Condition<T = object, V = unknown> {
@@ -18,8 +20,9 @@ export interface Within<T = object> {
 }
 
 /** What `any`, `notNil`, `noneOf`, `includes`, `exactly` and `satisfies` are or return. */
-export interface Matcher<V = unknown> {
+export interface Matcher<V = unknown, RefusesNil extends boolean = boolean> {
   readonly [testsValue]: (value: V) => void;
+  readonly [refusesNil]?: RefusesNil;
 }
 
 /** What `gt`, `gte`, `lt`, `lte` and `between` return. */
@@ -35,7 +38,9 @@ export type KindOf<V> = V extends number
       ? string
       : V extends Date
         ? Date
-        : never;
+        : V extends object
+          ? V
+          : never;
 
 type Literal<V> = V extends string
   ? V | RegExp
@@ -55,10 +60,80 @@ export type Pattern<V = unknown> = unknown extends V ? unknown : PatternFor<V>;
 type PatternFor<V> =
   Literal<V> | Matcher<V> | Comparison<KindOf<V>> | null | undefined | readonly PatternFor<V>[];
 
-/** Patterns for some attributes of `T`, or for paths into it. */
-export type State<T = object> = IsUntyped<T> extends true ? { readonly [name: string]: unknown } : StateOf<T>;
+/** What may be matched against a path of `T`. */
+type PatternAt<T, P> = P extends `${string}*${string}`
+  ? P extends KeysOf<T>
+    ? Pattern<ValueAt<T, P>>
+    : never
+  : [ValueAt<T, P extends number ? `${P}` : P>] extends [never]
+    ? T[P & keyof T]
+    : Pattern<ValueAt<T, P extends number ? `${P}` : P>>;
 
-type StateOf<T> = { readonly [P in StatePath<T>]?: Pattern<ValueAt<T, P>> } & NotAnotherValue;
+type Untyped = { readonly [name: string]: unknown };
+
+/** The names that an editor offers for a state. */
+type Offered<T> = { readonly [K in AttributeOf<T>]?: unknown } & NotAnotherValue;
+
+/** Patterns for some attributes of `T`, or for paths into it: those in `Keys`, which are inferred. */
+export type State<T = object, Keys extends PropertyKey = Path<T>> =
+  IsUntyped<T> extends true
+    ? Untyped
+    :
+        | ({ readonly [P in Exclude<Keys, Stray<T>>]?: PatternAt<T, P> } & Offered<T>)
+        | ({ readonly [P in Keys]?: never } & Nothing);
+
+/** Keys are inferred from every argument of a call, and these come from the strings and classes among them. */
+// biome-ignore lint/complexity/noBannedTypes: the members of a string are meant
+type Stray<T> = Exclude<keyof String | 'prototype', AttributeOf<T>>;
+
+/** Nothing has this type. Beside it, a type serves only to guide the compiler. */
+export interface Nothing {
+  readonly [exists]: true;
+}
+
+/** A state, from which `S` is inferred as it was written. */
+export type WrittenState<T, S> = {
+  readonly [P in keyof S]: (IsUntyped<T> extends true ? unknown : PatternAt<T, P>) | Inferred<S[P]>;
+} & (IsUntyped<T> extends true ? NotAnotherValue & object : Offered<T>);
+
+/** A place to infer `X` from, which lets nothing in. */
+type Inferred<X> = [X] extends [never] ? X : never;
+
+/** What is known of an object once it has matched a state: which of a union it is, and what is not nil. */
+export type Narrowed<T, S> = IsUntyped<T> extends true ? T : Present<Or<Fitting<T, S>, T>, NotNilIn<S>>;
+
+type Or<T, Fallback> = [T] extends [never] ? Fallback : T;
+type Primitive = string | number | bigint | boolean | symbol;
+type NotNilIn<S> = { [K in keyof S]: [S[K]] extends [Matcher<never, true>] ? K : never }[keyof S];
+
+type Fitting<T, S> = T extends unknown
+  ? false extends { [K in keyof S]-?: K extends `${string}.${string}` ? true : Fits<T, K, S[K]> }[keyof S]
+    ? never
+    : T
+  : never;
+
+type Fits<T, K, P> = [P] extends [Primitive]
+  ? Overlaps<T, K, P>
+  : [P] extends [readonly (infer Item extends Primitive)[]]
+    ? K extends keyof T
+      ? [T[K]] extends [Primitive | null | undefined]
+        ? Overlaps<T, K, Item>
+        : true
+      : false
+    : [P] extends [Matcher<never, true> | Comparison<unknown> | RegExp]
+      ? Overlaps<T, K, Primitive | object>
+      : true;
+
+type Overlaps<T, K, V> = K extends keyof T ? ([T[K] & V] extends [never] ? false : true) : false;
+
+type Present<T, P> = [P] extends [never] ? T : T & Intersection<P extends unknown ? NotNilAt<T, P> : never>;
+type Intersection<U> = (U extends unknown ? (it: U) => void : never) extends (it: infer I) => void
+  ? I
+  : never;
+
+type NotNilAt<T, P> = P extends `${infer Head}.${infer Tail}`
+  ? { [K in Head]: NotNilAt<NonNullable<ValueAt<T, Head>>, Tail> }
+  : { [K in P & PropertyKey]: NonNullable<ValueAt<T, K>> };
 
 // A state whose keys are all optional would let in a string, an array or a function by its `length` or `name`.
 interface NotAnotherValue {
@@ -66,5 +141,15 @@ interface NotAnotherValue {
   readonly [Symbol.hasInstance]?: never;
 }
 
-/** Anything that `when` takes, for objects of type `T` whose changed value is a `V`. */
-export type Filter<T = object, V = unknown> = Class | Within | Path<T> | RegExp | Condition<T, V> | State<T>;
+/**
+ * Anything that `when` takes, for objects of type `T` whose changed value is a `V`. Where `Names` and `Keys` are
+ * inferred from what was written, paths are checked all the way. Otherwise only their first step is.
+ */
+export type Filter<
+  T = object,
+  V = unknown,
+  Names extends string | symbol = Path<T>,
+  Keys extends PropertyKey = Path<T>,
+> = AnyClass | Within | Name<T, Names> | RegExp | Condition<T, V> | State<T, Keys>;
+
+export type Name<T, N> = N extends unknown ? Checked<T, N> : never;

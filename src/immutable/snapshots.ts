@@ -1,4 +1,3 @@
-import type { Immutable } from 'immer';
 import { itemAt, shallowCopy } from '../values/contents';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
@@ -9,6 +8,7 @@ import { hasPrivateState } from '../watch/calls/privacy';
 import { nodeOf } from '../watch/node';
 import type { Watcher } from '../watch/watcher';
 import { frozen, haveSameItems, isCopyable, objectsIn, replaceItems, standaloneCopy } from './copies';
+import type { Frozen } from './frozen-types';
 import { type Recursion, run } from './recursion';
 
 /** The last frozen copy of one original. */
@@ -42,14 +42,14 @@ export class Snapshots {
 
   constructor(private readonly watcher: Watcher) {}
 
-  take<T extends object>(object: T): Immutable<T> {
+  take<T extends object>(object: T): Frozen<T> {
     const raw = unwrap(object);
     if (!isCopyable(raw))
       throw new UsageError(`snapshot() takes a watched object or plain data, not ${show(raw)}.`);
     this.watcher.onEdit ??= (edited) => this.outdate(edited);
     this.round++;
     try {
-      return run(this.copyOf(this.entryFor(raw), this.watcher.find(raw) !== undefined)) as Immutable<T>;
+      return run(this.copyOf(this.entryFor(raw), this.watcher.find(raw) !== undefined)) as Frozen<T>;
     } catch (error) {
       // Half-made copies must not be shared with later snapshots.
       this.entries = new WeakMap();

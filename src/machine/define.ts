@@ -1,16 +1,11 @@
-import { anObject, type Class, check, type Known } from '../layer';
+import { type AnyClass, anObject, type Class, check, type InstanceOf, type Known } from '../layer';
 import type { Config, EventsConfig, Hook, OneOrMany } from './config';
 import { Reader } from './definition/reader';
 import type { Signatures, SignaturesOf } from './event-types';
 import { classesFrom, createMachine } from './machine';
 import type { Machine } from './machine-types';
 
-type Instances<Types> =
-  Types extends Class<infer T extends object>
-    ? T
-    : Types extends readonly Class<infer T extends object>[]
-      ? T
-      : never;
+type Instances<Types> = Extract<InstanceOf<Types extends readonly (infer Type)[] ? Type : Types>, object>;
 
 type Definer<T extends object> = <
   S extends string,
@@ -30,7 +25,7 @@ type Definer<T extends object> = <
  * });
  */
 export function defineMachine<
-  Types extends OneOrMany<Class>,
+  Types extends OneOrMany<AnyClass>,
   S extends string,
   G extends string = never,
   const Events extends EventsConfig<Known<Instances<Types>>, S, S | G> = EventsConfig<
@@ -58,7 +53,7 @@ export function defineMachine(...args: unknown[]): unknown {
  *
  * @example loadMachine(Order, JSON.parse(text), { hasTotal: ({ object }) => object.total > 0 });
  */
-export function loadMachine<Types extends OneOrMany<Class>>(
+export function loadMachine<Types extends OneOrMany<AnyClass>>(
   types: Types,
   data: unknown,
   functions: Readonly<Record<string, Hook<Known<Instances<Types>>> | Class<Error>>> = {},

@@ -99,7 +99,10 @@ export interface Machine<
    * Makes assignments to the attribute obey the machine, on the engine's objects of the machine's classes
    * that match any of the filters. It returns the function that ends this.
    */
-  attach<Of extends object>(engine: Engine<Of>, ...filters: Filter<T>[]): () => void;
+  attach<Of extends object, Names extends string | symbol = never, Keys extends PropertyKey = never>(
+    engine: Engine<Of>,
+    ...filters: Filter<T, unknown, Names, Keys>[]
+  ): () => void;
 
   /** A new machine with more states, events and hooks. An event of the same name is replaced. */
   extend<

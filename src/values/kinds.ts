@@ -1,4 +1,9 @@
 export type Class<T = object> = abstract new (...args: never[]) => T;
+/** A class, also one whose constructor is private. */
+export type AnyClass<T = object> =
+  Class<T> | (Pick<NewableFunction, 'call' | 'apply' | 'bind'> & { readonly prototype: T });
+export type InstanceOf<C> =
+  C extends Class<infer T> ? T : C extends { readonly prototype: infer T } ? T : never;
 export type Fields = Record<PropertyKey, unknown>;
 export type Keyed = Map<unknown, unknown> | Set<unknown>;
 export type AnyFunction = (this: unknown, ...args: unknown[]) => unknown;
