@@ -80,11 +80,14 @@ export class Netting {
   }
 
   private cancelsOut(signal: Signal): boolean {
+    let isCovered = false;
     for (let step: Route | undefined = signal.route; step?.below !== undefined; step = step.below) {
       const above = this.slotAt(step.node, step.key);
-      if (above !== undefined && this.isWhollyUnchanged(above)) return true;
+      isCovered ||= above !== undefined && this.isWhollyUnchanged(above);
+      // An instance counts as unchanged whatever is written to it.
+      isCovered &&= step.below.node.role.isData;
     }
-    return this.isUnchanged(this.slotOf(signal));
+    return isCovered || this.isUnchanged(this.slotOf(signal));
   }
 
   private isUnchanged(slot: Slot): boolean {

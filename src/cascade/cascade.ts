@@ -171,6 +171,10 @@ export class Cascade implements Host, Batch {
     return signal.isObserved;
   }
 
+  asItWas(signal: Signal, value: unknown): unknown {
+    return this.spanOf(signal).asItWas(signal, value);
+  }
+
   itemAfter(signal: Signal, index: number): unknown {
     return this.spanOf(signal).itemAfter(signal, index);
   }

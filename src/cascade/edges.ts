@@ -4,6 +4,7 @@ import { unwrap } from '../values/identity';
 import { isMap, isObject } from '../values/kinds';
 import { dataDescriptor } from '../values/properties';
 import { privateGettersOf } from '../watch/calls/privacy';
+import { Observation } from '../watch/edits/getter-edits';
 import type { Edit } from '../watch/node';
 import type { Batch, Signal } from '../watch/signal';
 import type { Past } from './past';
@@ -50,6 +51,11 @@ export class Span implements Batch {
     return this.lastChangesOf(object).written.size === 0;
   }
 
+  asItWas({ edit }: Signal, value: unknown): unknown {
+    if (edit instanceof Observation) return edit.picture;
+    return this.timeline.past().view(value, this.start, (edit as Edit).node.role.watcher);
+  }
+
   itemAfter({ edit }: Signal, index: number): unknown {
     const { node, position } = edit as Edit;
     return this.timeline.past().itemAt(node.raw as unknown[], position, index);
@@ -74,6 +80,7 @@ export class Span implements Batch {
 export const supposed: Batch = {
   completes: ({ state, path, previous }, _, holds) => !holds(withValueAt(state, path, previous) as object),
   isAlone: () => true,
+  asItWas: (_, value) => value,
   itemAfter: () => undefined,
 };
 

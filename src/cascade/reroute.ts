@@ -1,8 +1,4 @@
-import { itemAt } from '../values/contents';
-import { equal, sameSlots } from '../values/equal';
-import { unwrap } from '../values/identity';
-import { isKeyed, isObject } from '../values/kinds';
-import { step } from '../values/paths';
+import { sameSlots } from '../values/equal';
 import type { Edit } from '../watch/node';
 import { stillLeads } from '../watch/routes';
 import { type Signal, signalOf } from '../watch/signal';
@@ -28,7 +24,7 @@ export function rerouted(signals: readonly Signal[]): Signal[] {
 
 function toldAnew(signals: readonly Signal[]): Signal[] {
   const { edit, previous, cause, writer, depth } = signals[0] as Signal & { edit: Edit };
-  const told = signals.filter((signal) => !hasMoved(signal) || isStillTrue(signal));
+  const told = signals.filter((signal) => !hasMoved(signal));
   const losers = new Set(signals.filter(hasMoved).map(({ object }) => object));
   const known = told.filter(({ object }) => losers.has(object));
   for (const route of (edit.node.role.watcher as Watcher).routesOf(edit)) {
@@ -38,13 +34,4 @@ function toldAnew(signals: readonly Signal[]): Signal[] {
     told.push(Object.assign(signal, { previous, cause, writer, depth, formerly: signals[0] }));
   }
   return told;
-}
-
-/** What took the old place may hold the same value. The move alone would then not show that the place changed. */
-function isStillTrue({ state, path, value, values }: Signal): boolean {
-  const found = path.reduce<unknown>((holder, key) => {
-    const raw = unwrap(holder);
-    return isObject(raw) && isKeyed(raw) ? itemAt(raw, unwrap(key)) : step(raw, key as PropertyKey);
-  }, state);
-  return equal(found, value, { values });
 }

@@ -23,13 +23,22 @@ export function compileName(name: Attribute): Test<Occurrence> {
     }
     const rest = segments.slice(path.length);
     if (rest.length === 0) return true;
-    return splice ? spliceDiffers(occurrence, splice, rest) : differs(previous, value, rest, occurrence);
+    if (splice) return spliceDiffers(occurrence, splice, rest);
+    if (typeof path.at(-1) === 'number') return stepDiffers(previous, value, rest, occurrence);
+    return differs(occurrence.asItWas(unwrap(previous)), unwrap(value), rest, occurrence);
   };
 }
 
-function differs(before: unknown, after: unknown, [segment, ...rest]: Segments, subject: Subject): boolean {
-  if (segment === undefined) return !equal(before, after, { values: subject.values, isOrdered: true });
+/** The changes of a collection are not merged, so what one takes out may have come in, or been written to, just before. */
+function stepDiffers(before: unknown, after: unknown, segments: Segments, change: Occurrence): boolean {
   const [a, b] = [unwrap(before), unwrap(after)];
+  if (differs(a, b, segments, change)) return true;
+  const earlier = change.asItWas(a);
+  return earlier !== a && differs(earlier, b, segments, change);
+}
+
+function differs(a: unknown, b: unknown, [segment, ...rest]: Segments, subject: Subject): boolean {
+  if (segment === undefined) return !equal(a, b, { values: subject.values, isOrdered: true });
   if (segment !== '*') return differs(stepIfPossible(a, segment), stepIfPossible(b, segment), rest, subject);
   const keys = new Set([...itemKeys(a), ...itemKeys(b)]);
   return [...keys].some((key) => differs(itemOf(a, key), itemOf(b, key), rest, subject));
@@ -59,15 +68,22 @@ function spliceDiffers(change: Occurrence, { index, removed, added }: Splice, se
   const [segment, ...rest] = segments;
   if (isMap(collection)) {
     const asMap = (entries: readonly unknown[]): object => new Map(entries as [unknown, unknown][]);
-    return differs(asMap(removed), asMap(added), segments, change);
+    return stepDiffers(asMap(removed), asMap(added), segments, change);
   }
   const position = typeof segment === 'string' && Array.isArray(collection) ? Number(segment) : Number.NaN;
   if (Number.isNaN(position)) {
-    return segment === 'size' ? removed.length !== added.length : differs(removed, added, segments, change);
+    return segment === 'size'
+      ? removed.length !== added.length
+      : stepDiffers(removed, added, segments, change);
   }
   if (position < index) return false;
   const offset = position - index;
   const before =
     offset < removed.length ? removed[offset] : change.itemAfter(position - removed.length + added.length);
-  return differs(before, offset < added.length ? added[offset] : change.itemAfter(position), rest, change);
+  return stepDiffers(
+    before,
+    offset < added.length ? added[offset] : change.itemAfter(position),
+    rest,
+    change,
+  );
 }

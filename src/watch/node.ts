@@ -50,6 +50,8 @@ export interface Sink {
   /** Whether anything could hear of a change of an attribute. */
   mayHear(node: Node, key: PropertyKey): boolean;
   announcesUnchanged(): boolean;
+  /** Hears of data that came with an assignment, and that nothing held before. */
+  noteNew(node: Node): void;
   transaction<R>(fn: () => R): R;
 }
 

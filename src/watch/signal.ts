@@ -12,6 +12,8 @@ export interface Batch {
   completes(signal: Signal, attributes: readonly Attribute[], holds: (state: object) => boolean): boolean;
   /** Whether only getters tell of a change of the signal's object. */
   isAlone(signal: Signal): boolean;
+  /** A value as it was when the batch began. */
+  asItWas(signal: Signal, value: unknown): unknown;
   /** What an array held at an index right after the signal's edit. */
   itemAfter(signal: Signal, index: number): unknown;
 }
@@ -55,6 +57,10 @@ export class Signal implements Occurrence {
 
   get isAlone(): boolean {
     return this.batch?.isAlone(this) ?? true;
+  }
+
+  asItWas(value: unknown): unknown {
+    return this.batch === undefined || !isObject(value) ? value : this.batch.asItWas(this, value);
   }
 
   itemAfter(index: number): unknown {

@@ -64,3 +64,10 @@ export async function isCollected(ref: WeakRef<object>) {
   }
   return false;
 }
+
+/** What a new rule hears, as `[path, previous, value]`. */
+export function heardBy(scope) {
+  const heard = [];
+  scope.do(({ path, previous, value }) => heard.push([path.map(String).join('.'), previous, value]));
+  return heard;
+}

@@ -50,6 +50,8 @@ export interface Difference {
   readonly beyond: readonly unknown[];
   readonly previous: unknown;
   readonly value: unknown;
+  /** What `previous` looked like then. */
+  readonly picture: unknown;
 }
 
 export interface Observer {
@@ -62,15 +64,17 @@ export interface Observer {
 /** A change of what a named getter gives. It writes nothing but the observer's memory. */
 export class Observation extends PropertyEdit {
   readonly beyond: readonly unknown[];
+  readonly picture: unknown;
 
   constructor(
     private readonly observer: Observer,
     readonly before: Sighting,
     private readonly after: Sighting,
-    { beyond, previous, value }: Difference,
+    { beyond, previous, value, picture }: Difference,
   ) {
     super(observer.node, observer.key, previous, value);
     this.beyond = beyond;
+    this.picture = picture;
     this.derivedBy = observer;
   }
 
@@ -85,7 +89,12 @@ export class Observation extends PropertyEdit {
 
   override inverse(): Edit {
     const { observer, before, after, beyond, previous, value } = this;
-    return new Observation(observer, after, before, { beyond, previous: value, value: previous });
+    return new Observation(observer, after, before, {
+      beyond,
+      previous: value,
+      value: previous,
+      picture: value,
+    });
   }
 
   override rebased(): Edit {

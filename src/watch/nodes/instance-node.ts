@@ -105,6 +105,7 @@ export class InstanceNode extends ObjectNode implements Instance {
   private readGetter(key: string | symbol, receiver: unknown): unknown {
     const { raw, privacy } = this;
     privacy.tryGetter(key, raw);
+    this.role.watcher.catchUp(this);
     if (!privacy.isPrivate) {
       try {
         return this.present(key, Reflect.get(raw, key, receiver));

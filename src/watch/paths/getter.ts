@@ -18,6 +18,7 @@ export function namedGetterOf(node: Node | undefined, key: PropertyKey): NamedGe
 export class NamedGetter extends Reader implements Observer {
   sighting = UNSEEN;
   private isStale = true;
+  private isRunning = false;
   /** Whether any of the writes that it has yet to look at was announced. */
   private isLoud = false;
 
@@ -41,7 +42,8 @@ export class NamedGetter extends Reader implements Observer {
   }
 
   invalidate({ quiet }: Cause): void {
-    if (this.node.role.watcher.isClosed) return;
+    // What it writes itself, such as a cache, is no reason to run again.
+    if (this.isRunning || this.node.role.watcher.isClosed) return;
     this.isLoud ||= !quiet;
     if (!this.isStale) this.node.role.reads.agenda.observers.push(this);
     this.isStale = true;
@@ -72,15 +74,17 @@ export class NamedGetter extends Reader implements Observer {
       this.release();
       return;
     }
+    const isQuiet = !this.isLoud;
+    this.isStale = this.isLoud = false;
+    this.isRunning = true;
     const run = reads.record((): Sighting => {
       const value = (node.proxy as Fields)[key];
       return { value, picture: pictureOf(value, trails, values) };
     });
+    this.isRunning = false;
     this.dependOn(run.sources);
     // A getter that has no answer yet is no reason for a write to fail.
     const after = run.thrown ? { ...UNSEEN } : (run.value as Sighting);
-    const isQuiet = !this.isLoud;
-    this.isStale = this.isLoud = false;
     const differences = this.hasLooked ? differencesOf(before.picture, after.picture, trails, values) : [];
     if (differences.length === 0) this.sighting = after;
     for (const difference of differences) {

@@ -107,7 +107,7 @@ export function differencesOf(
   }
   if (equal(before, after, { values, isOrdered: true, mayReplace })) return [];
   const [previous, value] = [modelOf(before), modelOf(after)];
-  return [{ beyond, previous: previous === value ? before : previous, value }];
+  return [{ beyond, previous: previous === value ? before : previous, value, picture: before }];
 }
 
 /** The keys of two pieces, if they show one object, or data that is laid out alike. */

@@ -1,0 +1,27 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import { expect, test } from 'vitest';
+
+const source = join(import.meta.dirname, '../src');
+
+/** The folders of `src`, or the files directly in it, that a folder imports from. */
+function importsOf(folder) {
+  const files = readdirSync(join(source, folder), { recursive: true }).filter((name) => name.endsWith('.ts'));
+  const targets = files.flatMap((name) => {
+    const file = join(source, folder, name);
+    const paths = [...readFileSync(file, 'utf8').matchAll(/from '(\.[^']*)'/g)].map(([, path]) => path);
+    return paths.map((path) => relative(source, join(dirname(file), path)).split(sep)[0]);
+  });
+  return [...new Set(targets)].filter((target) => target !== folder).sort();
+}
+
+const CORE = ['values', 'reads', 'filters', 'watch', 'rules', 'cascade', 'explain', 'immutable', 'engine'];
+
+test.each(CORE)('%s imports only from the folders before it', (folder) => {
+  const before = CORE.slice(0, CORE.indexOf(folder));
+  expect(importsOf(folder).filter((target) => !before.includes(target))).toEqual([]);
+});
+
+test('the layers reach the core through its one interface', () => {
+  expect([importsOf('machine'), importsOf('sql')]).toEqual([['layer'], ['layer', 'machine']]);
+});
