@@ -1,6 +1,7 @@
 import type { Attribute } from '../filters/change';
 import type { Reads } from '../reads/reads';
 import { type Host, Pass } from '../rules/pass';
+import type { Candidates } from '../rules/plan';
 import type { RuleNode, RuleSet } from '../rules/rule';
 import { isDate, isObject } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';
@@ -71,7 +72,7 @@ export class Cascade implements Host, Batch {
   }
 
   receive(signal: Signal): void {
-    this.adopt(signal);
+    if (this.cause !== undefined) this.adopt(signal);
     signal.batch = this;
     this.append(signal);
     this.surroundings.tracer?.wrote(signal);
@@ -79,17 +80,13 @@ export class Cascade implements Host, Batch {
 
   /** Ends a batch of writes, made in the pass of `cause`: their readers catch up, and those that cancel out go. */
   closeBatch(cancels: boolean, cause?: Signal, since?: number): void {
-    const { batchStart, beforeBatch, surroundings } = this;
+    const { surroundings } = this;
     surroundings.unfinished?.();
     if (surroundings.reads.isBehind) this.settleReaders(cause);
     const { position } = this.journal;
-    if (position === batchStart) return;
-    const first = beforeBatch === undefined ? this.first : beforeBatch.next;
-    const needsNetting =
-      cancels && first !== undefined && !areDistinctAndSimple(this.journal.latest, batchStart);
-    if (needsNetting || first !== this.last || position > batchStart + 1)
-      this.regroup(first, needsNetting, since);
-    else if (first?.cause !== undefined) this.checkLimits(first, 1);
+    if (position === this.batchStart) return;
+    // A lone write from outside, as most are, has nothing to be weighed against.
+    if (cancels || position > 1 || this.first !== this.last) this.weighBatch(cancels, since);
     this.beforeBatch = this.last;
     this.batchStart = position;
     if (surroundings.newcomers.length > 0) surroundings.newcomers.length = 0;
@@ -97,15 +94,18 @@ export class Cascade implements Host, Batch {
 
   /** Gives each queued change its pass, first in first out. */
   drain(): void {
+    const { publisher, reads, rules, tracer } = this.surroundings;
     for (let signal = this.first; signal !== undefined; signal = signal.next) {
-      this.surroundings.publisher.noteListeners(signal);
-      if (!this.runsRules) this.surroundings.tracer?.offered(signal);
-      else {
-        // The clock is read only where a stamp may be feeding on itself.
-        const since = isObject(signal.value) && isDate(signal.value) ? Date.now() : undefined;
-        this.offer(signal);
-        this.closeBatch(true, signal, since);
+      publisher.noteListeners(signal);
+      const candidates = this.runsRules && rules.size > 0 ? rules.select(signal) : undefined;
+      if (candidates === undefined || candidates.rules.length === 0) {
+        tracer?.offered(signal);
+        continue;
       }
+      // The clock is read only where a stamp may be feeding on itself.
+      const since = isObject(signal.value) && isDate(signal.value) ? Date.now() : undefined;
+      this.offer(signal, undefined, candidates);
+      if (this.journal.position > this.batchStart || reads.isBehind) this.closeBatch(true, signal, since);
     }
   }
 
@@ -113,7 +113,7 @@ export class Cascade implements Host, Batch {
   apply(signal: Signal, fired: RuleNode[], only?: RuleNode): RuleNode | undefined {
     this.adopt(signal);
     this.checkLimits(signal, 0);
-    return this.offer(signal, fired, only);
+    return this.offer(signal, fired, undefined, only);
   }
 
   savepoint(): Savepoint {
@@ -185,6 +185,15 @@ export class Cascade implements Host, Batch {
     return new Span(this.journal, position - 1, position, [signal]);
   }
 
+  private weighBatch(cancels: boolean, since: number | undefined): void {
+    const { batchStart, beforeBatch, journal } = this;
+    const first = beforeBatch === undefined ? this.first : beforeBatch.next;
+    const needsNetting = cancels && first !== undefined && !areDistinctAndSimple(journal.latest, batchStart);
+    if (needsNetting || first !== this.last || journal.position > batchStart + 1)
+      this.regroup(first, needsNetting, since);
+    else if (first?.cause !== undefined) this.checkLimits(first, 1);
+  }
+
   private settleReaders(cause: Signal | undefined): void {
     this.cause = cause;
     try {
@@ -202,18 +211,24 @@ export class Cascade implements Host, Batch {
     signal.depth = cause.depth + 1;
   }
 
-  private offer(signal: Signal, fired?: RuleNode[], only?: RuleNode): RuleNode | undefined {
-    const { cause, writer, surroundings } = this;
+  private offer(
+    signal: Signal,
+    fired?: RuleNode[],
+    to?: Candidates<RuleNode>,
+    only?: RuleNode,
+  ): RuleNode | undefined {
+    const { cause, writer } = this;
+    const { rules, tracer } = this.surroundings;
     const pass = new Pass(signal, this, fired);
-    surroundings.tracer?.offered(signal);
+    tracer?.offered(signal);
     this.cause = signal;
     try {
-      if (only === undefined) pass.offerTo(surroundings.rules);
+      if (only === undefined) pass.offerTo(rules, to ?? rules.select(signal));
       else pass.offerToOnly(only);
     } finally {
       this.cause = cause;
       this.writer = writer;
-      surroundings.tracer?.passed(signal, pass);
+      tracer?.passed(signal, pass);
     }
     return pass.stoppedBy;
   }
@@ -222,7 +237,6 @@ export class Cascade implements Host, Batch {
     if (this.last === undefined) this.first = signal;
     else this.last.next = signal;
     this.last = signal;
-    signal.next = undefined;
   }
 
   private truncateAfter(last: Signal | undefined): void {
@@ -246,6 +260,7 @@ export class Cascade implements Host, Batch {
     this.truncateAfter(this.beforeBatch);
     for (const signal of signals) {
       signal.batch = batch;
+      signal.next = undefined;
       this.append(signal);
       if (signal.cause !== undefined) this.checkLimits(signal, 1);
     }

@@ -1,5 +1,4 @@
 import { Observable, type Subscriber } from 'rxjs';
-import type { Attribute } from '../filters/change';
 import { Reads } from '../reads/reads';
 import type { RuleNode, RuleSet } from '../rules/rule';
 import { RuleIndex } from '../rules/rule-index';
@@ -27,6 +26,7 @@ export class Scheduler implements Outlet, Surroundings {
   newcomers: Node[] = [];
   unfinished: (() => void) | undefined = undefined;
   reactions = 0;
+  isHost = false;
   tracer: Tracer | undefined = undefined;
   cascade: Cascade | undefined = undefined;
 
@@ -48,7 +48,7 @@ export class Scheduler implements Outlet, Surroundings {
     const isFirst = this.cascade === undefined;
     this.cascade ??= new Cascade(this);
     this.cascade.journal.record(edit);
-    if (edit.quiet) this.tracer?.wroteQuietly(edit, this.cascade.cause);
+    if (this.tracer !== undefined && edit.quiet) this.tracer.wroteQuietly(edit, this.cascade.cause);
     return isFirst;
   }
 
@@ -72,16 +72,7 @@ export class Scheduler implements Outlet, Surroundings {
 
   mayHear({ proxy, state, role }: Node, key: PropertyKey): boolean {
     if (this.tracer !== undefined || this.publisher.isHeard()) return true;
-    const change = new Signal(
-      proxy,
-      state,
-      role.prototype,
-      key as Attribute,
-      [key],
-      undefined,
-      undefined,
-      this.values,
-    );
+    const change = new Signal(proxy, state, role.prototype, [key], undefined, undefined, this.values);
     return this.rules.mayMatch(change);
   }
 

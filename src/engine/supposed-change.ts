@@ -1,5 +1,4 @@
 import { supposed } from '../cascade/edges';
-import type { Attribute } from '../filters/change';
 import type { ChangeArguments } from '../rules/rule';
 import { UsageError } from '../values/errors';
 import { isNil, isObject } from '../values/kinds';
@@ -23,8 +22,7 @@ export function supposedChange(
   const state = nodeOf(object)?.state ?? object;
   const prototype: object | null = Object.getPrototypeOf(state);
   const { 0: attribute, 1: previous, 2: value } = args;
-  if (isNil(attribute))
-    return new Signal(object, state, prototype, undefined, NO_PATH, previous, value, values);
+  if (isNil(attribute)) return new Signal(object, state, prototype, NO_PATH, previous, value, values);
   if (typeof attribute !== 'string' && typeof attribute !== 'symbol') {
     throw new UsageError(
       `The second argument of ${method} must be an attribute name, but is ${show(attribute)}. For a list, write list.forEach((item) => engine.apply(item)).`,
@@ -35,7 +33,6 @@ export function supposedChange(
     object,
     state,
     prototype,
-    path[0] as Attribute,
     path,
     previous,
     args.length > 2 ? value : readerOf(attribute)(object),

@@ -23,7 +23,7 @@ export class DraftWatcher extends Watcher {
   }
 
   /** A copy has no private members, and the arrow functions among its attributes would write to the base. */
-  override call(node: Node, fn: AnyFunction, owner: object | undefined, args: unknown[]): unknown {
+  call(node: Node, fn: AnyFunction, owner: object | undefined, args: unknown[]): unknown {
     const refuse = (reason: string): never => {
       throw new UsageError(
         `${classNameOf(node.raw)}.${fn.name} ${reason}, so it cannot run on a draft. Assign to the draft's attributes instead.`,

@@ -41,8 +41,8 @@ export class Reads {
   constructor(private readonly within: (fn: () => void) => void) {}
 
   get isBehind(): boolean {
-    const { fresh, providers, observers } = this.agenda;
-    return fresh.length + providers.length + observers.length > 0;
+    const { fresh, observers } = this.agenda;
+    return this.isAlert || fresh.length > 0 || observers.length > 0;
   }
 
   /** Call it before the read is made. */

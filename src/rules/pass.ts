@@ -6,6 +6,7 @@ import { UsageError } from '../values/errors';
 import { isThenable } from '../values/kinds';
 import { byTurn } from './branch';
 import { isInterested } from './interest';
+import type { Candidates } from './plan';
 import { newestRuleId, type RuleNode, type RuleSet } from './rule';
 
 /** What a pass needs from the cascade that it runs in. */
@@ -32,9 +33,9 @@ export class Pass {
     private readonly fired?: RuleNode[],
   ) {}
 
-  offerTo(siblings: RuleSet): void {
+  offerTo(siblings: RuleSet, candidates: Candidates<RuleNode>): void {
     const { occurrence } = this;
-    let selection = siblings.select(occurrence);
+    let selection = candidates;
     let { rules } = selection;
     for (let i = 0; i < rules.length; i++) {
       const rule = rules[i] as RuleNode;
@@ -61,7 +62,7 @@ export class Pass {
   private fire(rule: RuleNode): void {
     if (rule.once) this.host.spend(rule);
     if (rule.children === undefined) this.run(rule);
-    else this.offerTo(rule.children);
+    else this.offerTo(rule.children, rule.children.select(this.occurrence));
   }
 
   private run(rule: RuleNode): void {

@@ -1,5 +1,4 @@
-import { forEachItem, hasEntry, itemAt } from '../values/contents';
-import { isSet } from '../values/kinds';
+import { forEachItem } from '../values/contents';
 import { WeakLinks } from '../values/weak-links';
 import type { Node } from './node';
 import { Places } from './places';
@@ -26,9 +25,9 @@ export function refTo(node: Node): WeakRef<Node> {
   return places.ref;
 }
 
-export function holds({ raw }: Node, key: unknown, child: Node): boolean {
-  const item = itemAt(raw, key);
-  return item === child.raw || item === child.proxy || (isSet(raw) && hasEntry(raw, child.proxy));
+export function holds(holder: Node, key: unknown, child: Node): boolean {
+  const item = holder.itemAt(key);
+  return item === child.raw || (item !== undefined && item === child.proxy);
 }
 
 function keysIn({ places }: Node, ref: WeakRef<Node> | undefined): unknown[] {

@@ -50,12 +50,12 @@ export abstract class NodeStore {
       if (traits !== undefined) node.role = node.role.with({ traits: { ...node.role.traits, ...traits } });
       return node;
     }
-    const role = this.roleForRoot(raw, traits && { ...node?.role.traits, ...traits });
+    const role = this.roleForRoot(raw, traits ?? node?.role.traits);
     // A subclass of Array or Map can be watched as an instance, which its node as data cannot be.
     if (!role.isData) node = this.dormant.get(raw);
     if (node === undefined) node = role.isData ? new ObjectNode(raw, role) : new InstanceNode(raw, role);
     else {
-      node.role = node.role.traits && !traits ? role.with({ traits: node.role.traits }) : role;
+      node.role = node.role.traits ? role.with({ traits: { ...node.role.traits, ...traits } }) : role;
       reviveDeadEnds(node);
     }
     this.nodes.set(raw, node);

@@ -63,7 +63,7 @@ export interface Registry {
   /** Whether its work is done, so that its readers are to run no more. */
   readonly isClosed: boolean;
   /** While a method may yet have to be called again: where its edits are collected. */
-  attempt: { readonly reactions: number; note(edit: Edit): void } | undefined;
+  attempt: { note(edit: Edit): void } | undefined;
   /** While a method runs against an original: what a read of a watched instance gives it. */
   admit: ((node: Node) => object) | undefined;
   find(value: unknown): Node | undefined;
@@ -83,14 +83,8 @@ export interface Registry {
   catchUp(node: Node): void;
   /** The same for conclusions, if one is about this attribute. */
   expect(node: Node, key: PropertyKey): void;
-  /** Calls a function of an instance. `usual` does that in the usual way. */
-  call(
-    node: Node,
-    fn: AnyFunction,
-    owner: object | undefined,
-    args: unknown[],
-    usual: () => unknown,
-  ): unknown;
+  /** Takes over the calls of an instance's functions. `owner` is the prototype that declares one, if any does. */
+  call?(node: Node, fn: AnyFunction, owner: object | undefined, args: unknown[]): unknown;
   announce(edit: Edit): void;
   /** Takes note of an edit that is not to be announced or undone. */
   track(edit: Edit): void;
@@ -111,6 +105,7 @@ export interface Traits {
 /** What a node is to its watcher. It never changes, so that nodes which are alike can share one. */
 export class Role {
   readonly reads: Reads;
+  readonly values: ValueClasses;
   /** Whether what is read from the node takes on its traits. */
   readonly passesOn: boolean;
   private successor: Role | undefined = undefined;
@@ -128,6 +123,7 @@ export class Role {
     readonly traits?: Traits,
   ) {
     this.reads = watcher.sink.reads;
+    this.values = watcher.sink.values;
     this.passesOn = traits?.isDeep === true || traits?.keeper !== undefined;
   }
 
@@ -151,6 +147,8 @@ export interface Node<T extends object = object> extends Wrapper, Readable {
   readonly state: T;
   role: Role;
   places: Places<Node> | undefined;
+  /** What the original holds at a key. */
+  itemAt(key: unknown): unknown;
   /** Hears of each write to one of its own properties. */
   noteWrite?(key: PropertyKey, value: unknown, isGone: boolean): void;
   /** Hears of each change of a Map or a Set: of the given keys in turn, or else of all. */

@@ -20,6 +20,7 @@ export interface Batch {
 
 /** A change on its way through the engine, from the proxy to the commit. */
 export class Signal implements Occurrence {
+  readonly attribute: Attribute | undefined;
   edit: Edit | undefined = undefined;
   /** Set for a change beneath an attribute. */
   route: Route | undefined = undefined;
@@ -40,12 +41,13 @@ export class Signal implements Occurrence {
     readonly object: object,
     readonly state: object,
     readonly prototype: object | null,
-    readonly attribute: Attribute | undefined,
     readonly path: readonly unknown[],
     public previous: unknown,
     public value: unknown,
     readonly values: ValueClasses,
-  ) {}
+  ) {
+    this.attribute = path[0] as Attribute | undefined;
+  }
 
   get splice(): Splice | undefined {
     return this.edit?.splice;
@@ -80,32 +82,36 @@ export class Signal implements Occurrence {
 
 /** An edit as a change of one watched object. Only an edit beneath its own attributes needs a route. */
 export function signalOf(edit: Edit, owner: Node, route?: Route): Signal {
-  const { previous, value, splice } = edit;
   const path = route === undefined ? [edit.key] : pathOf(route);
   const signal = new Signal(
     owner.proxy,
     owner.state,
     owner.role.prototype,
-    path[0] as Attribute,
     path,
-    previous,
-    value,
-    owner.role.watcher.sink.values,
+    edit.previous,
+    edit.value,
+    owner.role.values,
   );
   signal.edit = edit;
   if (route?.below !== undefined) signal.route = route;
+  if (edit.derivedBy !== undefined || isObject(edit.previous) || isObject(edit.value))
+    addDetails(signal, edit, path);
+  return signal;
+}
+
+function addDetails(signal: Signal, edit: Edit, path: unknown[]): void {
+  const { node, previous, value, splice } = edit;
   if (edit instanceof Observation) {
     signal.isObserved = true;
     path.push(...edit.beyond);
-    return signal;
+    return;
   }
-  if (isObject(previous)) signal.previous = viewIn(edit.node, previous);
-  if (isObject(value)) signal.value = viewIn(edit.node, value);
+  if (isObject(previous)) signal.previous = viewIn(node, previous);
+  if (isObject(value)) signal.value = viewIn(node, value);
   if (splice !== undefined) {
-    signal.added = viewsOf(edit.node, surplus(splice.added, splice.removed));
-    signal.removed = viewsOf(edit.node, surplus(splice.removed, splice.added));
+    signal.added = viewsOf(node, surplus(splice.added, splice.removed));
+    signal.removed = viewsOf(node, surplus(splice.removed, splice.added));
   }
-  return signal;
 }
 
 function viewIn(edited: Node, value: object): unknown {
@@ -114,7 +120,8 @@ function viewIn(edited: Node, value: object): unknown {
 
 function viewsOf(edited: Node, items: unknown[]): unknown[] {
   const { watcher } = edited.role;
-  if (!isMap(edited.raw)) return items.some(isObject) ? items.map((item) => watcher.view(item)) : items;
+  if (!items.some(isObject)) return items;
+  if (!isMap(edited.raw)) return items.map((item) => watcher.view(item));
   return (items as Entry[]).map(([key, value]) => [watchedFormOf(edited, key), watcher.view(value)]);
 }
 

@@ -1,6 +1,5 @@
 import type { Observer } from 'rxjs';
 import { HIDDEN } from '../reads/source';
-import type { AnyFunction } from '../values/kinds';
 import { showPath } from '../values/show';
 import { Observation } from './edits/getter-edits';
 import { placesOf } from './links';
@@ -18,7 +17,8 @@ export interface Outlet extends Sink {
   record(edit: Edit): boolean;
   settle(): void;
   abort(error: unknown): void;
-  /** Hears of each object that becomes watched. */
+  /** Whether it wants to hear of each object that becomes watched. */
+  readonly isHost: boolean;
   welcome(node: Node): void;
   expect(node: Node, key: PropertyKey): void;
 }
@@ -42,24 +42,13 @@ export class Watcher extends NodeStore implements Registry {
     this.follower = new Follower(trails, (holder, key, value) => this.reach(holder, key, value));
   }
 
-  call(
-    _node: Node,
-    _fn: AnyFunction,
-    _owner: object | undefined,
-    _args: unknown[],
-    usual: () => unknown,
-  ): unknown {
-    return usual();
-  }
-
   expect(node: Node, key: PropertyKey): void {
     this.sink.expect(node, key);
   }
 
   catchUp(start: Node, meetsInstance = !start.role.isData): boolean {
     const { follower, trails } = this;
-    if (start.role.version === trails.version && !(meetsInstance && follower.postponed.size > 0))
-      return false;
+    if (start.role.version === trails.version && !(meetsInstance && follower.hasPostponed)) return false;
     const behind = new Set([start]);
     for (const node of behind) {
       for (const [holder] of placesOf(node)) if (holder.role.version !== trails.version) behind.add(holder);
@@ -76,21 +65,20 @@ export class Watcher extends NodeStore implements Registry {
   }
 
   announce(edit: Edit): void {
-    const { sink, attempt } = this;
+    const { sink } = this;
     const { node } = edit;
-    sink.unfinished?.();
-    if (this.isBehind(node)) this.catchUpBefore(edit);
-    edit.quiet ||= this.isMuted;
-    if (sink.reads.run !== undefined) noteWriteByReader(sink.reads.run, edit);
+    if (this.isMuted || sink.reads.isAlert || sink.unfinished !== undefined || this.isBehind(node))
+      this.lookAhead(edit);
     const isFirst = sink.record(edit);
-    if (attempt?.reactions === sink.reactions && edit.derivedBy === undefined) attempt.note(edit);
+    this.attempt?.note(edit);
     try {
       edit.track();
       if (!edit.quiet) {
-        if (node.role.isRoot && !node.places?.isHeld) this.emit(edit, node);
+        if (node.places === undefined && node.role.traits === undefined && node.role.isRoot)
+          sink.signals$.next(signalOf(edit, node));
         else this.emitToOwners(edit);
       }
-      this.spread(edit);
+      if (node.sources !== undefined || this.maySpread(edit)) this.spread(edit);
     } catch (error) {
       if (isFirst) sink.abort(error);
       throw error;
@@ -139,20 +127,35 @@ export class Watcher extends NodeStore implements Registry {
 
   protected welcome(node: Node): void {
     const { sink, follower } = this;
+    const hasSteps = this.trails.version > 0 && follower.hasStepsFrom(node);
+    if (!hasSteps && !sink.isHost) return;
     sink.reads.uninterrupted(() => {
       sink.welcome(node);
-      if (this.trails.version > 0) follower.walk(() => follower.start(node));
+      if (hasSteps) follower.walk(() => follower.start(node));
     });
   }
 
   protected isBehind({ role }: Node): boolean {
-    return role.version !== this.trails.version || this.follower.postponed.size > 0;
+    return role.version !== this.trails.version || this.follower.hasPostponed;
+  }
+
+  /** What has to be done before an edit is recorded, which is seldom anything. */
+  private lookAhead(edit: Edit): void {
+    const { reads, unfinished } = this.sink;
+    unfinished?.();
+    if (this.isBehind(edit.node)) this.catchUpBefore(edit);
+    edit.quiet ||= this.isMuted;
+    if (reads.run !== undefined) noteWriteByReader(reads.run, edit);
+  }
+
+  private maySpread(edit: Edit): boolean {
+    return this.onEdit !== undefined || edit.node.role.passesOn || this.follower.concerns(edit);
   }
 
   /** A getter has to be read as it was before the write, for its change to be known. */
   private catchUpBefore(edit: Edit): void {
     const { role, raw } = edit.node;
-    if (role.isData && role.version === this.trails.version) return;
+    if (edit instanceof Observation || (role.isData && role.version === this.trails.version)) return;
     edit.inverse().applyTo(raw);
     this.catchUp(edit.node);
     edit.applyTo(raw);
@@ -173,7 +176,12 @@ export class Watcher extends NodeStore implements Registry {
   }
 
   private emitToOwners(edit: Edit): void {
-    const route = soleRouteTo(edit.node, edit.key);
+    const { node } = edit;
+    if (node.role.isRoot && !node.places?.isHeld) {
+      this.emit(edit, node);
+      return;
+    }
+    const route = soleRouteTo(node, edit.key);
     if (route !== undefined && !route.node.places?.isHeld) this.emit(edit, route.node, route);
     else for (const each of this.routesOf(edit)) this.emit(edit, each.node, each);
   }

@@ -1,7 +1,8 @@
 import { UsageError } from '../../values/errors';
 import { type AnyFunction, classNameOf, isPromise } from '../../values/kinds';
 import { revert } from '../edits/revert';
-import type { Edit, Node } from '../node';
+import type { Edit, Registry } from '../node';
+import { callOnOriginal, type Instance } from './on-original';
 import { isAboutThis } from './privacy';
 
 /** A method that writes more than this is not taken back, so that a long one keeps no list of all its writes. */
@@ -15,36 +16,42 @@ const followed = new WeakMap<Promise<unknown>, Promise<unknown>>();
  * have some, the method is called again on the original.
  */
 export class Attempt {
-  readonly reactions: number;
+  private readonly reactions: number;
   private edits: Edit[] | undefined = undefined;
   private isBeyondRecall = false;
-  private readonly outer: Node['role']['watcher']['attempt'];
+  private readonly outer: Registry['attempt'];
 
   constructor(
-    private readonly node: Node,
+    private readonly node: Instance,
     private readonly method: AnyFunction,
-    /** Notes that the class has private members. */
-    private readonly learn: () => void,
-    private readonly callAgain: () => unknown,
+    /** The prototype that declares the method. */
+    private readonly owner: object,
+    private readonly args: unknown[],
   ) {
     const { watcher } = node.role;
     this.reactions = watcher.sink.reactions;
     this.outer = watcher.attempt;
   }
 
+  /** The writes of rules and listeners are not the method's own. */
   note(edit: Edit): void {
+    if (edit.derivedBy !== undefined || this.reactions !== this.node.role.watcher.sink.reactions) return;
     this.edits ??= [];
     if (this.edits.length < MAX_EDITS) this.edits.push(edit);
     else this.isBeyondRecall = true;
-    if (this.outer?.reactions === this.reactions) this.outer.note(edit);
+    this.outer?.note(edit);
   }
 
-  run(args: unknown[]): unknown {
+  runAtomically(): unknown {
+    return this.node.role.watcher.sink.transaction(() => this.run());
+  }
+
+  run(): unknown {
     const { watcher } = this.node.role;
     let result: unknown;
     watcher.attempt = this;
     try {
-      result = this.method.apply(this.node.proxy, args);
+      result = this.method.apply(this.node.proxy, this.args);
     } catch (error) {
       watcher.attempt = this.outer;
       return this.recover(error);
@@ -66,17 +73,17 @@ export class Attempt {
   /** Taking the writes back and making them again is one batch, in which they cancel out. */
   private recover(error: unknown): unknown {
     if (!isAboutThis(error)) throw error;
-    this.learn();
+    const { node, method, owner, args } = this;
+    node.privacy.learn(owner);
     if (this.isBeyondRecall) {
       throw new UsageError(
-        `${classNameOf(this.node.raw)}.${this.method.name} needed a private member when it was too far along to be called again. From now on it works. To have that known before the first call, give the class a getter that reads a private member.`,
+        `${classNameOf(node.raw)}.${method.name} needed a private member when it was too far along to be called again. From now on it works. To have that known before the first call, give the class a getter that reads a private member.`,
         { cause: error },
       );
     }
-    const { watcher } = this.node.role;
-    return watcher.sink.transaction(() => {
+    return node.role.watcher.sink.transaction(() => {
       revert(this.edits?.toReversed() ?? [], (undoing) => undoing.node.role.watcher.announce(undoing));
-      return this.callAgain();
+      return callOnOriginal(node, { fn: method, self: node.selfFor(owner), owner, args });
     });
   }
 }

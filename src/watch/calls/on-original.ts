@@ -2,11 +2,12 @@ import { isWatched } from '../../values/identity';
 import { type AnyFunction, isPromise } from '../../values/kinds';
 import { type Node, nodeOf, watchedFormOf } from '../node';
 import type { Original } from './original';
+import type { Privacy } from './privacy';
 
 /** A watched instance, as far as calls against its original need it. */
 export interface Instance extends Node {
   readonly original: Original;
-  readonly isPrivate: boolean;
+  readonly privacy: Privacy;
   /** The object that holds the private members which the code of one of its classes uses. */
   selfFor(owner: object | undefined): object;
 }
@@ -38,14 +39,14 @@ function callAmongPeers(
     return (other as Instance).selfFor(owner);
   };
   const pass = (arg: unknown): unknown => {
-    const given = node.isPrivate ? nodeOf(arg) : undefined;
+    const given = node.privacy.isPrivate ? nodeOf(arg) : undefined;
     // It may be kept in private state from now on.
     if (given !== undefined && admit(given) !== arg && given !== node) watcher.handOut(node, arg);
     return given === undefined ? arg : admit(given);
   };
   join(node);
   const passed = args.map(pass);
-  watcher.admit = node.isPrivate ? admit : undefined;
+  watcher.admit = node.privacy.isPrivate ? admit : undefined;
   try {
     return fn.apply(self, passed);
   } finally {

@@ -6,6 +6,7 @@ import { dataDescriptor, defineOwn, ownProperty, propertyOf } from '../../values
 import { PrivateEdit } from '../edits/getter-edits';
 import { PropertyEdit } from '../edits/property-edit';
 import type { Node } from '../node';
+import { namedGetterOf } from '../paths/getter';
 import { type Privacy, privateGettersOf } from './privacy';
 import { Tap, type Tapped } from './tap';
 
@@ -80,8 +81,9 @@ export class Original {
     const { node } = this;
     for (const [key, before] of this.getters ?? []) {
       const after = this.copyOfGetter(key);
-      if (!this.isUnchanged(key, before, after))
-        node.role.watcher.announce(new PrivateEdit(node, key, before, after));
+      if (this.isUnchanged(key, before, after)) continue;
+      node.role.watcher.announce(new PrivateEdit(node, key, before, after));
+      node.role.reads.uninterrupted(() => namedGetterOf(node, key)?.acknowledge());
     }
     this.announceFields();
     node.role.watcher.stir(node);

@@ -59,6 +59,7 @@ export interface Observer {
   readonly node: Node;
   readonly key: PropertyKey;
   sighting: Sighting;
+  catchUp(): void;
 }
 
 /** A change of what a named getter gives. It writes nothing but the observer's memory. */
@@ -78,7 +79,10 @@ export class Observation extends PropertyEdit {
     this.derivedBy = observer;
   }
 
-  override applyTo(): void {}
+  /** Only an undoing is applied. More of the value may have been named since the earlier sighting. */
+  override applyTo(target: object): void {
+    if (target === this.node.raw) this.observer.catchUp();
+  }
 
   override track(): void {
     this.observer.sighting = this.after;

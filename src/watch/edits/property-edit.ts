@@ -74,8 +74,13 @@ export class PropertyEdit implements Edit {
   track(): void {
     const { node, key, value, redefinition } = this;
     if (isObject(this.previous) || isObject(value)) this.relink();
-    node.noteWrite?.(key, value, redefinition !== undefined && redefinition.after === undefined);
-    if (redefinition === undefined) return;
+    if (redefinition !== undefined) this.trackKey(redefinition);
+    else node.noteWrite?.(key, value, false);
+  }
+
+  private trackKey(redefinition: Redefinition): void {
+    const { node, key, value } = this;
+    node.noteWrite?.(key, value, redefinition.after === undefined);
     if (redefinition.after === undefined) noteKeyRemoved(node, key);
     else if (redefinition.before === undefined) noteKeyAdded(node, key, redefinition.rank);
   }

@@ -132,6 +132,7 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
   private readonly steps = new BorrowedCall();
   /** How many more writes belong to a borrowed call. They go straight to the original. */
   private writesLeft = 0;
+  private readonly isSubclassed = subclassesOf(this.raw).length > 0;
 
   override get(raw: unknown[], key: string | symbol, receiver: unknown): unknown {
     if (key === WRAPPER) return this;
@@ -144,7 +145,7 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
     this.finishBorrowedCall();
     if (key === 'length') this.steps.readLength();
     else if (key === 'constructor') this.steps.readConstructor();
-    else if (subclassesOf(raw).length > 0) {
+    else if (this.isSubclassed) {
       const added = Object.hasOwn(raw, key) ? undefined : addedMember(raw, key);
       if (added?.get !== undefined) return readOnContainer(this, key);
       if (typeof added?.value === 'function') return subclassMethod(added.value);

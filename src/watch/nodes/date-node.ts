@@ -42,6 +42,10 @@ export class DateNode implements Container<Date> {
     return this.twin;
   }
 
+  itemAt(): undefined {
+    return undefined;
+  }
+
   compareAround(change: () => void): void {
     const from = timeOf(this.raw);
     change();

@@ -18,7 +18,7 @@ const ownFunctions = new WeakMap<InstanceNode, WeakMap<AnyFunction, AnyFunction>
  * private members. A function among its own attributes may be tied to the original, and is taken to be.
  */
 export class InstanceNode extends ObjectNode implements Instance {
-  protected privacy: Privacy;
+  privacy: Privacy;
   private calls: Original | undefined = undefined;
 
   constructor(raw: object, role: Role) {
@@ -31,10 +31,6 @@ export class InstanceNode extends ObjectNode implements Instance {
     return this.calls;
   }
 
-  get isPrivate(): boolean {
-    return this.privacy.isPrivate;
-  }
-
   override get(raw: object, key: string | symbol, receiver: unknown): unknown {
     if (key === WRAPPER) return this;
     if (this.role.reads.isAlert) this.noteRead(key);
@@ -44,8 +40,14 @@ export class InstanceNode extends ObjectNode implements Instance {
     return this.present(key, Reflect.get(raw, key, receiver));
   }
 
-  override set(raw: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
+  /** What a running method has assigned to the original comes before a write through the proxy. */
+  protected override assignOther(key: string | symbol, value: unknown): boolean {
     if (this.calls?.running) this.calls.announceFields();
+    return super.assignOther(key, value);
+  }
+
+  // A trap is looked up anew for each operation, and is found sooner on the nearest prototype.
+  override set(raw: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
     return super.set(raw, key, value, receiver);
   }
 
@@ -55,13 +57,17 @@ export class InstanceNode extends ObjectNode implements Instance {
     return true;
   }
 
+  override itemAt(key: unknown): unknown {
+    return ownProperty(this.raw, key as PropertyKey)?.value;
+  }
+
   selfFor(_owner: object | undefined): object {
     return this.raw;
   }
 
   readField(key: string | symbol): unknown {
     if (this.role.reads.isAlert) this.noteRead(key);
-    return this.present(key, ownProperty(this.raw, key)?.value);
+    return this.present(key, this.itemAt(key));
   }
 
   noteWrite(key: PropertyKey, value: unknown, isGone: boolean): void {
@@ -79,8 +85,10 @@ export class InstanceNode extends ObjectNode implements Instance {
   protected override readFunction(key: string | symbol, fn: AnyFunction): unknown {
     if (key === 'constructor') return fn;
     if (Object.hasOwn(this.raw, key)) return this.mayStandIn(key) ? this.ownFunction(fn) : fn;
-    const known = methods.get(fn);
-    if (known !== undefined) return known;
+    return methods.get(fn) ?? this.methodAt(key, fn);
+  }
+
+  private methodAt(key: string | symbol, fn: AnyFunction): AnyFunction {
     const [{ value }, owner] = inherited(this.raw, key) ?? [{}];
     if (value !== fn || owner === undefined || isRootPrototype(owner)) return fn;
     return standInFor(methods, fn, (node, self, args) =>
@@ -122,23 +130,20 @@ export class InstanceNode extends ObjectNode implements Instance {
 
   private callMethod(fn: AnyFunction, owner: object, args: unknown[]): unknown {
     const { watcher, traits } = this.role;
-    const onOriginal = (): unknown => callOnOriginal(this, { fn, self: this.selfFor(owner), owner, args });
-    const attempt = (): unknown =>
-      new Attempt(this, fn, () => this.privacy.learn(owner), onOriginal).run(args);
-    return watcher.call(this, fn, owner, args, () => {
-      this.privacy.tryGetters(this.raw);
-      if (this.isPrivate) return onOriginal();
-      return traits?.isAtomic ? watcher.sink.transaction(attempt) : attempt();
-    });
+    if (watcher.call !== undefined) return watcher.call(this, fn, owner, args);
+    this.privacy.tryGetters(this.raw);
+    if (this.privacy.isPrivate) return callOnOriginal(this, { fn, self: this.selfFor(owner), owner, args });
+    const attempt = new Attempt(this, fn, owner, args);
+    return traits?.isAtomic ? attempt.runAtomically() : attempt.run();
   }
 
   private callOwn(fn: AnyFunction, given: unknown, args: unknown[]): unknown {
-    return this.role.watcher.call(this, fn, undefined, args, () => {
-      this.privacy.tryGetters(this.raw);
-      this.original.tap.keepOpen();
-      const self = given === this.proxy && this.isPrivate ? this.raw : given;
-      return callOnOriginal(this, { fn, self, owner: undefined, args });
-    });
+    const { watcher } = this.role;
+    if (watcher.call !== undefined) return watcher.call(this, fn, undefined, args);
+    this.privacy.tryGetters(this.raw);
+    this.original.tap.keepOpen();
+    const self = given === this.proxy && this.privacy.isPrivate ? this.raw : given;
+    return callOnOriginal(this, { fn, self, owner: undefined, args });
   }
 
   private ownFunction(fn: AnyFunction): AnyFunction {

@@ -105,6 +105,13 @@ export class KeyedNode implements Container<Keyed> {
     return this.twin;
   }
 
+  /** While a method of a subclass runs, a Set holds the proxies of its members. */
+  itemAt(key: unknown): unknown {
+    return (
+      itemAt(this.raw, key) ?? (isSet(this.raw) ? itemAt(this.raw, watchedFormOf(this, key)) : undefined)
+    );
+  }
+
   /** The form of a key that the collection holds, if it holds one. */
   keyIn(key: unknown): unknown {
     if (!isObject(key)) return key === 0 ? 0 : key;

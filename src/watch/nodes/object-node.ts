@@ -26,6 +26,10 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     return this.raw;
   }
 
+  itemAt(key: unknown): unknown {
+    return (this.raw as Fields)[key as PropertyKey];
+  }
+
   get(raw: T, key: string | symbol, receiver: unknown): unknown {
     if (key === WRAPPER) return this;
     if (this.role.reads.isAlert) this.noteRead(key);
@@ -160,7 +164,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
   }
 
   /** An assignment that meets a diverted property, a setter, a read-only property or none at all. */
-  private assignOther(key: string | symbol, value: unknown): boolean {
+  protected assignOther(key: string | symbol, value: unknown): boolean {
     const own = ownProperty(this.raw, key);
     if (own?.writable) {
       const edit = this.replacement(key, own.value, value);

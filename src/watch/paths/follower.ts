@@ -35,7 +35,8 @@ export class Follower {
   private readonly marks = new WeakMap<Node, readonly Mark[]>();
   private tasks: Task[] | undefined = undefined;
   /** Collections that a rule added later leads into. They are gone through once an instance is involved. */
-  readonly postponed = new WeakLinks<Node, true>();
+  private readonly postponed = new WeakLinks<Node, true>();
+  hasPostponed = false;
 
   /** `reach` gives the node of an object at a key, watching it if it is an instance. */
   constructor(
@@ -48,6 +49,15 @@ export class Follower {
     for (const root of this.trails.rootsFor(node.role.prototype)) {
       if (root.uses > 0 && root.mark.version > since) this.add([node, root, since]);
     }
+  }
+
+  /** A quick look that spares most objects a walk. */
+  hasStepsFrom({ raw, role }: Node): boolean {
+    for (const { leading, children } of this.trails.rootsFor(role.prototype)) {
+      if (leading.size > 0 || children.size > MANY_NAMES) return true;
+      for (const name of children.keys()) if (isGetter(raw, name)) return true;
+    }
+    return false;
   }
 
   /** Runs `fn`, and then all the walks that it has started. With `isLate`, none goes through a collection. */
@@ -68,6 +78,7 @@ export class Follower {
   resume(): void {
     const waiting = [...this.postponed.keys()];
     this.postponed.clear();
+    this.hasPostponed = false;
     for (const ref of waiting) {
       const node = ref.deref();
       if (node !== undefined) for (const trail of this.trailsAt(node)) this.add([node, trail]);
@@ -76,17 +87,17 @@ export class Follower {
 
   /** Whether an edit may have brought something that has to be followed. */
   concerns(edit: Edit): boolean {
-    if (edit instanceof PropertyEdit && edit.redefinition?.after?.get !== undefined) return true;
-    if (edit instanceof PrivateEdit) return true;
-    return this.trails.longNames > 0 && isObject(edit.value) && !(edit instanceof Observation);
+    const { value } = edit;
+    if (value === undefined)
+      return edit instanceof PropertyEdit && edit.redefinition?.after?.get !== undefined;
+    return (
+      this.trails.longNames > 0 &&
+      isObject(value) &&
+      !(edit instanceof Observation || edit instanceof PrivateEdit)
+    );
   }
 
-  followEdit(edit: Edit): void {
-    const { node, key, splice } = edit;
-    if (edit instanceof PrivateEdit) {
-      namedGetterOf(node, edit.key)?.acknowledge();
-      return;
-    }
+  followEdit({ node, key, splice }: Edit): void {
     for (const trail of this.trailsAt(node)) {
       if (key !== undefined) for (const step of trail.stepsFor(key)) this.take(node, key, step);
       if (splice === undefined) continue;
@@ -139,9 +150,14 @@ export class Follower {
       if (step.mark.version <= since) continue;
       if (step.segment !== '*') this.take(node, keyFor(raw, step.segment), step);
       else if (step.children.size === 0) continue;
-      else if (isLate) this.postponed.set(refTo(node), true);
+      else if (isLate) this.postpone(node);
       else forEachItem(raw, (item, key) => this.enter(node, key, item, step));
     }
+  }
+
+  private postpone(node: Node): void {
+    this.postponed.set(refTo(node), true);
+    this.hasPostponed = true;
   }
 
   private take(node: Node, key: unknown, step: Trail): void {

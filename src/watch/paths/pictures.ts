@@ -61,12 +61,22 @@ function blankFor(model: object): object {
       return new Date((model as Date).getTime());
     case 'object':
       return {};
-    default: {
-      // It compares as the instance does.
-      const copy = Object.create(Object.getPrototypeOf(model));
-      return Object.defineProperty(copy, WRAPPER, { value: { raw: unwrap(model), proxy: copy } });
-    }
+    default:
+      return likenessOf(model as Fields);
   }
+}
+
+/** It compares as the instance does, and has that answer for the attributes that it is not given. */
+function likenessOf(instance: Fields): object {
+  const raw = unwrap(instance);
+  const proxy: object = new Proxy(Object.create(Object.getPrototypeOf(raw)), {
+    get(given, key) {
+      if (key === WRAPPER) return { raw, proxy };
+      const value = Object.hasOwn(given, key) ? given[key] : instance[key];
+      return typeof value === 'function' && key !== 'constructor' ? value.bind(instance) : value;
+    },
+  });
+  return proxy;
 }
 
 function entriesIn(model: object, trails: readonly Trail[], isWhole: boolean): Iterable<[unknown, unknown]> {
@@ -115,9 +125,7 @@ function sharedKeys(before: unknown, after: unknown): unknown[] | undefined {
   if (!isObject(before) || !isObject(after) || !models.has(before) || !models.has(after)) return undefined;
   const kind = kindOf(before);
   const keysIn = (piece: object): unknown[] =>
-    keysOf(piece).flatMap((key) =>
-      key === WRAPPER ? [] : [kind === 'array' ? keyFor(piece, key as string) : key],
-    );
+    kind === 'array' ? keysOf(piece).map((key) => keyFor(piece, key as string)) : keysOf(piece);
   const [keys, others] = [keysIn(before), keysIn(after)];
   if (kind === undefined)
     return unwrap(before) === unwrap(after) ? [...new Set([...keys, ...others])] : undefined;
