@@ -14,6 +14,7 @@ test.each([
   ['validation', /800 needs approval\nquantity 5, total 200\n.*at least one item\nquantity 5, total 200$/],
   ['alarm', /^ALARM boiler: 3 readings average 93\nboiler is back to normal$/],
   ['review', /too short.*\n.*authors cannot review.*\n.*draft > inReview > accepted > published$/s],
+  ['invoice', /shipping is free\n.*total: 60.27 -> 54.243\nrefused.*limit of 50$/s],
   ['order', /: 60\n4 lamp, 8 bulb: 216\nrefused.*credit limit\n4 lamp, 8 bulb: 216$/],
 ])('the %s example prints what it should', async (name, output) => {
   expect(await printedBy(() => import(`../../examples/${name}.ts`))).toMatch(output);
