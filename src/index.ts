@@ -1,7 +1,7 @@
 export { createEngine } from './engine/engine';
 export type { Commit, Engine, EngineOptions } from './engine/engine-types';
 export type { Context, Scope } from './engine/scope-types';
-export type { Explanation, Trace } from './explain/types';
+export type { Explanation, Trace, Why } from './explain/types';
 export type { Change } from './filters/change';
 export { all, becomes, not, transition, where, within } from './filters/filters';
 export {
@@ -15,12 +15,19 @@ export {
   lte,
   noneOf,
   notNil,
+  ref,
   satisfies,
 } from './filters/patterns';
-export type { Comparison, Condition, Filter, Matcher, Pattern, Within } from './filters/types';
+export type { Comparison, Condition, Filter, Matcher, Pattern, Ref, Within } from './filters/types';
 export type { Frozen } from './immutable/frozen-types';
 export type { History } from './immutable/history';
 export type { Outcome, Rule, RuleOptions } from './rules/rule';
-export { CycleError, UsageError, VoluteError } from './values/errors';
+export {
+  type BrokenRequirement,
+  CycleError,
+  UsageError,
+  ValidationError,
+  VoluteError,
+} from './values/errors';
 export { isWatched, unwrap } from './values/identity';
 export type { WatchOptions } from './watch/watch';

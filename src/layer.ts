@@ -42,5 +42,5 @@ export {
   listOf,
 } from './values/kinds';
 export { dataDescriptor } from './values/properties';
-export { cut, quote, show, showKey } from './values/show';
+export { cut, mermaidLabel, quote, show, showKey } from './values/show';
 export { setQuietly } from './watch/quietly';

@@ -28,7 +28,7 @@ test.each([
     'src/index.ts',
     ['machine', 'sql'],
     ['immer', 'rxjs'],
-    'CycleError UsageError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil satisfies transition unwrap where within',
+    'CycleError UsageError ValidationError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil ref satisfies transition unwrap where within',
   ],
   [
     'src/machine/index.ts',

@@ -15,7 +15,18 @@ function importsOf(folder) {
   return [...new Set(targets)].filter((target) => target !== folder).sort();
 }
 
-const CORE = ['values', 'reads', 'filters', 'watch', 'rules', 'cascade', 'explain', 'immutable', 'engine'];
+const CORE = [
+  'values',
+  'reads',
+  'filters',
+  'watch',
+  'rules',
+  'cascade',
+  'conclusions',
+  'explain',
+  'immutable',
+  'engine',
+];
 
 test.each(CORE)('%s imports only from the folders before it', (folder) => {
   const before = CORE.slice(0, CORE.indexOf(folder));

@@ -25,7 +25,8 @@ export class Announcer {
   /** Commits some effects and then calls `tell`, once the commits before it have been heard. */
   commit(effects: readonly Effect[] | undefined, tell?: () => void): void {
     const deliver = (): void => {
-      for (const { commit } of effects ?? []) if (commit !== undefined) this.failures.runSafely(commit);
+      for (const { commit, rule } of effects ?? [])
+        if (commit !== undefined) this.failures.runSafely(commit, rule);
       tell?.();
     };
     if (this.waiting !== undefined) {

@@ -1,18 +1,20 @@
 import type { Attribute } from '../filters/change';
 import type { Reads } from '../reads/reads';
-import { type Host, Pass } from '../rules/pass';
+import { Pass, type Host as PassHost } from '../rules/pass';
 import type { Candidates } from '../rules/plan';
 import type { RuleNode, RuleSet } from '../rules/rule';
 import { isDate, isObject } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';
 import type { Edit, Node } from '../watch/node';
 import type { Batch, Signal } from '../watch/signal';
+import type { Welcomer } from '../watch/watcher';
 import { areDistinctAndSimple, Netting } from './cancel-out';
 import { cycleError, type Limits } from './cycle';
 import { Span } from './edges';
 import type { Failures } from './failures';
 import { Journal } from './journal';
 import { editsAfter } from './past';
+import { isTouchedBy, type Requirement } from './requirement';
 import { hasMoved, rerouted } from './reroute';
 
 /** Hears what cascades do, while a trace is being taken. */
@@ -27,6 +29,14 @@ export interface Tracer {
   undid(mark: number, error: unknown): void;
 }
 
+/** What cascades need from the rules that stand. */
+export interface Host extends Welcomer {
+  /** Draws the conclusions about any object, by all rules or by `only` one. */
+  draw(object: object, only?: RuleNode): void;
+  /** Brings out the base value of an attribute, so that an edit can be made to that. */
+  uncover(node: Node, key: PropertyKey): void;
+}
+
 /** What a cascade needs from its engine. */
 export interface Surroundings {
   readonly rules: RuleSet;
@@ -37,6 +47,8 @@ export interface Surroundings {
   readonly newcomers: Node[];
   readonly unfinished: (() => void) | undefined;
   readonly tracer: Tracer | undefined;
+  /** The conclusions and requirements, once there are any. */
+  readonly host: Host | undefined;
   readonly publisher: {
     readonly failures: Failures;
     /** Finds the scopes whose `changes$` will hear of a change. */
@@ -52,10 +64,14 @@ export interface Savepoint {
 }
 
 /** An outside write, `apply` or transaction, and all that follows from it. */
-export class Cascade implements Host, Batch {
+export class Cascade implements PassHost, Batch {
   readonly journal = new Journal();
   fate: 'committed' | 'undone' | undefined = undefined;
   runsRules = true;
+  /** The requirements that may end up broken without refusing it. */
+  excuses: ((requirement: Requirement) => boolean) | undefined = undefined;
+  /** The requirements that it has touched, and whether each was broken before. */
+  touched: Map<Requirement, boolean> | undefined = undefined;
   /** The queue, linked through the signals. Those that have had their pass stay in it until the commit. */
   first: Signal | undefined = undefined;
   /** The change whose pass is running. */
@@ -66,6 +82,8 @@ export class Cascade implements Host, Batch {
   private beforeBatch: Signal | undefined = undefined;
   private batchStart = 0;
   private changeCount = 0;
+  /** While `apply` runs on an object that nobody watches: draws its conclusions again. */
+  private redraw: (() => void) | undefined = undefined;
 
   constructor(private readonly surroundings: Surroundings) {
     this.traceStart = surroundings.tracer?.mark() ?? 0;
@@ -75,27 +93,33 @@ export class Cascade implements Host, Batch {
     if (this.cause !== undefined) this.adopt(signal);
     signal.batch = this;
     this.append(signal);
-    this.surroundings.tracer?.wrote(signal);
+    const { host, tracer } = this.surroundings;
+    host?.reach(signal.route?.node ?? (signal.edit as Edit).node, true);
+    tracer?.wrote(signal);
   }
 
   /** Ends a batch of writes, made in the pass of `cause`: their readers catch up, and those that cancel out go. */
   closeBatch(cancels: boolean, cause?: Signal, since?: number): void {
     const { surroundings } = this;
     surroundings.unfinished?.();
-    if (surroundings.reads.isBehind) this.settleReaders(cause);
+    const hasDerived = surroundings.reads.isBehind && this.settleReaders(cause);
     const { position } = this.journal;
     if (position === this.batchStart) return;
     // A lone write from outside, as most are, has nothing to be weighed against.
-    if (cancels || position > 1 || this.first !== this.last) this.weighBatch(cancels, since);
+    if (cancels || position > 1 || this.first !== this.last) this.weighBatch(cancels || hasDerived, since);
     this.beforeBatch = this.last;
     this.batchStart = position;
     if (surroundings.newcomers.length > 0) surroundings.newcomers.length = 0;
   }
 
   /** Gives each queued change its pass, first in first out. */
-  drain(): void {
+  drain(after?: Signal): void {
     const { publisher, reads, rules, tracer } = this.surroundings;
-    for (let signal = this.first; signal !== undefined; signal = signal.next) {
+    for (
+      let signal = after === undefined ? this.first : after.next;
+      signal !== undefined;
+      signal = signal.next
+    ) {
       publisher.noteListeners(signal);
       const candidates = this.runsRules && rules.size > 0 ? rules.select(signal) : undefined;
       if (candidates === undefined || candidates.rules.length === 0) {
@@ -109,11 +133,41 @@ export class Cascade implements Host, Batch {
     }
   }
 
+  /** Runs the requirements that have been touched, and gives those that refuse. */
+  check(): Requirement[] {
+    const { reads } = this.surroundings;
+    const touched = this.touched ?? new Map<Requirement, boolean>();
+    this.touched = touched;
+    // A requirement may read through an instance that nothing has drawn conclusions about yet.
+    while (reads.agenda.checks.length > 0) {
+      const { last } = this;
+      const checks = reads.agenda.checks as Requirement[];
+      for (const it of checks) if (!touched.has(it)) touched.set(it, it.isBroken);
+      reads.runAll(checks);
+      this.closeBatch(true);
+      this.drain(last);
+    }
+    return [...touched.keys()].filter((it) => {
+      const { isLate } = it;
+      it.isLate = false;
+      return (
+        it.isBroken && !this.excuses?.(it) && (!isLate || isTouchedBy(it, editsAfter(this.journal.latest, 0)))
+      );
+    });
+  }
+
   /** Runs a pass at once, for a change that is not in the queue. */
   apply(signal: Signal, fired: RuleNode[], only?: RuleNode): RuleNode | undefined {
     this.adopt(signal);
     this.checkLimits(signal, 0);
-    return this.offer(signal, fired, undefined, only);
+    const { redraw, surroundings } = this;
+    const { host } = surroundings;
+    this.redraw = host && (() => host.draw(signal.object, only));
+    try {
+      return this.offer(signal, fired, undefined, only);
+    } finally {
+      this.redraw = redraw;
+    }
   }
 
   savepoint(): Savepoint {
@@ -143,6 +197,11 @@ export class Cascade implements Host, Batch {
     this.surroundings.tracer?.fired(this.cause as Signal, rule);
   }
 
+  provide(): void {
+    if (this.redraw !== undefined) this.redraw();
+    else if (this.surroundings.reads.isAlert) this.surroundings.reads.provide();
+  }
+
   spend(rule: RuleNode): void {
     rule.isSpent = true;
     this.journal.addEffect({
@@ -154,13 +213,13 @@ export class Cascade implements Host, Batch {
   }
 
   /** An async handler may ask when the fate of its cascade is already known. */
-  afterCommit(callback: () => unknown): void {
-    if (this.fate === undefined) this.journal.addEffect({ commit: callback, isCallback: true });
-    else if (this.fate === 'committed') this.surroundings.publisher.failures.runSafely(callback);
+  afterCommit(callback: () => unknown, rule: RuleNode): void {
+    if (this.fate === undefined) this.journal.addEffect({ commit: callback, isCallback: true, rule });
+    else if (this.fate === 'committed') this.surroundings.publisher.failures.runSafely(callback, rule);
   }
 
-  follow(pending: PromiseLike<unknown>): void {
-    this.surroundings.publisher.failures.follow(pending);
+  follow(pending: PromiseLike<unknown>, rule: RuleNode): void {
+    this.surroundings.publisher.failures.follow(pending, rule);
   }
 
   completes(signal: Signal, attributes: readonly Attribute[], holds: (state: object) => boolean): boolean {
@@ -194,10 +253,16 @@ export class Cascade implements Host, Batch {
     else if (first?.cause !== undefined) this.checkLimits(first, 1);
   }
 
-  private settleReaders(cause: Signal | undefined): void {
+  /** Answers whether conclusions have written anything. */
+  private settleReaders(cause: Signal | undefined): boolean {
+    const { reads } = this.surroundings;
+    const { position } = this.journal;
     this.cause = cause;
     try {
-      this.surroundings.reads.settle();
+      reads.provide();
+      const hasConcluded = this.journal.position > position;
+      reads.settle();
+      return hasConcluded;
     } finally {
       this.cause = undefined;
     }
@@ -223,6 +288,7 @@ export class Cascade implements Host, Batch {
     tracer?.offered(signal);
     this.cause = signal;
     try {
+      if (to === undefined) this.provide();
       if (only === undefined) pass.offerTo(rules, to ?? rules.select(signal));
       else pass.offerToOnly(only);
     } finally {

@@ -8,7 +8,29 @@ import {
   type TeardownLogic,
   throwError,
 } from 'rxjs';
-import { isThenable } from '../values/kinds';
+import { VoluteError } from '../values/errors';
+import { isObject, isThenable } from '../values/kinds';
+import { show } from '../values/show';
+
+type Named = { readonly name: string };
+
+/** The error with the name of its rule in `rule`. One that cannot take that becomes the `cause` of one that can. */
+export function fromRule(error: unknown, rule: Named | undefined): unknown {
+  if (rule === undefined) return error;
+  const label = { value: rule.name, configurable: true, writable: true };
+  const isTaken = isObject(error) && 'rule' in error && !labelled.has(error);
+  if (isObject(error) && (isTaken || Reflect.defineProperty(error, 'rule', label))) {
+    if (!isTaken) labelled.add(error);
+    return error;
+  }
+  return fromRule(
+    new VoluteError(`The rule ${rule.name} failed with ${show(error)}`, { cause: error }),
+    rule,
+  );
+}
+
+/** One error may be thrown by several rules in turn. A `rule` that it has of its own is left alone. */
+const labelled = new WeakSet<object>();
 
 /** Takes the failures that have no caller to go back to, and knows what work is still under way. */
 export class Failures {
@@ -21,19 +43,19 @@ export class Failures {
     else throwError(() => error).subscribe();
   };
 
-  follow(work: PromiseLike<unknown>): void {
+  follow(work: PromiseLike<unknown>, rule?: Named): void {
     const done: Promise<void> = Promise.resolve(work)
-      .then(undefined, this.report)
+      .then(undefined, (error) => this.report(fromRule(error, rule)))
       .then(() => void this.pending.delete(done));
     this.pending.add(done);
   }
 
-  runSafely(callback: () => unknown): void {
+  runSafely(callback: () => unknown, rule?: Named): void {
     try {
       const result = callback();
-      if (isThenable(result)) this.follow(result);
+      if (isThenable(result)) this.follow(result, rule);
     } catch (error) {
-      this.report(error);
+      this.report(fromRule(error, rule));
     }
   }
 

@@ -5,14 +5,16 @@ import type { Edit } from '../watch/node';
 import type { Cascade } from './cascade';
 import { type Effect, revertSilently, undoEffects } from './journal';
 import { editsAfter } from './past';
-import type { Scheduler } from './scheduler';
+import { type Requirement, refuseIfBroken } from './requirement';
+import type { Scheduler, Taker } from './scheduler';
 
 /**
  * Keeps finished cascades from committing, for work that outlasts a synchronous call. Their writes are in
  * effect, but streams and `afterCommit` wait, and they can still be undone.
  */
-export class Hold {
+export class Hold implements Taker {
   private readonly cascades: Cascade[] = [];
+  private readonly broken = new Set<Requirement>();
   private isCapturing = false;
 
   /** Given a watched object, it also takes every cascade that changes that object. */
@@ -20,7 +22,7 @@ export class Hold {
     private readonly scheduler: Scheduler,
     private readonly object?: object,
   ) {
-    if (object !== undefined) scheduler.holds.add(this.take);
+    if (object !== undefined) scheduler.holds.add(this);
   }
 
   get size(): number {
@@ -33,13 +35,13 @@ export class Hold {
 
   /** Runs `fn` as a cascade, and holds that. */
   during<R>(fn: () => R): R {
-    this.scheduler.holds.add(this.take);
+    this.scheduler.holds.add(this);
     this.isCapturing = true;
     try {
       return this.scheduler.transaction(fn);
     } finally {
       this.isCapturing = false;
-      if (this.object === undefined) this.scheduler.holds.delete(this.take);
+      if (this.object === undefined) this.scheduler.holds.delete(this);
     }
   }
 
@@ -53,24 +55,35 @@ export class Hold {
     if (this.scheduler.cascade === undefined) this.scheduler.repair();
   }
 
+  /** Requirements wait for the end of the work, so that they never see half of it. Throws if one is broken still. */
+  check(): void {
+    refuseIfBroken(this.broken);
+  }
+
   /** Stops holding, and commits what has not been undone. */
   release(): void {
-    this.scheduler.holds.delete(this.take);
+    this.scheduler.holds.delete(this);
     for (const cascade of this.cascades.splice(0)) this.scheduler.publisher.publish(cascade);
   }
 
-  private readonly take = (cascade: Cascade): boolean => {
+  wants(cascade: Cascade): boolean {
     let isOurs = this.isCapturing;
     for (let signal = cascade.first; signal !== undefined; signal = signal.next)
       isOurs ||= signal.object === this.object;
-    return isOurs && this.cascades.push(cascade) > 0;
-  };
+    return isOurs;
+  }
+
+  take(cascade: Cascade, broken: readonly Requirement[]): void {
+    this.cascades.push(cascade);
+    for (const requirement of broken) this.broken.add(requirement);
+  }
 }
 
 /** Lazy, so that each edit is judged after the later ones have been taken back. */
 function* stillStanding(edits: readonly Edit[]): Iterable<Edit> {
   for (const edit of edits) {
+    // What follows from other writes is worked out again once those are taken back.
     if (edit instanceof Observation) continue;
-    if (edit.key === undefined || same((edit.node.proxy as Fields)[edit.key], edit.value)) yield edit;
+    if (edit.key === undefined || same((edit.node.state as Fields)[edit.key], edit.value)) yield edit;
   }
 }

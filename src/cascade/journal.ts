@@ -8,6 +8,8 @@ export interface Effect {
   readonly undo?: () => void;
   /** Whether `commit` is a user's `afterCommit` callback, and not bookkeeping. */
   readonly isCallback?: boolean;
+  /** The rule that asked for that callback. */
+  readonly rule?: { readonly name: string };
 }
 
 /** Undoes and drops all but the first `count` effects, latest first. */

@@ -7,10 +7,21 @@ import type { Edit, Node } from '../watch/node';
 import { Trails } from '../watch/paths/trails';
 import { Signal } from '../watch/signal';
 import type { Outlet } from '../watch/watcher';
-import { Cascade, type Surroundings, type Tracer } from './cascade';
+import { Cascade, type Host, type Surroundings, type Tracer } from './cascade';
 import type { Limits } from './cycle';
 import { Guards } from './guards';
 import { Publisher } from './publisher';
+import { type Requirement, refuseIfBroken } from './requirement';
+
+export type { Host };
+
+/** May take over a finished cascade, to publish or undo it later. It then answers for what that has broken. */
+export interface Taker {
+  wants(cascade: Cascade): boolean;
+  take(cascade: Cascade, broken: readonly Requirement[]): void;
+}
+
+const NONE_BROKEN: readonly Requirement[] = [];
 
 /** Runs one cascade at a time, to its commit or its rollback. */
 export class Scheduler implements Outlet, Surroundings {
@@ -18,15 +29,15 @@ export class Scheduler implements Outlet, Surroundings {
   signals$!: Subscriber<Signal>;
   readonly rules: RuleSet;
   readonly trails = new Trails();
-  readonly reads: Reads = new Reads((fn) => this.within(fn));
+  readonly reads: Reads = new Reads((fn) => this.unrefused(fn));
   readonly writeGuards = new Guards();
   readonly publisher: Publisher;
-  /** Each may take over a finished cascade, to publish or undo it later, and answers whether it did. */
-  readonly holds = new Set<(cascade: Cascade) => boolean>();
+  readonly holds = new Set<Taker>();
   newcomers: Node[] = [];
   unfinished: (() => void) | undefined = undefined;
   reactions = 0;
-  isHost = false;
+  host: Host | undefined = undefined;
+  isRepairing = false;
   tracer: Tracer | undefined = undefined;
   cascade: Cascade | undefined = undefined;
 
@@ -84,10 +95,6 @@ export class Scheduler implements Outlet, Surroundings {
     this.newcomers.push(node);
   }
 
-  welcome(_node: Node): void {}
-
-  expect(_node: Node, _key: PropertyKey): void {}
-
   /** Runs `fn` as a cascade, or as a savepoint in the one that is running. */
   transaction<R>(fn: (cascade: Cascade) => R): R {
     this.unfinished?.();
@@ -123,14 +130,23 @@ export class Scheduler implements Outlet, Surroundings {
 
   /** Runs `write` and the rules, lets `read` look at the outcome, and leaves nothing of it behind. */
   rehearse<R>(write: () => void, read: () => R): R {
+    return this.suppose((cascade) => {
+      write();
+      cascade.closeBatch(true);
+      cascade.drain();
+      refuseIfBroken(cascade.check());
+      return read();
+    });
+  }
+
+  /** Runs `fn` in a cascade of its own, whatever else is running, and takes that back. */
+  suppose<R>(fn: (cascade: Cascade) => R): R {
+    this.reads.provide();
     const { cascade: outer, newcomers } = this;
     const cascade = new Cascade(this);
     const play = (): R => {
       try {
-        write();
-        cascade.closeBatch(true);
-        cascade.drain();
-        const result = read();
+        const result = fn(cascade);
         cascade.fate = 'undone';
         cascade.journal.rewind(0, 0);
         return result;
@@ -149,41 +165,53 @@ export class Scheduler implements Outlet, Surroundings {
     }
   }
 
-  /** Once writes have been taken back, their readers catch up. Nobody hears of that. */
+  /** Once writes have been taken back, their readers catch up. Nobody hears of that, and nothing can refuse it. */
   repair(): void {
-    if (!this.reads.isBehind) return;
-    const { cascade, tracer } = this;
-    Object.assign(this, { cascade: new Cascade(this), tracer: undefined });
+    const { cascade, tracer, reads } = this;
+    if (!reads.isBehind && reads.agenda.checks.length === 0) return;
+    Object.assign(this, { cascade: new Cascade(this), tracer: undefined, isRepairing: true });
     try {
-      this.reads.settle();
+      for (reads.settle(); reads.agenda.checks.length > 0; reads.settle()) reads.runAll(reads.agenda.checks);
     } finally {
-      Object.assign(this, { cascade, tracer });
+      Object.assign(this, { cascade, tracer, isRepairing: false });
     }
   }
 
-  private within(fn: () => void): void {
-    if (this.cascade === undefined) this.transaction(fn);
-    else fn();
+  /** Runs `fn` as part of the cascade that is running, or else as one that no requirement refuses. */
+  unrefused(fn: () => void): void {
+    if (this.cascade !== undefined) fn();
+    else {
+      this.transaction((cascade) => {
+        cascade.excuses = () => true;
+        fn();
+      });
+    }
   }
 
-  private isHeld(cascade: Cascade): boolean {
-    for (const hold of this.holds) if (hold(cascade)) return true;
-    return false;
+  private takerOf(cascade: Cascade): Taker | undefined {
+    for (const taker of this.holds) if (taker.wants(cascade)) return taker;
+    return undefined;
   }
 
   private complete(cascade: Cascade, cancels: boolean): void {
+    let broken = NONE_BROKEN;
+    let taker: Taker | undefined;
     this.reactions++;
     try {
       this.publisher.checkForLoop(cascade.first?.attribute);
       cascade.closeBatch(cancels);
       cascade.drain();
+      if (this.host !== undefined && this.reads.agenda.checks.length > 0) broken = cascade.check();
+      if (this.holds.size > 0) taker = this.takerOf(cascade);
+      if (taker === undefined && broken.length > 0) refuseIfBroken(broken);
     } catch (error) {
       this.abort(error);
       this.reactions--;
       throw error;
     }
     this.cascade = undefined;
-    if (this.holds.size === 0 || !this.isHeld(cascade)) this.publisher.publish(cascade);
+    if (taker === undefined) this.publisher.publish(cascade);
+    else taker.take(cascade, broken);
     this.reactions--;
   }
 }

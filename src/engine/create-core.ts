@@ -20,7 +20,10 @@ export function createCore(scheduler: Scheduler): Core {
       ),
     testFor(filters) {
       const matches = compileFilter(parseAlternatives(filters));
-      return (object) => matches(supposedChange('attach()', scheduler.values, object, []));
+      return (object) => {
+        scheduler.reads.provide();
+        return matches(supposedChange('attach()', scheduler.values, object, []));
+      };
     },
   };
 }

@@ -1,6 +1,6 @@
 import type { Observable, ObservableInput, Subscription } from 'rxjs';
 import type { Limits } from '../cascade/cycle';
-import type { Explanation, Trace } from '../explain/types';
+import type { Explanation, Trace, Why } from '../explain/types';
 import type { Change } from '../filters/change';
 import type { Known } from '../filters/path-types';
 import type { Within } from '../filters/types';
@@ -8,6 +8,7 @@ import type { Frozen } from '../immutable/frozen-types';
 import type { History, HistoryOptions } from '../immutable/history';
 import type { Producers } from '../immutable/produce';
 import type { ChangeArguments, Outcome, Rule } from '../rules/rule';
+import type { BrokenRequirement } from '../values/errors';
 import type { AnyClass, InstanceOf } from '../values/kinds';
 import type { ValueClass } from '../values/value-classes';
 import type { WatchOptions } from '../watch/watch';
@@ -95,6 +96,15 @@ export interface Engine<T extends object = object> extends Producers {
    * @example console.log(String(engine.trace(() => { patient.fever = 'high'; })));
    */
   trace(fn: () => unknown): Trace;
+
+  /**
+   * Why an attribute has its value: the conclusion that holds, what supports that, and the conclusions that lost.
+   *
+   * @example console.log(String(engine.why(patient, 'diagnosis')));
+   */
+  why(object: T, attribute: string | symbol): Why;
+  /** Every requirement that an object breaks, watched or not. It changes nothing. */
+  validate(object: T): BrokenRequirement[];
 
   /** A frozen deep copy that shares its unchanged parts with the last one, or is the last one. */
   snapshot<O extends object>(object: O): Frozen<O>;

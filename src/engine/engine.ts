@@ -1,6 +1,9 @@
 import { Scheduler } from '../cascade/scheduler';
+import { Standing } from '../conclusions/standing';
+import { validate } from '../conclusions/validate';
 import { explain } from '../explain/explain';
 import { trace } from '../explain/trace';
+import { why } from '../explain/why';
 import { mentions } from '../filters/mentions';
 import { parseFilter } from '../filters/parse';
 import { Histories } from '../immutable/history';
@@ -54,6 +57,7 @@ export function createEngine<T extends object = object>(options: EngineOptions =
   const scheduler = new Scheduler({ depth, changes }, values, options.announceUnchanged ?? false);
   const { rules, trails, publisher } = scheduler;
   const watcher = new Watcher(scheduler, trails);
+  const standing = new Standing(scheduler, watcher);
   const snapshots = new Snapshots(watcher);
   const histories = new Histories(scheduler);
   const connections = new Connections(scheduler);
@@ -61,7 +65,9 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     rules,
     values,
     isDisposed: false,
-    noteRule: (rule, change) => noteInterest(trails, rule.chain, change),
+    noteRule: (rule, change) =>
+      rule.claim ? standing[change](rule) : noteInterest(trails, rule.chain, change),
+    withdrawing: (remove) => (scheduler.host === undefined ? remove() : scheduler.unrefused(remove)),
     applyAlone: (rule, object, change) =>
       scheduler.apply(supposedChange('apply()', values, object, change), rule),
     changesMatching: (filters) => publisher.changesMatching(filters),
@@ -69,7 +75,20 @@ export function createEngine<T extends object = object>(options: EngineOptions =
 
   function rulesAbout(subject: unknown): RuleNode[] {
     const test = mentions(parseFilter(subject));
-    return activeRules(rules).filter((rule) => rule.filters.some(test));
+    return activeRules(rules).filter((rule) => rule.mentioned.some(test));
+  }
+
+  function removeAll(doomed: RuleNode[]): RuleNode[] {
+    home.withdrawing(() => {
+      for (const rule of doomed) rule.remove();
+    });
+    return doomed;
+  }
+
+  /** In the middle of a cascade, what reads originals would otherwise see conclusions that are stale. */
+  function settled<O>(object: O): O {
+    scheduler.reads.provide();
+    return object;
   }
 
   const engine: Engine<T> = {
@@ -105,18 +124,16 @@ export function createEngine<T extends object = object>(options: EngineOptions =
       publisher.complete();
     },
 
-    explain: (object, ...change) => explain(rules, supposedChange('explain()', values, object, change)),
+    explain: (object, ...change) =>
+      explain(rules, supposedChange('explain()', values, settled(object), change)),
+    why: (object, attribute) => why(standing, object, attribute),
+    validate: (object) => validate(standing, object),
     trace: (fn) => trace(scheduler, fn),
 
-    snapshot: (object) => snapshots.take(object),
+    snapshot: (object) => snapshots.take(settled(object)),
     ...createProducers(scheduler, snapshots),
     history: (object, historyOptions) => histories.start(object, historyOptions),
   };
   offerCore(createCore(scheduler), engine, scheduler);
   return engine;
-}
-
-function removeAll(rules: RuleNode[]): RuleNode[] {
-  for (const rule of rules) rule.remove();
-  return rules;
 }

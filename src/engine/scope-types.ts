@@ -1,12 +1,13 @@
 import type { Observable } from 'rxjs';
 import type { Change } from '../filters/change';
-import type { ChangedAttribute, ChangedValue, IsUntyped, Known } from '../filters/path-types';
+import type { AttributeOf, ChangedAttribute, ChangedValue, IsUntyped, Known } from '../filters/path-types';
 import type {
   Condition,
   Filter,
   Name,
   Narrowed,
   Nothing,
+  Ref,
   State,
   Within,
   WrittenState,
@@ -28,6 +29,26 @@ export interface Context<T = object, P = never, O = T>
   /** Runs a side effect once the cascade has committed, and never if it is undone. */
   readonly afterCommit: (callback: () => unknown) => void;
 }
+
+export interface RequirementOptions extends Pick<RuleOptions, 'name' | 'replaces'> {
+  /** What a failure says. The default tells the value, and what it has to be. */
+  readonly message?: string;
+}
+
+/** For some attributes of `T`: a value, a function that works it out, or a `ref` to it. */
+export type Conclusions<T, O = T> =
+  IsUntyped<T> extends true
+    ? { readonly [name: string]: Formula<Known<O>, unknown> | Primitive | object }
+    : {
+        readonly [K in AttributeOf<T>]?:
+          | AttributeValue<T, K>
+          | Formula<O, AttributeValue<T, K>>
+          | Ref<AttributeValue<T, K>, T>;
+      };
+
+type Primitive = string | number | bigint | boolean | symbol | null | undefined;
+type Formula<O, V> = (object: O) => V;
+type AttributeValue<T, K> = T extends unknown ? T[K & keyof T] : never;
 
 type Selected<C> = C extends Within<infer T> ? T : InstanceOf<C>;
 type Narrow<T, U> = IsUntyped<T> extends true ? U : U extends T ? U : T extends U ? T : T & U;
@@ -72,6 +93,19 @@ export interface Scope<T = object, P = never, O = T> {
    * @example engine.when(Patient).nest((patient) => { patient.when({ spots: true }).do(diagnose); });
    */
   nest(define: (group: Scope<T, P, O>) => void, options?: RuleOptions): Rule;
+  /**
+   * Says what is true for as long as this scope holds. A function gets the object, and runs again when anything that
+   * it read changes.
+   *
+   * @example patients.when({ temperature: gt(39) }).conclude({ fever: true });
+   */
+  conclude(values: Conclusions<T, O>, options?: Omit<RuleOptions, 'once'>): Rule;
+  /**
+   * Refuses, with a `ValidationError`, any cascade that touches a state and leaves it unmet.
+   *
+   * @example orders.require({ total: lte(ref('customer.creditLimit')) }, { message: 'over the credit limit' });
+   */
+  require<Keys extends PropertyKey = never>(state: State<T, Keys>, options?: RequirementOptions): Rule;
   /** The committed changes that matched this scope. */
   readonly changes$: Observable<
     Change<Known<O>, ChangedValue<T, P>, Exclude<ChangedAttribute<P>, undefined>>

@@ -1,11 +1,14 @@
 import type { Observable } from 'rxjs';
+import { checkScope, parseConclusion, parseRequirement } from '../conclusions/claims';
 import type { AnyChange } from '../filters/change';
 import type { FilterData } from '../filters/data';
 import { parseAlternatives } from '../filters/parse';
-import { type Rulebook, RuleNode, type RuleOptions } from '../rules/rule';
+import { type Claim, type Rulebook, RuleNode, type RuleOptions } from '../rules/rule';
 import { aBoolean, aFunction, aName, aNumber, check, checkOptions, type Expectation } from '../values/checks';
 import { UsageError } from '../values/errors';
 import type { Scope } from './scope-types';
+
+const IN_TURN = { priority: aNumber, once: aBoolean };
 
 /** What scopes need from their engine. */
 export interface Home extends Rulebook {
@@ -20,12 +23,16 @@ export function createScope<T>(
   chain: readonly FilterData[],
 ): Scope<T> {
   /** The group that a new rule goes into. */
-  function placeFor(method: string, options: RuleOptions | undefined): RuleNode | undefined {
+  function placeFor(
+    method: string,
+    options: RuleOptions | undefined,
+    own: Record<string, Expectation>,
+  ): RuleNode | undefined {
     const aRule: Expectation = [
       'a rule of this engine',
       (rule) => rule instanceof RuleNode && rule.book === home,
     ];
-    checkOptions(method, options, { name: aName, priority: aNumber, once: aBoolean, replaces: aRule });
+    checkOptions(method, options, { name: aName, ...own, replaces: aRule });
     if (home.isDisposed)
       throw new UsageError('This engine has been disposed, and takes no more rules. Create a new one.');
     const old = options?.replaces as RuleNode | undefined;
@@ -46,17 +53,35 @@ export function createScope<T>(
     return rule;
   }
 
+  function addClaim(
+    method: string,
+    claim: Claim,
+    place: RuleNode | undefined,
+    options?: RuleOptions,
+  ): RuleNode {
+    checkScope(method, [...(place?.chain ?? []), ...chain]);
+    return add(new RuleNode(home, place, chain, claim, options), options);
+  }
+
   const scope = {
     when: (...filters: unknown[]) => createScope(home, group, [...chain, parseAlternatives(filters)]),
     do(handler: () => unknown, options?: RuleOptions): RuleNode {
       check('The first argument of do()', handler, aFunction);
-      return add(new RuleNode(home, placeFor('do()', options), chain, handler, options), options);
+      return add(new RuleNode(home, placeFor('do()', options, IN_TURN), chain, handler, options), options);
     },
     nest(define: (group: Scope) => void, options?: RuleOptions): RuleNode {
       check('The first argument of nest()', define, aFunction);
-      const inner = new RuleNode(home, placeFor('nest()', options), chain, undefined, options);
+      const inner = new RuleNode(home, placeFor('nest()', options, IN_TURN), chain, undefined, options);
       define(createScope(home, inner, []));
       return add(inner, options);
+    },
+    conclude(values: unknown, options?: RuleOptions): RuleNode {
+      const place = placeFor('conclude()', options, { priority: aNumber });
+      return addClaim('conclude()', parseConclusion(values, home.values), place, options);
+    },
+    require(state: unknown, options?: RuleOptions & { message?: string }): RuleNode {
+      const place = placeFor('require()', options, { message: aName });
+      return addClaim('require()', parseRequirement(state, options?.message), place, options);
     },
     get changes$(): Observable<AnyChange> {
       return home.changesMatching([...(group?.chain ?? []), ...chain]);

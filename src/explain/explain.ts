@@ -1,5 +1,4 @@
 import type { Occurrence } from '../filters/change';
-import { describeChain } from '../filters/describe';
 import { activeRules, type RuleNode, type RuleSet } from '../rules/rule';
 import { classNameOf } from '../values/kinds';
 import { show, showPath } from '../values/show';
@@ -21,11 +20,13 @@ export function explain(rules: RuleSet, occurrence: Occurrence): Explanation {
 }
 
 function explainRule(rule: RuleNode, occurrence: Occurrence, inherited: readonly Failure[]): RuleExplanation {
-  const own = sum(rule.filters.map((filter) => examine(filter, occurrence)));
+  const { claim } = rule;
+  const required = claim?.kind === 'requirement' ? [{ kind: 'state', fields: claim.fields } as const] : [];
+  const own = sum([...rule.filters, ...required].map((filter) => examine(filter, occurrence)));
   const failures = [...inherited, ...own.failures];
   return {
     name: rule.name,
-    filters: describeChain(rule.filters),
+    filters: rule.description,
     matches: failures.length === 0,
     failures,
     held: own.held,

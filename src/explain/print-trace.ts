@@ -18,6 +18,10 @@ function describeStep({ kind, object, path, previous, value, added, removed }: C
   return kind === 'apply' ? `apply ${text}` : text + NOTES[kind];
 }
 
+function headOf(name: string, filters: string | undefined, isWithdrawn: boolean | undefined): string {
+  return isWithdrawn ? `✗ ${titleOf(name, filters)}  withdrawn` : `✓ ${titleOf(name, filters)}`;
+}
+
 function stepTwig(step: Step, isInUndone: boolean): Twig {
   const isUndone = step.undoneBy !== undefined;
   return {
@@ -29,9 +33,12 @@ function stepTwig(step: Step, isInUndone: boolean): Twig {
   };
 }
 
-function ruleTwig({ name, filters, steps, calledOver, threw }: FiredRule, isInUndone: boolean): Twig {
+function ruleTwig(
+  { name, filters, steps, calledOver, threw, isWithdrawn }: FiredRule,
+  isInUndone: boolean,
+): Twig {
   return {
-    text: `${threw ? '✗' : '✓'} ${titleOf(name, filters)}${threw ? '  threw' : ''}`,
+    text: threw ? `✗ ${titleOf(name, filters)}  threw` : headOf(name, filters, isWithdrawn),
     beneath: () => [
       ...steps.map((step) => stepTwig(step, isInUndone)),
       ...(calledOver ? [{ text: 'over: no later rule saw this' }] : []),
@@ -52,7 +59,7 @@ export function printCauses(causes: readonly Cause[], subject: string): string {
     const step: Twig = { text: describeStep(cause), beneath: () => from(i + 1) };
     return cause.rule === undefined
       ? [step]
-      : [{ text: `✓ ${titleOf(cause.rule, cause.filters)}`, beneath: () => [step] }];
+      : [{ text: headOf(cause.rule, cause.filters, cause.isWithdrawn), beneath: () => [step] }];
   };
   return printTree(from(0)) || `Nothing in this trace left a value in ${subject}.`;
 }

@@ -1,5 +1,6 @@
 import type { Tracer } from '../cascade/cascade';
-import { describeChain } from '../filters/describe';
+import { Cell } from '../conclusions/cell';
+import { Scratch } from '../conclusions/scratch';
 import type { Pass } from '../rules/pass';
 import type { RuleNode } from '../rules/rule';
 import { forEachItem } from '../values/contents';
@@ -10,46 +11,63 @@ import { Observation } from '../watch/edits/getter-edits';
 import type { Edit } from '../watch/node';
 import { routesTo } from '../watch/routes';
 import { type Signal, signalOf } from '../watch/signal';
+import { enablersOf } from './enablers';
 import type { FiredRule, Step } from './types';
 
 type Writable<T> = { -readonly [K in keyof T]: T[K] };
 type OpenRule = Writable<Omit<FiredRule, 'steps'>> & { steps: Step[] };
 type Facts = Pick<Signal, 'object' | 'path' | 'previous' | 'value'> &
-  Partial<Pick<Signal, 'added' | 'removed'>>;
+  Partial<Pick<Signal, 'added' | 'removed' | 'edit'>>;
 
 /** A step, with what the public form leaves out: the live object, and what caused it. */
 export interface Entry {
   readonly step: Writable<Omit<Step, 'fired'>> & { fired: OpenRule[] };
   readonly raw: object;
   readonly path: readonly unknown[];
+  readonly edit: Edit | undefined;
   readonly cause: Entry | undefined;
   readonly rule: FiredRule | undefined;
+  /** The earlier writes of the same pass that the filters of its rule read. */
+  readonly enablers: readonly Entry[];
+  /** While it has its pass: the handler that ran last, and where the writes of the pass start among the entries. */
+  turn?: Turn;
+  passStart?: number;
   /** For an object that is not watched: its attributes when the running handler began. */
   attributes?: Map<unknown, unknown>;
+}
+
+/** One run of a rule. */
+interface Turn {
+  readonly cause: Entry;
+  readonly rule: OpenRule;
+  readonly enablers: readonly Entry[];
 }
 
 /** Writes down what cascades do. Values become text at once, as later writes would change them. */
 export class Recorder implements Tracer {
   readonly entries: Entry[] = [];
-  private readonly entryOf = new Map<Signal | undefined, Entry>();
+  private readonly entryOf = new Map<Signal | Edit | undefined, Entry>();
   private readonly labels = new Map<object, string>();
   private readonly classCounts = new Map<string, number>();
 
   wrote(signal: Signal): void {
-    this.entryOf.set(signal, this.add('merged', signal, this.entryOf.get(signal.cause)));
+    this.entryOf.set(signal, this.add('merged', signal, this.turnBehind(signal, signal.cause)));
   }
 
   wroteQuietly(edit: Edit, cause: Signal | undefined): void {
-    if (edit instanceof Observation) return;
-    if (edit.key !== undefined && Object.is(edit.previous, edit.value)) return;
+    if (edit instanceof Observation || (edit.key !== undefined && Object.is(edit.previous, edit.value)))
+      return;
     for (const route of routesTo(edit.node, edit.key)) {
-      this.add('quiet', signalOf(edit, route.node, route), this.entryOf.get(cause));
+      const signal = signalOf(edit, route.node, route);
+      const isPlain = route.node.role.watcher instanceof Scratch;
+      this.add(isPlain ? 'plain' : 'quiet', signal, this.turnBehind(signal, cause));
+      if (isPlain) this.entryOf.get(cause)?.attributes?.set(edit.key, edit.value);
     }
   }
 
   offered(signal: Signal): void {
     if (signal.edit === undefined) {
-      this.entryOf.set(signal, this.add('apply', signal, this.entryOf.get(signal.cause)));
+      this.entryOf.set(signal, this.add('apply', signal, this.entryOf.get(signal.cause)?.turn));
       return;
     }
     const entry = this.entryOf.get(signal.formerly ?? signal);
@@ -65,16 +83,16 @@ export class Recorder implements Tracer {
     const entry = this.entryOf.get(signal);
     if (entry === undefined) return;
     if (!isWatched(signal.object)) this.notePlainWrites(entry);
-    entry.step.fired.push({ name: rule.name, filters: describeChain(rule.filters), steps: [] });
+    entry.passStart ??= this.entries.length;
+    entry.turn = turnOf(entry, rule, enablersOf(rule, signal, this.entries.slice(entry.passStart)));
   }
 
   passed(signal: Signal, { stoppedBy, running }: Pass): void {
     const entry = this.entryOf.get(signal);
-    const last = entry?.step.fired.at(-1);
-    if (entry === undefined || last === undefined) return;
+    if (entry?.turn === undefined) return;
     if (!isWatched(signal.object)) this.notePlainWrites(entry);
-    if (running !== undefined) last.threw = true;
-    else if (stoppedBy !== undefined) last.calledOver = true;
+    if (running !== undefined) entry.turn.rule.threw = true;
+    else if (stoppedBy !== undefined) entry.turn.rule.calledOver = true;
   }
 
   mark(): number {
@@ -90,6 +108,18 @@ export class Recorder implements Tracer {
     }
   }
 
+  /** A conclusion goes beneath the write that made it stale, and a handler beneath the change that it heard. */
+  private turnBehind({ edit, object }: Signal, cause: Signal | undefined): Turn | undefined {
+    const cell = edit?.derivedBy;
+    if (!(cell instanceof Cell) || cell.rule === undefined) return this.entryOf.get(cause)?.turn;
+    const facts = { object, path: [], previous: undefined, value: undefined };
+    const entry =
+      this.entryOf.get(cell.trigger) ?? this.entryOf.get(cause) ?? this.add('apply', facts, undefined);
+    const turn = turnOf(entry, cell.rule, []);
+    if (cell.isWithdrawn) turn.rule.isWithdrawn = true;
+    return turn;
+  }
+
   /** No proxy sees the writes to an unwatched object, so we compare it before and after each handler. */
   private notePlainWrites(entry: Entry): void {
     const { raw, attributes: before } = entry;
@@ -100,14 +130,14 @@ export class Recorder implements Tracer {
     for (const key of new Set([...before.keys(), ...after.keys()])) {
       const [previous, value] = [before.get(key), after.get(key)];
       if (!Object.is(previous, value))
-        this.add('plain', { object: raw, path: [key], previous, value }, entry);
+        this.add('plain', { object: raw, path: [key], previous, value }, entry.turn);
     }
   }
 
   private add(
     kind: Step['kind'],
-    { object, path, previous, value, added, removed }: Facts,
-    cause: Entry | undefined,
+    { object, path, previous, value, added, removed, edit }: Facts,
+    turn: Turn | undefined,
   ): Entry {
     const raw = unwrap(object);
     const step = {
@@ -119,10 +149,18 @@ export class Recorder implements Tracer {
       ...(added && { added: show(added), removed: show(removed) }),
       fired: [],
     };
-    const rule = cause?.step.fired.at(-1);
-    rule?.steps.push(step);
-    const entry = { step, raw, path, cause, rule };
+    turn?.rule.steps.push(step);
+    const entry = {
+      step,
+      raw,
+      path,
+      edit,
+      cause: turn?.cause,
+      rule: turn?.rule,
+      enablers: turn?.enablers ?? [],
+    };
     this.entries.push(entry);
+    if (edit !== undefined && !this.entryOf.has(edit)) this.entryOf.set(edit, entry);
     return entry;
   }
 
@@ -136,4 +174,10 @@ export class Recorder implements Tracer {
     }
     return this.labels.get(raw) as string;
   }
+}
+
+function turnOf(cause: Entry, { name, description }: RuleNode, enablers: readonly Entry[]): Turn {
+  const rule = { name, filters: description, steps: [] };
+  cause.step.fired.push(rule);
+  return { cause, rule, enablers };
 }

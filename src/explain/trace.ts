@@ -42,6 +42,7 @@ export function trace(scheduler: Scheduler, fn: () => unknown): Trace {
 }
 
 function why(entries: readonly Entry[], raw: object, attribute: Attribute): Cause[] {
+  const own = new Set(entries);
   const segments = splitPath(attribute).map(String);
   const writes = entries.filter(
     ({ step, path, raw: written }) =>
@@ -51,16 +52,22 @@ function why(entries: readonly Entry[], raw: object, attribute: Attribute): Caus
       (path[0] === attribute ||
         path.slice(0, segments.length).every((key, i) => String(key) === segments[i])),
   );
-  const causes: Cause[] = [];
   // Writes that cancelled out only confirmed the value, so they count when there is no other.
-  for (
-    let entry = writes.findLast(({ step }) => step.kind !== 'merged') ?? writes.at(-1);
-    entry;
-    entry = entry.cause
-  ) {
-    const { fired: _, ...step } = entry.step;
-    causes.push({ ...step, ...(entry.rule && { rule: entry.rule.name, filters: entry.rule.filters }) });
-  }
-  causes.reverse();
+  const last = writes.findLast(({ step }) => step.kind !== 'merged') ?? writes.at(-1);
+  const behind = new Set(last && [last]);
+  for (const { cause, enablers } of behind)
+    for (const entry of [cause ?? [], enablers].flat()) behind.add(entry);
+  // A trace inside another may have causes that came before it.
+  const inOrder = [
+    ...[...behind].filter((entry) => !own.has(entry)).reverse(),
+    ...entries.filter((entry) => behind.has(entry)),
+  ];
+  const causes = inOrder.map(({ step: { fired: _, ...step }, rule }): Cause => {
+    return {
+      ...step,
+      ...(rule && { rule: rule.name, filters: rule.filters }),
+      ...(rule?.isWithdrawn && { isWithdrawn: true }),
+    };
+  });
   return withHidden(causes, { toString: () => printCauses(causes, String(attribute)) });
 }

@@ -39,6 +39,8 @@ export interface FiredRule {
   readonly steps: readonly Step[];
   readonly calledOver?: boolean;
   readonly threw?: boolean;
+  /** Whether it is a conclusion that has stopped holding. */
+  readonly isWithdrawn?: boolean;
 }
 
 /** A write, or a call of `apply`. */
@@ -60,6 +62,7 @@ export interface Step {
 export interface Cause extends Omit<Step, 'fired'> {
   readonly rule?: string;
   readonly filters?: string;
+  readonly isWithdrawn?: boolean;
 }
 
 /** What caused what. `String(trace)` prints it. */
@@ -72,4 +75,39 @@ export interface Trace {
   readonly error: unknown;
   /** The chain that led to the value of an attribute or path, from its first cause on. `String(...)` prints it. */
   why(object: object, attribute: string | symbol): readonly Cause[];
+}
+
+/** A conclusion that does not give an attribute its value. */
+export interface Loser {
+  readonly rule: string;
+  /** What it would have concluded, unless a function works that out. */
+  readonly value?: string;
+  /** Whether it holds too, and lost only by its turn. */
+  readonly holds: boolean;
+  /** What stands in its way, in words. */
+  readonly unmet: readonly string[];
+}
+
+/** One value, and what supports it. */
+export interface Reason {
+  /** From the object that was asked about. */
+  readonly path: string;
+  readonly value: string;
+  /** The conclusion that holds. Without one, this is a value that was given. */
+  readonly rule?: string;
+  /** When that conclusion holds, in words. */
+  readonly condition?: string;
+  /** The value that it would have without any conclusion. */
+  readonly base?: string;
+  /** What the conclusion read. */
+  readonly because: readonly Reason[];
+  readonly lost: readonly Loser[];
+  /** Whether its reasons are given elsewhere in the tree. */
+  readonly isRepeat?: boolean;
+}
+
+/** Why an attribute has its value. `String(why)` prints it. */
+export interface Why extends Reason {
+  /** The same tree as a Mermaid flowchart. */
+  toMermaid(): string;
 }

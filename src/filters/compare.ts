@@ -1,5 +1,5 @@
 import { unwrap } from '../values/identity';
-import { isDate, isObject } from '../values/kinds';
+import { isDate, isObject, kindOf } from '../values/kinds';
 import { orderOf } from '../values/value-classes';
 import type { Comparable } from './data';
 
@@ -22,4 +22,13 @@ export function comparerTo(bound: Comparable): (value: unknown) => number {
   const prototype: object = Object.getPrototypeOf(bound);
   const isOfKind = (value: object): boolean => Object.prototype.isPrototypeOf.call(prototype, value);
   return (value) => (order && isObject(value) && isOfKind(value) ? order(unwrap(value), bound) : Number.NaN);
+}
+
+/** The same for a bound that is only known now, and may be anything. */
+export function compareTo(value: unknown, bound: unknown): number {
+  if (typeof value === 'number' && typeof bound === 'number') return value === bound ? 0 : value - bound;
+  const isComparable = isObject(bound)
+    ? isDate(bound) || !kindOf(bound)
+    : ['string', 'bigint'].includes(typeof bound);
+  return isComparable ? comparerTo(unwrap(bound) as Comparable)(value) : Number.NaN;
 }

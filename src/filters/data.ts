@@ -4,8 +4,9 @@ import type { AnyChange, Attribute } from './change';
 
 // Filters and patterns as plain data. Matching, the index, explanations and descriptions all read these.
 
-/** An object is a Date, or an instance that has an order. */
+/** An object is a Date, an instance that has an order, or a `ref`. */
 export type Comparable = number | bigint | string | object;
+export type RefData = { readonly kind: 'ref'; readonly path: Attribute };
 export type Field = readonly [name: Attribute, pattern: PatternData];
 
 export type PatternData =
@@ -17,6 +18,7 @@ export type PatternData =
   | { readonly kind: 'shape'; readonly fields: readonly Field[] }
   | { readonly kind: 'gt' | 'gte' | 'lt' | 'lte'; readonly bound: Comparable }
   | { readonly kind: 'between'; readonly low: Comparable; readonly high: Comparable }
+  | RefData
   | { readonly kind: 'includes'; readonly pattern: PatternData }
   | { readonly kind: 'satisfies'; readonly test: (value: unknown) => unknown };
 
@@ -70,4 +72,14 @@ export function brand(role: Role, data: FilterData | PatternData): unknown {
 
 export function roleOf(value: unknown): Role | undefined {
   return isObject(value) ? (value as { [ROLE]?: Role })[ROLE] : undefined;
+}
+
+export function isRef(value: unknown): value is RefData {
+  return roleOf(value) === 'pattern' && (value as PatternData).kind === 'ref';
+}
+
+/** The refs in a filter or a pattern, at any depth. */
+export function refsIn(data: FilterData | PatternData): RefData[] {
+  const own = 'bound' in data ? [data.bound] : 'low' in data ? [data.low, data.high] : [data];
+  return [...own.filter(isRef), ...partsOf(data).flatMap(refsIn)];
 }

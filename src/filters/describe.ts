@@ -1,5 +1,5 @@
 import { quote, show, showKey } from '../values/show';
-import type { Field, FilterData, PatternData } from './data';
+import { type Field, type FilterData, isRef, type PatternData } from './data';
 
 const MAX_LISTED = 8;
 
@@ -9,7 +9,11 @@ function list<T>(items: readonly T[], describe: (item: T) => string): string {
   return listed.join(', ');
 }
 
-function describeFields(fields: readonly Field[]): string {
+export function describeValue(value: unknown): string {
+  return isRef(value) ? describePattern(value) : show(value);
+}
+
+export function describeFields(fields: readonly Field[]): string {
   if (fields.length === 0) return '{}';
   return `{ ${list(fields, ([name, pattern]) => `${showKey(name)}: ${describePattern(pattern)}`)} }`;
 }
@@ -26,6 +30,8 @@ export function describePattern(pattern: PatternData): string {
       return show(pattern.value);
     case 'exactly':
       return `exactly(${show(pattern.value)})`;
+    case 'ref':
+      return `ref(${show(pattern.path)})`;
     case 'regex':
       return String(pattern.regex);
     case 'oneOf':
@@ -35,13 +41,13 @@ export function describePattern(pattern: PatternData): string {
     case 'shape':
       return describeFields(pattern.fields);
     case 'between':
-      return `between(${show(pattern.low)}, ${show(pattern.high)})`;
+      return `between(${describeValue(pattern.low)}, ${describeValue(pattern.high)})`;
     case 'includes':
       return `includes(${describePattern(pattern.pattern)})`;
     case 'satisfies':
       return `satisfies(${show(pattern.test)})`;
     default:
-      return `${pattern.kind}(${show(pattern.bound)})`;
+      return `${pattern.kind}(${describeValue(pattern.bound)})`;
   }
 }
 

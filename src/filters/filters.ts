@@ -32,9 +32,9 @@ export function within<Namespace extends object>(namespace: Namespace): Within<I
  *
  * @example engine.when('location').when(transition(any, ['SFO', 'NRT']));
  */
-export function transition<V = unknown>(
-  ...patterns: [from: NoInfer<Pattern<V>>, to: NoInfer<Pattern<V>>]
-): Condition<unknown, V> {
+export function transition<V = unknown, T = unknown>(
+  ...patterns: [from: NoInfer<Pattern<V, T>>, to: NoInfer<Pattern<V, T>>]
+): Condition<T, V> {
   if (patterns.length !== 2) {
     throw new UsageError(
       'transition() takes two patterns. For a side that does not matter, write any: transition(any, to).',

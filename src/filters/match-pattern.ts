@@ -3,8 +3,8 @@ import { UsageError } from '../values/errors';
 import { isDate, isNil, isObject, isSet, isThenable } from '../values/kinds';
 import { readerOf } from '../values/paths';
 import type { Subject } from './change';
-import { comparerTo } from './compare';
-import { type Comparable, type Field, type PatternData, partsOf } from './data';
+import { comparerTo, compareTo } from './compare';
+import { type Comparable, type Field, isRef, type PatternData, partsOf } from './data';
 
 export type Test<T = unknown> = (tested: T) => boolean;
 /** Tests a value that was found in a subject. */
@@ -71,6 +71,13 @@ export function compilePattern(pattern: PatternData): ValueTest {
       return (value, { values }) => equal(value, pattern.value, { values });
     case 'date':
       return (value) => isDate(value) && same(value.getTime(), pattern.value.getTime());
+    case 'ref': {
+      const read = readerOf(pattern.path);
+      return (value, { state, values }) => {
+        const other = read(state);
+        return isNil(other) ? isNil(value) : equal(value, other, { values });
+      };
+    }
     case 'regex':
       return compileRegex(pattern.regex);
     case 'oneOf':
@@ -123,16 +130,18 @@ function literalOf(pattern: PatternData): unknown {
 }
 
 function compileComparison(kind: 'gt' | 'gte' | 'lt' | 'lte', bound: Comparable): ValueTest {
-  const compare = comparerTo(bound);
+  const read = isRef(bound) ? readerOf(bound.path) : undefined;
+  const compare: (value: unknown, subject: Subject) => number =
+    read === undefined ? comparerTo(bound) : (value, { state }) => compareTo(value, read(state));
   switch (kind) {
     case 'gt':
-      return (value) => compare(value) > 0;
+      return (value, subject) => compare(value, subject) > 0;
     case 'gte':
-      return (value) => compare(value) >= 0;
+      return (value, subject) => compare(value, subject) >= 0;
     case 'lt':
-      return (value) => compare(value) < 0;
+      return (value, subject) => compare(value, subject) < 0;
     case 'lte':
-      return (value) => compare(value) <= 0;
+      return (value, subject) => compare(value, subject) <= 0;
   }
 }
 

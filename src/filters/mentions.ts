@@ -1,7 +1,7 @@
 import { UsageError } from '../values/errors';
 import type { Class } from '../values/kinds';
 import type { Attribute } from './change';
-import type { FilterData } from './data';
+import { type FilterData, refsIn } from './data';
 import { describeFilter } from './describe';
 import type { Test } from './match-pattern';
 
@@ -33,7 +33,8 @@ function typesIn(filter: FilterData): readonly Class[] {
 
 function namesIn(filter: FilterData): readonly Attribute[] {
   if (filter.kind === 'name') return [filter.name];
-  return 'fields' in filter ? filter.fields.map(([name]) => name) : [];
+  const referred = refsIn(filter).map(({ path }) => path);
+  return 'fields' in filter ? [...filter.fields.map(([name]) => name), ...referred] : referred;
 }
 
 // By prototype, because a class from watchClass shares that with the class that it wraps.

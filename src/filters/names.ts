@@ -1,6 +1,6 @@
 import { splitPath } from '../values/paths';
 import type { Attribute } from './change';
-import type { Field, FilterData, PatternData } from './data';
+import { type Field, type FilterData, type PatternData, refsIn } from './data';
 
 export type Path = readonly Attribute[];
 
@@ -13,7 +13,8 @@ function readingsOf(name: Attribute): Path[] {
 /** The paths whose values a filter reads: those of its states. */
 export function pathsIn(filter: FilterData): Path[] {
   if ('filters' in filter) return filter.filters.flatMap(pathsIn);
-  return 'fields' in filter ? filter.fields.flatMap(pathsOfField) : [];
+  const referred = refsIn(filter).flatMap(({ path }) => readingsOf(path));
+  return 'fields' in filter ? [...filter.fields.flatMap(pathsOfField), ...referred] : referred;
 }
 
 /** The paths whose changes a filter asks for by name. */

@@ -2,12 +2,14 @@ import { aFunction, check, type Expectation } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { isDate, isObject, kindOf } from '../values/kinds';
+import { splitPath } from '../values/paths';
 import { show } from '../values/show';
 import { orderOf } from '../values/value-classes';
 import { comparerTo } from './compare';
-import { brand, type Comparable, type PatternData, roleOf } from './data';
+import { brand, type Comparable, checkDepth, isRef, type PatternData, roleOf } from './data';
 import { parsePattern } from './parse';
-import type { Comparison, KindOf, Matcher, Pattern } from './types';
+import type { Given } from './path-types';
+import type { Comparison, KindOf, Matcher, Pattern, Ref, RefPath } from './types';
 
 type ItemOf<V> = unknown extends V
   ? unknown
@@ -19,7 +21,7 @@ type ItemOf<V> = unknown extends V
 export const any: Matcher = brand('pattern', { kind: 'any' });
 
 /** Matches anything but `null`, `undefined` and a missing attribute. */
-export const notNil: Matcher<unknown, true> = brand('pattern', { kind: 'notNil' });
+export const notNil: Matcher<unknown, unknown, true> = brand('pattern', { kind: 'notNil' });
 
 const aBound: Expectation = [
   'a number, a bigint, a string or a valid Date, or else an instance with compare, cmp, compareTo or valueOf',
@@ -31,34 +33,46 @@ const aBound: Expectation = [
 ];
 
 function boundOf(builder: string, bound: Comparable): Comparable {
+  if (isRef(bound)) return bound;
   check(`The bound of ${builder}()`, bound, aBound);
   return isDate(bound) ? new Date(bound.getTime()) : unwrap(bound);
 }
 
-/** Matches a greater value of the same kind: `{ total: gt(100) }`. */
-export function gt<V extends Comparable>(bound: V): Comparison<KindOf<V>> {
-  return brand('pattern', { kind: 'gt', bound: boundOf('gt', bound) });
+type BoundRef<V, T> = NoInfer<Ref<unknown extends V ? unknown : KindOf<V>, T>>;
+type Bound<V, T> = BoundRef<V, T> | NoInfer<unknown extends V ? Comparable : KindOf<V>>;
+
+/** A comparison with a bound, or with the value at a `ref`. */
+export interface Comparer {
+  <V = unknown, T = unknown>(bound: BoundRef<V, T>): Matcher<V, T>;
+  <V extends Comparable>(bound: V & Partial<Record<keyof Ref, never>>): Comparison<KindOf<V>>;
 }
+
+function comparer(kind: 'gt' | 'gte' | 'lt' | 'lte'): Comparer {
+  return (bound: Comparable) => brand<never>('pattern', { kind, bound: boundOf(kind, bound) });
+}
+
+/** Matches a greater value of the same kind: `{ total: gt(100) }`. */
+export const gt: Comparer = /* @__PURE__ */ comparer('gt');
 
 /** Matches a greater or equal value of the same kind: `{ age: gte(18) }`. */
-export function gte<V extends Comparable>(bound: V): Comparison<KindOf<V>> {
-  return brand('pattern', { kind: 'gte', bound: boundOf('gte', bound) });
-}
+export const gte: Comparer = /* @__PURE__ */ comparer('gte');
 
 /** Matches a lesser value of the same kind: `{ stock: lt(5) }`. */
-export function lt<V extends Comparable>(bound: V): Comparison<KindOf<V>> {
-  return brand('pattern', { kind: 'lt', bound: boundOf('lt', bound) });
-}
+export const lt: Comparer = /* @__PURE__ */ comparer('lt');
 
 /** Matches a lesser or equal value of the same kind: `{ due: lte(deadline) }`. */
-export function lte<V extends Comparable>(bound: V): Comparison<KindOf<V>> {
-  return brand('pattern', { kind: 'lte', bound: boundOf('lte', bound) });
-}
+export const lte: Comparer = /* @__PURE__ */ comparer('lte');
 
 /** Matches a value from `low` to `high`, both included: `{ age: between(13, 19) }`. */
-export function between<V extends Comparable>(low: V, high: NoInfer<KindOf<V>>): Comparison<KindOf<V>> {
+export function between<V = unknown, T = unknown>(low: BoundRef<V, T>, high: Bound<V, T>): Matcher<V, T>;
+export function between<V = unknown, T = unknown>(low: Bound<V, T>, high: BoundRef<V, T>): Matcher<V, T>;
+export function between<V extends Comparable>(
+  low: V & Partial<Record<keyof Ref, never>>,
+  high: NoInfer<KindOf<V>>,
+): Comparison<KindOf<V>>;
+export function between(low: Comparable, high: Comparable): unknown {
   const bounds = { low: boundOf('between', low), high: boundOf('between', high) };
-  if (!(comparerTo(bounds.low)(bounds.high) >= 0)) {
+  if (!isRef(low) && !isRef(high) && !(comparerTo(bounds.low)(bounds.high) >= 0)) {
     throw new UsageError(
       `between(${show(low)}, ${show(high)}) can never match. Give two bounds of one kind, the lower one first.`,
     );
@@ -66,18 +80,34 @@ export function between<V extends Comparable>(low: V, high: NoInfer<KindOf<V>>):
   return brand('pattern', { kind: 'between', ...bounds });
 }
 
+/**
+ * The value at a path of the same object: as a pattern, or as the bound of a comparison.
+ *
+ * @example orders.when({ paid: gte(ref('total')) });
+ */
+export function ref<V = unknown, T = unknown, P extends string = string>(
+  path: RefPath<Given<T>, Given<V>, P>,
+): Ref<V, T>;
+export function ref(path: string): unknown {
+  if (typeof path !== 'string' || splitPath(path).some((segment) => segment === '' || segment === '*'))
+    throw new UsageError(`ref() takes the path of one value, such as 'customer.limit', not ${show(path)}.`);
+  checkDepth(splitPath(path).length);
+  return brand('pattern', { kind: 'ref', path });
+}
+
 /** Matches a value that matches none of the patterns: `{ status: noneOf('paid', 'void') }`. */
-export function noneOf<V = unknown>(...patterns: NoInfer<Pattern<V>>[]): Matcher<V> {
+export function noneOf<V = unknown, T = unknown>(...patterns: NoInfer<Pattern<V, T>>[]): Matcher<V, T> {
   return brand('pattern', { kind: 'noneOf', patterns: patterns.map((pattern) => parsePattern(pattern)) });
 }
 
 /** Matches an array or Set with a matching item: `{ tags: includes('urgent') }`. */
-export function includes<V = unknown>(pattern: NoInfer<Pattern<ItemOf<V>>>): Matcher<V> {
+export function includes<V = unknown, T = unknown>(pattern: NoInfer<Pattern<ItemOf<V>, T>>): Matcher<V, T> {
   return brand('pattern', { kind: 'includes', pattern: parsePattern(pattern) });
 }
 
 /** Matches a deeply equal value, and nothing else: `{ route: exactly(['SFO', 'NRT']) }`. */
 export function exactly<V = unknown>(value: NoInfer<V>): Matcher<V> {
+  if (isRef(value)) return value as unknown as Matcher<V>;
   return brand('pattern', { kind: 'exactly', value: unwrap(value) });
 }
 

@@ -6,6 +6,7 @@ declare const testsChange: unique symbol;
 declare const testsValue: unique symbol;
 declare const comparesWith: unique symbol;
 declare const selects: unique symbol;
+declare const refersTo: unique symbol;
 declare const exists: unique symbol;
 declare const refusesNil: unique symbol;
 
@@ -20,10 +21,29 @@ export interface Within<T = object> {
 }
 
 /** What `any`, `notNil`, `noneOf`, `includes`, `exactly` and `satisfies` are or return. */
-export interface Matcher<V = unknown, RefusesNil extends boolean = boolean> {
-  readonly [testsValue]: (value: V) => void;
+export interface Matcher<V = unknown, T = unknown, RefusesNil extends boolean = boolean> {
+  readonly [testsValue]: (value: V, object: T) => void;
   readonly [refusesNil]?: RefusesNil;
 }
+
+/** What `ref` returns: a `V` somewhere in a `T`. */
+export interface Ref<V = unknown, T = unknown> {
+  readonly [refersTo]: (value: V, object: T) => void;
+}
+
+/** `P` if a `V` may be found at that path of `T`. */
+export type RefPath<T, V, P> =
+  IsUntyped<T> extends true
+    ? P
+    : P extends `${string}*${string}`
+      ? never
+      : [ValueAt<T, P>] extends [never]
+        ? Checked<T, P>
+        : unknown extends V | ValueAt<T, P>
+          ? P
+          : [Extract<NonNullable<V>, ValueAt<T, P>> | Extract<NonNullable<ValueAt<T, P>>, V>] extends [never]
+            ? never
+            : P;
 
 /** What `gt`, `gte`, `lt`, `lte` and `between` return. */
 export interface Comparison<Kind> {
@@ -42,32 +62,38 @@ export type KindOf<V> = V extends number
           ? V
           : never;
 
-type Literal<V> = V extends string
+type Literal<V, T> = V extends string
   ? V | RegExp
   : V extends readonly (infer Item)[]
-    ? readonly Item[] | ({ readonly length: Pattern<number> } & NotAnotherValue)
+    ? readonly Item[] | ({ readonly length: Pattern<number, T> } & NotAnotherValue)
     : V extends Date | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>
       ? V
       : V extends object
-        ? V | Shape<V>
+        ? V | Shape<V, T>
         : V;
 
-type Shape<V> = { readonly [K in keyof V]?: Pattern<V[K]> };
+type Shape<V, T> = { readonly [K in keyof V]?: Pattern<V[K], T> };
 
-/** Anything that can be matched against a value of type `V`. */
-export type Pattern<V = unknown> = unknown extends V ? unknown : PatternFor<V>;
+/** Anything that can be matched against a value of type `V`. Its refs lead into a `T`. */
+export type Pattern<V = unknown, T = unknown> = unknown extends V ? unknown : PatternFor<V, T>;
 
-type PatternFor<V> =
-  Literal<V> | Matcher<V> | Comparison<KindOf<V>> | null | undefined | readonly PatternFor<V>[];
+type PatternFor<V, T> =
+  | Literal<V, T>
+  | Matcher<V, T>
+  | Ref<V, T>
+  | Comparison<KindOf<V>>
+  | null
+  | undefined
+  | readonly PatternFor<V, T>[];
 
 /** What may be matched against a path of `T`. */
 type PatternAt<T, P> = P extends `${string}*${string}`
   ? P extends KeysOf<T>
-    ? Pattern<ValueAt<T, P>>
+    ? Pattern<ValueAt<T, P>, T>
     : never
   : [ValueAt<T, P extends number ? `${P}` : P>] extends [never]
     ? T[P & keyof T]
-    : Pattern<ValueAt<T, P extends number ? `${P}` : P>>;
+    : Pattern<ValueAt<T, P extends number ? `${P}` : P>, T>;
 
 type Untyped = { readonly [name: string]: unknown };
 
@@ -104,7 +130,7 @@ export type Narrowed<T, S> = IsUntyped<T> extends true ? T : Present<Or<Fitting<
 
 type Or<T, Fallback> = [T] extends [never] ? Fallback : T;
 type Primitive = string | number | bigint | boolean | symbol;
-type NotNilIn<S> = { [K in keyof S]: [S[K]] extends [Matcher<never, true>] ? K : never }[keyof S];
+type NotNilIn<S> = { [K in keyof S]: [S[K]] extends [Matcher<never, never, true>] ? K : never }[keyof S];
 
 type Fitting<T, S> = T extends unknown
   ? false extends { [K in keyof S]-?: K extends `${string}.${string}` ? true : Fits<T, K, S[K]> }[keyof S]
@@ -120,7 +146,7 @@ type Fits<T, K, P> = [P] extends [Primitive]
         ? Overlaps<T, K, Item>
         : true
       : false
-    : [P] extends [Matcher<never, true> | Comparison<unknown> | RegExp]
+    : [P] extends [Matcher<never, never, true> | Comparison<unknown> | RegExp]
       ? Overlaps<T, K, Primitive | object>
       : true;
 

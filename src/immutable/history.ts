@@ -69,6 +69,7 @@ export class Histories {
       scheduler.transaction((cascade) => {
         cascade.runsRules = false;
         replays.add(cascade);
+        for (const { node, key } of step) if (key !== undefined) scheduler.host?.uncover(node, key);
         revert(step, (undoing) => undoing.node.role.watcher.announce(undoing));
         to.push(stepOf(cascade));
       });

@@ -1,3 +1,4 @@
+import { mermaidLabel } from '../layer';
 import type { Analysis } from './analysis';
 
 /** What a diagram needs of a machine. */
@@ -26,15 +27,12 @@ function idsOf({ states }: Drawable): (state: string) => string {
  */
 export function toMermaid(machine: Drawable): string {
   const id = idsOf(machine);
-  // Mermaid finds "direction LR" even inside a label, so that space is escaped too.
-  const label = (text: string): string =>
-    text.replace(/[^\p{L}\p{N} ]|^ | $|(?<=direction) /giu, (character) => `#${character.codePointAt(0)};`);
   return [
     'stateDiagram-v2',
-    ...machine.states.map((state) => `state "${label(state)}" as ${id(state)}`),
+    ...machine.states.map((state) => `state "${mermaidLabel(state)}" as ${id(state)}`),
     `[*] --> ${id(machine.initial)}`,
     ...machine.transitions.map(
-      ({ from, to, event }) => `${id(from)} --> ${id(to)}${event ? `: ${label(event)}` : ''}`,
+      ({ from, to, event }) => `${id(from)} --> ${id(to)}${event ? `: ${mermaidLabel(event)}` : ''}`,
     ),
     ...machine.analyse().end.map((state) => `${id(state)} --> [*]`),
   ].join('\n  ');

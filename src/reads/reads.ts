@@ -2,19 +2,32 @@ import { type Readable, type Reader, type Source, sourceAt } from './source';
 
 let lastRunId = 0;
 
+export interface Manner {
+  /** Whether a write is refused. Otherwise it is quiet. */
+  readonly isReadOnly?: boolean;
+  /** Whether it gets every unwatched instance as it is. */
+  readonly watchesNothing?: boolean;
+}
+
+export const READ_ONLY: Manner = { isReadOnly: true };
+const ANYHOW: Manner = {};
+
 /** One run of a reader's function. */
 export class Run {
   readonly id = ++lastRunId;
   readonly sources: Source[] = [];
   /** The unwatched instances that it was handed as proxies, and has not read through. */
   unused: Set<object> | undefined = undefined;
-  /** The path of the first write that it made. */
+  /** The path of the first write that it was refused. */
   wrote: string | undefined = undefined;
   value: unknown = undefined;
   thrown: [error: unknown] | undefined = undefined;
 
-  /** It gets the instances in `bare` as they are. */
-  constructor(readonly bare: ReadonlySet<object> | undefined) {}
+  /** It gets the unwatched instances in `bare` as they are. */
+  constructor(
+    readonly manner: Manner,
+    readonly bare: ReadonlySet<object> | undefined,
+  ) {}
 }
 
 /** The readers that have to run again, by when they do. */
@@ -64,10 +77,10 @@ export class Reads {
    * Runs `fn`, and gives what it read and what came of it. An instance has to be a proxy for reads through it
    * to be seen, but is then not `===` its original. So if `fn` only held one, it runs again with the original.
    */
-  record(fn: () => unknown): Run {
+  record(fn: () => unknown, manner: Manner = ANYHOW): Run {
     const outer = this.run;
-    let run = new Run(undefined);
-    for (; ; run = new Run(new Set([...(run.bare ?? []), ...run.unused]))) {
+    let run = new Run(manner, undefined);
+    for (; ; run = new Run(manner, new Set([...(run.bare ?? []), ...run.unused]))) {
       this.enter(run);
       try {
         run.value = fn();

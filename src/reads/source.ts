@@ -3,7 +3,7 @@
 
 /** Which keys an object or a collection has. */
 export const KEYS: unique symbol = Symbol('keys');
-/** All that a collection or a Date holds. */
+/** All that an object, a collection or a Date holds. */
 export const ITEMS: unique symbol = Symbol('items');
 /** What no trap can see: private members, and the variables of closures. */
 export const HIDDEN: unique symbol = Symbol('hidden');

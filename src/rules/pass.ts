@@ -13,10 +13,12 @@ import { newestRuleId, type RuleNode, type RuleSet } from './rule';
 export interface Host {
   /** The rule whose handler is about to run. */
   enter(rule: RuleNode): void;
+  /** Brings conclusions up to date, for the filters that come next. */
+  provide(): void;
   /** Disarms a `once` rule, for good if the cascade commits. */
   spend(rule: RuleNode): void;
-  afterCommit(callback: () => unknown): void;
-  follow(pending: PromiseLike<unknown>): void;
+  afterCommit(callback: () => unknown, rule: RuleNode): void;
+  follow(pending: PromiseLike<unknown>, rule: RuleNode): void;
 }
 
 /** Offers one change to the rules. */
@@ -56,7 +58,7 @@ export class Pass {
   offerToOnly(rule: RuleNode): void {
     const holds = (it: RuleNode | undefined): boolean =>
       it === undefined || (holds(it.group) && !it.isRemoved && !it.isSpent && it.matches(this.occurrence));
-    if (holds(rule)) this.fire(rule);
+    if (rule.claim === undefined && holds(rule)) this.fire(rule);
   }
 
   private fire(rule: RuleNode): void {
@@ -71,13 +73,14 @@ export class Pass {
     this.running = rule;
     const result = (rule.handler as (context: Context) => unknown)(new Context(this, rule));
     this.running = undefined;
-    if (isThenable(result)) this.host.follow(result);
+    if (isThenable(result)) this.host.follow(result, rule);
+    this.host.provide();
   }
 }
 
 /** A group is entered for the sake of its rules, unless that would spend it for nothing. */
 function concerns(rule: RuleNode, change: Occurrence): boolean {
-  if (rule.children === undefined) return isInterested(rule.chain, change);
+  if (rule.children === undefined) return rule.claim === undefined && isInterested(rule.chain, change);
   return !rule.once || rule.rules.some((child) => concerns(child, change));
 }
 
@@ -127,13 +130,16 @@ class Context {
   }
 
   get matches(): (...filters: unknown[]) => boolean {
-    return (...filters) => compileFilter(parseAlternatives(filters))(this.#pass.occurrence);
+    return (...filters) => {
+      if (this.#pass.running !== undefined) this.#pass.host.provide();
+      return compileFilter(parseAlternatives(filters))(this.#pass.occurrence);
+    };
   }
 
   get afterCommit(): (callback: () => unknown) => void {
     return (callback) => {
       check('The argument of afterCommit()', callback, aFunction);
-      this.#pass.host.afterCommit(callback);
+      this.#pass.host.afterCommit(callback, this.#rule);
     };
   }
 }

@@ -2,12 +2,14 @@ import type { Occurrence } from '../filters/change';
 import type { FilterData } from '../filters/data';
 import type { ValueClasses } from '../values/value-classes';
 import { Branch, byTurn } from './branch';
-import { keysFor } from './index-keys';
+import { type Key, keysFor } from './index-keys';
 import { type Candidates, Plan, type Planned, settleByKind } from './plan';
 import { Selection } from './selection';
 
 export interface Indexed extends Planned {
   readonly filters: readonly FilterData[];
+  /** One that has a claim is listed, and never selected. */
+  readonly claim?: unknown;
 }
 
 /** An object used as a dictionary has no end of attributes. */
@@ -32,13 +34,13 @@ export class RuleIndex<T extends Indexed> {
 
   add(rule: T): void {
     this.members.add(rule);
-    for (const keys of keysFor(rule.filters, this.values)) this.root.add(rule, keys);
+    for (const keys of this.keysOf(rule)) this.root.add(rule, keys);
     this.noteChange();
   }
 
   remove(rule: T): void {
     if (!this.members.delete(rule)) return;
-    for (const keys of keysFor(rule.filters, this.values)) this.root.remove(rule, keys);
+    for (const keys of this.keysOf(rule)) this.root.remove(rule, keys);
     this.noteChange();
   }
 
@@ -60,12 +62,22 @@ export class RuleIndex<T extends Indexed> {
     return rules.length + branches.length > 0;
   }
 
+  private keysOf({ filters, claim }: T): Key[][] {
+    return claim === undefined ? keysFor(filters, this.values) : [];
+  }
+
   private narrow(plan: Plan<T>, occurrence: Occurrence): Candidates<T> {
     try {
       return new Selection(plan, occurrence);
     } catch {
       // A getter threw. If a rule really needs it, that rule's own test will throw the error again.
-      return { rules: settleByKind(this.all(), occurrence), isOutdated: () => false };
+      return {
+        rules: settleByKind(
+          this.all().filter(({ claim }) => claim === undefined),
+          occurrence,
+        ),
+        isOutdated: () => false,
+      };
     }
   }
 

@@ -1,7 +1,8 @@
 import type { Attribute } from '../filters/change';
-import type { FilterData } from '../filters/data';
-import { describeChain } from '../filters/describe';
+import type { Field, FilterData } from '../filters/data';
+import { describeChain, describeFields, describeValue } from '../filters/describe';
 import { compileChain, type Match } from '../filters/match-filter';
+import { showKey } from '../values/show';
 import type { ValueClasses } from '../values/value-classes';
 import { goesByKind } from './index-keys';
 import { RuleIndex } from './rule-index';
@@ -28,18 +29,24 @@ export interface Outcome {
   readonly stoppedBy: Rule | undefined;
 }
 
-/** A handler with its filters, or a group of rules. */
+/** A handler, a conclusion or a requirement with its filters, or a group of rules. */
 export interface Rule {
   readonly name: string;
   readonly priority: number;
-  /** The rules of a group, in turn. A handler rule has none. */
+  /** The rules of a group, in turn. Other rules have none. */
   readonly rules: readonly Rule[];
   /** `engine.apply` for this rule or group alone. The filters of the groups around it count too. */
   apply(object: object, ...change: ChangeArguments): Outcome;
-  /** Takes the rule out. It never runs again, not even later in the current pass. */
+  /** Takes the rule out. It never runs again, not even later in the current pass. What it has concluded is withdrawn. */
   remove(): void;
 }
 
+/** What a conclusion or a requirement says. Such a rule has no part in passes. */
+export type Claim =
+  | { readonly kind: 'conclusion'; readonly values: ReadonlyMap<Attribute, unknown> }
+  | { readonly kind: 'requirement'; readonly fields: readonly Field[]; readonly message: string | undefined };
+
+export type Handler = (context: never) => unknown;
 export type RuleSet = RuleIndex<RuleNode>;
 
 /** What rules need from their engine. */
@@ -48,6 +55,8 @@ export interface Rulebook {
   readonly values: ValueClasses;
   /** Hears of each rule that is no group when it comes into force, and when it goes. */
   noteRule(rule: RuleNode, change: 'add' | 'remove'): void;
+  /** Makes one cascade of all that removing some rules withdraws. */
+  withdrawing(remove: () => void): void;
   applyAlone(rule: RuleNode, object: object, change: ChangeArguments): Outcome;
 }
 
@@ -66,6 +75,8 @@ export class RuleNode implements Rule {
   readonly givenName: string | undefined;
   readonly matches: Match;
   readonly goesByKind: boolean;
+  readonly handler: Handler | undefined;
+  readonly claim: Claim | undefined;
   readonly children: RuleSet | undefined;
   isRemoved = false;
   /** A `once` rule that has run in a cascade which may yet be undone. */
@@ -78,7 +89,7 @@ export class RuleNode implements Rule {
     readonly group: RuleNode | undefined,
     readonly filters: readonly FilterData[],
     /** A group has none. */
-    readonly handler: ((context: never) => unknown) | undefined,
+    body: Handler | Claim | undefined,
     { name, priority, once = false, replaces }: RuleOptions = {},
   ) {
     this.turn = (replaces as RuleNode | undefined)?.turn ?? this.id;
@@ -87,11 +98,33 @@ export class RuleNode implements Rule {
     this.givenName = name;
     this.matches = compileChain(filters);
     this.goesByKind = filters.every(goesByKind);
-    this.children = handler === undefined ? new RuleIndex(book.values) : undefined;
+    this.handler = typeof body === 'function' ? body : undefined;
+    this.claim = typeof body === 'function' ? undefined : body;
+    this.children = body === undefined ? new RuleIndex(book.values) : undefined;
   }
 
   get name(): string {
-    return this.givenName ?? describeChain(this.filters);
+    return this.givenName ?? this.description;
+  }
+
+  /** The rule as it was written, but for its handler. */
+  get description(): string {
+    const { claim } = this;
+    const chain = describeChain(this.filters);
+    if (claim === undefined) return chain;
+    if (claim.kind === 'requirement') return `${chain}.require(${describeFields(claim.fields)})`;
+    const values = [...claim.values].map(
+      ([key, it]) => `${showKey(key)}: ${typeof it === 'function' ? '…' : describeValue(it)}`,
+    );
+    return `${chain}.conclude({ ${values.join(', ')} })`;
+  }
+
+  /** Its own filters, and the attributes that it concludes or requires. */
+  get mentioned(): readonly FilterData[] {
+    const { claim, filters } = this;
+    if (claim === undefined) return filters;
+    if (claim.kind === 'requirement') return [...filters, { kind: 'state', fields: claim.fields }];
+    return [...filters, ...[...claim.values.keys()].map((name) => ({ kind: 'name', name }) as const)];
   }
 
   get rules(): RuleNode[] {
@@ -107,13 +140,7 @@ export class RuleNode implements Rule {
     return (object, ...change) => this.book.applyAlone(this, object, change);
   }
 
-  readonly remove = (): void => {
-    this.isRemoved = true;
-    this.siblings.remove(this);
-    for (const child of this.children?.all() ?? []) child.remove();
-    if (this.isInForce && this.children === undefined) this.book.noteRule(this, 'remove');
-    this.isInForce = false;
-  };
+  readonly remove = (): void => this.book.withdrawing(() => this.leave());
 
   add(): void {
     this.siblings.add(this);
@@ -122,6 +149,14 @@ export class RuleNode implements Rule {
 
   toString(): string {
     return this.name;
+  }
+
+  private leave(): void {
+    this.isRemoved = true;
+    this.siblings.remove(this);
+    for (const child of this.children?.all() ?? []) child.leave();
+    if (this.isInForce && this.children === undefined) this.book.noteRule(this, 'remove');
+    this.isInForce = false;
   }
 
   private get siblings(): RuleSet {

@@ -1,5 +1,7 @@
+import { isWatched, unwrap } from './identity';
 import { type Fields, isKeyed, isMap, isObject, isSet, type Keyed, kindOf, subclassesOf } from './kinds';
 import { defineOwn, ownProperty } from './properties';
+import type { ValueClasses } from './value-classes';
 
 // One way to reach into objects, arrays, Maps and Sets. The key of a Set's member is the member. None of it
 // calls a method that a subclass has overridden.
@@ -146,5 +148,20 @@ function copyFields<T extends object>(source: T, copy: Fields, items: object | u
       Object.defineProperty(copy, key, { ...descriptor, configurable: true });
     }
   }
+  return copy as T;
+}
+
+/** A copy of plain data at any depth. Watched data in it stays itself, unless `copiesWatched`. */
+export function deepCopy<T>(value: T, values?: ValueClasses, copiesWatched = false): T {
+  if (!isObject(value)) return value;
+  const copies = new Map<object, object>();
+  const copyOf = (item: unknown): unknown => {
+    if (kindOf(item) === undefined || values?.has(item) || (!copiesWatched && isWatched(item))) return item;
+    const raw = unwrap(item as object);
+    if (!copies.has(raw)) copies.set(raw, shallowCopy(raw));
+    return copies.get(raw);
+  };
+  const copy = copyOf(value);
+  for (const piece of copies.values()) mapItems(piece, copyOf);
   return copy as T;
 }

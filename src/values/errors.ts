@@ -55,3 +55,34 @@ export class CycleError extends VoluteError {
     super(message);
   }
 }
+
+/** One attribute that does not meet a requirement. */
+export interface BrokenRequirement {
+  /** The name of the rule. */
+  readonly rule: string;
+  readonly message: string;
+  /** The attribute or path, as the rule names it. */
+  readonly path: string;
+  /** The pattern, as it was written. */
+  readonly expected: string;
+  readonly actual: unknown;
+  /** The object that breaks it. It is not enumerable. */
+  readonly object: object;
+}
+
+const MAX_TOLD = 10;
+
+/** A cascade that left some requirements broken. It has been undone. */
+export class ValidationError extends VoluteError {
+  static {
+    registerError(ValidationError, 'ValidationError');
+  }
+
+  override readonly name: string = 'ValidationError';
+
+  constructor(readonly failures: readonly BrokenRequirement[]) {
+    const messages = [...new Set(failures.map(({ message }) => message))];
+    const rest = messages.length > MAX_TOLD ? [`and ${messages.length - MAX_TOLD} more`] : [];
+    super([...messages.slice(0, MAX_TOLD), ...rest].join('; '));
+  }
+}

@@ -67,3 +67,11 @@ function showContents(value: object, depth: number): string {
   });
   return `${kindOf(value) ? '' : `${classNameOf(value)} `}${fields ? `{ ${fields} }` : '{}'}`;
 }
+
+/** Text as the label of a Mermaid diagram. Mermaid finds "direction LR" even inside one, so that space is escaped too. */
+export function mermaidLabel(text: string): string {
+  return text.replace(
+    /[^\p{L}\p{N} ]|^ | $|(?<=direction) /giu,
+    (character) => `#${character.codePointAt(0)};`,
+  );
+}

@@ -155,7 +155,8 @@ export abstract class NodeStore {
    */
   private instanceFor(value: object, isWanted: boolean): Node | undefined {
     const { run } = this.sink.reads;
-    if (!isWanted && (run === undefined || run.bare?.has(value))) return undefined;
+    if (!isWanted && (run === undefined || run.manner.watchesNothing || run.bare?.has(value)))
+      return undefined;
     if (!this.mayWatch(value) || Object.isFrozen(value) || isConstant(value)) return undefined;
     if (isWanted || run === undefined) return this.watch(value);
     const node =

@@ -6,6 +6,13 @@ import type { AnyFunction } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';
 import type { Places } from './places';
 
+/** What works values out from others. */
+export interface Deriver {
+  readonly name: string;
+  /** Hears that one of its writes has been taken back. */
+  undone?(): void;
+}
+
 /** One write to one original: enough to announce it, undo it and redo it. It holds no proxies. */
 export interface Edit {
   readonly node: Node;
@@ -20,7 +27,7 @@ export interface Edit {
   readonly resizes: boolean;
   quiet: boolean;
   /** The getter or conclusion that worked it out, if it follows from other edits. */
-  derivedBy: { readonly name: string } | undefined;
+  derivedBy: Deriver | undefined;
   /** The journal of a cascade is a list of edits, linked from the latest back. */
   earlier: Edit | undefined;
   position: number;
@@ -91,6 +98,9 @@ export interface Registry {
   /** Says that the private state of an instance may have changed. */
   stir(node: Node): void;
   quietly<R>(fn: () => R): R;
+  /** Runs `fn`, whose writes follow from others. Meanwhile that is the `deriver`. */
+  derive<R>(deriver: Deriver, fn: () => R): R;
+  readonly deriver: Deriver | undefined;
 }
 
 /** How an object was asked to be watched. */

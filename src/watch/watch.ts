@@ -41,7 +41,11 @@ export function watch<T extends object>(watcher: Watcher, object: T, options?: W
       `watch() cannot watch a ${classNameOf(object)}, which this engine takes for an immutable value. Put it in an object: watch({ value }).`,
     );
   }
-  return watcher.watch(unwrap(object), traitsFrom('watch()', options)).proxy as T;
+  const { host, reads } = watcher.sink;
+  const node = watcher.watch(unwrap(object), traitsFrom('watch()', options));
+  // It may have been watched already, by a call that failed.
+  if (host !== undefined) reads.uninterrupted(() => host.reach(node, false));
+  return node.proxy as T;
 }
 
 /** A later call changes only what it gives options for. */

@@ -1,14 +1,23 @@
 import type { Observer } from 'rxjs';
+import type { Run } from '../reads/reads';
 import { HIDDEN } from '../reads/source';
+import { UsageError } from '../values/errors';
 import { showPath } from '../values/show';
 import { Observation } from './edits/getter-edits';
 import { placesOf } from './links';
-import { type Edit, type Node, type Registry, Role, type Sink, type Traits } from './node';
+import { type Deriver, type Edit, type Node, type Registry, Role, type Sink, type Traits } from './node';
 import { NodeStore } from './node-store';
 import { Follower } from './paths/follower';
 import type { Trails } from './paths/trails';
 import { type Route, routesTo, soleRouteTo } from './routes';
 import { pathOf, type Signal, signalOf } from './signal';
+
+/** Wants to hear of each object that becomes watched. */
+export interface Welcomer {
+  reach(node: Node, isLate: boolean): void;
+  /** Hears of a read from an object that was watched before it was complete. */
+  expect(node: Node, key: PropertyKey): void;
+}
 
 /** What a watcher needs of the sink, beside what its nodes do. */
 export interface Outlet extends Sink {
@@ -17,10 +26,7 @@ export interface Outlet extends Sink {
   record(edit: Edit): boolean;
   settle(): void;
   abort(error: unknown): void;
-  /** Whether it wants to hear of each object that becomes watched. */
-  readonly isHost: boolean;
-  welcome(node: Node): void;
-  expect(node: Node, key: PropertyKey): void;
+  readonly host: Welcomer | undefined;
 }
 
 const NOTHING: readonly never[] = [];
@@ -31,6 +37,7 @@ export class Watcher extends NodeStore implements Registry {
   onEdit: ((raw: object) => void) | undefined = undefined;
   attempt: Registry['attempt'] = undefined;
   isMuted = false;
+  deriver: Deriver | undefined = undefined;
   isClosed = false;
   private readonly follower: Follower;
 
@@ -43,7 +50,7 @@ export class Watcher extends NodeStore implements Registry {
   }
 
   expect(node: Node, key: PropertyKey): void {
-    this.sink.expect(node, key);
+    this.sink.host?.expect(node, key);
   }
 
   catchUp(start: Node, meetsInstance = !start.role.isData): boolean {
@@ -67,7 +74,13 @@ export class Watcher extends NodeStore implements Registry {
   announce(edit: Edit): void {
     const { sink } = this;
     const { node } = edit;
-    if (this.isMuted || sink.reads.isAlert || sink.unfinished !== undefined || this.isBehind(node))
+    if (
+      this.isMuted ||
+      this.deriver !== undefined ||
+      sink.reads.isAlert ||
+      sink.unfinished !== undefined ||
+      this.isBehind(node)
+    )
       this.lookAhead(edit);
     const isFirst = sink.record(edit);
     this.attempt?.note(edit);
@@ -114,6 +127,16 @@ export class Watcher extends NodeStore implements Registry {
     });
   }
 
+  derive<R>(deriver: Deriver, fn: () => R): R {
+    const outer = this.deriver;
+    this.deriver = deriver;
+    try {
+      return this.sink.reads.unrecorded(fn);
+    } finally {
+      this.deriver = outer;
+    }
+  }
+
   /** Each way from a watched object to an edit, as things stand now. */
   routesOf(edit: Edit): Route[] {
     const sole = soleRouteTo(edit.node, edit.key);
@@ -128,9 +151,9 @@ export class Watcher extends NodeStore implements Registry {
   protected welcome(node: Node): void {
     const { sink, follower } = this;
     const hasSteps = this.trails.version > 0 && follower.hasStepsFrom(node);
-    if (!hasSteps && !sink.isHost) return;
+    if (!hasSteps && sink.host === undefined) return;
     sink.reads.uninterrupted(() => {
-      sink.welcome(node);
+      sink.host?.reach(node, false);
       if (hasSteps) follower.walk(() => follower.start(node));
     });
   }
@@ -144,7 +167,8 @@ export class Watcher extends NodeStore implements Registry {
     const { reads, unfinished } = this.sink;
     unfinished?.();
     if (this.isBehind(edit.node)) this.catchUpBefore(edit);
-    edit.quiet ||= this.isMuted;
+    edit.derivedBy ??= this.deriver;
+    edit.quiet ||= this.isMuted && this.deriver === undefined;
     if (reads.run !== undefined) noteWriteByReader(reads.run, edit);
   }
 
@@ -203,9 +227,12 @@ function isHeard({ node, key }: Route): boolean {
   return !node.role.traits?.isQuiet?.(key);
 }
 
-/** What a getter caches is nobody's news. Whoever forbids writes finds it in the run. */
-function noteWriteByReader(run: { wrote: string | undefined }, edit: Edit): void {
+/** What a getter caches is nobody's news. A refusal is noted in the run too, as the reader may catch it. */
+function noteWriteByReader(run: Run, edit: Edit): void {
   edit.quiet = true;
+  if (!run.manner.isReadOnly) return;
   const [route] = routesTo(edit.node, edit.key);
   run.wrote ??= showPath(route === undefined ? [edit.key ?? 'a collection'] : pathOf(route));
+  edit.inverse().applyTo(edit.node.raw);
+  throw new UsageError(`A conclusion or a requirement cannot write to ${run.wrote}.`);
 }

@@ -71,3 +71,6 @@ export function heardBy(scope) {
   scope.do(({ path, previous, value }) => heard.push([path.map(String).join('.'), previous, value]));
   return heard;
 }
+
+/** How many programs a property test tries. `RUNS=100000` makes a long run. */
+export const runs = (usual: number) => Number(process.env.RUNS ?? usual);

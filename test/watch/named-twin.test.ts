@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { becomes, createEngine, gt } from 'volute';
-import { SEED, undone } from '../support/helpers';
+import { runs, SEED, undone } from '../support/helpers';
 
 // A graph of instances is written to, and so is a plain twin, on which every named path is read before and after.
 
@@ -111,6 +111,6 @@ test('rules hear every change of a named path, and each edge once', () => {
         }
       },
     ),
-    { seed: SEED, numRuns: Number(process.env.RUNS ?? 500) },
+    { seed: SEED, numRuns: runs(500) },
   );
 });

@@ -42,6 +42,7 @@ export class AsyncRun extends Run {
       if (outcome instanceof Denial && !next.isOptional) throw this.errorFor(outcome);
       outcomes.push(outcome);
     }
+    this.hold?.check();
     return outcomes[0] === RESCUED ? undefined : outcomes[0];
   }
 

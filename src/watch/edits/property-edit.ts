@@ -87,7 +87,7 @@ export class PropertyEdit implements Edit {
 
   touch(sources: Sources): void {
     sources.touch(this.key, this);
-    if (typeof this.key === 'number') sources.touch(ITEMS, this);
+    sources.touch(ITEMS, this);
     if (this.redefinition !== undefined) sources.touch(KEYS, this);
     if (this.resizes) sources.touch('length', this);
   }

@@ -11,6 +11,7 @@ export function revert(edits: Iterable<Edit>, perform: (undoing: Edit) => void):
     undoing.quiet = edit.quiet || isIdle;
     undoing.applyTo(edit.node.raw);
     perform(undoing);
+    edit.derivedBy?.undone?.();
     if (undoing.disturbsOrder) disordered.add(edit.node);
   }
   for (const node of disordered) restoreOrder(node);

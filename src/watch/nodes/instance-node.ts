@@ -141,7 +141,7 @@ export class InstanceNode extends ObjectNode implements Instance {
     const { watcher } = this.role;
     if (watcher.call !== undefined) return watcher.call(this, fn, undefined, args);
     this.privacy.tryGetters(this.raw);
-    this.original.tap.keepOpen();
+    if (this.role.reads.run === undefined) this.original.tap.keepOpen();
     const self = given === this.proxy && this.privacy.isPrivate ? this.raw : given;
     return callOnOriginal(this, { fn, self, owner: undefined, args });
   }

@@ -1,0 +1,116 @@
+import type { Attribute, Occurrence } from '../filters/change';
+import type { Field, FilterData } from '../filters/data';
+import { compileChain, type Match } from '../filters/match-filter';
+import { type Source, Sources } from '../reads/source';
+import { byTurn } from '../rules/branch';
+import { goesByKind } from '../rules/index-keys';
+import type { Claim, RuleNode } from '../rules/rule';
+import { type Indexed, RuleIndex } from '../rules/rule-index';
+import { formulaFor } from './claims';
+
+/** A conclusion or a requirement, ready to be tested. Its filters are those of its groups too. */
+export class Statement {
+  /** The filters that the class of an object settles, and the others. */
+  readonly isAbout: Match;
+  readonly filters: readonly FilterData[];
+  readonly matches: Match;
+  /** Read by whatever this rule has concluded, so that removing it finds them all and keeps none alive. */
+  readonly presence: Source = new Sources({ sources: undefined }).at(undefined);
+  readonly candidates: ReadonlyMap<Attribute, Candidate>;
+
+  constructor(readonly rule: RuleNode) {
+    const { chain } = rule;
+    const claim = rule.claim as Claim;
+    this.isAbout = compileChain(chain.filter(goesByKind));
+    this.filters = chain.filter((filter) => !goesByKind(filter));
+    this.matches = compileChain(this.filters);
+    const values = claim.kind === 'conclusion' ? [...claim.values] : [];
+    this.candidates = new Map(values.map(([attribute, value]) => [attribute, new Candidate(this, value)]));
+  }
+
+  get required(): readonly Field[] {
+    return this.rule.claim?.kind === 'requirement' ? this.rule.claim.fields : [];
+  }
+}
+
+/** One conclusion's bid for one attribute. */
+export class Candidate implements Indexed {
+  readonly priority: number;
+  readonly turn: number;
+  readonly id: number;
+  readonly goesByKind = false;
+  readonly filters: readonly FilterData[];
+  readonly matches: Match;
+  readonly valueFor: (subject: Occurrence) => unknown;
+
+  constructor(
+    readonly statement: Statement,
+    /** The value as it was given. */
+    readonly given: unknown,
+  ) {
+    const { rule } = statement;
+    const lineage: RuleNode[] = [];
+    for (let it: RuleNode | undefined = rule; it !== undefined; it = it.group) lineage.push(it);
+    // A conclusion with no priority has that of its group, and all take the turn of their outermost group.
+    this.priority = lineage.find(({ priority }) => priority !== 0)?.priority ?? 0;
+    this.turn = (lineage.at(-1) as RuleNode).turn;
+    this.id = rule.turn;
+    this.filters = statement.filters;
+    this.matches = statement.matches;
+    this.valueFor = formulaFor(given, rule.book.values);
+  }
+}
+
+/** With more candidates than this, an index is quicker than trying each. */
+const FEW = 8;
+
+/** The conclusions that compete for one attribute. */
+export class Contest {
+  /** In turn. */
+  readonly candidates: readonly Candidate[];
+  private readonly index: RuleIndex<Candidate> | undefined;
+
+  constructor(candidates: Candidate[]) {
+    this.candidates = candidates.sort(byTurn);
+    const [first] = candidates;
+    this.index =
+      first && candidates.length > FEW ? new RuleIndex(first.statement.rule.book.values) : undefined;
+    for (const candidate of candidates) this.index?.add(candidate);
+  }
+
+  /** `onTry` hears of each before it is tested, so that a throw can be laid at its door. */
+  winnerFor(subject: Occurrence, onTry: (candidate: Candidate) => unknown): Candidate | undefined {
+    const candidates = this.index?.select(subject).rules ?? this.candidates;
+    for (const candidate of candidates) {
+      onTry(candidate);
+      if (candidate.matches(subject)) return candidate;
+    }
+    return undefined;
+  }
+
+  isSameAs(other: Contest | undefined): boolean {
+    const { candidates } = this;
+    return (
+      candidates.length === other?.candidates.length &&
+      candidates.every((it, i) => it === other.candidates[i])
+    );
+  }
+}
+
+/** The conclusions and requirements that are about the objects of one class. */
+export class Cast {
+  readonly contests = new Map<Attribute, Contest>();
+  readonly requirements: readonly Statement[];
+
+  constructor(statements: Iterable<Statement>, sample: Occurrence) {
+    const about = [...statements].filter((statement) => statement.isAbout(sample));
+    const bids = new Map<Attribute, Candidate[]>();
+    for (const [attribute, candidate] of about.flatMap(({ candidates }) => [...candidates])) {
+      if (bids.get(attribute)?.push(candidate) === undefined) bids.set(attribute, [candidate]);
+    }
+    for (const [attribute, candidates] of bids) this.contests.set(attribute, new Contest(candidates));
+    this.requirements = about
+      .filter(({ required }) => required.length > 0)
+      .sort((a, b) => byTurn(a.rule, b.rule));
+  }
+}

@@ -1,0 +1,252 @@
+import type { Scheduler } from '../cascade/scheduler';
+import type { Attribute, Occurrence } from '../filters/change';
+import { READ_ONLY } from '../reads/reads';
+import { type Cause, ITEMS, Reader, type Source, sourceAt } from '../reads/source';
+import type { RuleNode } from '../rules/rule';
+import { forEachItem } from '../values/contents';
+import { equal, same } from '../values/equal';
+import { UsageError } from '../values/errors';
+import { unwrap } from '../values/identity';
+import { classNameOf, type Fields, isObject, kindOf } from '../values/kinds';
+import { showKey } from '../values/show';
+import type { Deriver, Edit, Node } from '../watch/node';
+import type { Base, Bases } from './bases';
+import { blame, culpritOf, faultIn } from './blame';
+import type { Candidate, Contest } from './cast';
+import { endless, type Ring, type Solver, type Unknown, type Verdict } from './solver';
+
+/** What the cells of one object share. */
+export interface Holder {
+  readonly node: Node;
+  /** The object as filters see it. They read through its proxy, so that what they read is recorded. */
+  readonly subject: Occurrence;
+  readonly scheduler: Scheduler;
+  readonly solver: Solver;
+  readonly bases: Bases;
+  /** Takes on the rules that have been added or removed. */
+  catchUp(): void;
+  /** Has a cell whose rules failed, when nobody could be told, tried again at the next change. */
+  retryLater(cell: Cell): void;
+}
+
+interface Finding extends Verdict {
+  readonly winner: Candidate | undefined;
+  readonly value: unknown;
+}
+
+/** One attribute of one object that conclusions compete for. */
+export class Cell extends Reader implements Unknown, Deriver {
+  state: Unknown['state'] = 'settled';
+  stage: Unknown['stage'] = 'idle';
+  ring: Ring | undefined = undefined;
+  contest: Contest | undefined = undefined;
+  /** The conclusion that holds, or the one that held last. */
+  rule: RuleNode | undefined = undefined;
+  isWithdrawn = true;
+  /** The write that first made it stale. */
+  trigger: Edit | undefined = undefined;
+  /** How many conclusions lie between it and a write from outside. */
+  private generation = 0;
+  /** The data that it has made. A write to that is a reason to make it again. */
+  private parts: readonly Source[] = [];
+  private readonly own: Source;
+
+  constructor(
+    private readonly holder: Holder,
+    readonly attribute: Attribute,
+  ) {
+    super(holder.node);
+    this.own = sourceAt(holder.node, attribute);
+    this.own.provider = this;
+    const { base } = this;
+    if (base !== undefined && !same(this.current(), base.concluded))
+      holder.bases.set(holder.node.raw, attribute, undefined);
+  }
+
+  get name(): string {
+    return this.rule?.name ?? 'a conclusion';
+  }
+
+  get ruleNames(): string[] {
+    return this.contest?.candidates.map(({ statement }) => statement.rule.name) ?? [];
+  }
+
+  get base(): Base | undefined {
+    return this.holder.bases.of(this.holder.node.raw).get(this.attribute);
+  }
+
+  invalidate(cause?: Cause): void {
+    const { reads, watcher } = this.holder.node.role;
+    if (this.state === 'stale' || watcher.isClosed) return;
+    const wasSettled = this.state === 'settled';
+    this.state = 'stale';
+    this.trigger = cause !== undefined && 'node' in cause ? (cause as Edit) : undefined;
+    this.generation = this.trigger?.derivedBy instanceof Cell ? this.trigger.derivedBy.generation + 1 : 0;
+    if (this.ring !== undefined) this.ring.stale.push(this);
+    if (!wasSettled || this.ring !== undefined) return;
+    const suspects: Cell[] = [this];
+    const suspect = (reader: Reader): void => {
+      if (!(reader instanceof Cell) || reader.state !== 'settled' || reader.ring !== undefined) return;
+      reader.state = 'suspect';
+      suspects.push(reader);
+    };
+    for (const cell of suspects) {
+      reads.awaitProvider(cell);
+      cell.own.forEachReader(suspect);
+    }
+  }
+
+  undone(): void {
+    this.invalidate();
+  }
+
+  refresh(): void {
+    if (this.holder.node.role.watcher.isClosed) this.state = 'settled';
+    else this.holder.solver.solve(this);
+  }
+
+  evaluate(): Finding {
+    const { holder } = this;
+    holder.catchUp();
+    const { subject, scheduler } = holder;
+    let winner: Candidate | undefined;
+    let tried: Candidate | undefined;
+    const run = scheduler.reads.record(() => {
+      winner = this.contest?.winnerFor(subject, (candidate) => {
+        tried = candidate;
+      });
+      return winner?.valueFor(subject);
+    }, READ_ONLY);
+    if (winner !== undefined) run.sources.push(winner.statement.presence);
+    // The outcome of a ring rests on all that was read in any round.
+    const earlier = this.ring && this.sources.slice(0, this.sources.length - this.parts.length);
+    const read = earlier === undefined ? run.sources : [...new Set([...earlier, ...run.sources])];
+    this.dependOn(this.parts.length === 0 ? read : read.concat(this.parts));
+    const isEndless = this.generation > scheduler.limits.changes;
+    const failure = isEndless ? [endless({ members: new Set([this]) })] : faultIn(run, tried?.statement.rule);
+    return { winner, value: run.value, failure: failure as Verdict['failure'] };
+  }
+
+  accept(finding: Finding | undefined): void {
+    const { base } = this;
+    const winner = finding?.winner;
+    this.isWithdrawn = winner === undefined;
+    if (winner === undefined) {
+      this.watchParts([]);
+      if (base === undefined) return;
+      this.setBase(undefined);
+      this.write(base.value, base.exists);
+      return;
+    }
+    const { value } = finding as Finding;
+    const { node } = this.holder;
+    const current = this.current();
+    const exists = this.attribute in node.raw;
+    this.rule = winner.statement.rule;
+    if (base === undefined) this.setBase({ value: current, exists, concluded: current });
+    const borrowed = isObject(value) ? this.borrowedIn(value) : undefined;
+    if (!exists || !this.isSame(current, value, borrowed)) this.write(value, true);
+    (this.base as Base).concluded = isObject(value) ? this.current() : value;
+    this.watchParts(borrowed === undefined ? [] : this.partsOf(this.current(), borrowed));
+  }
+
+  /** Brings the base value out, so that it can be written to. The conclusion then covers it again. */
+  uncover(): void {
+    this.accept(undefined);
+    this.invalidate();
+  }
+
+  fail(error: unknown): void {
+    if (!this.holder.scheduler.isRepairing)
+      throw isObject(error) ? blame(error, culpritOf(error) ?? this.rule) : error;
+    this.holder.retryLater(this);
+  }
+
+  private current(): unknown {
+    const { node } = this.holder;
+    const value = node.itemAt(this.attribute);
+    if (value !== undefined || !(this.attribute in node.raw))
+      return node.role.watcher.find(value)?.raw ?? value;
+    // An accessor, read without asking for this very conclusion.
+    this.own.provider = undefined;
+    try {
+      return unwrap(node.role.reads.unrecorded(() => (node.proxy as Fields)[this.attribute]));
+    } finally {
+      this.own.provider = this;
+    }
+  }
+
+  private isSame(current: unknown, value: unknown, borrowed: ReadonlySet<object> | undefined): boolean {
+    if (borrowed === undefined) return Object.is(current, value);
+    const { values } = this.holder.scheduler;
+    return equal(current, value, { values, isOrdered: true, mayReplace: (_, data) => !borrowed.has(data) });
+  }
+
+  private setBase(base: Base | undefined): void {
+    const { bases, node, scheduler } = this.holder;
+    const before = this.base;
+    bases.set(node.raw, this.attribute, base);
+    scheduler.cascade?.journal.addEffect({
+      undo: () => {
+        bases.set(node.raw, this.attribute, before);
+        this.invalidate();
+      },
+    });
+  }
+
+  private write(value: unknown, exists: boolean): void {
+    const { attribute } = this;
+    const { proxy, raw, role } = this.holder.node;
+    if (exists && attribute in raw && Object.is(this.current(), unwrap(value))) return;
+    const isWritten = role.watcher.derive(this, () =>
+      exists ? Reflect.set(proxy, attribute, value) : Reflect.deleteProperty(proxy, attribute),
+    );
+    if (isWritten) return;
+    const place = `${classNameOf(raw)}.${showKey(attribute)}`;
+    this.state = 'stale';
+    this.fail(
+      new UsageError(
+        `The conclusion ${this.name} cannot write ${place}, which is frozen, read-only or only a getter. Conclude into an ordinary attribute.`,
+      ),
+    );
+    this.state = 'settled';
+  }
+
+  /** The data in a value that was there before its rule ran. */
+  private borrowedIn(value: object): Set<object> {
+    const { watcher } = this.holder.node.role;
+    const borrowed = new Set<object>();
+    this.walk(value, (data) => {
+      const isThere = unwrap(data) !== data || watcher.find(data) !== undefined;
+      if (isThere) borrowed.add(unwrap(data));
+      return !isThere;
+    });
+    return borrowed;
+  }
+
+  private partsOf(value: unknown, borrowed: ReadonlySet<object>): Source[] {
+    const { watcher } = this.holder.node.role;
+    const parts: Source[] = [];
+    this.walk(value, (data) => {
+      const node = borrowed.has(data) ? undefined : watcher.find(watcher.view(data));
+      return node !== undefined && parts.push(sourceAt(node, ITEMS)) > 0;
+    });
+    return parts;
+  }
+
+  /** Visits plain data, and goes into it where `enters` says so. */
+  private walk(value: unknown, enters: (data: object) => boolean): void {
+    const { values } = this.holder.scheduler;
+    const pending = new Set([value]);
+    for (const data of pending) {
+      if (kindOf(data) === undefined || values.has(data) || !enters(data as object)) continue;
+      forEachItem(data as object, (item) => isObject(item) && pending.add(item));
+    }
+  }
+
+  private watchParts(parts: readonly Source[]): void {
+    if (parts.length + this.parts.length === 0) return;
+    this.dependOn(this.sources.slice(0, this.sources.length - this.parts.length).concat(parts));
+    this.parts = parts;
+  }
+}

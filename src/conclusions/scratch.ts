@@ -1,0 +1,28 @@
+import type { Edit, Node } from '../watch/node';
+import { Trails } from '../watch/paths/trails';
+import { Watcher } from '../watch/watcher';
+
+/**
+ * Watches for the length of one call, so that conclusions can be drawn on an object that nobody watches. It
+ * announces nothing, and leaves to the engine's own watcher what that one has.
+ */
+export class Scratch extends Watcher {
+  constructor(
+    private readonly live: Watcher,
+    /** Whether the conclusions of watched objects are drawn anew as well. */
+    private readonly isOnItsOwn: boolean,
+  ) {
+    super(live.sink, new Trails());
+  }
+
+  override read(holder: Node, key: unknown, value: unknown): unknown {
+    const live = this.live.find(value);
+    if (live !== undefined && (live.raw !== value || !this.isOnItsOwn)) return live.proxy;
+    return super.read(holder, key, value);
+  }
+
+  override announce(edit: Edit): void {
+    edit.quiet = true;
+    super.announce(edit);
+  }
+}

@@ -1,0 +1,32 @@
+import { compileChain } from '../filters/match-filter';
+import { pathsIn } from '../filters/names';
+import { ITEMS } from '../reads/source';
+import type { RuleNode } from '../rules/rule';
+import { unwrap } from '../values/identity';
+import { fits } from '../values/paths';
+import { type Edit, nodeOf } from '../watch/node';
+import type { Signal } from '../watch/signal';
+
+interface Write {
+  readonly raw: object;
+  readonly path: readonly unknown[];
+  readonly edit: Edit | undefined;
+}
+
+/** Those of the earlier writes of a pass that the filters of a rule have read in matching. */
+export function enablersOf<W extends Write>(rule: RuleNode, change: Signal, writes: readonly W[]): W[] {
+  const { filters } = rule;
+  if (writes.length === 0) return [];
+  const named = rule.chain.flatMap(pathsIn);
+  const isNamed = ({ raw, path }: Write): boolean =>
+    raw === unwrap(change.object) &&
+    named.some((segments) => segments.every((it, i) => i >= path.length || fits(it, path[i])));
+  // What `where` and getters read shows only when they run on the proxy.
+  const reads = rule.goesByKind ? undefined : nodeOf(change.object)?.role.reads;
+  const onProxy = Object.create(change, { state: { value: change.object } });
+  const read = new Set(reads?.record(() => compileChain(filters)(onProxy), { watchesNothing: true }).sources);
+  const isRead = ({ edit }: Write): boolean =>
+    edit !== undefined &&
+    [edit.key ?? 'length', ITEMS].some((key) => read.has(edit.node.sources?.get(key) as never));
+  return writes.filter((write) => isNamed(write) || isRead(write));
+}

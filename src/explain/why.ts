@@ -1,0 +1,163 @@
+import type { Candidate } from '../conclusions/cast';
+import type { Cell } from '../conclusions/cell';
+import { subjectOf } from '../conclusions/seat';
+import type { Standing } from '../conclusions/standing';
+import type { Attribute, Occurrence } from '../filters/change';
+import { type FilterData, isRef } from '../filters/data';
+import { compileFilter } from '../filters/match-filter';
+import { conditionOf, inWords } from '../filters/words';
+import { ITEMS, type Source } from '../reads/source';
+import { forEachItem } from '../values/contents';
+import { UsageError } from '../values/errors';
+import { unwrap } from '../values/identity';
+import { classNameOf, isObject, isSet } from '../values/kinds';
+import { keyFor, readerOf, splitPath, step } from '../values/paths';
+import { show, showPath } from '../values/show';
+import { type Node, nodeOf } from '../watch/node';
+import { printWhy, whyAsMermaid } from './print-why';
+import { withHidden } from './printing';
+import type { Loser, Reason, Why } from './types';
+
+/** One value: where it is, and the way there from the object that was asked about. */
+interface Spot {
+  readonly node: Node | undefined;
+  readonly key: unknown;
+  readonly holderPath: readonly unknown[];
+  readonly value: unknown;
+}
+
+export function why(standing: Standing, object: object, attribute: Attribute): Why {
+  if (!isObject(object) || !['string', 'symbol'].includes(typeof attribute))
+    throw new UsageError(
+      `why() takes an object and the name of an attribute, not ${show(object)} and ${show(attribute)}.`,
+    );
+  const reason = standing.inspect(object, (node) => treeFrom(standing, spotAt(node, attribute)));
+  return withHidden(reason, { toString: () => printWhy(reason), toMermaid: () => whyAsMermaid(reason) });
+}
+
+function spotAt({ proxy, role }: Node, attribute: Attribute): Spot {
+  const path = attribute in proxy ? [attribute] : splitPath(attribute);
+  const holderPath = path.slice(0, -1);
+  // Recorded, so that the instances on the way have their conclusions drawn.
+  const { value: found, thrown } = role.reads.record(() => {
+    const holder = holderPath.reduce<unknown>(step, proxy);
+    return [holder, step(holder, path.at(-1) as Attribute)];
+  });
+  if (thrown !== undefined) throw thrown[0];
+  const [holder, value] = found as unknown[];
+  const key = isObject(holder) ? keyFor(holder, path.at(-1) as Attribute) : path.at(-1);
+  return { node: nodeOf(holder), key, holderPath, value };
+}
+
+/** It works through a list, as a chain of conclusions may be too long to recurse into. */
+function treeFrom(standing: Standing, first: Spot): Reason {
+  const roots: Reason[] = [];
+  const told = new Set<Cell>();
+  const pending: [Spot, Reason[]][] = [[first, roots]];
+  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+    const [spot, siblings] = next;
+    const cell = standing.cellOf(spot.node, spot.key);
+    const fact = {
+      path: showPath([...spot.holderPath.slice(-MAX_STEPS), spot.key]),
+      value: show(spot.value),
+      because: [],
+      lost: [],
+    };
+    if (cell === undefined || told.has(cell)) {
+      siblings.push(
+        cell === undefined || cell.isWithdrawn ? fact : { ...fact, rule: cell.name, isRepeat: true },
+      );
+      continue;
+    }
+    told.add(cell);
+    const subject = subjectOf(spot.node as Node);
+    const candidates = cell.contest?.candidates ?? [];
+    const winner = candidates.find(({ statement }) => !cell.isWithdrawn && statement.rule === cell.rule);
+    const lost = candidates.filter((it) => it !== winner).map((it) => loserOf(it, subject));
+    const because: Reason[] = [];
+    siblings.push({
+      ...fact,
+      ...(winner && { ...ruleOf(winner), base: show(cell.base?.value) }),
+      because,
+      lost,
+    });
+    for (const support of winner === undefined ? [] : supportsOf(winner, spot).reverse())
+      pending.push([support, because]);
+  }
+  return roots[0] as Reason;
+}
+
+/** Along a chain of objects, a path would otherwise grow without end. */
+const MAX_STEPS = 12;
+
+function ruleOf({ statement: { rule, filters } }: Candidate): { rule: string; condition?: string } {
+  const condition = conditionOf({ kind: 'all', filters });
+  return { rule: rule.name, ...(condition !== '' && { condition }) };
+}
+
+function loserOf(candidate: Candidate, subject: Occurrence): Loser {
+  const { given, filters, statement } = candidate;
+  const unmet = filters.flatMap((filter) => unmetIn(filter, subject));
+  const isConstant = typeof given !== 'function' && !isRef(given);
+  return {
+    rule: statement.rule.name,
+    ...(isConstant && { value: show(given) }),
+    holds: unmet.length === 0,
+    unmet,
+  };
+}
+
+function unmetIn(filter: FilterData, subject: Occurrence): string[] {
+  try {
+    if (compileFilter(filter)(subject)) return [];
+  } catch (error) {
+    return [`its test throws ${show(error)}`];
+  }
+  if (filter.kind === 'all') return filter.filters.flatMap((inner) => unmetIn(inner, subject));
+  if (filter.kind !== 'state') return [`it holds only when ${conditionOf(filter)}`];
+  return filter.fields
+    .filter((field) => !compileFilter({ kind: 'state', fields: [field] })(subject))
+    .map(([name, pattern]) => {
+      const value = show(readerOf(name)(subject.object));
+      return `${showPath([name])} is ${value}, and would have to be ${inWords(pattern, subject.object)}`;
+    });
+}
+
+/** What the winner reads. An object that it only reads through is no reason, as what it finds there is. */
+function supportsOf(winner: Candidate, { node, holderPath }: Spot): Spot[] {
+  const subject = subjectOf(node as Node);
+  const { sources } = (node as Node).role.reads.record(
+    () => winner.matches(subject) && winner.valueFor(subject),
+  );
+  const paths = new Map<unknown, readonly unknown[]>([[node?.raw, holderPath]]);
+  const spots = [...new Set(sources)].flatMap((source) => spotsOf(source, paths));
+  const entered = new Set<unknown>(spots.map((spot) => spot.node?.raw));
+  const isWorthTelling = ({ node: holder, key, value }: Spot): boolean =>
+    typeof value !== 'function' &&
+    !(isObject(value) && entered.has(unwrap(value)) && !holder?.sources?.get(key)?.provider) &&
+    !(key === 'length' && Array.isArray(holder?.raw) && holder.sources?.has(ITEMS) && value !== 0);
+  return spots.filter(isWorthTelling);
+}
+
+function spotsOf({ home, key }: Source, paths: Map<unknown, readonly unknown[]>): Spot[] {
+  const node = home.readable as Node;
+  const holderPath = paths.get(node.raw) ?? [classNameOf(node.raw)];
+  const spots: Spot[] = [];
+  const add = (value: unknown, at: unknown): void => {
+    const name = isSet(node.raw) ? spots.length : at;
+    spots.push({ node, key: name, holderPath, value });
+    if (isObject(value) && !paths.has(unwrap(value)))
+      paths.set(unwrap(value), [...holderPath.slice(-MAX_STEPS), name]);
+  };
+  if (key === ITEMS) forEachItem(node.raw, add);
+  else if (typeof key !== 'symbol' || key in node.raw) add(valueAt(node, key), key);
+  return spots;
+}
+
+function valueAt(node: Node, key: unknown): unknown {
+  try {
+    return node.itemAt(key) ?? step(node.state, key as PropertyKey);
+  } catch {
+    return undefined;
+  }
+}

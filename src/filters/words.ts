@@ -1,0 +1,76 @@
+import { readerOf } from '../values/paths';
+import { show, showPath } from '../values/show';
+import { type FilterData, isRef, type PatternData } from './data';
+
+// Filters and patterns as a person who writes no code would say them.
+
+const COMPARISONS = { gt: 'above', gte: 'at least', lt: 'below', lte: 'at most' };
+const MAX_LISTED = 8;
+
+function joined(parts: readonly string[], word: string): string {
+  return [...parts.slice(0, MAX_LISTED), ...(parts.length > MAX_LISTED ? ['…'] : [])].join(` ${word} `);
+}
+
+/** What follows "is", or "has to be". With an `object`, each `ref` comes with its value. */
+export function inWords(pattern: PatternData, object?: object): string {
+  const say = (inner: PatternData): string => inWords(inner, object);
+  const bound = (it: unknown): string => (isRef(it) ? say(it) : show(it));
+  switch (pattern.kind) {
+    case 'any':
+      return 'anything';
+    case 'notNil':
+      return 'present';
+    case 'nil':
+      return 'missing';
+    case 'same':
+    case 'date':
+    case 'exactly':
+      return show(pattern.value);
+    case 'ref':
+      return showPath([pattern.path]) + (object ? ` (${show(readerOf(pattern.path)(object))})` : '');
+    case 'regex':
+      return `text like ${pattern.regex}`;
+    case 'oneOf':
+      return joined(pattern.patterns.map(say), 'or') || 'an empty list';
+    case 'noneOf':
+      return `not ${joined(pattern.patterns.map(say), 'nor')}`;
+    case 'shape':
+      return `one whose ${conditionOf({ kind: 'state', fields: pattern.fields })}`;
+    case 'between':
+      return `from ${bound(pattern.low)} to ${bound(pattern.high)}`;
+    case 'includes':
+      return `a list with ${say(pattern.pattern)}`;
+    case 'satisfies':
+      return `accepted by ${show(pattern.test)}`;
+    default:
+      return `${COMPARISONS[pattern.kind]} ${bound(pattern.bound)}`;
+  }
+}
+
+/** What follows "when", for a filter about what holds. */
+export function conditionOf(filter: FilterData): string {
+  const inner = (it: FilterData): string =>
+    'filters' in it && it.filters.length > 1 ? `(${conditionOf(it)})` : conditionOf(it);
+  switch (filter.kind) {
+    case 'state':
+      return joined(
+        filter.fields.map(([name, pattern]) => `${showPath([name])} is ${inWords(pattern)}`),
+        'and',
+      );
+    case 'class':
+      return `it is a ${show(filter.type)}`;
+    case 'within':
+      return `it is a ${joined(
+        filter.types.map((type) => show(type)),
+        'or',
+      )}`;
+    case 'where':
+      return `${show(filter.test)} says so`;
+    case 'not':
+      return `it is not so that ${joined(filter.filters.map(inner), 'or')}`;
+    default:
+      return 'filters' in filter
+        ? joined(filter.filters.map(inner).filter(Boolean), filter.kind === 'all' ? 'and' : 'or')
+        : '';
+  }
+}
