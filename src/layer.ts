@@ -2,7 +2,7 @@
 // make a layer check, compare and print as the core does.
 
 export { Announcer } from './cascade/announcer';
-export { GuardedObservable } from './cascade/failures';
+export { GuardedObservable } from './cascade/guarded';
 export { type Effect, undoEffects } from './cascade/journal';
 export { type Core, coreOf, coreWatching, type Hold } from './engine/core';
 export type { Engine } from './engine/engine-types';

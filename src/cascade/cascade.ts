@@ -78,6 +78,7 @@ export class Cascade implements PassHost, Batch {
   cause: Signal | undefined = undefined;
   readonly traceStart: number;
   private last: Signal | undefined = undefined;
+  private drained: Signal | undefined = undefined;
   private writer: RuleNode | undefined = undefined;
   private beforeBatch: Signal | undefined = undefined;
   private batchStart = 0;
@@ -113,13 +114,14 @@ export class Cascade implements PassHost, Batch {
   }
 
   /** Gives each queued change its pass, first in first out. */
-  drain(after?: Signal): void {
+  drain(): void {
     const { publisher, reads, rules, tracer } = this.surroundings;
     for (
-      let signal = after === undefined ? this.first : after.next;
+      let signal = this.drained === undefined ? this.first : this.drained.next;
       signal !== undefined;
       signal = signal.next
     ) {
+      this.drained = signal;
       publisher.noteListeners(signal);
       const candidates = this.runsRules && rules.size > 0 ? rules.select(signal) : undefined;
       if (candidates === undefined || candidates.rules.length === 0) {
@@ -140,12 +142,11 @@ export class Cascade implements PassHost, Batch {
     this.touched = touched;
     // A requirement may read through an instance that nothing has drawn conclusions about yet.
     while (reads.agenda.checks.length > 0) {
-      const { last } = this;
       const checks = reads.agenda.checks as Requirement[];
       for (const it of checks) if (!touched.has(it)) touched.set(it, it.isBroken);
       reads.runAll(checks);
       this.closeBatch(true);
-      this.drain(last);
+      this.drain();
     }
     return [...touched.keys()].filter((it) => {
       const { isLate } = it;

@@ -1,13 +1,4 @@
-import {
-  Observable,
-  type Observer,
-  type Operator,
-  Subject,
-  Subscriber,
-  type Subscription,
-  type TeardownLogic,
-  throwError,
-} from 'rxjs';
+import { Subject, throwError } from 'rxjs';
 import { VoluteError } from '../values/errors';
 import { isObject, isThenable } from '../values/kinds';
 import { show } from '../values/show';
@@ -61,37 +52,5 @@ export class Failures {
 
   async settled(): Promise<void> {
     while (this.pending.size > 0) await Promise.all(this.pending);
-  }
-}
-
-/** An Observable whose subscribers' failures go to `errors$`, also from the far end of a `pipe`. */
-export class GuardedObservable<T> extends Observable<T> {
-  constructor(
-    private readonly failures: Failures,
-    subscribe?: (subscriber: Subscriber<T>) => TeardownLogic,
-  ) {
-    super(subscribe);
-  }
-
-  override lift<R>(operator?: Operator<T, R>): Observable<R> {
-    return Object.assign(new GuardedObservable<R>(this.failures), { source: this, operator });
-  }
-
-  override subscribe(
-    observer?: Partial<Observer<T>> | ((value: T) => void) | null,
-    error?: ((error: unknown) => void) | null,
-    complete?: (() => void) | null,
-  ): Subscription {
-    // Operators subscribe with a Subscriber, and pass their failures down the pipe themselves.
-    if (observer instanceof Subscriber) return super.subscribe(observer);
-    const given =
-      typeof observer === 'function' || !observer ? { next: observer, error, complete } : observer;
-    const { failures } = this;
-    return super.subscribe({
-      next: (value) => failures.runSafely(() => given.next?.(value)),
-      error: (failure) =>
-        failures.runSafely(() => (given.error ? given.error(failure) : failures.report(failure))),
-      complete: () => failures.runSafely(() => given.complete?.()),
-    });
   }
 }

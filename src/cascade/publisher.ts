@@ -9,7 +9,7 @@ import type { Trails } from '../watch/paths/trails';
 import type { Signal } from '../watch/signal';
 import { Announcer } from './announcer';
 import type { Cascade } from './cascade';
-import { GuardedObservable } from './failures';
+import { GuardedObservable } from './guarded';
 
 interface Listener extends Indexed {
   readonly changes$: Subject<AnyChange>;

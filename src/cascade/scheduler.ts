@@ -82,7 +82,8 @@ export class Scheduler implements Outlet, Surroundings {
   }
 
   mayHear({ proxy, state, role }: Node, key: PropertyKey): boolean {
-    if (this.tracer !== undefined || this.publisher.isHeard()) return true;
+    if (this.tracer !== undefined || this.publisher.isHeard() || this.publisher.onCommit !== undefined)
+      return true;
     const change = new Signal(proxy, state, role.prototype, [key], undefined, undefined, this.values);
     return this.rules.mayMatch(change);
   }
@@ -129,9 +130,9 @@ export class Scheduler implements Outlet, Surroundings {
   }
 
   /** Runs `write` and the rules, lets `read` look at the outcome, and leaves nothing of it behind. */
-  rehearse<R>(write: () => void, read: () => R): R {
+  rehearse<R>(write: (cascade: Cascade) => void, read: () => R): R {
     return this.suppose((cascade) => {
-      write();
+      write(cascade);
       cascade.closeBatch(true);
       cascade.drain();
       refuseIfBroken(cascade.check());

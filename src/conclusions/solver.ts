@@ -113,20 +113,29 @@ export class Solver {
   }
 
   private runOrRegroup(stack: [Unknown, number][], floor: number): void {
+    const { chain } = this;
     const [unknown] = stack.at(-1) as [Unknown, number];
-    try {
-      this.run(unknown);
-    } catch (error) {
-      const { chain, interruption } = this;
-      if (interruption === undefined) throw error;
-      const { met } = interruption;
-      const start = chain.lastIndexOf(met);
-      // It belongs to a ring that is being solved further out.
-      if (met.ring !== undefined || (start >= 0 && start < floor)) throw error;
-      this.interruption = undefined;
-      for (const begun of chain.slice(chain.lastIndexOf(unknown) + 1)) stack.push([begun, Infinity]);
-      if (start < 0) stack.push([met, 0]);
-      else this.solveRing(this.cutChain(start));
+    let known = chain.length + (unknown.stage === 'begun' ? 0 : 1);
+    // A ring may turn out to be part of a larger one.
+    for (let ring: Unknown[] | undefined; ; known = chain.length) {
+      try {
+        if (ring === undefined) this.run(unknown);
+        else this.solveRing(ring);
+        return;
+      } catch (error) {
+        if (this.interruption === undefined) throw error;
+        const { met } = this.interruption;
+        const start = chain.lastIndexOf(met);
+        // It belongs to a ring that is being solved further out.
+        if (met.ring !== undefined || (start >= 0 && start < floor)) throw error;
+        this.interruption = undefined;
+        for (const begun of chain.slice(known)) stack.push([begun, Infinity]);
+        if (start < 0) {
+          stack.push([met, 0]);
+          return;
+        }
+        ring = this.cutChain(start);
+      }
     }
   }
 

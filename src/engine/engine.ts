@@ -58,7 +58,7 @@ export function createEngine<T extends object = object>(options: EngineOptions =
   const { rules, trails, publisher } = scheduler;
   const watcher = new Watcher(scheduler, trails);
   const standing = new Standing(scheduler, watcher);
-  const snapshots = new Snapshots(watcher);
+  const snapshots = new Snapshots(watcher, standing.bases);
   const histories = new Histories(scheduler);
   const connections = new Connections(scheduler);
   const home: Home = {
@@ -131,7 +131,7 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     trace: (fn) => trace(scheduler, fn),
 
     snapshot: (object) => snapshots.take(settled(object)),
-    ...createProducers(scheduler, snapshots),
+    ...createProducers({ scheduler, watcher, snapshots, bases: standing.bases }),
     history: (object, historyOptions) => histories.start(object, historyOptions),
   };
   offerCore(createCore(scheduler), engine, scheduler);

@@ -1,16 +1,34 @@
 import { freeze } from 'immer';
 import { forEachItem, itemAt, keysOf, mapItems, replaceItem, shallowCopy } from '../values/contents';
 import { equal, same, sameSlots } from '../values/equal';
-import { DATE_SETTERS, type Fields, isDate, isKeyed, isObject, isSet, kindOf } from '../values/kinds';
+import {
+  DATE_SETTERS,
+  type Fields,
+  isConstant,
+  isDate,
+  isInstance,
+  isKeyed,
+  isObject,
+  isSet,
+  kindOf,
+} from '../values/kinds';
 import { dataDescriptor } from '../values/properties';
+import { frozenCopies } from '../values/thaw';
+import { comparesByValue, orderOf } from '../values/value-classes';
 import { privateGettersOf } from '../watch/calls/privacy';
 
 /** Plain data, and instances of users' classes. Promises, URLs and the like have state that no copy gets. */
 export function isCopyable(value: unknown): value is object {
-  return (
-    isObject(value) &&
-    (kindOf(value) !== undefined || Object.prototype.toString.call(value) === '[object Object]')
-  );
+  return kindOf(value) !== undefined || (isInstance(value) && !(Symbol.toStringTag in value));
+}
+
+/**
+ * Whether an object is as good as frozen already, and would be damaged by a frozen copy: a React element, a
+ * constant of its class, or a value like Luxon's, which has equality and an order and keeps caches.
+ */
+export function standsForItself(value: object): boolean {
+  if (kindOf(value) !== undefined) return Object.hasOwn(value, '$$typeof');
+  return isConstant(value) || (comparesByValue(value) && orderOf(value) !== undefined);
 }
 
 function attempt(read: () => unknown): [value: unknown] | undefined {
@@ -77,5 +95,6 @@ export function frozen<T extends object>(copy: T): T {
   if (isDate(copy) && Object.isExtensible(copy)) {
     for (const name of DATE_SETTERS) Object.defineProperty(copy, name, { value: refuseWrite });
   }
+  frozenCopies.add(copy);
   return Object.freeze(freeze(copy));
 }

@@ -1,51 +1,66 @@
-import { freeze } from 'immer';
+import { current, isDraft } from 'immer';
+import type { Bases } from '../conclusions/bases';
 import { mapItems, shallowCopy } from '../values/contents';
-import { isWatched } from '../values/identity';
-import { isMap, isObject, isSet } from '../values/kinds';
-import type { ValueClasses } from '../values/value-classes';
+import { isWatched, noteOrigin } from '../values/identity';
+import { isMap, isObject, isSet, kindOf } from '../values/kinds';
 import { hasPrivateState } from '../watch/calls/privacy';
-import { frozen, haveSameItems, isCopyable, objectsIn, replaceItems, standaloneCopy } from './copies';
+import { frozen, haveSameItems, objectsIn, replaceItems, standaloneCopy } from './copies';
 import { type Recursion, run } from './recursion';
 import type { Snapshots } from './snapshots';
+
+// Why these drafts are not immer's. A what-if has to come out as the real write does, and immer's drafts differ
+// from live data where rules can tell: they pass writes to Dates and unmarked classes on to the base, they make two
+// drafts of an object that sits in two places, and they have no `defineProperty`, which a rollback needs. immer does
+// the rest: it reads its own drafts for us, answers `current` and `original` for ours, freezes, and makes patches.
 
 interface Draft {
   readonly original: object;
   /** The copy as it was made, to compare with: getters over private state are values in it. */
   readonly pristine: object;
+  /** Whether it came from outside the base, and may be somebody's live data. */
   readonly isAssigned: boolean;
-  result?: object;
-  isUnderway?: boolean;
-  isInCycle?: boolean;
 }
 
-/**
- * Writable copies of immutable data, made as it is read. immer's own drafts would leave out Dates and
- * unmarked classes, whose writes would then reach the base.
- */
+/** The outcome of one draft, while outcomes are being worked out. */
+interface Outcome {
+  result: object;
+  isUnderway: boolean;
+  isInCycle: boolean;
+}
+
+/** Writable copies of immutable data, made as it is read. */
 export class WorkingCopies {
+  /** Whether the last outcome has some object in two places. */
+  isShared = false;
   private readonly copies = new Map<object, object>();
   private readonly drafts = new Map<object, Draft>();
 
+  /** With `isLive`, the base is the snapshot of a watched object. */
   constructor(
     private readonly snapshots: Snapshots,
-    private readonly values: ValueClasses,
+    private readonly bases: Bases,
+    readonly isLive: boolean,
   ) {}
 
-  copyOf(value: object, isAssigned: boolean): object {
-    if (this.drafts.has(value) || !isCopyable(value) || this.values.has(value)) return value;
-    const original = isWatched(value) ? this.snapshots.take(value) : value;
-    const known = this.copies.get(original);
-    if (known !== undefined) return known;
-    const copy = standaloneCopy(original);
-    this.copies.set(original, copy);
-    this.drafts.set(copy, {
-      original,
-      pristine: hasPrivateState(original) ? shallowCopy(copy) : original,
-      isAssigned,
-    });
-    // A member of a Set cannot be swapped later without losing its place.
-    if (isSet(copy) && !isAssigned)
-      mapItems(copy, (member) => (isObject(member) ? this.copyOf(member, false) : member));
+  has(copy: object): boolean {
+    return this.drafts.has(copy);
+  }
+
+  knownCopyOf(original: object): object | undefined {
+    return this.copies.get(original);
+  }
+
+  copyOf(value: object, isAssigned: boolean, isBase = false): object {
+    if (this.drafts.has(value)) return value;
+    const known = this.copies.get(value) ?? this.copies.get(this.pieceFor(value));
+    if (known !== undefined || !(isBase || this.snapshots.mayCopy(value))) return known ?? value;
+    const original = isWatched(value)
+      ? this.snapshots.take(value)
+      : isDraft(value)
+        ? current(value)
+        : this.pieceFor(value);
+    const copy = this.copies.get(original) ?? this.draft(original as object, isAssigned && !isWatched(value));
+    this.copies.set(value, copy);
     return copy;
   }
 
@@ -53,23 +68,56 @@ export class WorkingCopies {
     return this.drafts.get(copy)?.original ?? copy;
   }
 
-  /** The immutable outcome of a copy: its original, unless something in it has changed. */
-  finish(value: unknown): unknown {
-    return isObject(value) ? run(this.resultOf(value)) : value;
+  /** The live object that a copy stands for, or else what it was copied from. */
+  originOf(copy: object): object {
+    return this.snapshots.originOf(this.originalOf(copy));
   }
 
-  private *resultOf(copy: object): Recursion<object> {
+  /** The outcome of a copy: its original, unless something in it has changed. One that `isFinal` is frozen. */
+  finish(value: unknown, isFinal: boolean): unknown {
+    this.isShared = false;
+    return isObject(value) ? run(this.resultOf(value, new Map(), isFinal)) : value;
+  }
+
+  /** What stands for a live original in the base. */
+  private pieceFor(value: object): object {
+    return (this.isLive && this.snapshots.lastOf(value)) || value;
+  }
+
+  private draft(original: object, isAssigned: boolean): object {
+    const copy = standaloneCopy(original);
+    const pristine = hasPrivateState(original) ? shallowCopy(copy) : original;
+    this.copies.set(original, copy);
+    this.drafts.set(copy, {
+      original,
+      pristine,
+      isAssigned: isAssigned && !this.snapshots.isPiece(original),
+    });
+    this.bases.carry(original, copy);
+    if (kindOf(copy) === undefined) noteOrigin(copy, this.originOf(copy));
+    // A member of a Set cannot be swapped later without losing its place.
+    if (isSet(copy) && !isAssigned)
+      mapItems(copy, (member) => (isObject(member) ? this.copyOf(member, false) : member));
+    return copy;
+  }
+
+  private *resultOf(copy: object, outcomes: Map<object, Outcome>, isFinal: boolean): Recursion<object> {
     const draft = this.drafts.get(copy);
     if (draft === undefined) return copy;
-    if (draft.result !== undefined) {
-      draft.isInCycle ||= draft.isUnderway;
-      return draft.result;
+    const known = outcomes.get(copy);
+    if (known !== undefined) {
+      known.isInCycle ||= known.isUnderway;
+      this.isShared = true;
+      return known.result;
     }
     const result = shallowCopy(copy);
-    Object.assign(draft, { result, isUnderway: true });
+    const outcome = { result, isUnderway: true, isInCycle: false };
+    outcomes.set(copy, outcome);
     const replacements = new Map<unknown, object>();
-    for (const [key, item] of objectsIn(result, (inner) => this.drafts.has(inner))) {
-      replacements.set(key, yield this.resultOf(item));
+    for (const [key, item] of objectsIn(result)) {
+      // An original that has moved without being read may have a draft by now.
+      const inner = this.drafts.has(item) ? item : this.copies.get(item);
+      if (inner !== undefined) replacements.set(key, yield this.resultOf(inner, outcomes, isFinal));
     }
     replaceItems(result, replacements);
     if (isMap(result))
@@ -78,9 +126,19 @@ export class WorkingCopies {
         (item) => item,
         (key) => (isObject(key) ? this.originalOf(key) : key),
       );
-    draft.isUnderway = false;
-    if (draft.isInCycle || !haveSameItems(result, draft.pristine)) return frozen(result);
-    draft.result = draft.isAssigned ? freeze(draft.original) : draft.original;
-    return draft.result;
+    outcome.isUnderway = false;
+    const isChanged =
+      outcome.isInCycle ||
+      !haveSameItems(result, draft.pristine) ||
+      !this.bases.areSame(copy, draft.original);
+    // Assigned data is frozen as a copy. An assigned instance keeps its identity, and is left as it is.
+    if (!isChanged && !(draft.isAssigned && kindOf(copy) !== undefined)) outcome.result = draft.original;
+    else if (isFinal) {
+      this.bases.carry(copy, result, (base) =>
+        isObject(base) ? run(this.resultOf(base, outcomes, true)) : base,
+      );
+      frozen(result);
+    }
+    return outcome.result;
   }
 }

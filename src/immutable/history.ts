@@ -1,11 +1,14 @@
 import type { Cascade } from '../cascade/cascade';
-import { editsAfter } from '../cascade/past';
 import type { Scheduler } from '../cascade/scheduler';
 import { aLimit, checkOptions } from '../values/checks';
+import { equal } from '../values/equal';
 import { UsageError } from '../values/errors';
-import { show } from '../values/show';
+import { classNameOf, type Fields } from '../values/kinds';
+import { show, showKey } from '../values/show';
+import { PrivateEdit } from '../watch/edits/getter-edits';
 import { revert } from '../watch/edits/revert';
-import { type Edit, nodeOf } from '../watch/node';
+import { type Edit, type Node, nodeOf } from '../watch/node';
+import { brokenBefore, States, type Step, writtenAfter } from './steps';
 
 export interface HistoryOptions {
   /** How many cascades can be undone. The default is 100. */
@@ -16,91 +19,177 @@ export interface HistoryOptions {
 export interface History {
   readonly canUndo: boolean;
   readonly canRedo: boolean;
-  /** Answers whether there was anything to undo. */
+  /** Answers whether there was anything to undo. If a later write is in the way, it throws and changes nothing. */
   undo(): boolean;
-  /** Answers whether there was anything to redo. */
+  /** Answers whether there was anything to redo, and is refused as `undo` is. */
   redo(): boolean;
   /** Forgets all steps, and stops recording. */
   dispose(): void;
 }
 
-/** The edits of one cascade, latest first. */
-type Step = readonly Edit[];
-type Recorder = (cascade: Cascade, step: Step) => void;
+/** Quiet writes are no steps of their own, so `limit` does not bound them. */
+const MAX_MINOR_STEPS = 10_000;
 
-function stepOf({ journal }: Cascade): Step {
-  return editsAfter(journal.latest, 0).filter(({ derivedBy }) => derivedBy === undefined);
+const isMajor = (step: Step): boolean => !step.isMinor;
+
+/** The steps of one history. */
+class Track {
+  done: Step[] = [];
+  /** The next to be redone comes last. */
+  undone: Step[] = [];
+  private majors = 0;
+
+  constructor(private readonly limit: number) {}
+
+  record(step: Step): void {
+    this.undone = [];
+    this.push(step);
+    while (
+      this.majors > this.limit ||
+      this.done.length > this.majors + MAX_MINOR_STEPS ||
+      this.done[0]?.isMinor
+    ) {
+      if (isMajor(this.done.shift() as Step)) this.majors--;
+    }
+  }
+
+  /** Follows a step that some history has taken back, and answers whether it had that step next. */
+  follow(step: Step): boolean {
+    const from = step.isUndone ? this.done : this.undone;
+    if (from.at(-1) !== step) return false;
+    from.pop();
+    if (!step.isUndone) this.push(step);
+    else if (this.undone.push(step) && isMajor(step)) this.majors--;
+    return true;
+  }
+
+  toUndo(): Step[] {
+    const start = this.done.findLastIndex(isMajor);
+    return start < 0 ? [] : this.done.slice(start).reverse();
+  }
+
+  toRedo(): Step[] {
+    const first = this.undone.findLastIndex(isMajor);
+    const next = this.undone.findLastIndex((step, i) => i < first && isMajor(step));
+    return first < 0 ? [] : this.undone.slice(next + 1).reverse();
+  }
+
+  private push(step: Step): void {
+    if (this.done.push(step) && isMajor(step)) this.majors++;
+  }
 }
 
-/** Hands each committed cascade to the histories of the objects that it changed. */
+/** An undo or a redo under way. */
+interface Replay {
+  readonly cascade: Cascade;
+  readonly steps: ReadonlyMap<Step, readonly Edit[]>;
+  readonly restored: ReadonlyMap<Node, number>;
+}
+
+/** Hands each committed cascade to the histories of the objects that it wrote to. */
 export class Histories {
-  private readonly recorders = new WeakMap<object, Set<Recorder>>();
+  private readonly tracks = new WeakMap<Node, Set<Track>>();
+  private readonly states = new States();
+  private replay: Replay | undefined = undefined;
+  private count = 0;
 
   constructor(private readonly scheduler: Scheduler) {}
 
   start(object: object, options: HistoryOptions = {}): History {
-    const { scheduler } = this;
-    const role = nodeOf(object)?.role;
-    if (!role?.isRoot || role.watcher.sink !== scheduler) {
+    const { publisher } = this.scheduler;
+    const node = nodeOf(object);
+    if (!node?.role.isRoot || node.role.watcher.sink !== this.scheduler) {
       throw new UsageError(
         `history() takes an object that this engine watches, not ${show(object)}. Write history(engine.watch(object)).`,
       );
     }
     checkOptions('history()', options, { limit: aLimit });
-    const { limit = 100 } = options;
-    const done: Step[] = [];
-    const undone: Step[] = [];
-    const replays = new WeakSet<Cascade>();
-
-    const record: Recorder = (cascade, step) => {
-      if (replays.has(cascade)) return;
-      undone.length = 0;
-      if (done.push(step) > limit) done.shift();
-    };
-
-    function takeBack(from: Step[], to: Step[]): boolean {
-      if (scheduler.cascade !== undefined) {
-        throw new UsageError(
-          'undo() and redo() cannot be part of a cascade or a transaction. From a rule, call them in afterCommit.',
-        );
-      }
-      const step = from.pop();
-      if (step === undefined) return false;
-      scheduler.transaction((cascade) => {
-        cascade.runsRules = false;
-        replays.add(cascade);
-        for (const { node, key } of step) if (key !== undefined) scheduler.host?.uncover(node, key);
-        revert(step, (undoing) => undoing.node.role.watcher.announce(undoing));
-        to.push(stepOf(cascade));
-      });
-      return true;
-    }
-
-    const recorders = this.recorders.get(object) ?? new Set();
-    this.recorders.set(object, recorders.add(record));
-    scheduler.publisher.onCommit ??= (cascade) => this.distribute(cascade);
+    const track = new Track(options.limit ?? 100);
+    const tracks = (this.tracks.get(node) ?? new Set<Track>()).add(track);
+    this.tracks.set(node, tracks);
+    if (this.count++ === 0) publisher.onCommit = (cascade) => this.distribute(cascade);
     return {
       get canUndo() {
-        return done.length > 0;
+        return track.done.some(isMajor);
       },
       get canRedo() {
-        return undone.length > 0;
+        return track.undone.some(isMajor);
       },
-      undo: () => takeBack(done, undone),
-      redo: () => takeBack(undone, done),
-      dispose() {
-        recorders.delete(record);
-        done.length = undone.length = 0;
+      undo: () => this.takeBack('undo()', track.toUndo()),
+      redo: () => this.takeBack('redo()', track.toRedo()),
+      dispose: () => {
+        Object.assign(track, { done: [], undone: [] });
+        if (tracks.delete(track) && --this.count === 0) publisher.onCommit = undefined;
       },
     };
   }
 
-  private distribute(cascade: Cascade): void {
-    const recorders = new Set<Recorder>();
-    for (let signal = cascade.first; signal !== undefined; signal = signal.next) {
-      for (const record of this.recorders.get(signal.object) ?? []) recorders.add(record);
+  private takeBack(method: string, steps: readonly Step[]): boolean {
+    const { scheduler, states } = this;
+    if (scheduler.cascade !== undefined) {
+      throw new UsageError(
+        'undo() and redo() cannot be part of a cascade or a transaction. From a rule, call them in afterCommit.',
+      );
     }
-    const step = recorders.size === 0 ? [] : stepOf(cascade);
-    for (const record of recorders) record(cascade, step);
+    if (steps.length === 0) return false;
+    scheduler.transaction((cascade) => {
+      const replay = { cascade, steps: new Map<Step, Edit[]>(), restored: new Map<Node, number>() };
+      // What was broken in the state that comes back, or is broken now, is no reason to stay.
+      const excused = new Set(steps.flatMap(({ wereBroken }) => wereBroken));
+      cascade.runsRules = false;
+      cascade.excuses = (requirement) =>
+        excused.has(requirement) || cascade.touched?.get(requirement) === true;
+      for (const step of steps) {
+        const obstacle = states.obstacleTo(step, replay.restored);
+        if (obstacle !== undefined) throw inTheWay(method, obstacle);
+        const { position } = cascade.journal;
+        for (const { node, key } of step.edits) if (key !== undefined) scheduler.host?.uncover(node, key);
+        revert(step.edits, (undoing) => undoing.node.role.watcher.announce(undoing));
+        checkPrivateState(method, step.edits);
+        replay.steps.set(step, writtenAfter(cascade, position));
+        for (const [node, state] of step.isUndone ? step.after : step.before)
+          replay.restored.set(node, state);
+      }
+      this.replay = replay;
+    });
+    return true;
+  }
+
+  private distribute(cascade: Cascade): void {
+    const replay = this.replay?.cascade === cascade ? this.replay : undefined;
+    this.replay = undefined;
+    const step = this.states.advance(cascade, replay?.restored);
+    const tracks = new Set(this.tracksOf(step));
+    for (const [taken, edits] of replay?.steps ?? []) {
+      Object.assign(taken, { edits, isUndone: !taken.isUndone, wereBroken: brokenBefore(cascade) });
+      // To a history that does not have the step, taking it back is a change like any other.
+      for (const track of this.tracksOf(taken)) if (track.follow(taken)) tracks.delete(track);
+    }
+    for (const track of tracks) track.record(step as Step);
+  }
+
+  private tracksOf(step: Step | undefined): Track[] {
+    return [...(step?.after.keys() ?? [])].flatMap((node) => [...(this.tracks.get(node) ?? [])]);
+  }
+}
+
+function inTheWay(method: string, { raw }: Node): UsageError {
+  return new UsageError(
+    `${method} was refused, and nothing has changed. The step also concerns ${show(raw)}, which has changed since, so taking it back would make a state that never existed. Undo that change first.`,
+  );
+}
+
+/** Private state comes back only through a setter. The edits are given latest first. */
+function checkPrivateState(method: string, edits: readonly Edit[]): void {
+  const earliest = edits
+    .filter((edit) => edit instanceof PrivateEdit)
+    .filter((edit, i, all) =>
+      all.slice(i + 1).every(({ node, key }) => node !== edit.node || key !== edit.key),
+    );
+  for (const { node, key, previous } of earliest) {
+    if (equal((node.state as Fields)[key], previous, node.role)) continue;
+    throw new UsageError(
+      `${method} was refused, and nothing has changed. ${classNameOf(node.raw)}.${showKey(key)} shows private state, and has no setter that takes it back.`,
+    );
   }
 }

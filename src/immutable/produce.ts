@@ -1,14 +1,19 @@
-import { type Draft, type Immutable, nothing, type Patch } from 'immer';
+import { current, type Draft, type Immutable, isDraft, nothing, original, type Patch } from 'immer';
+import type { Cascade } from '../cascade/cascade';
+import { editsAfter } from '../cascade/past';
 import type { Scheduler } from '../cascade/scheduler';
+import type { Bases } from '../conclusions/bases';
 import { callSynchronous } from '../values/checks';
 import { UsageError } from '../values/errors';
-import { isWatched } from '../values/identity';
-import { isObject, isPlainObject } from '../values/kinds';
+import { isWatched, unwrap } from '../values/identity';
+import { isObject } from '../values/kinds';
 import { show } from '../values/show';
+import type { Watcher } from '../watch/watcher';
 import { isCopyable } from './copies';
 import { DraftWatcher } from './draft-watcher';
 import { WorkingCopies } from './drafts';
 import { patchesBetween } from './patches';
+import { edgesToShared, trees } from './sharing';
 import type { Snapshots } from './snapshots';
 
 type WithPatches<S> = readonly [next: S, patches: Patch[], inversePatches: Patch[]];
@@ -34,15 +39,29 @@ export interface Producers {
   produceWithPatches<S>(base: S, recipe: (draft: Draft<S>) => unknown): WithPatches<S>;
 }
 
-export function createProducers(scheduler: Scheduler, snapshots: Snapshots): Producers {
+/** What a what-if needs from its engine. */
+export interface Workshop {
+  readonly scheduler: Scheduler;
+  readonly watcher: Watcher;
+  readonly snapshots: Snapshots;
+  readonly bases: Bases;
+}
+
+export function createProducers(workshop: Workshop): Producers {
   function producer(
     conclude: (base: unknown, next: unknown) => unknown,
   ): (first: unknown, second?: unknown) => unknown {
     const produce = (given: unknown, recipe: Recipe, args: unknown[]): unknown => {
-      const base = isWatched(given) ? snapshots.take(given as object) : given;
+      const base = baseFor(workshop, given);
       return conclude(
         base,
-        nextState(scheduler, new WorkingCopies(snapshots, scheduler.values), base, recipe, args),
+        nextState(
+          workshop,
+          base,
+          workshop.watcher.find(given)?.proxy === given && isObject(given),
+          recipe,
+          args,
+        ),
       );
     };
     return (first, second) =>
@@ -56,31 +75,60 @@ export function createProducers(scheduler: Scheduler, snapshots: Snapshots): Pro
   } as Producers;
 }
 
+/** A watched object stands for its snapshot, and a draft of immer's, as in a reducer, for what it holds now. */
+function baseFor({ scheduler, snapshots, bases }: Workshop, given: unknown): unknown {
+  scheduler.reads.provide();
+  if (isWatched(given)) return snapshots.take(given as object);
+  if (!isDraft(given)) return given;
+  const [now, before] = [current(given as object), original(given as object) as object];
+  if (now !== before) bases.carry(before, now);
+  return now;
+}
+
 function nextState(
-  scheduler: Scheduler,
-  copies: WorkingCopies,
+  workshop: Workshop,
   base: unknown,
+  isLive: boolean,
   recipe: Recipe,
   args: unknown[],
 ): unknown {
-  if (isObject(base) && !isCopyable(base))
+  const { scheduler, snapshots, bases } = workshop;
+  if (isObject(base) && (!isCopyable(base) || scheduler.values.has(base)))
     throw new UsageError(`produce() cannot make a draft of ${show(base)}. Put it in an object.`);
-  const watcher = new DraftWatcher(scheduler, copies);
-  const root = isObject(base) ? copies.copyOf(base, false) : base;
-  const draft = isPlainObject(root) ? watcher.watch(root).proxy : watcher.view(root);
-  let outcome = root;
-  let hasWritten = false;
-  watcher.onEdit = () => {
-    hasWritten = true;
-  };
-  const write = (): void => {
+  const copies = new WorkingCopies(snapshots, bases, isLive);
+  const watcher = new DraftWatcher(scheduler, copies, workshop.watcher);
+  const edges = isObject(base)
+    ? edgesToShared(base, (item) => !isWatched(item) && !isDraft(item) && snapshots.mayCopy(item))
+    : [];
+  let outcome = base;
+  const write = (cascade: Cascade): void => {
+    const draft = isObject(base) ? watcher.open(base, edges) : base;
+    // What is drawn about the base is as `watch` would have it: heard by the rules, and refused by nothing.
+    cascade.closeBatch(true);
+    cascade.drain();
+    const { position } = cascade.journal;
     const returned = callSynchronous('produce()', recipe, draft, ...args);
+    outcome = unwrap(draft);
     if (returned === undefined || returned === draft) return;
-    if (hasWritten)
+    if (
+      editsAfter(cascade.journal.latest, position).some(
+        ({ node, derivedBy }) => node.role.watcher === watcher && !derivedBy,
+      )
+    )
       throw new UsageError(
         'A recipe either changes its draft or returns a new state. Put braces around its body: (draft) => { ... }.',
       );
     outcome = returned === nothing ? undefined : watcher.store(returned);
   };
-  return scheduler.rehearse(write, () => (hasWritten || outcome !== root ? copies.finish(outcome) : base));
+  const read = (): unknown => {
+    const next = copies.finish(outcome, true);
+    if (isObject(next) && Object.isFrozen(next) && edges.length === 0 && !copies.isShared) trees.add(next);
+    watcher.close();
+    return next;
+  };
+  try {
+    return scheduler.rehearse(write, read);
+  } finally {
+    watcher.close();
+  }
 }

@@ -1,13 +1,22 @@
+import type { Bases } from '../conclusions/bases';
 import { itemAt, shallowCopy } from '../values/contents';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
-import { isSet } from '../values/kinds';
+import { isConstant, isObject, isSet, kindOf } from '../values/kinds';
 import { show } from '../values/show';
 import { WeakLinks } from '../values/weak-links';
 import { hasPrivateState } from '../watch/calls/privacy';
 import { nodeOf } from '../watch/node';
 import type { Watcher } from '../watch/watcher';
-import { frozen, haveSameItems, isCopyable, objectsIn, replaceItems, standaloneCopy } from './copies';
+import {
+  frozen,
+  haveSameItems,
+  isCopyable,
+  objectsIn,
+  replaceItems,
+  standaloneCopy,
+  standsForItself,
+} from './copies';
 import type { Frozen } from './frozen-types';
 import { type Recursion, run } from './recursion';
 
@@ -27,8 +36,20 @@ class Entry {
   underway: object | undefined = undefined;
   isInCycle = false;
   checkedIn = 0;
+  /** For an instance that nobody watches, and the data beneath it: what it held when it was copied. */
+  seen: object | undefined = undefined;
+  /** The items that are such entries, or may lead to some. */
+  doubted: Map<unknown, Entry> | undefined = undefined;
 
   constructor(readonly raw: object) {}
+
+  doubt(key: unknown, item: Entry): void {
+    this.doubted = (this.doubted ?? new Map<unknown, Entry>()).set(key, item);
+  }
+
+  stillHolds(key: unknown): boolean {
+    return unwrap(itemAt(this.raw, key)) === this.doubted?.get(key)?.raw;
+  }
 
   get isCurrent(): boolean {
     return !this.isRewritten && this.changedKeys === undefined;
@@ -40,7 +61,33 @@ export class Snapshots {
   private entries = new WeakMap<object, Entry>();
   private round = 0;
 
-  constructor(private readonly watcher: Watcher) {}
+  /** The original of each copy. Weak, as a snapshot may outlive its object. */
+  private readonly origins = new WeakMap<object, WeakRef<Entry>>();
+
+  constructor(
+    private readonly watcher: Watcher,
+    private readonly bases: Bases,
+  ) {}
+
+  /** Whether an object is copied at all, by snapshots and by drafts. */
+  mayCopy(value: object): boolean {
+    const raw = unwrap(value);
+    if (!isCopyable(raw) || this.watcher.sink.values.has(raw)) return false;
+    return !standsForItself(raw) || (isConstant(raw) && this.watcher.find(raw) !== undefined);
+  }
+
+  isPiece(value: object): boolean {
+    return this.origins.has(value);
+  }
+
+  originOf(piece: object): object {
+    return this.origins.get(piece)?.deref()?.raw ?? piece;
+  }
+
+  lastOf(raw: object): object | undefined {
+    const entry = this.entries.get(raw);
+    return entry?.isRewritten === false ? entry.copy : undefined;
+  }
 
   take<T extends object>(object: T): Frozen<T> {
     const raw = unwrap(object);
@@ -49,6 +96,7 @@ export class Snapshots {
     this.watcher.onEdit ??= (edited) => this.outdate(edited);
     this.round++;
     try {
+      this.outdateUnseen(this.entryFor(raw));
       return run(this.copyOf(this.entryFor(raw), this.watcher.find(raw) !== undefined)) as Frozen<T>;
     } catch (error) {
       // Half-made copies must not be shared with later snapshots.
@@ -70,6 +118,15 @@ export class Snapshots {
     this.outdateHolders(edited);
   }
 
+  /** No proxy hears of writes to an instance that nobody watches, so it is compared with what it held. */
+  private outdateUnseen(root: Entry): void {
+    const entries = new Set([root]);
+    for (const { raw, seen, doubted } of entries) {
+      if (seen !== undefined && !haveSameItems(raw, seen)) this.outdate(raw);
+      for (const item of doubted?.values() ?? []) entries.add(item);
+    }
+  }
+
   private outdateHolders(changed: Entry): void {
     const pending = [changed];
     for (const { holders } of pending) {
@@ -85,7 +142,7 @@ export class Snapshots {
   }
 
   /** Writes to data that is not watched go unheard, so that is compared with its last copy each time. */
-  private *copyOf(entry: Entry, isHeard: boolean): Recursion<object> {
+  private *copyOf(entry: Entry, isHeard: boolean, isBeneathUnwatched = false): Recursion<object> {
     if (entry.underway !== undefined) {
       entry.isInCycle = true;
       return entry.underway;
@@ -97,6 +154,8 @@ export class Snapshots {
     const node = this.watcher.find(raw);
     const [copy, items] = (isTrusted && startFromLast(entry)) || startAfresh(entry, node?.state);
     const replacements = new Map<unknown, object>();
+    for (const key of entry.doubted?.keys() ?? []) if (!entry.stillHolds(key)) entry.doubted?.delete(key);
+    entry.seen = undefined;
     entry.underway = copy;
     for (const [key, item] of items) {
       const inner = unwrap(item);
@@ -104,7 +163,11 @@ export class Snapshots {
       const child = this.entryFor(inner);
       const isBehindGetter =
         node !== undefined && !node.role.isData && !Object.hasOwn(raw, key as PropertyKey);
-      replacements.set(key, yield this.copyOf(child, isHeard && !isBehindGetter));
+      const isUnseen =
+        !this.watcher.find(inner)?.role.isRoot && (isBeneathUnwatched || kindOf(inner) === undefined);
+      replacements.set(key, yield this.copyOf(child, isHeard && !isBehindGetter, isUnseen));
+      if (isUnseen) child.seen ??= shallowCopy(inner);
+      if (isUnseen || child.doubted !== undefined || child.underway !== undefined) entry.doubt(key, child);
       const otherKey = child.holders.has(entry.ref) ? child.holders.get(entry.ref) : key;
       entry.holdsRepeats ||= otherKey !== key && unwrap(itemAt(raw, otherKey)) === inner;
       child.holders.set(entry.ref, key);
@@ -113,6 +176,7 @@ export class Snapshots {
 
     if (last === undefined || entry.isInCycle || !haveSameItems(copy, last)) {
       entry.copy = frozen(copy);
+      this.origins.set(copy, entry.ref);
       if (entry.isCurrent) this.outdateHolders(entry);
     }
     if (Array.isArray(raw) && (entry.isRewritten || !isTrusted)) entry.items = shallowCopy(raw);
@@ -123,12 +187,13 @@ export class Snapshots {
       isInCycle: false,
     });
     entry.checkedIn = this.round;
+    this.bases.carry(raw, entry.copy as object);
     return entry.copy as object;
   }
 
   /** An unwatched instance with private state is kept as it is, as its methods would fail on a copy. */
   private isCopied(raw: unknown, item: unknown): raw is object {
-    if (!isCopyable(raw) || this.watcher.sink.values.has(raw)) return false;
+    if (!isObject(raw) || !this.mayCopy(raw)) return false;
     return !hasPrivateState(raw) || (nodeOf(item) ?? this.watcher.find(raw)) !== undefined;
   }
 }

@@ -1,6 +1,6 @@
 import type { Attribute } from '../filters/change';
 import type { Field, FilterData, PatternData } from '../filters/data';
-import { unwrap } from '../values/identity';
+import { identityOf } from '../values/identity';
 import type { Class } from '../values/kinds';
 import { splitPath } from '../values/paths';
 import type { ValueClasses } from '../values/value-classes';
@@ -47,7 +47,7 @@ const NOT_A_NUMBER = Symbol('NaN');
 export function answerFor(value: unknown): unknown {
   if (typeof value !== 'object') return Number.isNaN(value) ? NOT_A_NUMBER : value;
   if (value === null) return undefined;
-  return Array.isArray(value) ? AN_ARRAY : unwrap(value);
+  return Array.isArray(value) ? AN_ARRAY : identityOf(value);
 }
 
 /** Where to file a rule: one list of keys for each way in which it can match. */

@@ -1,12 +1,12 @@
 import { entriesOf, hasEntry, itemAt, keysOf } from './contents';
-import { unwrap } from './identity';
+import { identityOf, unwrap } from './identity';
 import { type DataKind, type Fields, isObject, type Keyed, kindOf } from './kinds';
 import type { ValueClasses } from './value-classes';
 
 /** Identity, except that `NaN` is `NaN`, and a watched object is its original. */
 export function same(a: unknown, b: unknown): boolean {
   if (a === b) return true;
-  return isObject(a) && isObject(b) ? unwrap(a) === unwrap(b) : Number.isNaN(a) && Number.isNaN(b);
+  return isObject(a) && isObject(b) ? identityOf(a) === identityOf(b) : Number.isNaN(a) && Number.isNaN(b);
 }
 
 /** Whether two arrays hold the very same items, and have their holes in the same places. */

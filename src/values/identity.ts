@@ -39,3 +39,16 @@ export function unwrap<T>(value: T): T {
 export function isWatched(value: unknown): boolean {
   return wrapperOf(value) !== undefined;
 }
+
+const origins = new WeakMap<object, object>();
+
+/** Makes a working copy of an instance count as that instance. */
+export function noteOrigin(copy: object, origin: object): void {
+  origins.set(copy, origin);
+}
+
+/** The object that a proxy or a working copy stands for. */
+export function identityOf(value: object): object {
+  const raw = unwrap(value);
+  return origins.get(raw) ?? raw;
+}

@@ -2,6 +2,7 @@ import { HIDDEN } from '../reads/source';
 import { mapItems, mayHoldObjects, replaceItem } from '../values/contents';
 import { isWatched, unwrap } from '../values/identity';
 import { isConstant, isInstance, isObject, isSet, type Keyed, kindOf } from '../values/kinds';
+import { thawed } from '../values/thaw';
 import { comparesByValue } from '../values/value-classes';
 import { link, linkInstance, refTo, reviveDeadEnds } from './links';
 import { type Node, nodeOf, type Registry, type Role, type Sink, type Traits } from './node';
@@ -31,6 +32,8 @@ export abstract class NodeStore {
   abstract catchUp(node: Node, meetsInstance?: boolean): boolean;
   protected abstract isBehind(node: Node): boolean;
   protected abstract welcome(node: Node): void;
+  /** Has the conclusions about a watched object drawn, if they are not yet. */
+  protected abstract meet(node: Node): void;
   protected abstract roleOf(
     isRoot: boolean,
     isData: boolean,
@@ -75,10 +78,14 @@ export abstract class NodeStore {
     let node = this.nodes.get(value);
     if (this.isBehind(holder) && this.catchUp(holder, !holder.role.isData || kindOf(value) === undefined))
       node = this.nodes.get(value);
-    node ??= this.nodeFor(this.toStored(value)) ?? this.instanceFor(value, this.isPassedOn(holder, key));
+    if (node === undefined) {
+      const stored = this.toStored(value);
+      node = this.nodeFor(stored) ?? this.instanceFor(stored, this.isPassedOn(holder, key));
+    }
     if (node === undefined) return value;
     if (node.raw !== value && !isSet(holder.raw)) replaceItem(holder.raw, key, node.raw);
     link(node, holder, key);
+    if (node.role.isRoot && node.role.reads.run?.manner.isReadOnly) this.meet(node);
     if (this.isPassedOn(holder, key)) passOn(holder.role.traits as Traits, node);
     return this.admit === undefined ? node.proxy : this.admit(node);
   }
@@ -114,9 +121,9 @@ export abstract class NodeStore {
   }
 
   /** An object that another engine watches is stored as its proxy, and so stays watched there. */
-  protected toStored(value: object, _isAssigned = false): object {
+  protected toStored(value: object, isAssigned = false): object {
     const node = nodeOf(value);
-    if (node === undefined) return value;
+    if (node === undefined) return isAssigned && Object.isFrozen(value) ? thawed(value) : value;
     return node.role.watcher !== (this as object) && node.role.isRoot ? value : node.raw;
   }
 
@@ -145,7 +152,7 @@ export abstract class NodeStore {
     return role;
   }
 
-  private mayWatch(value: object): boolean {
+  protected mayWatch(value: object): boolean {
     return isInstance(value) && !isWatched(value) && !this.sink.values.has(value);
   }
 
@@ -153,17 +160,22 @@ export abstract class NodeStore {
    * The node for an instance that nobody watches, if it `isWanted` or a reader is running. One that cannot change,
    * or that its class offers as a constant, is left to be compared with `===`.
    */
-  private instanceFor(value: object, isWanted: boolean): Node | undefined {
+  protected instanceFor(value: object, isWanted: boolean): Node | undefined {
     const { run } = this.sink.reads;
     if (!isWanted && (run === undefined || run.manner.watchesNothing || run.bare?.has(value)))
       return undefined;
     if (!this.mayWatch(value) || Object.isFrozen(value) || isConstant(value)) return undefined;
     if (isWanted || run === undefined) return this.watch(value);
-    const node =
-      this.dormant.get(value) ??
-      new InstanceNode(value, this.roleForRoot(value, undefined).with({ isRoot: false }));
-    this.dormant.set(value, node);
     run.unused = (run.unused ?? new Set()).add(value);
+    return this.dormantNodeFor(value);
+  }
+
+  /** A node that announces nothing until its instance is watched. */
+  protected dormantNodeFor(raw: object): Node {
+    const node =
+      this.dormant.get(raw) ??
+      new InstanceNode(raw, this.roleForRoot(raw, undefined).with({ isRoot: false }));
+    this.dormant.set(raw, node);
     return node;
   }
 

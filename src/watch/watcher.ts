@@ -153,9 +153,13 @@ export class Watcher extends NodeStore implements Registry {
     const hasSteps = this.trails.version > 0 && follower.hasStepsFrom(node);
     if (!hasSteps && sink.host === undefined) return;
     sink.reads.uninterrupted(() => {
-      sink.host?.reach(node, false);
+      this.meet(node);
       if (hasSteps) follower.walk(() => follower.start(node));
     });
+  }
+
+  protected meet(node: Node): void {
+    this.sink.host?.reach(node, false);
   }
 
   protected isBehind({ role }: Node): boolean {

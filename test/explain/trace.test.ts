@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { gt, UsageError } from 'volute';
+import { gt, UsageError, where } from 'volute';
 import { fail, undone, watched } from '../support/helpers';
 
 class Order {
@@ -97,4 +97,16 @@ test('a trace 20,000 generations deep can be printed', () => {
 
 test('an async function is refused', () => {
   expect(() => watched({}).engine.trace(async () => {})).toThrow(UsageError);
+});
+
+test.each([
+  ['a state', { postage: gt(9) }],
+  ['a function', where(({ object }) => object.postage > 9)],
+])('why names the rule whose write let %s match later in the same pass', (_, filter) => {
+  const { engine, object } = watched({ weight: 1, postage: 2 });
+  engine.when('weight').do(() => (object.postage = 12), { name: 'price' });
+  engine.when('weight').do(() => (object.note = 'x'), { name: 'bystander' });
+  engine.when(filter).do(({ object: parcel }) => (parcel.courier = true), { name: 'courier' });
+  const rules = (trace) => trace.why(object, 'courier').map(({ rule }) => rule);
+  expect(rules(engine.trace(() => object.weight++))).toEqual([undefined, 'price', 'courier']);
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { UsageError, unwrap } from 'volute';
+import { createEngine, notNil, satisfies, UsageError, unwrap, ValidationError } from 'volute';
 import { collect, counter, SEED, undone, watched } from '../support/helpers';
 import { anOperation, containersOf, dump, play, startingData } from '../support/random-data';
 
@@ -61,16 +61,18 @@ test('a subscriber sees the history already up to date', () => {
   ]);
 });
 
-test('undo takes its own item out of a list that others have changed since', () => {
+test('undo is refused while a later change of another object is in its way', () => {
   const { engine, object } = watched({ n: 0 });
   const audit = engine.watch({ log: [] });
   engine.when('n').do(() => audit.log.push('mine'));
-  const history = engine.history(object);
+  const [history, ofAudit] = [engine.history(object), engine.history(audit)];
   object.n++;
-  audit.log.unshift('first');
   audit.log.push('last');
+  expect(history.undo).toThrow(/log: \['mine', 'last'\].*has changed since/);
+  expect([object.n, audit.log, history.canUndo]).toEqual([1, ['mine', 'last'], true]);
+  ofAudit.undo();
   history.undo();
-  expect(audit.log).toEqual(['first', 'last']);
+  expect([object.n, audit.log, ofAudit.canUndo]).toEqual([0, [], false]);
 });
 
 test('it is refused for an unwatched object, and inside a cascade', () => {
@@ -101,4 +103,75 @@ test('random operations are undone and redone exactly', () => {
     ),
     { seed: SEED, numRuns: 300 },
   );
+});
+
+test('a cascade that leaves the object as it was is a step if it changed another', () => {
+  const { engine, object } = watched({ n: 0 });
+  const other = engine.watch({ n: 0 });
+  const history = engine.history(object);
+  engine.transaction(() => [object.n++, other.n++, object.n--]);
+  expect([history.undo(), other.n]).toEqual([true, 0]);
+});
+
+test('writes that nobody heard go with the step before them, and ignored ones stay', () => {
+  const engine = createEngine();
+  const object = engine.watch({ items: [1], cache: 0 }, { ignore: ['cache'] });
+  const history = engine.history(object);
+  object.items.push(2);
+  engine.transaction(() => (object.items = [...object.items]));
+  engine.setQuietly(object, { note: 'x' });
+  object.cache++;
+  expect([history.undo(), history.canUndo, { ...object }]).toEqual([true, false, { items: [1], cache: 1 }]);
+  history.redo();
+  expect(object).toEqual({ items: [1, 2], cache: 1, note: 'x' });
+});
+
+test('two histories that share a cascade undo it once, and either can redo it', () => {
+  const { engine, object: from } = watched({ items: ['a'] });
+  const to = engine.watch({ items: [] });
+  const [one, two] = [engine.history(from), engine.history(to)];
+  engine.transaction(() => to.items.push(from.items.pop()));
+  expect([one.undo(), two.undo(), [...from.items], two.redo(), one.redo(), to.items]).toEqual([
+    true,
+    false,
+    ['a'],
+    true,
+    false,
+    ['a'],
+  ]);
+});
+
+test('undo is refused if what it would put back has been written to meanwhile, or is private', () => {
+  class Meter {
+    #n = 0;
+    list = [{ n: 0 }];
+    get n() {
+      return this.#n;
+    }
+    tick() {
+      this.#n++;
+    }
+  }
+  const engine = createEngine();
+  const object = engine.watch(new Meter());
+  const history = engine.history(object);
+  object.list.pop().n++;
+  expect(history.undo).toThrow(/has changed since/);
+  object.tick();
+  expect(history.undo).toThrow(/Meter.n shows private state/);
+});
+
+test('undo restores base values, and is refused if it would break a requirement', () => {
+  const { engine, object } = watched({ n: 5, size: 'small' });
+  const limits = engine.watch({ most: 5 });
+  engine.when({ n: 1 }).conclude({ size: 'one' });
+  engine.when({ n: notNil }).require({ n: satisfies((n) => n <= limits.most) });
+  const history = engine.history(object);
+  object.n = 1;
+  object.size = 'tiny';
+  history.undo();
+  limits.most = 2;
+  expect(history.undo).toThrow(ValidationError);
+  object.n = 2;
+  expect(object.size).toBe('small');
 });

@@ -77,7 +77,7 @@ export class InstanceNode extends ObjectNode implements Instance {
   /** An instance that was only handed to a reader is watched once that reads through it. */
   protected override noteRead(key: string | symbol): void {
     const { isRoot, reads, watcher } = this.role;
-    if (!isRoot) watcher.watch(this.raw);
+    if (!isRoot && reads.run !== undefined) watcher.watch(this.raw);
     reads.run?.unused?.delete(this.raw);
     super.noteRead(key);
   }
