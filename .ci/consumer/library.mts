@@ -1,6 +1,6 @@
 // A user's module that exports what it builds: every inferred type must be one that its declarations can name.
 import type { Kysely } from 'kysely';
-import { createEngine, gt, not, within } from 'volute';
+import { createEngine, gt, not, notNil, ref, within } from 'volute';
 import { defineMachine } from 'volute/machine';
 import { createStore } from 'volute/sql';
 
@@ -21,3 +21,11 @@ export const checkout = defineMachine(Order, {
 export const extended = checkout.extend({ events: { reset: { to: 'cart' } } });
 export const storeOn = (db: Kysely<{ orders: { id: number } }>) =>
   createStore(db, checkout, { table: 'orders' });
+export const totalled = engine.when(Order).when({ state: notNil, total: gt(ref('total')) });
+export const parts = [
+  notNil,
+  ref('total'),
+  gt(ref('total')),
+  engine.why(new Order(), 'total'),
+  engine.validate(new Order()),
+] as const;

@@ -1,4 +1,5 @@
 import { access } from './access.js';
+import { conclusions } from './conclusions.js';
 import { decisions } from './decisions.js';
 import { growth } from './growth.js';
 import { machines } from './machines.js';
@@ -7,4 +8,4 @@ import { stored } from './stored.js';
 import { writes } from './writes.js';
 
 export const scenarios = (isTiny) =>
-  [writes, decisions, machines, access, mixed, growth, stored].flatMap((group) => group(isTiny));
+  [writes, conclusions, decisions, machines, access, mixed, growth, stored].flatMap((group) => group(isTiny));

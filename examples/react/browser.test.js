@@ -11,7 +11,7 @@ const executablePath =
     .map((folder) => join(folder, 'chromium'))
     .find(existsSync);
 
-test('symptoms change the diagnosis, the page says why, and undo takes it back', async (t) => {
+test('in StrictMode, the diagnosis follows the symptoms both ways and says why, and a bad edit is refused', async (t) => {
   assert.ok(executablePath, 'Put chromium on the PATH, or set CHROMIUM to a browser.');
   const server = await serve(0);
   t.after(server.close);
@@ -29,24 +29,43 @@ test('symptoms change the diagnosis, the page says why, and undo takes it back',
   const diagnosis = () => page.getByRole('status').textContent();
   assert.equal(await diagnosis(), 'healthy');
 
+  const record = async (temperature) => {
+    await page.getByLabel('Temperature').fill(String(temperature));
+    await page.getByRole('button', { name: 'Record' }).click();
+    await region('What just happened').getByText(`→ ${temperature}`).waitFor();
+  };
+  const region = (name) => page.getByRole('region', { name });
+
   await page.getByLabel('Spots').check();
   assert.equal(await diagnosis(), 'allergy');
-  await page.getByLabel('Fever').check();
+  await record(40);
   assert.equal(await diagnosis(), 'measles');
+  assert.match(await region('What just happened').textContent(), /measles.*diagnosis.*isolate/s);
   assert.match(
-    await page.getByRole('region', { name: 'What just happened' }).textContent(),
-    /measles.*diagnosis.*isolate/s,
+    await region('Why this diagnosis').textContent(),
+    /high temperature.*temperature is 40.*soreThroat is false, and would have to be true/s,
   );
-  assert.match(
-    await page.getByRole('region', { name: 'Why this diagnosis' }).textContent(),
-    /soreThroat is false, needs true/,
-  );
+
+  await page.getByLabel('Discharged').click();
+  assert.deepEqual(await page.getByRole('alert').locator('p').allTextContents(), [
+    'Nobody goes home above 38 °C.',
+    'Nobody goes home with spots.',
+  ]);
+  assert.equal(await page.getByLabel('Discharged').isChecked(), false);
   if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
 
-  await page.getByRole('button', { name: 'Undo' }).click();
+  await record(37);
   assert.equal(await diagnosis(), 'allergy');
-  assert.equal(await page.getByLabel('Fever').isChecked(), false);
-  await page.getByRole('button', { name: 'Redo' }).click();
+  assert.match(
+    await region('What just happened').textContent(),
+    /high temperature was withdrawn.*isolate was withdrawn/s,
+  );
+  assert.equal(await page.getByRole('alert').count(), 0);
+
+  await page.getByRole('button', { name: 'Undo' }).click();
   assert.equal(await diagnosis(), 'measles');
+  assert.equal(await page.getByLabel('Temperature').inputValue(), '40');
+  await page.getByRole('button', { name: 'Redo' }).click();
+  assert.equal(await diagnosis(), 'allergy');
   assert.deepEqual(problems, []);
 });

@@ -150,8 +150,14 @@ function spotsOf({ home, key }: Source, paths: Map<unknown, readonly unknown[]>)
       paths.set(unwrap(value), [...holderPath.slice(-MAX_STEPS), name]);
   };
   if (key === ITEMS) forEachItem(node.raw, add);
-  else if (typeof key !== 'symbol' || key in node.raw) add(valueAt(node, key), key);
+  else if (!isProbe(node, key)) add(valueAt(node, key), key);
   return spots;
+}
+
+/** Whether a read only asked about the keys, or whether a path is the name of one attribute. */
+function isProbe(node: Node, key: unknown): boolean {
+  const mayBe = typeof key === 'symbol' || (typeof key === 'string' && key.includes('.'));
+  return mayBe && !(key in node.raw) && node.itemAt(key) === undefined;
 }
 
 function valueAt(node: Node, key: unknown): unknown {

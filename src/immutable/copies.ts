@@ -15,7 +15,7 @@ import {
 import { dataDescriptor } from '../values/properties';
 import { frozenCopies } from '../values/thaw';
 import { comparesByValue, orderOf } from '../values/value-classes';
-import { privateGettersOf } from '../watch/calls/privacy';
+import { hasPrivateState, privateGettersOf } from '../watch/calls/privacy';
 
 /** Plain data, and instances of users' classes. Promises, URLs and the like have state that no copy gets. */
 export function isCopyable(value: unknown): value is object {
@@ -29,6 +29,12 @@ export function isCopyable(value: unknown): value is object {
 export function standsForItself(value: object): boolean {
   if (kindOf(value) !== undefined) return Object.hasOwn(value, '$$typeof');
   return isConstant(value) || (comparesByValue(value) && orderOf(value) !== undefined);
+}
+
+/** An instance that its user has frozen, with nothing in it that could change. */
+export function isFrozenConstant(value: object): boolean {
+  const isFrozen = kindOf(value) === undefined && Object.isFrozen(value) && !frozenCopies.has(value);
+  return isFrozen && objectsIn(value).length === 0 && !hasPrivateState(value);
 }
 
 function attempt(read: () => unknown): [value: unknown] | undefined {

@@ -4,7 +4,7 @@ import { mapItems, shallowCopy } from '../values/contents';
 import { isWatched, noteOrigin } from '../values/identity';
 import { isMap, isObject, isSet, kindOf } from '../values/kinds';
 import { hasPrivateState } from '../watch/calls/privacy';
-import { frozen, haveSameItems, objectsIn, replaceItems, standaloneCopy } from './copies';
+import { frozen, haveSameItems, isFrozenConstant, objectsIn, replaceItems, standaloneCopy } from './copies';
 import { type Recursion, run } from './recursion';
 import type { Snapshots } from './snapshots';
 
@@ -53,7 +53,7 @@ export class WorkingCopies {
   copyOf(value: object, isAssigned: boolean, isBase = false): object {
     if (this.drafts.has(value)) return value;
     const known = this.copies.get(value) ?? this.copies.get(this.pieceFor(value));
-    if (known !== undefined || !(isBase || this.snapshots.mayCopy(value))) return known ?? value;
+    if (known !== undefined || !(isBase || this.mayDraft(value))) return known ?? value;
     const original = isWatched(value)
       ? this.snapshots.take(value)
       : isDraft(value)
@@ -77,6 +77,10 @@ export class WorkingCopies {
   finish(value: unknown, isFinal: boolean): unknown {
     this.isShared = false;
     return isObject(value) ? run(this.resultOf(value, new Map(), isFinal)) : value;
+  }
+
+  private mayDraft(value: object): boolean {
+    return this.snapshots.mayCopy(value) && !(this.isLive && isFrozenConstant(value));
   }
 
   /** What stands for a live original in the base. */

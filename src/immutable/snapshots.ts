@@ -2,7 +2,7 @@ import type { Bases } from '../conclusions/bases';
 import { itemAt, shallowCopy } from '../values/contents';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
-import { isConstant, isObject, isSet, kindOf } from '../values/kinds';
+import { isObject, isSet, kindOf } from '../values/kinds';
 import { show } from '../values/show';
 import { WeakLinks } from '../values/weak-links';
 import { hasPrivateState } from '../watch/calls/privacy';
@@ -12,6 +12,7 @@ import {
   frozen,
   haveSameItems,
   isCopyable,
+  isFrozenConstant,
   objectsIn,
   replaceItems,
   standaloneCopy,
@@ -73,7 +74,7 @@ export class Snapshots {
   mayCopy(value: object): boolean {
     const raw = unwrap(value);
     if (!isCopyable(raw) || this.watcher.sink.values.has(raw)) return false;
-    return !standsForItself(raw) || (isConstant(raw) && this.watcher.find(raw) !== undefined);
+    return !standsForItself(raw) || this.watcher.find(raw)?.role.isRoot === true;
   }
 
   isPiece(value: object): boolean {
@@ -193,7 +194,7 @@ export class Snapshots {
 
   /** An unwatched instance with private state is kept as it is, as its methods would fail on a copy. */
   private isCopied(raw: unknown, item: unknown): raw is object {
-    if (!isObject(raw) || !this.mayCopy(raw)) return false;
+    if (!isObject(raw) || !this.mayCopy(raw) || isFrozenConstant(raw)) return false;
     return !hasPrivateState(raw) || (nodeOf(item) ?? this.watcher.find(raw)) !== undefined;
   }
 }

@@ -104,6 +104,10 @@ export function isPromise(value: unknown): value is Promise<unknown> {
   return isObject(value) && tagOf(value) === 'Promise';
 }
 
+export function isGenerator(value: object): value is Generator {
+  return tagOf(value).endsWith('Generator') && !Object.hasOwn(value, 'next');
+}
+
 export function isError(value: unknown): value is Error {
   return isObject(value) && (value instanceof Error || tagOf(value) === 'Error');
 }

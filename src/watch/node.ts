@@ -97,7 +97,7 @@ export interface Registry {
   track(edit: Edit): void;
   /** Says that the private state of an instance may have changed. */
   stir(node: Node): void;
-  quietly<R>(fn: () => R): R;
+  quietly<R>(fn: () => R, changed?: Node): R;
   /** Runs `fn`, whose writes follow from others. Meanwhile that is the `deriver`. */
   derive<R>(deriver: Deriver, fn: () => R): R;
   readonly deriver: Deriver | undefined;

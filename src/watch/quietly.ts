@@ -20,5 +20,5 @@ export function setQuietly(object: object, values: object, watcher?: Registry): 
     }
   };
   if (node === undefined) assign();
-  else node.role.watcher.quietly(assign);
+  else node.role.watcher.quietly(assign, node);
 }

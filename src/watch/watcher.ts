@@ -114,9 +114,10 @@ export class Watcher extends NodeStore implements Registry {
     }
   }
 
-  /** Runs `fn` with its writes recorded, so that they can be undone, but not announced. */
-  quietly<R>(fn: () => R): R {
+  /** Runs `fn` with its writes recorded, so that they can be undone, but not announced. New rules still reach `changed`. */
+  quietly<R>(fn: () => R, changed?: Node): R {
     return this.sink.transaction(() => {
+      if (changed?.role.isRoot) this.sink.host?.reach(changed, true);
       const wasMuted = this.isMuted;
       this.isMuted = true;
       try {

@@ -1,8 +1,11 @@
+import { setImmediate } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CycleError, createEngine, gt, lte, UsageError, unwrap, ValidationError } from 'volute';
 import { runs, SEED } from '../support/helpers';
 import { anOperation, containersOf, dump, play } from '../support/random-data';
+
+// Each program gets a turn of the event loop, as weak references hold on to their targets until that ends.
 
 class Status {
   static open = new Status('open');
@@ -84,18 +87,19 @@ function outcomeOf(fn) {
   }
 }
 
-test('every undo and redo gives the recorded state, or is refused and changes nothing', () => {
+test('every undo and redo gives the recorded state, or is refused and changes nothing', async () => {
   const aStep = fc.record({
     how: fc.constantFrom('write', 'write', 'write', 'undo', 'undo', 'redo'),
     who: fc.nat(1),
     actions: fc.array(anAction, { minLength: 1, maxLength: 3 }),
   });
-  fc.assert(
-    fc.property(
+  await fc.assert(
+    fc.asyncProperty(
       fc.array(aRule, { maxLength: 4 }),
       fc.array(aStep, { minLength: 4, maxLength: 14 }),
       fc.boolean(),
-      (rules, steps, isAlone) => {
+      async (rules, steps, isAlone) => {
+        await setImmediate();
         const engine = createEngine({ limits: { depth: 6 } });
         let things = [];
         define(engine, rules, (thing) => (things.length > 0 ? things : [thing]));
@@ -143,15 +147,16 @@ test('every undo and redo gives the recorded state, or is refused and changes no
   );
 });
 
-test('produce equals the real write, and its base stays equal and unfrozen', () => {
+test('produce equals the real write, and its base stays equal and unfrozen', async () => {
   const options = fc.constantFrom(undefined, { ignore: ['a'] }, { only: ['a', 'b', 'part'] }, { deep: true });
   const aRound = fc.array(anAction, { minLength: 1, maxLength: 4 });
-  fc.assert(
-    fc.property(
+  await fc.assert(
+    fc.asyncProperty(
       fc.array(aRule, { maxLength: 4 }),
       options,
       fc.array(aRound, { minLength: 1, maxLength: 4 }),
-      (rules, given, rounds) => {
+      async (rules, given, rounds) => {
+        await setImmediate();
         const engine = createEngine({ limits: { depth: 6 } });
         define(engine, rules, (thing) => [thing]);
         const thing = outcomeOf(() => engine.watch(new Thing(), given));

@@ -268,3 +268,21 @@ test('without atomic, each assignment of an ordinary method is a cascade', () =>
   new (engine.watchClass(Pair, { atomic: true }))().both();
   expect(commits.map(({ changes }) => changes.length)).toEqual([1, 1, 2]);
 });
+
+test('a generator of a class that no getter gives away works from its first step', async () => {
+  const make = () =>
+    watched(
+      new (class {
+        #items = [1, 2];
+        *[Symbol.iterator]() {
+          yield* this.#items;
+        }
+        async *[Symbol.asyncIterator]() {
+          yield* this.#items;
+        }
+      })(),
+    ).object;
+  const items = [...make()];
+  for await (const item of make()) items.push(item);
+  expect(items).toEqual([1, 2, 1, 2]);
+});

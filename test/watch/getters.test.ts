@@ -250,3 +250,29 @@ test('what a getter has read keeps its object no longer alive', async () => {
   owner.first = 'z';
   expect(count.runs).toBe(0);
 });
+
+test.each([
+  [
+    'a factory',
+    (n) => ({
+      get n() {
+        return n;
+      },
+      add: () => n++,
+    }),
+  ],
+  [
+    'a constructor',
+    (start) =>
+      new (class {
+        constructor(n) {
+          Object.defineProperty(this, 'n', { get: () => n }).add = () => n++;
+        }
+      })(start),
+  ],
+])('a getter over the closure of %s hears the functions beside it', (_, make) => {
+  const { engine, object } = watched(make(0));
+  const heard = heardBy(engine.when('n'));
+  object.add();
+  expect(heard).toEqual([['n', 0, 1]]);
+});

@@ -1,43 +1,71 @@
-import { useState } from 'react';
+import { StrictMode, useState } from 'react';
 import { createRoot } from 'react-dom/client';
-import type { Trace } from 'volute';
-import { engine, history, patient } from './clinic';
+import { type Trace, ValidationError } from 'volute';
+import { type Clinic, openClinic } from './clinic';
+import { useEngine } from './use-engine';
 import { useSnapshot } from './use-snapshot';
-import { Rules, Steps } from './why';
+import { Reasons, Steps } from './why';
 
-const SYMPTOMS = [
-  ['fever', 'Fever'],
+const FLAGS = [
   ['spots', 'Spots'],
   ['soreThroat', 'Sore throat'],
   ['inoculated', 'Inoculated'],
+  ['isDischarged', 'Discharged'],
 ] as const;
 
-function Clinic() {
+function Ward({ engine, patient, history }: Clinic) {
   const current = useSnapshot(engine, patient);
   const [trace, setTrace] = useState<Trace>();
   const traced = (action: () => unknown) => () => setTrace(engine.trace(action));
-  const diagnoses = engine.explain(patient, 'fever').rules.find(({ name }) => name === 'diagnosis');
+  const failures = trace?.error instanceof ValidationError ? trace.error.failures : [];
+
+  function record(form: FormData) {
+    traced(() => {
+      patient.temperature = Number(form.get('temperature'));
+    })();
+  }
 
   return (
     <>
       <header>
         <h1>Diagnosis by rules</h1>
-        <p>Tick a symptom. The rules react, and say why. This is a toy, not medical advice.</p>
+        <p>Change a symptom. The diagnosis follows, and says why. This is a toy, not medical advice.</p>
       </header>
       <section aria-label="Patient">
         <h2>Patient</h2>
-        {SYMPTOMS.map(([symptom, label]) => (
-          <label key={symptom}>
+        <form action={record}>
+          <label>
+            Temperature
+            <input
+              key={current.temperature}
+              name="temperature"
+              type="number"
+              step="0.1"
+              defaultValue={current.temperature}
+            />
+          </label>
+          <button type="submit">Record</button>
+        </form>
+        {FLAGS.map(([flag, label]) => (
+          <label key={flag}>
             <input
               type="checkbox"
-              checked={current[symptom]}
+              checked={current[flag]}
               onChange={traced(() => {
-                patient[symptom] = !patient[symptom];
+                patient[flag] = !patient[flag];
               })}
             />
             {label}
           </label>
         ))}
+        {failures.length > 0 && (
+          <div role="alert" className="refusal">
+            <strong>That edit was refused.</strong>
+            {failures.map(({ message }) => (
+              <p key={message}>{message}</p>
+            ))}
+          </div>
+        )}
         <div className="verdict">
           <output>{current.diagnosis}</output>
           <p>{current.advice}</p>
@@ -53,7 +81,7 @@ function Clinic() {
       </section>
       <section aria-label="Why this diagnosis">
         <h2>Why this diagnosis</h2>
-        <Rules rules={diagnoses?.rules ?? []} />
+        <Reasons reasons={[engine.why(patient, 'diagnosis')]} />
       </section>
       <section aria-label="What just happened">
         <h2>What just happened</h2>
@@ -63,5 +91,16 @@ function Clinic() {
   );
 }
 
+function App() {
+  const clinic = useEngine(openClinic);
+  return clinic && <Ward {...clinic} />;
+}
+
 const root = document.getElementById('app');
-if (root) createRoot(root).render(<Clinic />);
+if (root) {
+  createRoot(root).render(
+    <StrictMode>
+      <App />
+    </StrictMode>,
+  );
+}

@@ -1,25 +1,30 @@
-import type { Explanation, Trace } from 'volute';
+import type { Trace, Why } from 'volute';
 
-export function Rules({ rules }: Pick<Explanation, 'rules'>) {
-  const chosen = rules.find(({ matches }) => matches);
+export function Reasons({ reasons }: { reasons: Why['because'] }) {
   return (
     <ul>
-      {rules.map((rule) => (
-        <li key={rule.name} className={rule === chosen ? 'rule chosen' : 'rule'}>
-          <span className={rule.matches ? 'yes' : 'no'}>{rule.matches ? '✓' : '✗'}</span>
-          <div>
-            <strong>{rule.name}</strong>
-            {rule.matches && (
-              <small>
-                {rule === chosen ? 'The first rule that matches' : `Matches, but ${chosen?.name} comes first`}
-              </small>
-            )}
-            {rule.failures.map(({ subject, expected, actual }) => (
-              <small key={subject}>
-                <code>{subject}</code> is {actual}, needs {expected}
-              </small>
-            ))}
-          </div>
+      {reasons.map(({ path, value, rule, condition, because, lost }) => (
+        <li key={path}>
+          <code>{path}</code> is {value}
+          {rule !== undefined && (
+            <div className="rule chosen">
+              <span className="yes">✓</span>
+              <div>
+                <strong>{rule}</strong>
+                <small>Holds when {condition}</small>
+                <Reasons reasons={because} />
+              </div>
+            </div>
+          )}
+          {lost.map((loser) => (
+            <div key={loser.rule} className="rule">
+              <span className="no">✗</span>
+              <div>
+                <strong>{loser.rule}</strong>
+                <small>{loser.holds ? `Holds too, but ${rule} comes first` : loser.unmet.join('; ')}</small>
+              </div>
+            </div>
+          ))}
         </li>
       ))}
     </ul>
@@ -29,15 +34,17 @@ export function Rules({ rules }: Pick<Explanation, 'rules'>) {
 export function Steps({ steps }: Pick<Trace, 'steps'>) {
   return (
     <ul>
-      {steps.map(({ path, previous, value, fired }) => (
+      {steps.map(({ path, previous, value, fired, undoneBy }) => (
         <li key={path}>
           <code>
             {path}: {previous} → {value}
           </code>
+          {undoneBy !== undefined && ' was undone'}
           <ul>
             {fired.map((rule) => (
               <li key={rule.name}>
-                <strong className="yes">{rule.name}</strong> ran{rule.calledOver && ' and ended the pass'}
+                <strong className={rule.isWithdrawn ? 'no' : 'yes'}>{rule.name}</strong>{' '}
+                {rule.isWithdrawn ? 'was withdrawn' : 'holds'}
                 <Steps steps={rule.steps} />
               </li>
             ))}

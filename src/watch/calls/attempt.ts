@@ -1,5 +1,5 @@
 import { UsageError } from '../../values/errors';
-import { type AnyFunction, classNameOf, isPromise } from '../../values/kinds';
+import { type AnyFunction, classNameOf, isGenerator, isObject, isPromise } from '../../values/kinds';
 import { revert } from '../edits/revert';
 import type { Edit, Registry } from '../node';
 import { callOnOriginal, type Instance } from './on-original';
@@ -57,17 +57,52 @@ export class Attempt {
       return this.recover(error);
     }
     watcher.attempt = this.outer;
-    return isPromise(result) && Object.keys(result).length === 0 ? this.follow(result) : result;
+    if (!isObject(result)) return result;
+    if (isPromise(result)) return Object.keys(result).length === 0 ? this.follow(result) : result;
+    return isGenerator(result) ? this.followSteps(result) : result;
   }
 
-  private follow(promise: Promise<unknown>): Promise<unknown> {
-    const next = followed.get(promise) ?? promise.then(undefined, (error) => this.recover(error));
+  private follow(
+    promise: Promise<unknown>,
+    recover = (error: unknown): unknown => this.recover(error),
+  ): Promise<unknown> {
+    const next = followed.get(promise) ?? promise.then(undefined, recover);
     followed.set(promise, next);
     // This comes second only if the promise is rejected already, before the method has awaited anything.
     void Promise.resolve().then(() => {
       this.isBeyondRecall = true;
     });
     return next;
+  }
+
+  /** A generator runs no code until its first step, which is then the attempt. */
+  private followSteps(generator: Generator): Generator {
+    const steps = Object.getPrototypeOf(generator) as Generator;
+    let current = generator;
+    const again = (error: unknown): unknown => {
+      current = this.recover(error) as Generator;
+      return current.next();
+    };
+    const take =
+      (step: 'next' | 'return' | 'throw') =>
+      (value: unknown): unknown => {
+        if (current !== generator) return current[step](value);
+        const { watcher } = this.node.role;
+        const outer = watcher.attempt;
+        if (!this.isBeyondRecall) watcher.attempt = this;
+        try {
+          const result: unknown = steps[step].call(generator, value);
+          if (isPromise(result)) return this.follow(result, again);
+          this.isBeyondRecall = true;
+          return result;
+        } catch (error) {
+          watcher.attempt = outer;
+          return again(error);
+        } finally {
+          watcher.attempt = outer;
+        }
+      };
+    return Object.assign(generator, { next: take('next'), return: take('return'), throw: take('throw') });
   }
 
   /** Taking the writes back and making them again is one batch, in which they cancel out. */

@@ -33,17 +33,10 @@ export class InstanceNode extends ObjectNode implements Instance {
 
   override get(raw: object, key: string | symbol, receiver: unknown): unknown {
     if (key === WRAPPER) return this;
-    if (this.role.reads.isAlert) this.noteRead(key);
-    const { getters } = this.privacy;
-    if (getters.size > 0 && getters.has(key) && !Object.hasOwn(raw, key))
-      return this.readGetter(key, receiver);
-    return this.present(key, Reflect.get(raw, key, receiver));
-  }
-
-  /** What a running method has assigned to the original comes before a write through the proxy. */
-  protected override assignOther(key: string | symbol, value: unknown): boolean {
-    if (this.calls?.running) this.calls.announceFields();
-    return super.assignOther(key, value);
+    if (this.role.reads.isAlert) return this.getNoted(key, receiver);
+    return this.isGetter(key)
+      ? this.readGetter(key, receiver)
+      : this.present(key, Reflect.get(raw, key, receiver));
   }
 
   // A trap is looked up anew for each operation, and is found sooner on the nearest prototype.
@@ -74,6 +67,18 @@ export class InstanceNode extends ObjectNode implements Instance {
     this.calls?.noteWrite(key, value, isGone);
   }
 
+  /** An accessor that the constructor has made may be tied to the original, as an arrow function is. */
+  protected override getNoted(key: string | symbol, receiver: unknown): unknown {
+    this.noteRead(key);
+    const own = ownProperty(this.raw, key);
+    if (own?.writable) return this.presentOwn(key, own.value);
+    if (own?.get !== undefined)
+      return lookAtOriginal(this, { fn: own.get, self: receiver, owner: undefined, args: [] });
+    return this.isGetter(key)
+      ? this.readGetter(key, receiver)
+      : this.present(key, Reflect.get(this.raw, key, receiver));
+  }
+
   /** An instance that was only handed to a reader is watched once that reads through it. */
   protected override noteRead(key: string | symbol): void {
     const { isRoot, reads, watcher } = this.role;
@@ -98,7 +103,6 @@ export class InstanceNode extends ObjectNode implements Instance {
 
   protected override callSetter(key: string | symbol, setter: AnyFunction, value: unknown): void {
     const owner = Object.hasOwn(this.raw, key) ? undefined : inherited(this.raw, key)?.[1];
-    // An accessor that the constructor has made may be tied to the original, as an arrow function is.
     if (owner === undefined) this.callOwn(setter, this.proxy, [value]);
     else this.role.watcher.sink.transaction(() => this.callMethod(setter, owner, [value]));
   }
@@ -108,6 +112,11 @@ export class InstanceNode extends ObjectNode implements Instance {
     const known = typeof value === 'function' ? this.ownFunctions() : undefined;
     if (known?.has(value as AnyFunction) === false) known.set(value as AnyFunction, value as AnyFunction);
     return super.prepare(value);
+  }
+
+  private isGetter(key: string | symbol): boolean {
+    const { getters } = this.privacy;
+    return getters.size > 0 && getters.has(key) && !Object.hasOwn(this.raw, key);
   }
 
   private readGetter(key: string | symbol, receiver: unknown): unknown {

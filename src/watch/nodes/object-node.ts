@@ -1,4 +1,4 @@
-import { KEYS, type Sources } from '../../reads/source';
+import { HIDDEN, KEYS, type Sources } from '../../reads/source';
 import { WRAPPER } from '../../values/identity';
 import { type AnyFunction, type Fields, isObject } from '../../values/kinds';
 import { dataDescriptor, defineOwn, inherited, ownProperty } from '../../values/properties';
@@ -7,7 +7,7 @@ import { type Node, type Role, watchedFormOf } from '../node';
 import type { Places } from '../places';
 import { standInFor } from './methods';
 
-const atomicFunctions = new WeakMap<AnyFunction, AnyFunction>();
+const standIns = new WeakMap<AnyFunction, AnyFunction>();
 
 /** A plain object, watched itself or beneath a watched one. The other nodes with a proxy build on it. */
 export class ObjectNode<T extends object = object> implements Node<T>, ProxyHandler<T> {
@@ -32,8 +32,9 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   get(raw: T, key: string | symbol, receiver: unknown): unknown {
     if (key === WRAPPER) return this;
-    if (this.role.reads.isAlert) this.noteRead(key);
-    return this.present(key, Reflect.get(raw, key, receiver));
+    return this.role.reads.isAlert
+      ? this.getNoted(key, receiver)
+      : this.present(key, Reflect.get(raw, key, receiver));
   }
 
   has(raw: T, key: string | symbol): boolean {
@@ -96,6 +97,15 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     return key;
   }
 
+  /** An accessor of the object's own may read the variables of a closure. */
+  protected getNoted(key: string | symbol, receiver: unknown): unknown {
+    this.noteRead(key);
+    const own = ownProperty(this.raw, key);
+    if (own?.writable) return this.presentOwn(key, own.value);
+    if (own?.get !== undefined) this.role.reads.note(this, HIDDEN);
+    return this.present(key, Reflect.get(this.raw, key, receiver));
+  }
+
   protected noteRead(key: string | symbol): void {
     this.role.reads.note(this, key);
   }
@@ -106,11 +116,17 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     return isObject(value) ? this.readObject(key, value) : value;
   }
 
+  /** The same for a value that is known to be that of a writable attribute. */
+  protected presentOwn(key: string | symbol, value: unknown): unknown {
+    return isObject(value) ? this.role.watcher.read(this, this.keyOf(key), value) : this.present(key, value);
+  }
+
   protected readFunction(key: string | symbol, fn: AnyFunction): unknown {
-    const { traits, watcher, isRoot } = this.role;
-    if (!isRoot || !traits?.isAtomic || !this.mayStandIn(key)) return fn;
-    return standInFor(atomicFunctions, fn, (node, self, args) =>
-      (node?.role.watcher ?? watcher).sink.transaction(() => fn.apply(self, args)),
+    const { traits, watcher } = this.role;
+    watcher.catchUp(this);
+    if (!(traits?.isAtomic || this.sources?.has(HIDDEN)) || !this.mayStandIn(key)) return fn;
+    return standInFor(standIns, fn, (node, self, args) =>
+      node ? callAndStir(node, fn, args) : fn.apply(self, args),
     );
   }
 
@@ -201,4 +217,17 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     this.role.watcher.announce(edit);
     return true;
   }
+}
+
+/** A function of a plain object may change what only its getters show. */
+function callAndStir(node: Node, fn: AnyFunction, args: unknown[]): unknown {
+  const { isRoot, reads, traits, watcher } = node.role;
+  const call = (): unknown => {
+    try {
+      return fn.apply(node.proxy, args);
+    } finally {
+      if (reads.run === undefined) watcher.sink.transaction(() => watcher.stir(node));
+    }
+  };
+  return isRoot && traits?.isAtomic ? watcher.sink.transaction(call) : call();
 }
