@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createEngine, UsageError } from 'volute';
+import { createEngine, UsageError, ValidationError } from 'volute';
 import { TransitionError, UnknownStateError } from 'volute/machine';
 import { ConflictError, RowNotFoundError, transactionOf } from 'volute/sql';
 import { Order } from '../support/checkout';
@@ -210,5 +210,25 @@ onEachDatabase((fresh) => {
         /The metadata cannot be stored as JSON: .+\./,
       );
     }
+  });
+});
+
+onEachDatabase((open) => {
+  test('a broken requirement refuses a stored transition, and conclusions are stored with one', async () => {
+    const { store, row } = await open();
+    const engine = createEngine();
+    engine.when({ status: 'paid' }).conclude({ note: ({ total }) => `paid ${total}` });
+    engine.when({ status: 'paid' }).require({ total: [20, 30] });
+    const orders = await store(
+      { after: async ({ object, args }) => (object.total = await args[0]) },
+      { engine },
+    );
+    await expect(orders.fire(1, 'pay', { args: [5] })).rejects.toThrow(ValidationError);
+    expect([await row(), await orders.history(1)]).toMatchObject([
+      { status: 'cart', total: 10, note: null },
+      [],
+    ]);
+    await orders.fire(1, 'pay', { args: [20] });
+    expect(await row()).toMatchObject({ status: 'paid', note: 'paid 20' });
   });
 });
