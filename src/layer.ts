@@ -43,4 +43,5 @@ export {
 } from './values/kinds';
 export { dataDescriptor } from './values/properties';
 export { cut, mermaidLabel, quote, show, showKey } from './values/show';
+export { isAboutThis } from './watch/calls/privacy';
 export { setQuietly } from './watch/quietly';

@@ -3,6 +3,7 @@ import { VoluteError } from '../values/errors';
 import { isObject, isThenable } from '../values/kinds';
 import { show } from '../values/show';
 
+type Report = (error: unknown) => void;
 type Named = { readonly name: string };
 
 /** The error with the name of its rule in `rule`. One that cannot take that becomes the `cause` of one that can. */
@@ -28,15 +29,30 @@ export class Failures {
   readonly errors$ = new Subject<unknown>();
   private readonly pending = new Set<Promise<void>>();
 
-  /** With no subscriber, RxJS reports the error as unhandled. */
-  readonly report = (error: unknown): void => {
+  private fallback: Report | undefined = undefined;
+
+  /** With no subscriber and no fallback, RxJS reports the error as unhandled. */
+  readonly report = (error: unknown, fallback: Report | undefined = this.fallback): void => {
     if (this.errors$.observed) this.errors$.next(error);
+    else if (fallback !== undefined) fallback(error);
     else throwError(() => error).subscribe();
   };
 
+  /** Gives the work that `fn` starts a fallback. */
+  orElse(fallback: Report | undefined, fn: () => void): void {
+    const outer = this.fallback;
+    this.fallback = fallback ?? outer;
+    try {
+      fn();
+    } finally {
+      this.fallback = outer;
+    }
+  }
+
   follow(work: PromiseLike<unknown>, rule?: Named): void {
+    const { fallback } = this;
     const done: Promise<void> = Promise.resolve(work)
-      .then(undefined, (error) => this.report(fromRule(error, rule)))
+      .then(undefined, (error) => this.report(fromRule(error, rule), fallback))
       .then(() => void this.pending.delete(done));
     this.pending.add(done);
   }

@@ -60,16 +60,21 @@ export class Hold implements Taker {
     refuseIfBroken(this.broken);
   }
 
-  /** Stops holding, and commits what has not been undone. */
-  release(): void {
-    this.scheduler.holds.delete(this);
-    for (const cascade of this.cascades.splice(0)) this.scheduler.publisher.publish(cascade);
+  /** Stops holding, and commits what has not been undone. `report` takes the failures that nobody subscribes to. */
+  release(report?: (error: unknown) => void): void {
+    const { holds, publisher } = this.scheduler;
+    holds.delete(this);
+    publisher.failures.orElse(report, () => {
+      for (const cascade of this.cascades.splice(0)) publisher.publish(cascade);
+    });
   }
 
   wants(cascade: Cascade): boolean {
     let isOurs = this.isCapturing;
     for (let signal = cascade.first; signal !== undefined; signal = signal.next)
       isOurs ||= signal.object === this.object;
+    for (let edit = cascade.journal.latest; edit !== undefined && !isOurs; edit = edit.earlier)
+      isOurs = edit.node.proxy === this.object;
     return isOurs;
   }
 

@@ -1,4 +1,5 @@
 import type { Definition } from './definition/definition';
+import type { StateNode } from './definition/model';
 
 /** What the shape of a definition says about its states. Guards are taken to pass. */
 export interface Analysis<S = string> {
@@ -11,14 +12,30 @@ export interface Analysis<S = string> {
 }
 
 export function analyse(definition: Definition): Analysis {
-  const routes = [...definition.routes, ...definition.rescueRoutes()].filter(({ from, to }) => from !== to);
+  const ways = [...definition.ways.all, ...definition.rescueWays()].map(({ from, to }) => ({
+    sources: from.list().filter(({ isFinal }) => !isFinal),
+    targets: to.list(),
+  }));
+  const leadingElsewhere = (these: StateNode[], those: StateNode[]): StateNode[] =>
+    these.filter((state) => those.some((other) => other !== state));
+  const exits = new Map<StateNode, Set<StateNode[]>>();
+  for (const { sources, targets } of ways) {
+    for (const source of sources)
+      exits.set(source, (exits.get(source) ?? new Set<StateNode[]>()).add(targets));
+  }
   const reached = new Set([definition.initial]);
-  for (const state of reached) for (const { from, to } of routes) if (from === state) reached.add(to);
+  const taken = new Set<StateNode[]>();
+  for (const state of reached) {
+    for (const targets of exits.get(state) ?? []) {
+      if (!taken.has(targets)) for (const target of targets) reached.add(target);
+      taken.add(targets);
+    }
+  }
   const outside = (states: ReadonlySet<unknown>): string[] =>
     definition.states.all.filter((state) => !states.has(state)).map(({ name }) => name);
   return {
-    start: outside(new Set(routes.map(({ to }) => to))),
-    end: outside(new Set(routes.map(({ from }) => from))),
+    start: outside(new Set(ways.flatMap(({ sources, targets }) => leadingElsewhere(targets, sources)))),
+    end: outside(new Set(ways.flatMap(({ sources, targets }) => leadingElsewhere(sources, targets)))),
     unreachable: outside(reached),
   };
 }

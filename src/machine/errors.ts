@@ -82,7 +82,4 @@ export class Halt extends VoluteError {
   static {
     registerError(Halt, 'Halt');
   }
-
-  /** The hook that called it. */
-  by: string | undefined = undefined;
 }

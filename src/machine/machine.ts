@@ -15,6 +15,7 @@ import { attach } from './attach';
 import { Definition, MACHINE_PHASES } from './definition/definition';
 import type { StateNode } from './definition/model';
 import { Reader } from './definition/reader';
+import type { StateSet } from './definition/state-set';
 import { DefinitionError, TransitionError } from './errors';
 import type { Check, Machine } from './machine-types';
 import {
@@ -41,7 +42,7 @@ export function dispatcherOf(machine: object): Dispatcher {
 }
 
 /** The states that a caller's selector names. A wrong name here is a mistake of usage, not of definition. */
-export function select({ states }: Definition, selector: unknown): readonly StateNode[] {
+export function select({ states }: Definition, selector: unknown): StateSet {
   try {
     return states.select(new Reader(selector ?? null, 'selector'));
   } catch (error) {
@@ -93,7 +94,7 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
     states: states.all.map((state) => state.name),
     events: [...definition.events.keys()],
     get transitions() {
-      return definition.routes.map((route) => ({
+      return definition.ways.list().map((route) => ({
         from: route.from.name,
         to: route.to.name,
         event: route.event,
@@ -138,10 +139,10 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
       const state = definition.stateOf(checked(object));
       return (
         state.name === selector ||
-        (states.find(selector) === undefined && select(definition, selector).includes(state))
+        (states.find(selector) === undefined && select(definition, selector).has(state))
       );
     },
-    isFinal: (object) => definition.stateOf(checked(object)).byTarget.size === 0,
+    isFinal: (object) => !definition.ways.leadOutOf(definition.stateOf(checked(object))),
     can: (object, event, ...args) => choose(definition, checked(object), firing(event, args)) instanceof Move,
     canTransitionTo: (object, state, metadata) =>
       choose(definition, checked(object), { kind: 'go', name: state, args: NO_ARGS, metadata }) instanceof
@@ -157,8 +158,11 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
       return dispatcher.recordsOf(checked(object)).slice(-definition.historyLimit);
     },
 
-    statesIn: (selector) => select(definition, selector).map((state) => state.name),
-    compare: (a, b) => states.all.indexOf(stateNamed(a)) - states.all.indexOf(stateNamed(b)),
+    statesIn: (selector) =>
+      select(definition, selector)
+        .list()
+        .map((state) => state.name),
+    compare: (a, b) => stateNamed(a).index - stateNamed(b).index,
     analyse: () => analyse(definition),
 
     on(phase, run, filter) {

@@ -10,16 +10,31 @@ export interface StateConditions<Name extends string = string> {
   notInState(...states: Selector<Name>[]): Expression<SqlBool>;
 }
 
-export function stateConditions(definition: Definition, table: string, columnName: string): StateConditions {
+/** `storedAs` gives what the column holds for a state. */
+export function stateConditions(
+  definition: Definition,
+  table: string,
+  columnName: string,
+  storedAs: (state: string) => unknown,
+): StateConditions {
   // It is true or false and never NULL, so that `not` turns it into its exact opposite.
   function inState(...selectors: Selector[]): Expression<SqlBool> {
     const column = sql.id(table, columnName);
-    const states = new Set(selectors.flatMap((selector) => select(definition, selector)));
-    const names = [...definition.states.byStoredName]
-      .filter(([, state]) => states.has(state))
-      .map(([name]) => name);
-    if (names.length === 0) return sql`(1 = 0)`;
-    const isListed = sql`${column} in (${sql.join(names)})`;
+    const states = new Set(selectors.flatMap((selector) => select(definition, selector).list()));
+    const known = [...definition.states.byStoredName].filter(([, state]) => states.has(state));
+    const renamed = new Set(known.flatMap(([name, state]) => (name === state.name ? [] : [state])));
+    const valuesOf = (isRenamed: boolean): unknown[] =>
+      known
+        .filter(([, state]) => renamed.has(state) === isRenamed)
+        .map(([name, state]) => (name === state.name ? storedAs(state.name) : name));
+    const [plain, asText] = [valuesOf(false), valuesOf(true).map(String)];
+    // An enum refuses a name that it lacks, and may lack either name of a renamed state. A cast costs the index.
+    const tests = [
+      ...(plain.length > 0 ? [sql`${column} in (${sql.join(plain)})`] : []),
+      ...(asText.length > 0 ? [sql`cast(${column} as text) in (${sql.join(asText)})`] : []),
+    ];
+    if (tests.length === 0) return sql`(1 = 0)`;
+    const isListed = sql`(${sql.join(tests, sql` or `)})`;
     return states.has(definition.initial)
       ? sql`(${column} is null or ${isListed})`
       : sql`(${column} is not null and ${isListed})`;

@@ -32,7 +32,7 @@ const MISSING_IN_SQLITE = /no such (table|column)|has no column named/;
 
 /** PostgreSQL refuses a key that the column's type cannot hold. To us it is a key that no row has. */
 export function isImpossibleKey(error: unknown): boolean {
-  return /^(22P02|22003|22021)$/.test(codeOf(error));
+  return /^(22P02|22003|22007|22008|22021)$/.test(codeOf(error));
 }
 
 export function contention(cause: unknown): ConflictError {
@@ -43,8 +43,13 @@ export function contention(cause: unknown): ConflictError {
   );
 }
 
-function asConflict(error: unknown): unknown {
-  return CONTENTION.test(codeOf(error)) ? contention(error) : error;
+/** Also when a hook has wrapped it in an error of its own. */
+export function isContention(error: unknown, depth = 0): boolean {
+  if (error instanceof ConflictError) return error.reason === 'contention';
+  return (
+    CONTENTION.test(codeOf(error)) ||
+    (isObject(error) && depth < 8 && isContention((error as Fields).cause, depth + 1))
+  );
 }
 
 /** For one of our own statements: a missing table or column becomes an error with advice. */
@@ -66,9 +71,8 @@ export async function retrying<R>(retries: number, attempt: () => Promise<R>): P
     try {
       return await attempt();
     } catch (thrown) {
-      const error = asConflict(thrown);
-      if (failures >= retries || !(error instanceof ConflictError && error.reason === 'contention'))
-        throw error;
+      if (!isContention(thrown)) throw thrown;
+      if (failures >= retries) throw thrown instanceof ConflictError ? thrown : contention(thrown);
       await new Promise((resolve) =>
         setTimeout(resolve, Math.random() * Math.min(5 * 2 ** failures, MAX_PAUSE_MS)),
       );

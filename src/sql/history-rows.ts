@@ -1,9 +1,10 @@
 import { type Expression, type SelectQueryBuilder, sql } from 'kysely';
 import type { TransitionRecord } from '../machine/runtime/runtime';
-import { codeOf, contention, type Database, explainingSchema, isImpossibleKey, type Row } from './database';
-import { fromJson, toJson } from './json';
+import { codeOf, contention, type Database, explainingSchema, type Row } from './database';
+import { asJsonValue, fromJson, toJson } from './json';
 import type { Layout } from './layout';
 import { RUN_MIGRATE } from './migrations';
+import { bareRows } from './results';
 
 /** A row of the history. */
 export interface StoredTransition<S = string, E = string> extends Omit<TransitionRecord<S, E>, 'error'> {
@@ -26,6 +27,7 @@ type Query = SelectQueryBuilder<Record<string, Row>, string, Row>;
 /** The history table. Every query goes by a prefix of one of its two indexes. */
 export class HistoryRows {
   private readonly table: string;
+  private encodesTwice: boolean | undefined = undefined;
 
   constructor(private readonly layout: Layout) {
     this.table = layout.qualified(layout.historyTable);
@@ -60,7 +62,7 @@ export class HistoryRows {
     const [row] = await this.select(db, record, (query) =>
       query.select(['request', sql`cast(result as text)`.as('result')]).where('idempotency_key', '=', key),
     );
-    return row && [transitionFrom(row), { key, request: String(row.request), result: fromJson(row.result) }];
+    return row && [transitionFrom(row), { key, request: String(row.request), result: row.result }];
   }
 
   /** The lock on the user's row is what keeps the sequence free of gaps and repeats. */
@@ -72,7 +74,7 @@ export class HistoryRows {
   ): Promise<StoredTransition> {
     const json = toJson(metadata, 'The metadata');
     const last = this.rowsOf(db, record).select('sequence').orderBy('sequence', 'desc').limit(sql.lit(1));
-    const { sequence } = await db
+    const insert = db
       .insertInto(this.table)
       .values({
         machine: this.layout.name,
@@ -81,29 +83,46 @@ export class HistoryRows {
         from_state: from,
         to_state: to,
         event: event ?? null,
-        metadata: json,
+        metadata: this.stored(json),
         created_at: at.toISOString(),
         ...(receipt && {
           idempotency_key: receipt.key,
           request: receipt.request,
-          result: toJson(receipt.result, 'With an idempotency key, the result of the action'),
+          result: this.stored(toJson(receipt.result, 'With an idempotency key, the result of the action')),
         }),
       })
-      .returning('sequence')
-      .executeTakeFirstOrThrow()
-      .catch((error) => {
-        // Above read committed, our snapshot may lack a rival's history row.
-        throw codeOf(error) === UNIQUE_VIOLATION ? contention(error) : explain(error);
-      });
-    return { sequence: Number(sequence), from, to, event, metadata: fromJson(json), at };
+      .returning('sequence');
+    const [row] = await bareRows(db, insert).catch((error) => {
+      // Above read committed, our snapshot may lack a rival's history row.
+      throw codeOf(error) === UNIQUE_VIOLATION ? contention(error) : explain(error);
+    });
+    return { sequence: Number(row?.sequence), from, to, event, metadata: fromJson(json), at };
   }
 
   private rowsOf(db: Database, record: string | Expression<string>): Query {
     return db.selectFrom(this.table).where('machine', '=', this.layout.name).where('record', '=', record);
   }
 
-  /** Aliases are single words, and JSON comes as text, so that a plug-in which renames keys finds none to rename. */
-  private select(
+  /** A space before a JSON string tells it from one that holds JSON, which `parsed` would unpack. */
+  private stored(json: string | null): unknown {
+    return this.layout.isPostgres ? asJsonValue(json?.startsWith('"') ? ` ${json}` : json) : json;
+  }
+
+  /** Format 1 includes rows in which a driver such as postgres.js has stored each value as a string of its JSON. */
+  private async parsed(db: Database, text: unknown): Promise<unknown> {
+    const value = fromJson(text);
+    if (typeof value !== 'string' || !this.layout.isPostgres || !String(text).startsWith('"')) return value;
+    const probe = db.selectNoFrom(sql`cast(cast(${'{}'} as json) as text)`.as('json'));
+    this.encodesTwice ??= (await bareRows(db, probe))[0]?.json !== '{}';
+    try {
+      return this.encodesTwice ? fromJson(value) : value;
+    } catch {
+      return value;
+    }
+  }
+
+  /** JSON comes as text, so that every driver gives the same. */
+  private async select(
     db: Database,
     record: string | Expression<string>,
     refine: (query: Query) => Query,
@@ -116,9 +135,10 @@ export class HistoryRows {
       'created_at as at',
       sql`cast(metadata as text)`.as('metadata'),
     ];
-    return refine(this.rowsOf(db, record).select(columns))
-      .execute()
-      .catch((error) => (isImpossibleKey(error) ? [] : explain(error)));
+    const rows = await bareRows(db, refine(this.rowsOf(db, record).select(columns))).catch(explain);
+    for (const row of rows)
+      for (const name of ['metadata', 'result']) row[name] = await this.parsed(db, row[name]);
+    return rows;
   }
 }
 
@@ -128,7 +148,7 @@ function transitionFrom({ sequence, from, to, event, metadata, at }: Row): Store
     from: from as string,
     to: to as string,
     event: (event as string | null) ?? undefined,
-    metadata: fromJson(metadata),
+    metadata,
     at: new Date(at as string | Date),
   };
 }

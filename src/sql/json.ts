@@ -1,3 +1,4 @@
+import { type RawBuilder, sql } from 'kysely';
 import { isObject, kindOf, show, UsageError } from '../layer';
 
 function survivesJson(value: unknown, holder: unknown): boolean {
@@ -26,4 +27,9 @@ export function toJson(value: unknown, what: string): string | null {
 
 export function fromJson(text: unknown): unknown {
   return typeof text === 'string' ? JSON.parse(text) : undefined;
+}
+
+/** JSON text as an expression of PostgreSQL's. Given the bare text, postgres.js would make a JSON string of it. */
+export function asJsonValue(text: string | null): RawBuilder<unknown> {
+  return sql`cast(cast(${text} as text) as json)`;
 }

@@ -4,12 +4,16 @@ import {
   dataDescriptor,
   equal,
   type Fields,
+  isAboutThis,
+  isObject,
   kindOf,
   mapItems,
   shallowCopy,
+  UsageError,
   unwrap,
 } from '../layer';
 import type { Definition } from '../machine/definition/definition';
+import type { StateNode } from '../machine/definition/model';
 import type { Row } from './database';
 import type { Layout } from './layout';
 import type { StoreOptions } from './options';
@@ -32,37 +36,100 @@ export class Mapping {
     const object = unwrap(fromRow === undefined ? this.instanceWith(row) : fromRow(row));
     check('The result of fromRow', object, anObject);
     const { attribute } = this.definition;
-    const state = row[this.layout.column];
-    if ((object as Fields)[attribute] !== state) put(object, attribute, state);
+    const stored = row[this.layout.column];
+    // A state that is stored as something other than its name must come back from `toRow` as it was.
+    const isMapped =
+      this.definition.findState(stored) === undefined &&
+      String(this.storedStateOf(object)) === String(stored);
+    if (!isMapped && (object as Fields)[attribute] !== stored)
+      this.explaining(() => put(object, attribute, stored));
     return object;
+  }
+
+  /** What the state column holds for a state. `toRow` is asked about an object that has only that. */
+  readonly storedAs = (state: string): unknown => {
+    const anything: object = new Proxy(() => {}, {
+      get: (_, key) => (key === Symbol.toPrimitive ? () => 0 : key === 'toJSON' ? undefined : anything),
+      apply: () => anything,
+    });
+    const { attribute } = this.definition;
+    try {
+      return this.storedStateOf(
+        new Proxy({ [attribute]: state }, { get: (_, key) => (key === attribute ? state : anything) }),
+      );
+    } catch {
+      return state;
+    }
+  };
+
+  /** An object that was made without its constructor has no private members. */
+  explain(error: unknown): unknown {
+    const [type] = this.definition.types;
+    if (this.options.fromRow !== undefined || !type?.length || !isAboutThis(error)) return error;
+    return new UsageError(
+      `${type.name} has private members, and a constructor that takes arguments, so the store cannot make one. Give it fromRow: (row) => new ${type.name}(…).`,
+      { cause: error },
+    );
+  }
+
+  stateOf(row: Row): StateNode {
+    return (
+      this.definition.findState(row[this.layout.column]) ?? this.definition.stateOf(this.objectFrom(row))
+    );
   }
 
   keyOf(object: object): unknown {
     return (this.options.toRow?.(object) ?? (object as Fields))[this.layout.key];
   }
 
-  /** Call it before the transition. The function that it returns gives the columns that have changed since. */
-  trackColumns(object: object, row: Row): () => Row {
-    const before = deepCopy(this.columnsOf(object, row)) as Row;
-    return () => changedSince(before, this.columnsOf(object, row));
+  /** Call it before the transition. The function that it returns gives the columns that have changed since, and `also`. */
+  trackColumns(object: object, row: Row): (also: ReadonlySet<string>) => Row {
+    const before = pictureOf(this.columnsOf(object, row)) as Row;
+    return (also) => changedSince(before, this.columnsOf(object, row), also);
   }
 
   /** The same for attributes, to bring the caller's own copy up to date. */
   trackAttributes(object: object): () => Fields {
-    const before = deepCopy({ ...object }) as Fields;
+    const before = pictureOf({ ...object }) as Fields;
+    return () => ({ ...changedSince(before, object), ...this.stateIn(object) });
+  }
+
+  /** The attributes that stand for a row, or that have changed since an `earlier` one. */
+  attributesOf(row: Row, earlier?: Row): Fields {
+    const valuesOf = (it: Row): Fields => {
+      const object = this.objectFrom(it);
+      const names = this.options.fromRow === undefined ? Object.keys(it) : Object.keys(object);
+      const entries = names
+        .map((name) => [name, (object as Fields)[name]])
+        .filter(([, value]) => typeof value !== 'function');
+      return { ...Object.fromEntries(entries), ...this.stateIn(object) };
+    };
+    return earlier === undefined
+      ? valuesOf(row)
+      : changedSince(pictureOf(valuesOf(earlier)) as Fields, valuesOf(row));
+  }
+
+  private stateIn(object: object): Fields {
     const { attribute } = this.definition;
-    return () => ({
-      ...changedSince(before, object),
-      [attribute]: (object as Fields)[attribute],
-    });
+    return { [attribute]: (object as Fields)[attribute] };
+  }
+
+  private storedStateOf(object: object, columns: Row | undefined = this.options.toRow?.(object)): unknown {
+    const given = columns?.[this.layout.column];
+    const isMapped =
+      ['string', 'number', 'bigint', 'boolean'].includes(typeof given) && !this.definition.findState(given);
+    return isMapped ? given : (object as Fields)[this.definition.attribute];
   }
 
   private columnsOf(object: object, row: Row): Row {
     const fields = object as Fields;
-    const columns =
-      this.options.toRow?.(object) ??
-      Object.fromEntries([...Object.keys(row), ...this.timestamps].map((name) => [name, fields[name]]));
-    return { ...columns, [this.layout.column]: fields[this.definition.attribute] };
+    return this.explaining(() => {
+      const given = this.options.toRow?.(object);
+      const columns =
+        given ??
+        Object.fromEntries([...Object.keys(row), ...this.timestamps].map((name) => [name, fields[name]]));
+      return { ...columns, [this.layout.column]: this.storedStateOf(object, given ?? {}) };
+    });
   }
 
   /** A constructor that wants arguments is not called. */
@@ -70,8 +137,16 @@ export class Mapping {
     const [type = Object] = this.definition.types;
     const object: object =
       type.length === 0 ? unwrap(Reflect.construct(type, [])) : Object.create(type.prototype);
-    for (const [name, value] of Object.entries(row)) put(object, name, value);
+    for (const [name, value] of Object.entries(row)) this.explaining(() => put(object, name, value));
     return object;
+  }
+
+  private explaining<R>(work: () => R): R {
+    try {
+      return work();
+    } catch (error) {
+      throw this.explain(error);
+    }
   }
 }
 
@@ -80,20 +155,23 @@ function put(object: object, name: string, value: unknown): void {
     Object.defineProperty(object, name, dataDescriptor(value));
 }
 
-/** Hooks may change a JSON value, a Date or a buffer in place. */
-function deepCopy(value: unknown): unknown {
-  if (value instanceof Uint8Array) return Uint8Array.from(value);
-  if (kindOf(value) === undefined) return value;
-  const copy = shallowCopy(unwrap(value as object));
-  mapItems(copy, deepCopy);
-  return copy;
+/** A value as plain data that tells whether it has changed. Hooks may change it in place, and `toRow` make it anew. */
+function pictureOf(given: unknown, above: readonly object[] = []): unknown {
+  const value = unwrap(given);
+  if (!isObject(value) || above.includes(value)) return value;
+  if (ArrayBuffer.isView(value))
+    return Array.from(new Uint8Array(value.buffer, value.byteOffset, value.byteLength)).join();
+  const { toJSON } = value as { toJSON?: () => unknown };
+  const contents = kindOf(value)
+    ? shallowCopy(value)
+    : [value.constructor, toJSON?.call(value) ?? { ...value }];
+  mapItems(contents, (item) => pictureOf(item, [...above, value]));
+  // An instance that shows nothing of itself is the same only as itself.
+  return !kindOf(value) && toJSON === undefined && Object.keys(value).length === 0 ? value : contents;
 }
 
-function changedSince(before: Fields, now: object): Row {
-  return Object.fromEntries(Object.entries(now).filter(([name, value]) => !isSameValue(before[name], value)));
-}
-
-function isSameValue(before: unknown, after: unknown): boolean {
-  if (!(before instanceof Uint8Array && after instanceof Uint8Array)) return equal(before, after);
-  return before.length === after.length && before.every((byte, i) => byte === after[i]);
+function changedSince(before: Fields, now: object, also?: ReadonlySet<string>): Row {
+  return Object.fromEntries(
+    Object.entries(now).filter(([name, value]) => also?.has(name) || !equal(before[name], pictureOf(value))),
+  );
 }

@@ -3,6 +3,7 @@ import { quote } from '../layer';
 import { type Database, explainingSchema, retrying } from './database';
 import { SchemaError } from './errors';
 import type { Layout } from './layout';
+import { bareRows } from './results';
 
 /** The stored format. Raise it only together with a migration from the one before. */
 const FORMAT_VERSION = 1;
@@ -67,12 +68,11 @@ function recordVersion(db: Database, layout: Layout, asValue: typeof sql.val): C
 
 /** Refuses a newer format. A table that has no version recorded is judged by its columns alone. */
 export async function checkFormat(db: Database, layout: Layout): Promise<void> {
-  const row = await db
+  const query = db
     .selectFrom(layout.qualified(FORMATS))
     .select('version')
-    .where('history_table', '=', layout.historyTable)
-    .executeTakeFirst()
-    .catch(explainingSchema(RUN_MIGRATE));
+    .where('history_table', '=', layout.historyTable);
+  const [row] = await bareRows(db, query).catch(explainingSchema(RUN_MIGRATE));
   if (row === undefined || Number(row.version) <= FORMAT_VERSION) return;
   throw new SchemaError(
     `The table ${quote(layout.historyTable)} has format ${row.version}, and this version of volute knows only format ${FORMAT_VERSION}. Upgrade volute.`,

@@ -21,6 +21,8 @@ export interface StoreOptions<T> {
   readonly toRow?: (object: T) => Row;
   /** How often to try again after contention. The default is 0. */
   readonly retries?: number;
+  /** Takes a failure that comes after the commit, unless `errors$` of the engine is heard. The default logs it. */
+  readonly onError?: (error: unknown) => void;
 }
 
 export interface ReadOptions<DB> {
@@ -65,6 +67,7 @@ export const STORE_OPTIONS = {
   engine: anObject,
   fromRow: aFunction,
   toRow: aFunction,
+  onError: aFunction,
   retries: aCount,
 };
 export const READ_OPTIONS = { transaction: anObject };

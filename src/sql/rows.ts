@@ -2,8 +2,9 @@ import { type RawBuilder, sql } from 'kysely';
 import { isDate, isNil, isObject, kindOf, quote, show, UsageError } from '../layer';
 import { type Database, explainingSchema, isImpossibleKey, type Row } from './database';
 import { ConflictError, RowNotFoundError, SchemaError } from './errors';
-import { toJson } from './json';
+import { asJsonValue, toJson } from './json';
 import type { Layout } from './layout';
+import { bareRows, userRows } from './results';
 
 export type Key = string | number | bigint;
 
@@ -25,6 +26,8 @@ export function checkKey(key: unknown): Key {
 export class Rows {
   private readonly table: string;
   private readonly keyColumn: RawBuilder<unknown>;
+  /** On PostgreSQL: the type of each column that has been written, or for a domain its base type. */
+  private readonly types = new Map<string, string>();
   private readonly explain: (error: unknown) => never;
 
   constructor(private readonly layout: Layout) {
@@ -53,9 +56,9 @@ export class Rows {
       .selectAll()
       .select(sql`cast(${this.keyColumn} as text)`.as(RECORD))
       .where(this.keyColumn, '=', key);
-    const rows = await (locks && isPostgres ? query.forNoKeyUpdate() : query)
-      .execute()
-      .catch((error) => (isImpossibleKey(error) ? [] : this.explain(error)));
+    const rows = await userRows(db, locks && isPostgres ? query.forNoKeyUpdate() : query).catch((error) =>
+      isImpossibleKey(error) ? [] : this.explain(error),
+    );
     if (rows.length === 0)
       throw new RowNotFoundError(`No row of ${quote(table)} has ${keyName} ${show(key)}.`, key);
     if (rows.length > 1)
@@ -71,49 +74,60 @@ export class Rows {
     return { key, record: String(record), row };
   }
 
-  async update(db: Database, loaded: Loaded, changes: Row): Promise<void> {
+  /** `states` are what the state column may hold. Anything else has been written behind the machine's back. */
+  async update(db: Database, key: Key, changes: Row, states: readonly unknown[]): Promise<void> {
     const { column } = this.layout;
     const values: [string, unknown][] = [];
     for (const [name, value] of Object.entries(changes))
-      values.push([name, sql.val(await this.encode(db, loaded, name, value))]);
+      values.push([name, await this.encode(db, key, name, value)]);
     if (values.length === 0) return;
-    const state = loaded.row[column];
-    const { numUpdatedRows } = await db
+    const update = db
       .updateTable(this.table)
       .set(Object.fromEntries(values))
-      .where(this.keyColumn, '=', loaded.key)
-      .where(sql.id(column), state === null ? 'is' : '=', state)
-      .executeTakeFirstOrThrow()
-      .catch(this.explain);
-    if (Number(numUpdatedRows) > 0) return;
+      .where(this.keyColumn, '=', key)
+      .where(({ eb, or }) =>
+        or(states.map((state) => eb(sql.id(column), state === null ? 'is' : '=', state))),
+      );
+    // SQLite does not count the rows that the trigger of a view writes.
+    const counted = this.layout.isPostgres
+      ? update.executeTakeFirstOrThrow().then(({ numUpdatedRows }) => Number(numUpdatedRows))
+      : bareRows(db, update.returning(sql.lit(1).as('one'))).then(({ length }) => length);
+    if ((await counted.catch(this.explain)) > 0) return;
     throw new ConflictError(
-      `Row ${show(loaded.key)} was deleted, or its ${column} written, by a query during its own transition.`,
+      `Row ${show(key)} was deleted, or its ${column} written, by a query during its own transition.`,
       'stale',
     );
   }
 
-  private async encode(db: Database, loaded: Loaded, name: string, value: unknown): Promise<unknown> {
-    const asJson = (): unknown => toJson(value, `The column ${quote(name)}`);
-    if (isNil(value)) return null;
-    if (ArrayBuffer.isView(value)) return value;
-    if (typeof value === 'function' || typeof value === 'symbol') return asJson();
+  private async encode(db: Database, key: Key, name: string, value: unknown): Promise<RawBuilder<unknown>> {
+    const json = (): string | null => toJson(value, `The column ${quote(name)}`);
+    if (isNil(value) || ArrayBuffer.isView(value)) return sql.val(value ?? null);
+    if (typeof value === 'function' || typeof value === 'symbol') return sql.val(json());
     if (!this.layout.isPostgres) {
-      if (isDate(value)) return value.toISOString();
-      return isObject(value) ? asJson() : typeof value === 'boolean' ? Number(value) : value;
+      if (isDate(value)) return sql.val(value.toISOString());
+      return sql.val(isObject(value) ? json() : typeof value === 'boolean' ? Number(value) : value);
     }
-    // The driver would send an array as a PostgreSQL array, and a string bare, also to a JSON column.
-    const mayBeJson = Array.isArray(value) || (typeof value === 'string' && isObject(loaded.row[name]));
-    if (mayBeJson) return (await this.isJsonColumn(db, loaded.key, name)) ? asJson() : value;
-    return kindOf(value) === undefined || isDate(value) ? value : asJson();
+    // A driver would send an array as a PostgreSQL array, and a string bare, also to a JSON column.
+    const type = name === this.layout.column ? '' : await this.typeOf(db, key, name);
+    if (/^jsonb?$/.test(type)) return asJsonValue(json());
+    if (/^jsonb?\[\]$/.test(type)) return sql`array(select json_array_elements(${asJsonValue(json())}))`;
+    const isData =
+      kindOf(value) !== undefined &&
+      !isDate(value) &&
+      !(Array.isArray(value) && !/^(text|character varying)$/.test(type));
+    return sql.val(isData ? json() : value);
   }
 
-  private async isJsonColumn(db: Database, key: Key, name: string): Promise<boolean> {
-    const { type } = await db
-      .selectFrom(this.table)
-      .select(sql<string>`cast(pg_typeof(${sql.id(name)}) as text)`.as('type'))
-      .where(this.keyColumn, '=', key)
-      .executeTakeFirstOrThrow()
-      .catch(this.explain);
-    return type === 'json' || type === 'jsonb';
+  private async typeOf(db: Database, key: Key, name: string): Promise<string> {
+    if (!this.types.has(name)) {
+      // Beside a NULL, a domain counts as its base type.
+      const query = db
+        .selectFrom(this.table)
+        .select(sql`cast(pg_typeof(coalesce(${sql.id(name)}, null)) as text)`.as('type'))
+        .where(this.keyColumn, '=', key);
+      const [row] = await bareRows(db, query).catch(this.explain);
+      if (row !== undefined) this.types.set(name, String(row.type));
+    }
+    return this.types.get(name) ?? '';
   }
 }

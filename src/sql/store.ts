@@ -5,7 +5,7 @@ import { dispatcherOf } from '../machine/machine';
 import type { EventOf, Machine } from '../machine/machine-types';
 import { NO_ARGS } from '../machine/runtime/choose';
 import { type StateConditions, stateConditions } from './conditions';
-import { asDatabase, type Database, isPostgres, type Row } from './database';
+import { asDatabase, type Database, isImpossibleKey, isPostgres, type Row } from './database';
 import type { StoredTransition } from './history-rows';
 import { Layout } from './layout';
 import { migrate, migrationSql } from './migrations';
@@ -24,6 +24,7 @@ import {
 } from './options';
 import type { Key } from './rows';
 import { StoredMachine } from './stored-machine';
+import { reading } from './transactions';
 
 type FireOptions<Options, Args> = [] extends Args
   ? [options?: Options & { readonly args?: Args }]
@@ -95,15 +96,18 @@ export function createStore(
   const layout = new Layout(options, definition.attribute, isPostgres(db));
   const stored = new StoredMachine(db, dispatcher, layout, options);
 
+  /** A key that its column cannot hold has no history. */
   async function readHistory<R>(
     row: unknown,
     { transaction = db }: ReadOptions<Record<string, Row>>,
     read: (from: Database, record: Expression<string>) => Promise<R>,
+    none: R,
   ): Promise<R> {
-    const from = asDatabase(transaction);
-    const record = stored.rows.recordOf(from, stored.keyOf(row));
-    await stored.checkFormatOnce(from);
-    return read(from, record);
+    const key = stored.keyOf(row);
+    return reading(db, asDatabase(transaction), async (from) => {
+      await stored.checkFormatOnce(from);
+      return read(from, stored.rows.recordOf(from, key));
+    }).catch((error) => (isImpossibleKey(error) ? none : Promise.reject(error)));
   }
 
   return {
@@ -125,23 +129,28 @@ export function createStore(
     },
     async load(row, given = {}) {
       checkOptions('load()', given, READ_OPTIONS);
-      const loaded = await stored.rows.load(asDatabase(given.transaction ?? db), stored.keyOf(row), false);
+      const loaded = await reading(db, asDatabase(given.transaction ?? db), (from) =>
+        stored.rows.load(from, stored.keyOf(row), false),
+      );
       return stored.mapping.objectFrom(loaded.row);
     },
     async history(row, given = {}) {
       checkOptions('history()', given, HISTORY_OPTIONS);
-      return readHistory(row, given, (from, record) =>
-        stored.history.page(from, record, given.after, given.limit),
+      return readHistory(
+        row,
+        given,
+        (from, record) => stored.history.page(from, record, given.after, given.limit),
+        [],
       );
     },
     async lastTransition(row, given = {}) {
       checkOptions('lastTransition()', given, READ_OPTIONS);
-      return readHistory(row, given, (from, record) => stored.history.last(from, record));
+      return readHistory(row, given, (from, record) => stored.history.last(from, record), undefined);
     },
-    ...stateConditions(definition, layout.table, layout.column),
+    ...stateConditions(definition, layout.table, layout.column, stored.mapping.storedAs),
     as(alias) {
       check('The argument of as()', alias, aName);
-      return stateConditions(definition, alias, layout.column);
+      return stateConditions(definition, alias, layout.column, stored.mapping.storedAs);
     },
   };
 }

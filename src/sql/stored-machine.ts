@@ -1,9 +1,8 @@
-import { type Core, type Fields, isObject, quote, setQuietly, show, UsageError } from '../layer';
-import type { StateNode } from '../machine/definition/model';
+import { coreOf, type Fields, isObject, quote, setQuietly, show, UsageError } from '../layer';
 import type { Request } from '../machine/runtime/choose';
 import type { Dispatcher } from '../machine/runtime/dispatcher';
 import type { TransitionRecord } from '../machine/runtime/runtime';
-import { asDatabase, type Database, retrying } from './database';
+import { asDatabase, type Database, isContention, retrying } from './database';
 import { ConflictError } from './errors';
 import { HistoryRows, type Receipt, type StoredTransition } from './history-rows';
 import { toJson } from './json';
@@ -12,27 +11,45 @@ import { Mapping } from './mapping';
 import { checkFormat } from './migrations';
 import type { StoreOptions, TransitionOptions } from './options';
 import { checkKey, type Key, type Loaded, Rows } from './rows';
-import { inUnit, type Pending, type Unit } from './transactions';
+import { inUnit } from './transactions';
+import type { Pending, Unit } from './unit';
+import { type Seat, Visit } from './visit';
 
 type Options = TransitionOptions<Record<string, Fields>, string>;
 type Fired = StoredTransition & { readonly result: unknown };
 
+/** By database, and then by table and column: the machines that this program stores. */
+const seats = new WeakMap<object, Map<string, Map<string, Seat>>>();
+
+function logFailure(error: unknown): void {
+  console.error('volute/sql: a transition is stored, but what was to follow its commit has failed.', error);
+}
+
 /** Makes transitions of rows: lock and load, run the machine, and write, in one transaction. */
-export class StoredMachine {
+export class StoredMachine implements Seat {
   readonly rows: Rows;
   readonly history: HistoryRows;
   readonly mapping: Mapping;
+  /** The table, whatever schema and plug-ins make of its name. */
+  private readonly table: string;
+  /** The machines that are stored in it, this one included. */
+  private readonly neighbours: Map<string, Seat>;
   private isFormatChecked = false;
 
   constructor(
     private readonly db: Database,
-    private readonly dispatcher: Dispatcher,
-    private readonly layout: Layout,
+    readonly dispatcher: Dispatcher,
+    readonly layout: Layout,
     private readonly options: StoreOptions<object>,
   ) {
     this.rows = new Rows(layout);
     this.history = new HistoryRows(layout);
     this.mapping = new Mapping(dispatcher.definition, layout, options);
+    this.table = db.selectFrom(layout.qualified(layout.table)).selectAll().compile().sql;
+    const { adapter } = db.getExecutor();
+    const tables = seats.get(adapter) ?? new Map<string, Map<string, Seat>>();
+    this.neighbours = (tables.get(this.table) ?? new Map<string, Seat>()).set(layout.column, this);
+    seats.set(adapter, tables.set(this.table, this.neighbours));
   }
 
   keyOf(target: unknown): Key {
@@ -46,33 +63,53 @@ export class StoredMachine {
 
   perform(target: unknown, request: Request, options: Options): Promise<Fired> {
     const key = this.keyOf(target);
-    const db = asDatabase(options.transaction ?? this.db);
+    const given = asDatabase(options.transaction ?? this.db);
     toJson(request.metadata, 'The metadata');
     // Inside a transaction, a second try would meet the same snapshot and the same locks.
-    const retries = db.isTransaction ? 0 : (options.retries ?? this.options.retries ?? 0);
+    const retries = given.isTransaction ? 0 : (options.retries ?? this.options.retries ?? 0);
     return retrying(retries, () =>
-      inUnit(db, async (unit) => {
-        const loaded = await this.lock(unit, key);
+      inUnit(this.db, given, async (unit) => {
+        const [loaded, returns] = await this.lock(unit as Unit<Visit>, key);
         const earlier = await this.earlierResult(unit, loaded, request, options.idempotencyKey);
-        if (earlier !== undefined) return earlier;
+        if (earlier !== undefined) {
+          if (isObject(target))
+            unit.pending.push(this.refreshing(target, () => this.mapping.attributesOf(loaded.row)));
+          return earlier;
+        }
         await this.checkExpectation(unit, loaded, options.expect);
-        return this.transition(unit, loaded, request, options.idempotencyKey, target);
+        const fired = await this.transition(
+          unit as Unit<Visit>,
+          loaded,
+          request,
+          options.idempotencyKey,
+          target,
+        );
+        for (const giveBack of returns) unit.pending.push(await giveBack());
+        return fired;
       }),
     );
   }
 
-  private async lock(unit: Unit, key: Key): Promise<Loaded> {
-    if (!this.layout.isPostgres) await this.history.takeWriteLock(unit.trx);
-    await this.checkFormatOnce(unit.trx);
-    const loaded = await this.rows.load(unit.trx, key, true);
-    const row = JSON.stringify([this.layout.qualified(this.layout.name), loaded.record]);
-    if (unit.isBusyWith(row)) {
+  /** Gives the row, and the ways to hand it back to the transitions of other machines that it is in the middle of. */
+  private async lock(unit: Unit<Visit>, key: Key): Promise<[Loaded, (() => Promise<Pending>)[]]> {
+    const { trx } = unit;
+    if (!this.layout.isPostgres) await this.history.takeWriteLock(trx);
+    await this.checkFormatOnce(trx);
+    const loaded = await this.rows.load(trx, key, true);
+    const others = unit.visits.filter(({ place }) => place === this.placeOf(loaded));
+    if (others.some(({ seat }) => seat.layout.column === this.layout.column)) {
       throw new UsageError(
         `Row ${show(key)} is in the middle of a transition. In its hooks, write machine.fire(object, event): that is stored too.`,
       );
     }
-    unit.busyWith = row;
-    return loaded;
+    const last = others.at(-1);
+    if (last === undefined) return [loaded, []];
+    const giveBack = await last.lend(trx);
+    return [await this.rows.load(trx, key, true), [giveBack]];
+  }
+
+  private placeOf({ record }: Loaded): string {
+    return JSON.stringify([this.table, this.layout.key, record]);
   }
 
   private async earlierResult(
@@ -102,7 +139,7 @@ export class StoredMachine {
       );
     if (expected?.state !== undefined) {
       const { definition } = this.dispatcher;
-      const state = definition.stateNamed(row[this.layout.column]);
+      const state = this.mapping.stateOf(row);
       if (state !== definition.stateNamed(expected.state)) throw stale(quote(state.name), expected.state);
     }
     if (expected?.sequence !== undefined) {
@@ -112,80 +149,91 @@ export class StoredMachine {
   }
 
   private async transition(
-    unit: Unit,
+    unit: Unit<Visit>,
     loaded: Loaded,
     request: Request,
     key: string | undefined,
     target: unknown,
   ): Promise<Fired> {
-    const { dispatcher, mapping } = this;
     const { trx } = unit;
-    const raw = mapping.objectFrom(loaded.row);
-    const start = dispatcher.definition.stateOf(raw);
-    const changedColumns = mapping.trackColumns(raw, loaded.row);
-    if (isObject(target))
-      unit.pending.push(refreshing(target, mapping.trackAttributes(raw), dispatcher.announcer.failures));
-    const object = (this.options.engine?.watch(raw as never) as object | undefined) ?? raw;
-    const run = dispatcher.storedRun(object, { transaction: trx, attempt: (work) => unit.attempt(work) });
-    unit.pending.push(run);
-
-    const result = await dispatcher.execute(run, request);
-    const records = run.records as TransitionRecord[];
-    const changes = changedColumns();
-    this.checkWrites(start, records, raw, changes);
-    await this.rows.update(trx, loaded, changes);
+    const raw = this.mapping.objectFrom(loaded.row);
+    const start = this.dispatcher.definition.stateOf(raw).name;
+    const visit = new Visit(this, this.placeOf(loaded), loaded, raw);
+    unit.visit = visit;
+    if (isObject(target)) unit.pending.push(this.refreshing(target, this.mapping.trackAttributes(raw)));
+    const result = await this.run(unit, visit, request);
+    const changes = visit.changes();
+    visit.checkHistories(changes);
+    await visit.save(trx, changes);
     let first: StoredTransition | undefined;
-    for (const record of records) {
-      const receipt: Receipt | undefined =
-        key === undefined || first ? undefined : { key, request: describe(request), result };
-      const stored = await this.history.append(trx, loaded.record, record, receipt);
-      first ??= stored;
+    for (const [seat, records] of visit.records) {
+      for (const record of records) {
+        const isFirst = seat === this && first === undefined;
+        const receipt: Receipt | undefined =
+          key !== undefined && isFirst ? { key, request: describe(request), result } : undefined;
+        const stored = await seat.history.append(trx, loaded.record, record, receipt);
+        if (isFirst) first = stored;
+      }
     }
     // A rescue that goes to no state leaves no history row.
-    first ??= {
-      sequence: 0,
-      from: start.name,
-      to: start.name,
-      event: undefined,
-      metadata: undefined,
-      at: dispatcher.definition.clock(),
+    const at = this.dispatcher.definition.clock;
+    return {
+      ...(first ?? { sequence: 0, from: start, to: start, event: undefined, metadata: undefined, at: at() }),
+      result,
     };
-    return { ...first, result };
   }
 
-  /** The history must be a path that ends in the row's state, and stay filed under the row's key. */
-  private checkWrites(
-    start: StateNode,
-    records: readonly TransitionRecord[],
-    object: object,
-    changes: Fields,
-  ): void {
-    const { definition } = this.dispatcher;
-    const left = [...records.map(({ from }) => from), definition.stateOf(object).name];
-    if ([start.name, ...records.map(({ to }) => to)].some((reached, i) => reached !== left[i])) {
-      throw new UsageError(
-        `A hook or a rule wrote ${definition.name} itself, which the history would miss. Write machine.fire(object, event) instead.`,
-      );
+  /** Runs the machine, and collects what it and the other machines of the row do to the object. */
+  private async run(unit: Unit, visit: Visit, request: Request): Promise<unknown> {
+    const { dispatcher, layout } = this;
+    const object = (this.options.engine?.watch(visit.object as never) as object | undefined) ?? visit.object;
+    const run = dispatcher.storedRun(object, {
+      transaction: unit.trx,
+      attempt: (work) => unit.attempt(work),
+      isOwnError: isContention,
+      report: this.report,
+    });
+    visit.object = object;
+    unit.pending.push(run);
+    const isNeighbour = (seat: Seat): boolean =>
+      seat.dispatcher !== dispatcher &&
+      seat.layout.column !== layout.column &&
+      seat.layout.key === layout.key;
+    const present = [this, ...[...this.neighbours.values()].filter(isNeighbour)];
+    for (const seat of present) {
+      const records: TransitionRecord[] = [];
+      visit.records.set(seat, records);
+      seat.dispatcher.ledgers.set(object, { records, effects: run.effects });
     }
-    if (Object.hasOwn(changes, this.layout.key))
-      throw new UsageError(
-        `A hook or a rule changed the key ${quote(this.layout.key)}, which would cut the row off from its history.`,
-      );
+    try {
+      return await dispatcher.execute(run, request);
+    } catch (error) {
+      throw this.mapping.explain(error);
+    } finally {
+      for (const seat of present) seat.dispatcher.ledgers.delete(object);
+    }
+  }
+
+  /** The transition is stored by now, so this must neither make it look failed nor end the program. */
+  private readonly report = (error: unknown): void => {
+    const { engine, onError = logFailure } = this.options;
+    if (engine === undefined) onError(error);
+    else coreOf(engine).failures.report(error, onError);
+  };
+
+  /** Gives the caller's copy what the transition changed. Quietly, as the rules have had their turn. */
+  private refreshing(target: object, changes: () => Fields): Pending {
+    const commit = async (): Promise<void> => {
+      try {
+        if (!Object.isFrozen(target)) setQuietly(target, changes());
+      } catch (error) {
+        this.report(error);
+      }
+    };
+    return { commit, undo: () => {}, hasCallbacks: () => false };
   }
 }
 
 function describe({ kind, name }: Request): string {
   return `${kind} ${String(name)}`;
-}
-
-/** Gives the caller's copy what the transition changed. Quietly, as the rules have had their turn. */
-function refreshing(target: object, changes: () => Fields, failures: Core['failures']): Pending {
-  return {
-    commit: async () => {
-      // The transition is stored by now, so a setter that throws must not make it look failed.
-      if (!Object.isFrozen(target)) failures.runSafely(() => setQuietly(target, changes()));
-    },
-    undo: () => {},
-    hasCallbacks: () => false,
-  };
 }

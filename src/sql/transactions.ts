@@ -1,84 +1,30 @@
-import { type Kysely, sql, type Transaction } from 'kysely';
-import { aFunction, check, UsageError, undoEffects } from '../layer';
+import type { Kysely, Transaction } from 'kysely';
+import { aFunction, check, UsageError } from '../layer';
 import { asDatabase, type Database } from './database';
+import { Unit, unitBehind } from './unit';
 
-/** Work in memory that waits for the fate of a database transaction. */
-export interface Pending {
-  commit(): Promise<void>;
-  undo(): void;
-  hasCallbacks(): boolean;
+/** A transaction with the schema and the plug-ins of `db`, whichever it had. */
+function like(db: Database, trx: Database): Database {
+  return db.getExecutor().plugins.reduce((bound, plugin) => bound.withPlugin(plugin), trx.withoutPlugins());
 }
 
-const units = new WeakMap<object, Unit>();
-let savepoints = 0;
-
-/** A transaction or a savepoint of ours, and what waits for it. */
-export class Unit {
-  readonly pending: Pending[] = [];
-  /** The row that this unit is making a transition of. */
-  busyWith: string | undefined = undefined;
-  private lastInLine: Promise<unknown> = Promise.resolve();
-
-  constructor(
-    readonly trx: Database,
-    private readonly outer?: Unit,
-  ) {
-    units.set(trx, this);
-  }
-
-  isBusyWith(row: string): boolean {
-    return this.busyWith === row || (this.outer?.isBusyWith(row) ?? false);
-  }
-
-  /** Runs `work` in a savepoint of this unit. */
-  async attempt<R>(work: () => Promise<R>): Promise<R> {
-    const name = sql.id(`volute${++savepoints}`);
-    const pendingCount = this.pending.length;
-    await sql`savepoint ${name}`.execute(this.trx);
-    try {
-      const result = await work();
-      await sql`release savepoint ${name}`.execute(this.trx);
-      return result;
-    } catch (error) {
-      this.undoFrom(pendingCount);
-      // If this fails, the whole transaction is lost already, and the first error says why.
-      await sql`rollback to savepoint ${name}`.execute(this.trx).catch(() => {});
-      throw error;
-    }
-  }
-
-  /** Savepoints on one connection cannot overlap, so inner units take turns. Each has a `trx` of its own to nest in. */
-  nest<R>(work: (unit: Unit) => Promise<R>): Promise<R> {
-    const inner = new Unit(this.trx.withTables(), this);
-    const turn = this.lastInLine.then(() =>
-      this.attempt(() => work(inner).finally(() => this.pending.push(...inner.pending))),
-    );
-    this.lastInLine = turn.catch(() => {});
-    return turn;
-  }
-
-  undoFrom(count: number): void {
-    undoEffects(this.pending, count);
-  }
-}
-
-/** The units of transactions that users opened. They only serve to take turns. */
-const foreignUnits = new WeakMap<object, Unit>();
-
-/** Runs `work` in a new transaction, or in a savepoint if `db` is one already. */
-export async function inUnit<R>(db: Database, work: (unit: Unit) => Promise<R>): Promise<R> {
-  const outer = units.get(db);
-  if (outer !== undefined) return outer.nest(work);
+/**
+ * Runs `work` in a new transaction of `db`, or in a savepoint of `given` if that is one already. Either way its
+ * statements have the schema and the plug-ins of `db`.
+ */
+export async function inUnit<R>(db: Database, given: Database, work: (unit: Unit) => Promise<R>): Promise<R> {
+  const outer = given.isTransaction ? (unitBehind(given) ?? (await foreignUnitOf(given))) : undefined;
+  if (outer?.isForeign === false) return outer.nest(like(db, given), work);
   let unit: Unit | undefined;
   let result: R;
   try {
-    result = await (db.isTransaction
-      ? foreignUnitOf(db).nest((inner) => {
+    result = await (outer !== undefined
+      ? outer.nest(like(db, given), (inner) => {
           unit = inner;
           return withoutCallbacks(inner, work);
         })
-      : db.transaction().execute((trx) => {
-          unit = new Unit(trx);
+      : given.transaction().execute((trx) => {
+          unit = new Unit(given === db ? trx : like(db, trx));
           return work(unit);
         }));
   } catch (error) {
@@ -89,10 +35,21 @@ export async function inUnit<R>(db: Database, work: (unit: Unit) => Promise<R>):
   return result;
 }
 
-function foreignUnitOf(trx: Database): Unit {
-  const unit = foreignUnits.get(trx) ?? new Unit(trx.withTables());
-  foreignUnits.set(trx, unit);
-  return unit;
+/** For reading. On PostgreSQL a statement that fails would end the caller's transaction, so it gets a savepoint. */
+export function reading<R>(db: Database, given: Database, read: (from: Database) => Promise<R>): Promise<R> {
+  if (given.isTransaction) return inUnit(db, given, ({ trx }) => read(trx));
+  return read(given === db ? db : like(db, given));
+}
+
+/** By connection, as several objects may stand for one transaction of the user's. */
+const foreignUnits = new WeakMap<object, Unit>();
+
+async function foreignUnitOf(trx: Database): Promise<Unit> {
+  const connection = await trx.getExecutor().provideConnection(async (it) => it);
+  const unit = foreignUnits.get(connection) ?? new Unit(trx, true);
+  foreignUnits.set(connection, unit);
+  unit.claim(trx.getExecutor());
+  return unit.current();
 }
 
 async function withoutCallbacks<R>(unit: Unit, work: (unit: Unit) => Promise<R>): Promise<R> {
@@ -113,10 +70,10 @@ export async function transaction<DB, R>(
   fn: (trx: Transaction<DB>) => Promise<R>,
 ): Promise<R> {
   check('The second argument of transaction(db, fn)', fn, aFunction);
-  return inUnit(asDatabase(db), async (unit) => {
+  return inUnit(asDatabase(db), asDatabase(db), async (unit) => {
     const result = await fn(unit.trx as unknown as Transaction<DB>);
     // After an error that `fn` has caught, PostgreSQL would answer the commit with a silent rollback.
-    await unit.nest(async () => {});
+    await unit.nest(unit.trx.withoutPlugins(), async () => {});
     return result;
   });
 }

@@ -13,18 +13,11 @@ import {
 } from '../../layer';
 import { PHASES, type Phase } from '../config';
 import { UnknownStateError } from '../errors';
-import {
-  type HookNode,
-  isFor,
-  type Plan,
-  type RescueNode,
-  type Route,
-  routeBetween,
-  type StateNode,
-} from './model';
+import { type HookNode, isFor, type Plan, type RescueNode, type Route, type StateNode, WRITE } from './model';
 import { lastOf, Reader } from './reader';
 import { type Declaration, namesSource, readEvent, readRescues, readTransition } from './routes';
 import { anAttribute, States } from './states';
+import { hasAny, routesOf, type Way, Ways } from './ways';
 
 export const MACHINE_PHASES: readonly Phase[] = PHASES.filter((phase) => phase !== 'action');
 const MACHINE_KEYS = [
@@ -49,13 +42,14 @@ export class Definition {
   readonly attribute: string;
   readonly states: States;
   readonly initial: StateNode;
-  readonly routes: Route[] = [];
+  readonly ways = new Ways();
   /** Each event, with its `meta`. */
   readonly events = new Map<string, unknown>();
   readonly rescues: readonly RescueNode[];
   readonly clock: () => Date;
   readonly historyLimit: number;
-  private hooks: readonly HookNode[] = [];
+  private readonly hooks = new Set<HookNode>();
+  private version = 0;
 
   constructor(
     readonly types: readonly Class[],
@@ -79,7 +73,7 @@ export class Definition {
       for (const phase of MACHINE_PHASES)
         for (const part of layer.at(phase).items()) this.addHook(phase, part);
     }
-    for (const declaration of declarations) this.refuseAmbiguity(declaration);
+    this.refuseAmbiguity(declarations);
   }
 
   stateOf(object: object): StateNode {
@@ -104,30 +98,28 @@ export class Definition {
   /** Adds a machine-wide hook, given as a function or as a filter with `run`. It returns the way to remove it. */
   addHook(phase: Phase, part: Reader): () => void {
     const hook = isPlainObject(part.value) ? this.readFilteredHook(phase, part) : part.hook(phase);
-    this.setHooks([...this.hooks, hook]);
-    return () => {
-      hook.isSpent = true;
-      this.setHooks(this.hooks.filter((other) => other !== hook));
-    };
+    this.hooks.add(hook);
+    this.version++;
+    return () => this.removeHook(hook);
+  }
+
+  removeHook(hook: HookNode): void {
+    hook.isSpent = true;
+    if (this.hooks.delete(hook)) this.version++;
   }
 
   planOf(route: Route): Plan {
-    route.plan ??= this.plan(route);
+    if (route.plan?.version !== this.version) route.plan = this.plan(route);
     return route.plan;
   }
 
-  /** The routes that errors can take. */
-  rescueRoutes(): Route[] {
-    return this.routes.flatMap(({ from, event, behaviour }) =>
-      [...behaviour.rescues, ...this.rescues].flatMap(({ to }) =>
-        to === undefined ? [] : [routeBetween(from, this.stateNamed(to), event)],
+  /** The ways that errors can take. */
+  rescueWays(): Way[] {
+    return this.ways.all.flatMap((way) =>
+      [...way.behaviour.rescues, ...this.rescues].flatMap(({ to }) =>
+        to === undefined ? [] : [{ ...way, to: this.states.only(this.stateNamed(to)), loops: () => true }],
       ),
     );
-  }
-
-  private setHooks(hooks: readonly HookNode[]): void {
-    this.hooks = hooks;
-    for (const route of this.routes) route.plan = undefined;
   }
 
   private plan(route: Route): Plan {
@@ -135,14 +127,14 @@ export class Definition {
     const shared = [
       ...to.hooks.filter(({ phase }) => phase !== 'exit'),
       ...from.hooks.filter(({ phase }) => phase === 'exit'),
-      ...this.hooks.filter((hook) => isFor(hook, route)),
+      ...[...this.hooks].filter((hook) => isFor(hook, route)),
     ];
     const inPhases = (phases: readonly Phase[], others = behaviour.isSilent ? [] : shared): HookNode[] =>
       phases.flatMap((phase) => [...behaviour.hooks, ...others].filter((hook) => hook.phase === phase));
     return {
       guards: inPhases(['if', 'unless'], shared),
-      beforeWrite: inPhases(['before', 'action', 'exit']),
-      afterWrite: inPhases(['enter', 'after']),
+      steps: [...inPhases(['before', 'action', 'exit']), WRITE, ...inPhases(['enter', 'after'])],
+      version: this.version,
       afterCommit: inPhases(['afterCommit']),
       rescues: [...behaviour.rescues, ...this.rescues],
     };
@@ -162,38 +154,38 @@ export class Definition {
       : [readTransition(new Reader({}, 'transitions'), this.states)];
   }
 
-  private declare({ event, routes }: Declaration): void {
-    const file = (table: Map<unknown, Route[]>, key: string, route: Route): unknown =>
-      table.set(key, [...(table.get(key) ?? []), route]);
-    if (event !== undefined) this.events.set(event, this.events.get(event) ?? routes[0]?.behaviour.meta);
-    for (const route of routes) {
-      this.routes.push(route);
-      file(route.from.byTarget, route.to.name, route);
-      if (event !== undefined) file(route.from.byEvent, event, route);
-    }
+  private declare({ event, ways }: Declaration): void {
+    if (event !== undefined) this.events.set(event, this.events.get(event) ?? ways[0]?.behaviour.meta);
+    for (const way of ways) this.ways.add(way);
   }
 
   /** A case that follows an unguarded one may be a fallback for other states, but must not claim the same one. */
-  private refuseAmbiguity({ part, event, routes }: Declaration): void {
-    const isShadowed = (route: Route): boolean => {
-      const rivals = route.from.byEvent.get(event) ?? [];
-      return rivals
-        .slice(0, rivals.indexOf(route))
-        .some((earlier) => this.planOf(earlier).guards.length === 0);
-    };
-    const shadowed = routes.filter(isShadowed);
-    const culprit =
-      shadowed.length === routes.length ? shadowed[0] : shadowed.find(({ from }) => namesSource(part, from));
-    if (culprit === undefined) return;
-    part.fail(
-      `${show(event)} is ambiguous from ${quote(culprit.from.name)}: an earlier case with no guard always wins. Give that one an if.`,
-    );
+  private refuseAmbiguity(declarations: readonly Declaration[]): void {
+    const taken = new Map<unknown, Set<StateNode>>();
+    for (const { part, event, ways } of declarations) {
+      if (this.ways.of(event).length < 2) continue;
+      const unguarded = taken.get(event) ?? new Set();
+      taken.set(event, unguarded);
+      const routes = ways.flatMap((way) => [...routesOf(way)]);
+      const shadowed: Route[] = [];
+      for (const route of routes) {
+        if (unguarded.has(route.from)) shadowed.push(route);
+        else if (this.planOf(route).guards.length === 0) unguarded.add(route.from);
+      }
+      const culprit =
+        shadowed.length === routes.length
+          ? shadowed[0]
+          : shadowed.find(({ from }) => namesSource(part, from));
+      if (culprit === undefined) continue;
+      part.fail(
+        `${show(event)} is ambiguous from ${quote(culprit.from.name)}: an earlier case with no guard always wins. Give that one an if.`,
+      );
+    }
   }
 
   private readFilteredHook(phase: Phase, part: Reader): HookNode {
     part.withKeys(['from', 'to', 'event', 'once', 'run']);
-    const namesAt = (key: string): Set<string> =>
-      new Set(this.states.select(part.at(key)).map(({ name }) => name));
+    const [from, to] = [this.states.select(part.at('from')), this.states.select(part.at('to'))];
     const events = part
       .at('event')
       .items()
@@ -204,16 +196,21 @@ export class Definition {
       );
     const hook: HookNode = {
       ...part.at('run').hook(phase),
-      from: namesAt('from'),
-      to: namesAt('to'),
+      from,
+      to,
       events: events.length > 0 ? new Set(events) : undefined,
       once: part.at('once').optional(aBoolean),
     };
-    if (
-      this.routes.some((route) => isFor(hook, route)) ||
-      this.rescueRoutes().some((route) => isFor(hook, route))
-    )
-      return hook;
+    const applies = (way: Way): boolean =>
+      (hook.events?.has(way.event) ?? true) &&
+      hasAny(
+        routesOf(
+          way,
+          (state) => from.has(state),
+          (state) => to.has(state),
+        ),
+      );
+    if (this.ways.all.some(applies) || this.rescueWays().some(applies)) return hook;
     return part.fail('no transition fits this hook, so it could never run.');
   }
 }

@@ -7,13 +7,17 @@ export interface HookNode {
   readonly phase: Phase;
   readonly name: string;
   readonly run: (transition: Transition) => unknown;
-  readonly from?: ReadonlySet<string>;
-  readonly to?: ReadonlySet<string>;
+  readonly from?: { has(state: StateNode): boolean };
+  readonly to?: { has(state: StateNode): boolean };
   readonly events?: ReadonlySet<string | undefined>;
   readonly once?: boolean;
   /** Set on a hook that was removed, or was to run once and has. */
   isSpent?: boolean;
 }
+
+/** The step of a transition that writes the state and its timestamp. */
+export const WRITE = { phase: 'write' } as const;
+export type Step = HookNode | typeof WRITE;
 
 export interface RescueNode {
   readonly errors: readonly Class[];
@@ -28,8 +32,11 @@ export interface StateNode {
   readonly isFinal: boolean;
   readonly message: string | undefined;
   readonly meta: unknown;
-  readonly byEvent: Map<unknown, Route[]>;
-  readonly byTarget: Map<unknown, Route[]>;
+  /** Its place in the definition. */
+  readonly index: number;
+  /** The routes out of it that have been asked for. */
+  readonly byEvent: Map<unknown, readonly Route[]>;
+  readonly byTarget: Map<unknown, readonly Route[]>;
 }
 
 /** What a transition does, apart from where it leads. */
@@ -52,8 +59,9 @@ export const NO_BEHAVIOUR: Behaviour = {
 /** The hooks of one route, in the order that they run. */
 export interface Plan {
   readonly guards: readonly HookNode[];
-  readonly beforeWrite: readonly HookNode[];
-  readonly afterWrite: readonly HookNode[];
+  readonly steps: readonly Step[];
+  /** The version of the machine's hooks that it was made from. */
+  readonly version: number;
   readonly afterCommit: readonly HookNode[];
   readonly rescues: readonly RescueNode[];
 }
@@ -77,9 +85,5 @@ export function routeBetween(
 }
 
 export function isFor({ from, to, events }: HookNode, route: Route): boolean {
-  return (
-    (from?.has(route.from.name) ?? true) &&
-    (to?.has(route.to.name) ?? true) &&
-    (events?.has(route.event) ?? true)
-  );
+  return (from?.has(route.from) ?? true) && (to?.has(route.to) ?? true) && (events?.has(route.event) ?? true);
 }

@@ -9,26 +9,21 @@ import {
   listOf,
   quote,
 } from '../../layer';
-import {
-  type Behaviour,
-  NO_BEHAVIOUR,
-  type RescueNode,
-  type Route,
-  routeBetween,
-  type StateNode,
-} from './model';
+import { type Behaviour, NO_BEHAVIOUR, type RescueNode, type StateNode } from './model';
 import type { Reader } from './reader';
+import type { StateSet } from './state-set';
 import type { States } from './states';
+import type { Way } from './ways';
 
 const ROUTE_PHASES = ['if', 'unless', 'before', 'action', 'after', 'afterCommit'] as const;
 const BEHAVIOUR_KEYS = [...ROUTE_PHASES, 'rescue', 'silent', 'message', 'meta'];
 const CASE_KEYS = ['from', 'to', 'through', 'reverse', ...BEHAVIOUR_KEYS];
 
-/** The routes that one part of the definition declares. */
+/** The ways that one part of the definition declares. */
 export interface Declaration {
   readonly part: Reader;
   readonly event: string | undefined;
-  readonly routes: readonly Route[];
+  readonly ways: readonly Way[];
 }
 
 export function readRescues(part: Reader, states: States): RescueNode[] {
@@ -70,33 +65,27 @@ export function namesSource(part: Reader, { name }: StateNode): boolean {
   return !part.at('through').isAbsent || listOf(part.at('from').value).includes(name);
 }
 
-function routesOf(
-  part: Reader,
-  pairs: readonly (readonly [StateNode, StateNode])[],
-  behaviour: Behaviour,
-  event?: string,
-): Route[] {
-  for (const [from] of pairs) {
-    if (from.isFinal && namesSource(part, from))
-      part.fail(`${quote(from.name)} is final, so nothing can lead out of it.`);
-  }
-  return pairs
-    .filter(([from]) => !from.isFinal)
-    .map(([from, to]) => routeBetween(from, to, event, behaviour));
+const always = (): boolean => true;
+
+function refuseFinalSources(part: Reader, states: States): void {
+  const through = part.at('through');
+  const named = through.isAbsent ? listOf(part.at('from').value) : listOf(through.value).slice(0, -1);
+  const final = named.map((name) => states.find(name)).find((state) => state?.isFinal);
+  if (final !== undefined) part.fail(`${quote(final.name)} is final, so nothing can lead out of it.`);
 }
 
-function pairsOf(part: Reader, states: States): [StateNode, StateNode][] {
+function legsOf(part: Reader, states: States): [from: StateSet, to: StateNode][] {
   const through = part.at('through');
   if (through.isAbsent) {
     const to = states.one(part.at('to'));
     const sources = states.select(part.at('from'));
-    if (sources.length === 0) part.at('from').fail('it names no state.');
-    return sources.map((from) => [from, to]);
+    if (sources.size === 0) part.at('from').fail('it names no state.');
+    return [[sources, to]];
   }
   if (!part.at('from').isAbsent || !part.at('to').isAbsent) part.fail('give either through, or from and to.');
   if (through.required<unknown[]>(anArray).length < 2) through.fail('it needs at least two states.');
   const sequence = through.items().map((item) => states.one(item));
-  return sequence.slice(1).map((to, i) => [sequence[i] as StateNode, to]);
+  return sequence.slice(1).map((to, i) => [states.only(sequence[i] as StateNode), to]);
 }
 
 export function readEvent(event: string, config: Reader, states: States): Declaration[] {
@@ -106,32 +95,38 @@ export function readEvent(event: string, config: Reader, states: States): Declar
   if (cases.length === 0) config.fail('an event needs at least one transition.');
   return cases.flatMap((part) => {
     part.required(anObject);
-    const pairs = pairsOf(part.withKeys(CASE_KEYS), states);
+    const legs = legsOf(part.withKeys(CASE_KEYS), states);
+    const behaviour = readBehaviour(part, states, shared);
+    refuseFinalSources(part, states);
     const forward = {
       part,
       event,
-      routes: routesOf(part, pairs, readBehaviour(part, states, shared), event),
+      ways: legs.map(([from, to]) => ({ event, from, to: states.only(to), behaviour, loops: always })),
     };
     const back = part.at('reverse').optional<string>(aName);
     if (back === undefined) return [forward];
-    if (pairs.some(([, to]) => to.isFinal))
+    if (legs.some(([, to]) => to.isFinal))
       part.at('reverse').fail('nothing can lead back out of a final state.');
-    if (new Set(pairs.map(([, to]) => to)).size < pairs.length)
+    if (legs.some(([from]) => from.size > 1) || new Set(legs.map(([, to]) => to)).size < legs.length)
       part.at('reverse').fail('the way back is ambiguous, as there are several sources.');
-    return [forward, { part, event: back, routes: pairs.map(([from, to]) => routeBetween(to, from, back)) }];
+    const ways = forward.ways.map(({ from, to }) => ({
+      event: back,
+      from: to,
+      to: from,
+      behaviour: NO_BEHAVIOUR,
+      loops: always,
+    }));
+    return [forward, { part, event: back, ways }];
   });
 }
 
 /** A transition with no event. Where both ends are sets, it does not lead from a state to itself. */
 export function readTransition(part: Reader, states: States): Declaration {
   part.withKeys(['from', 'to', ...BEHAVIOUR_KEYS]).required(anObject);
-  const targets = states.select(part.at('to'));
-  const pairs = states
-    .select(part.at('from'))
-    .flatMap((from) => targets.map((to) => [from, to] as const))
-    .filter(
-      ([from, to]) =>
-        from !== to || (namesSource(part, from) && listOf(part.at('to').value).includes(to.name)),
-    );
-  return { part, event: undefined, routes: routesOf(part, pairs, readBehaviour(part, states)) };
+  const [to, from] = [states.select(part.at('to')), states.select(part.at('from'))];
+  const [sources, targets] = ['from', 'to'].map((end) => new Set(listOf(part.at(end).value)));
+  const loops = ({ name }: StateNode): boolean => Boolean(sources?.has(name) && targets?.has(name));
+  const behaviour = readBehaviour(part, states);
+  refuseFinalSources(part, states);
+  return { part, event: undefined, ways: [{ event: undefined, from, to, behaviour, loops }] };
 }

@@ -1,6 +1,9 @@
 import { aBoolean, aName, type Expectation, isAny, isPlainObject, quote, show } from '../../layer';
 import type { StateNode } from './model';
 import { lastOf, Reader } from './reader';
+import { StateSet } from './state-set';
+
+const MAX_STATES = 100_000;
 
 const STATE_PHASES = ['if', 'unless', 'enter', 'exit'] as const;
 const STATE_KEYS = [...STATE_PHASES, 'timestamp', 'final', 'renamedFrom', 'message', 'meta'];
@@ -15,7 +18,7 @@ export class States {
   readonly all: StateNode[] = [];
   /** By current name and by earlier names. */
   readonly byStoredName = new Map<unknown, StateNode>();
-  private readonly groups = new Map<unknown, readonly StateNode[]>();
+  private readonly groups = new Map<unknown, StateSet>();
   private readonly unread = new Map<unknown, Reader>();
 
   constructor(layers: readonly Reader[]) {
@@ -23,7 +26,7 @@ export class States {
     const declared = declarationsIn(layers);
     if (declared.size === 0) lastOf(layers, 'states').fail('a machine needs at least one state.');
     for (const [name, parts] of declared) {
-      const state = readState(name, parts, stampsAll);
+      const state = readState(name, this.all.length, parts, stampsAll);
       this.all.push(state);
       this.byStoredName.set(name, state);
     }
@@ -53,20 +56,30 @@ export class States {
     );
   }
 
-  /** The states that a selector names, in the order of the definition. An absent one names all. */
-  select(selector: Reader): readonly StateNode[] {
-    const { value } = selector;
-    if (value === undefined || isAny(value) || (value === '*' && !this.find(value))) return this.all;
-    const isOpposite = isPlainObject(value);
-    const names = isOpposite ? selector.withKeys(['except']).at('except') : selector;
-    const named = new Set(names.items().flatMap((item) => this.named(item)));
-    return this.all.filter((state) => named.has(state) !== isOpposite);
+  only(state: StateNode): StateSet {
+    return new StateSet(this.all, new Set([state]));
   }
 
-  private named(part: Reader): readonly StateNode[] {
+  /** The states that a selector names. An absent one names all. */
+  select(selector: Reader): StateSet {
+    const { value } = selector;
+    if (value === undefined || isAny(value) || (value === '*' && !this.find(value)))
+      return new StateSet(this.all, new Set(), true);
+    const isOpposite = isPlainObject(value);
+    const parts = (isOpposite ? selector.withKeys(['except']).at('except') : selector)
+      .items()
+      .map((item) => this.named(item));
+    const named =
+      parts.length === 1
+        ? (parts[0] as StateSet)
+        : new StateSet(this.all, new Set(parts.flatMap((part) => part.list())));
+    return isOpposite ? named.opposite : named;
+  }
+
+  private named(part: Reader): StateSet {
     const name = part.required(aName);
     const state = this.find(name);
-    if (state !== undefined) return [state];
+    if (state !== undefined) return this.only(state);
     const unread = this.unread.get(name);
     if (unread !== undefined) {
       // While a group is being read it is nowhere to be found, so one that holds itself fails here.
@@ -80,7 +93,10 @@ export class States {
   }
 
   private listing(): string {
-    return `The states are ${this.all.map(({ name }) => quote(name)).join(', ')}.`;
+    return `The states are ${this.all
+      .slice(0, 100)
+      .map(({ name }) => quote(name))
+      .join(', ')}${this.all.length > 100 ? ', …' : '.'}`;
   }
 }
 
@@ -88,6 +104,8 @@ export class States {
 function declarationsIn(layers: readonly Reader[]): Map<string, Reader[]> {
   const declared = new Map<string, Reader[]>();
   for (const states of layers.map((layer) => layer.at('states'))) {
+    if (Object.keys(states.value ?? {}).length + declared.size > MAX_STATES)
+      states.fail('a machine can have at most 100,000 states.');
     const entries: [string, Reader][] = Array.isArray(states.value)
       ? states.items().map((item) => [item.required<string>(aName), new Reader({}, item.place)])
       : states.entries();
@@ -102,12 +120,18 @@ function declarationsIn(layers: readonly Reader[]): Map<string, Reader[]> {
   return declared;
 }
 
-function readState(name: string, parts: readonly Reader[], stampsAll: boolean | undefined): StateNode {
+function readState(
+  name: string,
+  index: number,
+  parts: readonly Reader[],
+  stampsAll: boolean | undefined,
+): StateNode {
   const stamp = lastOf(parts, 'timestamp');
   const timestamp =
     typeof stamp.value === 'boolean' ? stamp.value : (stamp.optional<string>(anAttribute) ?? stampsAll);
   return {
     name,
+    index,
     hooks: parts.flatMap((part) => part.hooks(STATE_PHASES)),
     timestamp: timestamp === true ? `${name}At` : timestamp || undefined,
     isFinal: lastOf(parts, 'final').optional<boolean>(aBoolean) ?? false,

@@ -1,8 +1,8 @@
 import { coreWatching, type Hold } from '../../layer';
-import type { HookNode } from '../definition/model';
 import { Halt } from '../errors';
+import { Ambient } from './ambient';
 import { chooseAsync, Denial, Move, type Request } from './choose';
-import { blame, RESCUED, Run } from './run';
+import { type Attempt, RESCUED, Run } from './run';
 import type { Runtime } from './runtime';
 
 /** What a store adds. Its object is private to the run, so all that happens to it belongs to the run. */
@@ -10,7 +10,14 @@ export interface Storage {
   readonly transaction: unknown;
   /** Runs `work` in a savepoint. */
   attempt<R>(work: () => Promise<R>): Promise<R>;
+  /** Whether an error is the database's trouble, which no `rescue` may take for a failure of the business. */
+  isOwnError(error: unknown): boolean;
+  /** Takes the failures of what runs after the commit. */
+  report(error: unknown): void;
 }
+
+/** The runs whose guards and hooks have led to the code that is running, through however many `await`s. */
+let callers: Ambient<readonly AsyncRun[]> | undefined;
 
 /** A run that awaits guards and hooks. Its owner ends it with `commit` or `undo`. */
 export class AsyncRun extends Run {
@@ -25,7 +32,11 @@ export class AsyncRun extends Run {
   ) {
     super(runtime, object, coreWatching(object));
     this.hold = this.core?.hold(storage && object);
-    if (storage !== undefined) this.records = [];
+  }
+
+  /** Whether the code that is running is known to be that of its own hooks, which it may be waiting for. */
+  get isCalling(): boolean {
+    return this.storage !== undefined || Boolean(callers?.value?.includes(this));
   }
 
   /** Takes a request that was made after an `await`. */
@@ -35,15 +46,10 @@ export class AsyncRun extends Run {
   }
 
   /** The action's result. */
-  async execute(request: Request): Promise<unknown> {
-    const outcomes: unknown[] = [];
-    for (let next: Request | undefined = request; next !== undefined; next = this.queue?.shift()) {
-      const outcome = await this.perform(next);
-      if (outcome instanceof Denial && !next.isOptional) throw this.errorFor(outcome);
-      outcomes.push(outcome);
-    }
-    this.hold?.check();
-    return outcomes[0] === RESCUED ? undefined : outcomes[0];
+  execute(request: Request): Promise<unknown> {
+    if (this.storage !== undefined) return this.performAll(request);
+    callers ??= new Ambient();
+    return callers.during([...(callers.value ?? []), this], () => this.performAll(request));
   }
 
   hasCallbacks(): boolean {
@@ -57,70 +63,67 @@ export class AsyncRun extends Run {
   }
 
   async commit(): Promise<void> {
-    const failures = this.runtime.failuresFor(this.core);
-    this.hold?.release();
+    const { report } = this.storage ?? this.runtime.failuresFor(this.core);
+    this.hold?.release(this.storage?.report);
     for (const effect of this.effects.splice(0)) {
       try {
         await effect.commit?.();
       } catch (error) {
-        failures.report(error);
+        report(error);
       }
     }
   }
 
+  private async performAll(request: Request): Promise<unknown> {
+    const outcomes: unknown[] = [];
+    for (let next: Request | undefined = request; next !== undefined; next = this.queue?.shift())
+      outcomes.push(this.insistOn(next, await this.perform(next)));
+    this.hold?.check();
+    return outcomes[0] === RESCUED ? undefined : outcomes[0];
+  }
+
   private async perform(request: Request): Promise<unknown> {
-    const move = await chooseAsync(this.definition, this.object, request, this.storage?.transaction);
+    const { storage, hold } = this;
+    const move = await chooseAsync(this.definition, this.object, request, storage?.transaction);
     if (move instanceof Denial) return move;
-    const [effectCount, queueLength, heldCount] = [this.effects.length, this.queue?.length, this.hold?.size];
+    const attempt = this.begin(move, request);
+    const heldCount = hold?.size ?? 0;
+    // The transaction goes on after a rescue or an optional refusal, so it must shed what the hooks wrote.
+    const isShed = storage !== undefined && (attempt.maySurvive || request.isOptional);
+    if (isShed) this.checkpoint();
     try {
-      // The transaction goes on after a rescue or an optional refusal, so it must shed what the hooks wrote.
-      const maySurvive = request.isOptional || this.definition.planOf(Move.routeOf(move)).rescues.length > 0;
-      return await (maySurvive && this.storage
-        ? this.storage.attempt(() => this.play(move))
-        : this.play(move));
+      return await (isShed ? storage.attempt(() => this.play(attempt)) : this.play(attempt));
     } catch (error) {
-      this.undoFrom(effectCount);
-      this.hold?.undoFrom(heldCount ?? 0);
-      this.queue?.splice(queueLength ?? 0);
-      const recovery = this.recoveryFrom(error, move, request);
-      if (recovery instanceof Denial) return recovery;
-      const [{ hook, to }, rescuing] = recovery;
-      if (hook !== undefined) await this.callAndWait(hook, rescuing);
-      if (to !== undefined) await this.play(rescuing);
+      hold?.undoFrom(heldCount);
+      if (storage?.isOwnError(error)) throw error;
+      const rescue = this.recover(error, attempt);
+      if (rescue instanceof Denial) return rescue;
+      await this.play(rescue);
       return RESCUED;
     }
   }
 
-  private async play(move: Move): Promise<unknown> {
-    const route = Move.routeOf(move);
-    const { beforeWrite, afterWrite } = this.definition.planOf(route);
+  private async play(attempt: Attempt): Promise<unknown> {
     let result: unknown;
-    for (const hook of beforeWrite) {
-      const answer = await this.callAndWait(hook, move);
-      if (hook.phase === 'action') result = answer;
+    for (const step of attempt.steps) {
+      attempt.step = step;
+      if (step.phase === 'write' && this.definition.stateOf(this.object) !== Move.routeOf(attempt.move).from)
+        throw new Halt('the state was changed while the transition was waiting');
+      const answer = await this.within(attempt, () => this.take(step, attempt));
+      if (step.phase === 'action') result = answer;
     }
-    if (this.definition.stateOf(this.object) !== route.from)
-      throw new Halt('the state was changed while the transition was waiting');
-    this.within(() => this.write(move));
-    for (const hook of afterWrite) await this.callAndWait(hook, move);
     return result;
   }
 
-  private async callAndWait(hook: HookNode, move: Move): Promise<unknown> {
-    try {
-      return await this.within(() => this.call(hook, move));
-    } catch (error) {
-      throw blame(error, hook);
-    }
-  }
-
   /** Runs a synchronous stretch. The rules that it sets off run inside it, so the events that they fire wait too. */
-  private within<R>(fn: () => R): R {
+  private within<R>(attempt: Attempt, fn: () => R): R {
+    const checkpoint = attempt.maySurvive && this.storage === undefined ? this.checkpoint() : undefined;
     this.enter();
     try {
       return this.hold === undefined ? fn() : this.hold.during(fn);
     } finally {
       this.leave();
+      checkpoint?.seal();
     }
   }
 }

@@ -65,9 +65,10 @@ export class Denial {
 const NO_ROUTES: readonly Route[] = [];
 
 function candidates(definition: Definition, from: StateNode, { kind, name }: Request): readonly Route[] {
-  if (kind !== 'force') return (kind === 'fire' ? from.byEvent : from.byTarget).get(name) ?? NO_ROUTES;
+  if (kind === 'fire') return definition.ways.forEvent(from, name);
   const to = definition.states.find(name);
-  return to === undefined ? NO_ROUTES : [routeBetween(from, to)];
+  if (to === undefined) return NO_ROUTES;
+  return kind === 'go' ? definition.ways.forTarget(from, to) : [routeBetween(from, to)];
 }
 
 function guardsOf(definition: Definition, route: Route, { kind }: Request): readonly HookNode[] {
@@ -81,7 +82,7 @@ function noWay(definition: Definition, from: StateNode, request: Request): Denia
     return deny(to === undefined ? 'there is no such state' : (to.message ?? 'no transition leads there'));
   }
   if (!definition.events.has(request.name as string)) return deny('there is no such event');
-  const message = definition.routes.find(({ event }) => event === request.name)?.behaviour.message;
+  const message = definition.ways.of(request.name)[0]?.behaviour.message;
   return deny(message ?? 'the event has no transition from that state');
 }
 
@@ -157,7 +158,7 @@ export async function chooseAsync(
 
 /** An event counts unless a guard says no. A guard that needs arguments or awaiting cannot say. */
 export function availableEvents(definition: Definition, object: object, except?: unknown): string[] {
-  const events = [...definition.stateOf(object).byEvent.keys()] as string[];
+  const events = definition.ways.eventsFrom(definition.stateOf(object));
   return events.filter((name) => {
     try {
       return (

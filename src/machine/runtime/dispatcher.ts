@@ -32,7 +32,10 @@ export class Dispatcher extends Runtime {
   async dispatchAsync(object: object, request: Request): Promise<unknown> {
     this.checkObject(object);
     const own = Run.onStack(this, object);
-    if (own !== undefined) return own.enqueue(request);
+    // It would wait for a run that is waiting for it, so it joins that run.
+    const waiting = this.waiting.get(unwrap(object));
+    const host = own ?? (waiting?.isCalling ? waiting : undefined);
+    if (host !== undefined) return host.enqueue(request);
     const finished: AsyncRun[] = [];
     const turn = Promise.resolve(this.turns.get(unwrap(object))).then(() =>
       this.takeTurn(object, request, finished),

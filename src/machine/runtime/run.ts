@@ -1,9 +1,10 @@
 import { type Core, CycleError, type Effect, type Fields, undoEffects, VoluteError } from '../../layer';
 import type { Definition } from '../definition/definition';
-import { type HookNode, type RescueNode, routeBetween } from '../definition/model';
+import { type HookNode, type RescueNode, routeBetween, type Step } from '../definition/model';
 import { Halt, TransitionError } from '../errors';
+import { Checkpoint } from './checkpoint';
 import { Denial, Move, type Request, refusalOf } from './choose';
-import type { Runtime, TransitionRecord } from './runtime';
+import type { Ledger, Runtime } from './runtime';
 import { Restoration, writeAsMachine } from './write';
 
 const MAX_TRANSITIONS = 1000;
@@ -15,14 +16,28 @@ let innermost: Run | undefined;
 /** What a request comes to when an error in it was rescued. */
 export const RESCUED: unique symbol = Symbol('rescued');
 
-/** One transition of one object, and those that its hooks ask for. They stand or fall together. */
+/** One try at a transition: its steps in order, and what a failure has to go back to. */
+export interface Attempt {
+  readonly move: Move;
+  readonly request: Request;
+  readonly steps: readonly Step[];
+  /** Whether the run may go on after a hook has failed. */
+  readonly maySurvive: boolean;
+  readonly effectCount: number;
+  readonly queueLength: number;
+  /** The step that was begun last. */
+  step: Step | undefined;
+}
+
+/**
+ * One transition of one object, and those that its hooks ask for. They stand or fall together. The steps, their
+ * undoing and their rescue are here: `SyncRun` and `AsyncRun` only drive them.
+ */
 export class Run {
   readonly definition: Definition;
   readonly effects: Effect[] = [];
   /** The run whose hook started this one. */
   outer: Run | undefined = undefined;
-  /** Collects every transition, for a store. */
-  records: TransitionRecord[] | undefined = undefined;
   protected queue: Request[] | undefined = undefined;
   private depth = 0;
   private asked: unknown[] | undefined = undefined;
@@ -68,23 +83,53 @@ export class Run {
     innermost = this.outer;
   }
 
-  protected call(hook: HookNode, move: Move): unknown {
-    if (hook.isSpent) return undefined;
-    if (hook.once) this.spend(hook);
-    try {
-      return hook.run(move);
-    } catch (error) {
-      throw blame(error, hook);
-    }
+  protected get ledger(): Ledger | undefined {
+    const { ledgers } = this.runtime;
+    return ledgers.size === 0 ? undefined : ledgers.get(this.object);
+  }
+
+  /** Gives the outcome of a request back, unless it is a refusal that was not allowed for. */
+  protected insistOn(request: Request, outcome: unknown): unknown {
+    if (outcome instanceof Denial && !request.isOptional) throw this.errorFor(outcome);
+    return outcome;
+  }
+
+  protected begin(move: Move, request: Request): Attempt {
+    const { steps, rescues } = this.definition.planOf(Move.routeOf(move));
+    const [effectCount, queueLength] = [this.effects.length, this.queue?.length ?? 0];
+    return {
+      move,
+      request,
+      steps,
+      maySurvive: rescues.length > 0,
+      effectCount,
+      queueLength,
+      step: undefined,
+    };
+  }
+
+  protected take(step: Step, attempt: Attempt): unknown {
+    attempt.step = step;
+    if (step.phase === 'write') return this.write(attempt.move);
+    if (step.isSpent) return undefined;
+    if (step.once) this.spend(step);
+    return step.run(attempt.move);
+  }
+
+  /** An engine undoes the writes to what it watches. For any other object, this does. */
+  protected checkpoint(): Checkpoint | undefined {
+    const checkpoint = this.core === undefined ? new Checkpoint(this.object) : undefined;
+    if (checkpoint !== undefined) this.effects.push(checkpoint);
+    return checkpoint;
   }
 
   /** The write with its timestamp, and all that is to follow from it at the commit. */
-  protected write(move: Move): void {
+  private write(move: Move): void {
     const { definition, runtime, effects } = this;
     const route = Move.routeOf(move);
     const { timestamp } = route.to;
     const isRecorded =
-      definition.historyLimit > 0 || this.records !== undefined || runtime.transitions$.observed;
+      definition.historyLimit > 0 || this.ledger !== undefined || runtime.transitions$.observed;
     const at = isRecorded || timestamp !== undefined ? new Date(definition.clock()) : undefined;
     this.assign(definition.attribute, move.to);
     if (timestamp !== undefined) this.assign(timestamp, new Date(at as Date));
@@ -102,10 +147,20 @@ export class Run {
     undoEffects(this.effects, effectCount);
   }
 
-  /** What to do about an error from a hook: refuse, rescue, or throw it on. */
-  protected recoveryFrom(error: unknown, move: Move, request: Request): Denial | [RescueNode, Move] {
+  /** Undoes an attempt that has failed. Then it refuses, gives the attempt that rescues, or throws the error on. */
+  protected recover(error: unknown, attempt: Attempt): Denial | Attempt {
+    const { move, request, step: failed } = attempt;
     const route = Move.routeOf(move);
-    if (error instanceof Halt) return new Denial(route.from, request, error.message, route, error.by);
+    this.undoFrom(attempt.effectCount);
+    this.queue?.splice(attempt.queueLength);
+    if (error instanceof Halt)
+      return new Denial(
+        route.from,
+        request,
+        error.message,
+        route,
+        failed?.phase === 'write' ? undefined : failed?.name,
+      );
     const fits = ({ errors }: RescueNode): boolean =>
       errors.length === 0 ? !(error instanceof VoluteError) : errors.some((type) => error instanceof type);
     const rescue = this.definition.planOf(route).rescues.find(fits);
@@ -114,7 +169,13 @@ export class Run {
       rescue.to === undefined
         ? route
         : routeBetween(route.from, this.definition.stateNamed(rescue.to), route.event);
-    return [rescue, new Move(this.object, way, request, move.transaction, error)];
+    const rescuing = this.begin(new Move(this.object, way, request, move.transaction, error), request);
+    // The hook that has failed would fail again.
+    const steps =
+      rescue.to === undefined
+        ? []
+        : rescuing.steps.filter((step) => step !== failed || step.phase === 'write');
+    return { ...rescuing, steps: rescue.hook === undefined ? steps : [rescue.hook, ...steps] };
   }
 
   private assign(attribute: string, value: unknown): void {
@@ -125,6 +186,7 @@ export class Run {
   private spend(hook: HookNode): void {
     hook.isSpent = true;
     this.effects.push({
+      commit: () => this.definition.removeHook(hook),
       undo: () => {
         hook.isSpent = false;
       },
@@ -135,7 +197,7 @@ export class Run {
     const { runtime, object, definition } = this;
     const record = Object.freeze({ from, to, event, metadata, at, ...(error !== undefined && { error }) });
     const history = definition.historyLimit > 0 ? runtime.recordsOf(object) : undefined;
-    const lists = [history, this.records].filter((list) => list !== undefined);
+    const lists = [history, this.ledger?.records].filter((list) => list !== undefined);
     for (const list of lists) list.push(record);
     this.effects.push({
       commit: () => {
@@ -157,9 +219,4 @@ export class Run {
       [attribute],
     );
   }
-}
-
-export function blame(error: unknown, hook: HookNode): unknown {
-  if (error instanceof Halt) error.by ??= hook.name;
-  return error;
 }

@@ -1,5 +1,5 @@
 import { Subject } from 'rxjs';
-import { Announcer, type Core, unwrap } from '../../layer';
+import { Announcer, type Core, type Effect, unwrap } from '../../layer';
 import type { Definition } from '../definition/definition';
 
 /** A transition that has happened. */
@@ -13,11 +13,20 @@ export interface TransitionRecord<S = string, E = string> {
   readonly error?: unknown;
 }
 
+/** Where a store collects what happens to the object of a row, by any machine that is stored in that row. */
+export interface Ledger {
+  readonly records: TransitionRecord[];
+  /** What waits for the database to commit. */
+  readonly effects: Effect[];
+}
+
 /** What a machine keeps beside its definition. */
 export class Runtime {
   /** Commits the transitions of objects that no engine watches. */
   readonly announcer = new Announcer();
   readonly transitions$ = new Subject<TransitionRecord & { readonly object: object }>();
+  /** By object, as hooks get it. */
+  readonly ledgers = new Map<object, Ledger>();
   private readonly histories = new WeakMap<object, TransitionRecord[]>();
 
   constructor(readonly definition: Definition) {}

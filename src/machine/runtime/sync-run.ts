@@ -1,8 +1,8 @@
 import { isThenable } from '../../layer';
-import type { HookNode } from '../definition/model';
-import { choose, Denial, Move, type Request } from './choose';
-import { RESCUED, Run } from './run';
+import { choose, Denial, type Request } from './choose';
+import { type Attempt, RESCUED, Run } from './run';
 
+/** A run that waits for nothing. */
 export class SyncRun extends Run {
   /** The action's result, `RESCUED`, or a `Denial`. */
   execute(request: Request): unknown {
@@ -17,7 +17,8 @@ export class SyncRun extends Run {
     const { announcer } = this.runtime;
     announcer.checkForLoop(this.definition.attribute);
     const outcome = this.performAll(request);
-    if (this.outer !== undefined) this.outer.effects.push(...effects);
+    const host = this.outer ?? this.ledger;
+    if (host !== undefined) host.effects.push(...effects);
     else if (effects.some(({ commit }) => commit !== undefined)) announcer.commit(effects);
     return outcome;
   }
@@ -26,10 +27,8 @@ export class SyncRun extends Run {
     this.enter();
     try {
       const outcome = this.perform(request);
-      for (let next = this.queue?.shift(); next !== undefined; next = this.queue?.shift()) {
-        const later = this.perform(next);
-        if (later instanceof Denial && !next.isOptional) throw this.errorFor(later);
-      }
+      for (let next = this.queue?.shift(); next !== undefined; next = this.queue?.shift())
+        this.insistOn(next, this.perform(next));
       return outcome;
     } catch (error) {
       this.undoFrom(0);
@@ -42,37 +41,29 @@ export class SyncRun extends Run {
   private perform(request: Request): unknown {
     const move = choose(this.definition, this.object, request);
     if (move instanceof Denial) return move;
-    const effectCount = this.effects.length;
-    const queueLength = this.queue?.length ?? 0;
+    const attempt = this.begin(move, request);
+    const checkpoint = attempt.maySurvive ? this.checkpoint() : undefined;
     try {
-      return this.core === undefined ? this.play(move) : this.core.transaction(() => this.play(move));
+      const result =
+        this.core === undefined ? this.play(attempt) : this.core.transaction(() => this.play(attempt));
+      checkpoint?.seal();
+      return result;
     } catch (error) {
-      this.undoFrom(effectCount);
-      this.queue?.splice(queueLength);
-      const recovery = this.recoveryFrom(error, move, request);
-      if (recovery instanceof Denial) return recovery;
-      const [{ hook, to }, rescuing] = recovery;
-      if (hook !== undefined) this.callAtOnce(hook, rescuing);
-      if (to !== undefined) this.play(rescuing);
+      const rescue = this.recover(error, attempt);
+      if (rescue instanceof Denial) return rescue;
+      this.play(rescue);
       return RESCUED;
     }
   }
 
-  private play(move: Move): unknown {
-    const { beforeWrite, afterWrite } = this.definition.planOf(Move.routeOf(move));
+  private play(attempt: Attempt): unknown {
     let result: unknown;
-    for (const hook of beforeWrite) {
-      if (hook.phase === 'action') result = this.call(hook, move);
-      else this.callAtOnce(hook, move);
+    for (const step of attempt.steps) {
+      const answer = this.take(step, attempt);
+      if (step.phase === 'action') result = answer;
+      // Nothing waits for an async hook here, so its failure is reported like that of an async handler.
+      else if (isThenable(answer)) this.runtime.failuresFor(this.core).follow(answer);
     }
-    this.write(move);
-    for (const hook of afterWrite) this.callAtOnce(hook, move);
     return result;
-  }
-
-  /** Nothing waits for an async hook here, so its failure is reported like that of an async handler. */
-  private callAtOnce(hook: HookNode, move: Move): void {
-    const result = this.call(hook, move);
-    if (isThenable(result)) this.runtime.failuresFor(this.core).follow(result);
   }
 }

@@ -1,0 +1,62 @@
+import type { Compilable, CompiledQuery, QueryResult } from 'kysely';
+import { isObject, kindOf } from '../layer';
+import type { Database, Row } from './database';
+
+// Plug-ins rightly rename our tables and columns. What they do to results goes too far: they parse text that looks
+// like JSON, and rename the keys inside JSON.
+
+function execute(db: Database, query: CompiledQuery): Promise<QueryResult<Row>> {
+  return db.getExecutor().provideConnection((connection) => connection.executeQuery<Row>(query));
+}
+
+/** The rows of one of our own queries, as the driver gives them. Its names are single words, in lower case. */
+export async function bareRows(db: Database, query: Compilable): Promise<Row[]> {
+  const { rows } = await execute(db, query.compile());
+  return rows.map((row) =>
+    Object.fromEntries(Object.entries(row).map(([name, value]) => [name.toLowerCase(), value])),
+  );
+}
+
+/** JSON that no plug-in can see into. */
+class Sealed {
+  readonly #value: unknown;
+
+  constructor(value: unknown) {
+    this.#value = value;
+  }
+
+  static open(value: unknown): unknown {
+    return value instanceof Sealed ? value.#value : value;
+  }
+}
+
+const isJson = (value: unknown): boolean => kindOf(value) === 'object' || kindOf(value) === 'array';
+
+function mapValues(row: Row, map: (value: unknown, position: number) => unknown): Row {
+  return Object.fromEntries(Object.entries(row).map(([name, value], i) => [name, map(value, i)]));
+}
+
+/** The rows of a user's table: as the plug-ins give them, but with JSON as it is stored. */
+export async function userRows(db: Database, query: Compilable): Promise<Row[]> {
+  const compiled = query.compile();
+  let { rows } = await execute(db, compiled);
+  const { plugins } = db.getExecutor();
+  if (plugins.length === 0) return rows;
+  for (const plugin of plugins) {
+    const given = rows.map((row) => mapValues(row, (value) => (isJson(value) ? new Sealed(value) : value)));
+    const before = given.map(Object.values);
+    const result = await plugin.transformResult({ queryId: compiled.queryId, result: { rows: given } });
+    rows = result.rows.map((row, i) => mapValues(row, (value, j) => asStored(value, before[i]?.[j])));
+  }
+  return rows.map((row) => mapValues(row, Sealed.open));
+}
+
+/** A plug-in that parses a column also parses the strings inside it, so we parse it again. */
+function asStored(value: unknown, text: unknown): unknown {
+  if (typeof text !== 'string' || !isObject(value) || !isJson(value)) return value;
+  try {
+    return JSON.parse(text);
+  } catch {
+    return value;
+  }
+}
