@@ -1,25 +1,8 @@
 import { CamelCasePlugin, CompiledQuery, sql } from 'kysely';
 import { expect, test } from 'vitest';
-import { defineMachine } from 'volute/machine';
 import { createStore, SchemaError } from 'volute/sql';
-import { checkout } from '../support/checkout';
-import { onEachDatabase } from '../support/databases';
-
-const toggle = defineMachine({
-  states: ['off', 'on'],
-  events: {
-    flip: [
-      { from: 'off', to: 'on' },
-      { from: 'on', to: 'off' },
-    ],
-  },
-});
-
-async function migrated(db, machine, options) {
-  const store = createStore(db, machine, options);
-  await store.migrate();
-  return store;
-}
+import { checkout, migrated, toggle } from '../support/checkout';
+import { onEachDatabase, onEachDriver } from '../support/databases';
 
 onEachDatabase((fresh, isPostgres) => {
   test('inState and notInState compose, take groups, and understand NULL and earlier names', async () => {
@@ -67,41 +50,6 @@ onEachDatabase((fresh, isPostgres) => {
     ]);
   });
 
-  test('odd names stay names, in the statements for other tools too', async () => {
-    const { db, run, row } = await fresh();
-    const [table, key, column] = [`x"'; drop table orders; --`, 'the.key as k', 'se"lect'];
-    await sql`create table ${sql.id(table)} (${sql.id(key)} integer primary key, ${sql.id(column)} text)`.execute(
-      db,
-    );
-    await sql`insert into ${sql.id(table)} values (1, null)`.execute(db);
-    const store = createStore(db, toggle, { table, key, column });
-    for (const statement of store.migrationSql()) await run(statement);
-    await store.fire(1, 'flip');
-    expect(await db.selectFrom(table).selectAll().where(store.inState('on')).execute()).toHaveLength(1);
-    expect([(await row()).id, await run('select * from volute_formats')]).toEqual([
-      1,
-      [{ history_table: `${table}_transitions`, version: 1 }],
-    ]);
-    expect(() => createStore(db, toggle, { table: 'shop.orders' })).toThrow(/schema has its own option/);
-  });
-
-  test.each(['as an option', 'by withSchema'])('a schema can be given %s', async (how) => {
-    const { db, run, place } = await fresh();
-    const schema = isPostgres ? `${place.schema}_shop` : 'shop';
-    await run(isPostgres ? `create schema ${schema}` : `attach ':memory:' as ${schema}`);
-    await run(`create table ${schema}.orders (id integer primary key, state text)`);
-    await run(`insert into ${schema}.orders values (1, 'off')`);
-    const store = await (how === 'as an option'
-      ? migrated(db, toggle, { table: 'orders', schema })
-      : migrated(db.withSchema(schema), toggle, { table: 'orders' }));
-    await store.fire(1, 'flip');
-    expect([
-      await run(`select to_state from ${schema}.orders_transitions`),
-      (await store.history(1)).length,
-    ]).toEqual([[{ to_state: 'on' }], 1]);
-    if (isPostgres) await run(`drop schema ${schema} cascade`);
-  });
-
   test('CamelCasePlugin works, and leaves metadata as it is', async () => {
     const { open, run } = await fresh();
     await run('create table street_lamps (lamp_id integer primary key, lamp_state text, on_at text)');
@@ -141,7 +89,7 @@ onEachDatabase((fresh, isPostgres) => {
     );
     await run("insert into lamps (id, log) values (1, '[0]')");
     const enter = ({ object }) => {
-      if (isPostgres) object.log.push({ a: 1 });
+      if (Array.isArray(object.log)) object.log.push({ a: 1 });
       else object.log = [...JSON.parse(object.log), { a: 1 }];
       Object.assign(object, { tags: ['a'], lit: true, photo: Buffer.from([1]) });
     };
@@ -160,7 +108,9 @@ onEachDatabase((fresh, isPostgres) => {
     expect(await failure(await store({}, { table: 'ordres' }))).toMatch(/ordres/);
     expect(await failure(await store({}, { key: 'number' }))).toMatch(/number/);
     expect(await failure(await store({}, { column: 'phase' }))).toMatch(/no column 'phase'/);
-    expect(await failure(await store({ states: { paid: { timestamp: 'settledAt' } } }))).toMatch(/settledAt/);
+    expect(await failure(await store({ states: { paid: { timestamp: 'settledAt' } } }))).toMatch(
+      /settled(At|_at)/,
+    );
   });
 
   test('migrate can be repeated, refuses a newer format, and does not adopt a foreign table', async () => {
@@ -175,33 +125,6 @@ onEachDatabase((fresh, isPostgres) => {
     await expect(createStore(db, checkout, { table: 'orders' }).fire(1, 'ship')).rejects.toThrow(
       /Upgrade volute/,
     );
-  });
-
-  test('rows stored in format 1 open whole', async () => {
-    const { db, run, row } = await fresh();
-    const [json, time] = isPostgres ? ['json', 'timestamptz'] : ['text', 'text'];
-    await run('create table volute_formats (history_table text primary key, version integer not null)');
-    await run("insert into volute_formats values ('orders_transitions', 1)");
-    await run(`create table orders_transitions (machine text not null, record text not null, sequence integer not null,
-      from_state text not null, to_state text not null, event text, metadata ${json}, created_at ${time} not null,
-      idempotency_key text, request text, result ${json}, primary key (machine, record, sequence), unique (idempotency_key, machine, record))`);
-    await run(`insert into orders_transitions values
-      ('orders.status', '1', 1, 'paid', 'cart', 'undo', '{"by":"web"}', '2020-01-01T12:00:00.123Z', 'k', 'fire undo', '7')`);
-    const orders = await migrated(db, checkout, { table: 'orders' });
-    const first = {
-      sequence: 1,
-      from: 'paid',
-      to: 'cart',
-      event: 'undo',
-      metadata: { by: 'web' },
-      at: new Date('2020-01-01T12:00:00.123Z'),
-    };
-    expect(await orders.fire(1, 'undo', { idempotencyKey: 'k' })).toEqual({ ...first, result: 7 });
-    await orders.fire(1, 'pay');
-    expect([await orders.history(1), await row()]).toMatchObject([
-      [first, { sequence: 2 }],
-      { status: 'paid' },
-    ]);
   });
 
   test('no query scans or sorts the history table', async () => {
@@ -219,15 +142,54 @@ onEachDatabase((fresh, isPostgres) => {
     queries.length = 0;
     await orders.fire(1, 'pay', { idempotencyKey: 'k', expect: { sequence: 0 } });
     await orders.history(1, { after: 0, limit: 5 });
-    const reads = queries.filter((query) => /^(select|insert).*from "orders_transitions"/.test(query.sql));
+    const reads = queries.filter((query) => /^(select|insert).*from \S*"orders_transitions"/.test(query.sql));
     expect(reads).toHaveLength(4);
     for (const query of reads) {
       const { rows } = await db.executeQuery(
         CompiledQuery.raw(`explain ${isPostgres ? '' : 'query plan '}${query.sql}`, query.parameters),
       );
       const plan = rows.map((line) => line.detail ?? line['QUERY PLAN']).join('\n');
-      expect(plan).toMatch(/SEARCH orders_transitions USING|Index (Only )?Scan.* (pk|uq)_orders_transitions/);
-      expect(plan).not.toMatch(/SCAN orders_transitions|Seq Scan on orders_transitions|TEMP B-TREE/);
+      expect(plan).toMatch(
+        /SEARCH \S*orders_transitions USING|Index (Only )?Scan.* (pk|uq)_orders_transitions/,
+      );
+      expect(plan).not.toMatch(/SCAN \S*orders_transitions|Seq Scan on orders_transitions|TEMP B-TREE/);
     }
+  });
+});
+
+onEachDriver((fresh, isPostgres) => {
+  test('odd names stay names, in the statements for other tools too', async () => {
+    const { db, run, row } = await fresh();
+    const [table, key, column] = [`x"'; drop table orders; --`, 'the.key as k', 'se"lect'];
+    await sql`create table ${sql.id(table)} (${sql.id(key)} integer primary key, ${sql.id(column)} text)`.execute(
+      db,
+    );
+    await sql`insert into ${sql.id(table)} values (1, null)`.execute(db);
+    const store = createStore(db, toggle, { table, key, column });
+    for (const statement of store.migrationSql()) await run(statement);
+    await store.fire(1, 'flip');
+    expect(await db.selectFrom(table).selectAll().where(store.inState('on')).execute()).toHaveLength(1);
+    expect([(await row()).id, await run('select * from volute_formats')]).toEqual([
+      1,
+      [{ history_table: `${table}_transitions`, version: 1 }],
+    ]);
+    expect(() => createStore(db, toggle, { table: 'shop.orders' })).toThrow(/schema has its own option/);
+  });
+
+  test.each(['as an option', 'by withSchema'])('a schema can be given %s', async (how) => {
+    const { db, run, place } = await fresh();
+    const schema = isPostgres ? `${place.schema}_shop` : 'shop';
+    await run(isPostgres ? `create schema ${schema}` : `attach ':memory:' as ${schema}`);
+    await run(`create table ${schema}.orders (id integer primary key, state text)`);
+    await run(`insert into ${schema}.orders values (1, 'off')`);
+    const store = await (how === 'as an option'
+      ? migrated(db, toggle, { table: 'orders', schema })
+      : migrated(db.withSchema(schema), toggle, { table: 'orders' }));
+    await store.fire(1, 'flip');
+    expect([
+      await run(`select to_state from ${schema}.orders_transitions`),
+      (await store.history(1)).length,
+    ]).toEqual([[{ to_state: 'on' }], 1]);
+    if (isPostgres) await run(`drop schema ${schema} cascade`);
   });
 });

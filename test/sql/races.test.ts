@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { onEachDatabase } from '../support/databases';
+import { onEachDriver } from '../support/databases';
 
 const ROWS = 1000;
 const FATES = [
@@ -27,7 +27,7 @@ function startRacer(settings) {
   return { ready: once(child.stdout, 'data'), input: child.stdin, end };
 }
 
-onEachDatabase((fresh) => {
+onEachDriver((fresh) => {
   test('eight processes migrate and race over 1,000 rows while three are killed', {
     timeout: 300_000,
   }, async () => {

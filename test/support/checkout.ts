@@ -1,4 +1,5 @@
 import { defineMachine } from 'volute/machine';
+import { createStore } from 'volute/sql';
 
 export class Order {
   status = 'cart';
@@ -21,3 +22,19 @@ export const checkout = defineMachine(Order, {
     cancel: { from: 'open', to: 'cancelled' },
   },
 });
+
+export const toggle = defineMachine({
+  states: ['off', 'on'],
+  events: {
+    flip: [
+      { from: 'off', to: 'on' },
+      { from: 'on', to: 'off' },
+    ],
+  },
+});
+
+export async function migrated(db, machine, options) {
+  const store = createStore(db, machine, options);
+  await store.migrate();
+  return store;
+}

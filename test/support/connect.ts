@@ -1,16 +1,36 @@
-import { Kysely, PostgresDialect, SqliteDialect } from 'kysely';
+import { CamelCasePlugin, Kysely, ParseJSONResultsPlugin, PostgresDialect, SqliteDialect } from 'kysely';
+import { PostgresJSDialect } from 'kysely-postgres-js';
 import Database from 'libsql';
 import pg from 'pg';
+import postgres from 'postgres';
 
-/** Opens `{ file }` on SQLite, or `{ url, schema }` on PostgreSQL. */
-export function connect({ file, url, schema, busyTimeout = 30_000 }, config = {}) {
-  if (url) {
-    const pool = new pg.Pool({ connectionString: url, options: `-c search_path=${schema}` });
-    return new Kysely({ dialect: new PostgresDialect({ pool }), ...config });
-  }
-  const database = new Database(file);
-  database.exec(
-    `pragma busy_timeout = ${busyTimeout}; pragma journal_mode = wal; pragma synchronous = normal`,
-  );
-  return new Kysely({ dialect: new SqliteDialect({ database }), ...config });
+/** Where `isQualified`, a table is found only by its schema's name. */
+const DIALECTS = {
+  libsql({ file, schema, isQualified, busyTimeout = 30_000 }) {
+    const database = new Database(isQualified ? ':memory:' : file);
+    database.exec(`pragma busy_timeout = ${busyTimeout}`);
+    if (isQualified) database.exec(`attach '${file}' as ${schema}`);
+    database.exec('pragma journal_mode = wal; pragma synchronous = normal');
+    return new SqliteDialect({ database });
+  },
+  pg({ url, schema, isQualified }) {
+    const pool = new pg.Pool({
+      connectionString: url,
+      options: isQualified ? '' : `-c search_path=${schema}`,
+    });
+    pool.on('error', () => {});
+    pool.on('connect', (client) => client.on('error', () => {}));
+    return new PostgresDialect({ pool });
+  },
+  'postgres.js'({ url, schema, isQualified }) {
+    const client = postgres(url, { connection: isQualified ? {} : { search_path: schema }, onnotice() {} });
+    return new PostgresJSDialect({ postgres: client });
+  },
+};
+
+/** Opens `{ driver, file }` on SQLite, or `{ driver, url, schema }` on PostgreSQL. */
+export function connect(place, config = {}) {
+  const plugins = place.hasPlugins ? [new CamelCasePlugin(), new ParseJSONResultsPlugin()] : [];
+  const db = new Kysely({ dialect: DIALECTS[place.driver](place), plugins, ...config });
+  return place.isQualified ? db.withSchema(place.schema) : db;
 }

@@ -11,24 +11,27 @@ import { connect } from './connect';
 const url = process.env.VOLUTE_POSTGRES_URL;
 
 /** A database of the test's own: a new file, or a new schema. It has the tables `orders` and `jobs`. */
-async function openFresh(isPostgres) {
+async function openFresh(setUp) {
+  const isPostgres = setUp.driver !== 'libsql';
   const folder = mkdtempSync(join(tmpdir(), 'volute-'));
-  const place = isPostgres
-    ? { url, schema: `test_${randomUUID().replaceAll('-', '')}` }
-    : { file: join(folder, 'test.db') };
+  const schema = `test_${randomUUID().replaceAll('-', '')}`;
+  const place = { ...setUp, schema, ...(isPostgres ? { url } : { file: join(folder, 'test.db') }) };
   const opened = [];
   const open = (config?, settings?) => opened[opened.push(connect({ ...place, ...settings }, config)) - 1];
   const queries = [];
   const db = open({ log: ({ query }) => void queries.push(query) });
-  const run = async (text) => (await sql.raw(text).execute(db)).rows;
+  const bare =
+    setUp.hasPlugins || setUp.isQualified ? open({}, { hasPlugins: false, isQualified: false }) : db;
+  const run = async (text) => (await sql.raw(text).execute(bare)).rows;
   onTestFinished(async () => {
-    if (isPostgres) await run(`drop schema ${place.schema} cascade`);
+    if (isPostgres) await run(`drop schema ${schema} cascade`);
     await Promise.all(opened.map((it) => it.destroy()));
     rmSync(folder, { recursive: true });
   });
-  if (isPostgres) await run(`create schema ${place.schema}`);
+  if (isPostgres) await run(`create schema ${schema}`);
+  const paidAt = setUp.hasPlugins ? 'paid_at' : '"paidAt"';
   await run(
-    `create table orders (id integer primary key, status text, total integer check (total >= 0), note text, "paidAt" ${isPostgres ? 'timestamptz' : 'text'})`,
+    `create table orders (id integer primary key, status text, total integer check (total >= 0), note text, ${paidAt} ${isPostgres ? 'timestamptz' : 'text'})`,
   );
   await run('create table jobs (name text)');
   await run("insert into orders (id, status, total) values (1, 'cart', 10), (2, 'cart', 10), (3, null, 0)");
@@ -38,7 +41,8 @@ async function openFresh(isPostgres) {
     open,
     run,
     queries,
-    row: async (id = 1) => (await run(`select * from orders where id = ${id}`))[0],
+    row: async (id = 1) =>
+      (await run(`select id, status, total, note, ${paidAt} as "paidAt" from orders where id = ${id}`))[0],
     jobs: async () => (await run('select name from jobs')).map(({ name }) => name),
     /** A migrated store for the checkout machine, extended by `config`. */
     async store(config = {}, options = {}, on = db) {
@@ -50,8 +54,25 @@ async function openFresh(isPostgres) {
   };
 }
 
-/** Defines one suite for SQLite and, when there is a server to use, for PostgreSQL. */
-export function onEachDatabase(define) {
-  describe('SQLite', () => define(() => openFresh(false), false));
-  describe.skipIf(!url)('PostgreSQL', () => define(() => openFresh(true), true));
+const DRESSINGS = {
+  plain: {},
+  'with plug-ins': { hasPlugins: true },
+  'with a schema': { isQualified: true },
+  'with both': { hasPlugins: true, isQualified: true },
+};
+
+function onEach(dressings, define) {
+  const suites = (driver) => () => {
+    for (const name of dressings) {
+      const setUp = { driver, ...DRESSINGS[name] };
+      describe(`${driver}, ${name}`, () => define(() => openFresh(setUp), driver !== 'libsql', setUp));
+    }
+  };
+  describe('SQLite', suites('libsql'));
+  for (const driver of ['pg', 'postgres.js']) describe.skipIf(!url)('PostgreSQL', suites(driver));
 }
+
+/** Defines one suite for each driver, with and without plug-ins and a schema. PostgreSQL needs a server. */
+export const onEachDatabase = (define) => onEach(Object.keys(DRESSINGS), define);
+/** For tests that take long, or that choose their own plug-ins and schemas. */
+export const onEachDriver = (define) => onEach(['plain'], define);
