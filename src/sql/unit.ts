@@ -14,6 +14,7 @@ export interface Pending {
 let ambient: Ambient<Unit> | undefined;
 let savepoints = 0;
 
+const RUNNING = ['executeQuery', 'provideConnection'] as const;
 const DERIVING = ['withPlugin', 'withPlugins', 'withPluginAtFront', 'withoutPlugins'] as const;
 /** The executor of a transaction carries its unit, under a key that every copy of volute knows. */
 const UNIT = Symbol.for('volute.unit');
@@ -112,14 +113,17 @@ export class Unit<Visit = unknown> {
    */
   claim(executor: QueryExecutor): QueryExecutor {
     const own = Object.getPrototypeOf(executor) as QueryExecutor;
-    const provideConnection: QueryExecutor['provideConnection'] = (consumer) => {
-      const run = (): ReturnType<typeof consumer> => own.provideConnection.call(executor, consumer) as never;
-      const unit = this.current();
-      return unit.inLine === 0 || !ambient?.isKnown ? run() : unit.inTurn(run);
-    };
+    const unclaimed = own.withPlugins.call(executor, []);
+    for (const name of RUNNING) {
+      executor[name] = (...args: unknown[]): Promise<never> => {
+        const run = (): Promise<never> => Reflect.apply(unclaimed[name], unclaimed, args);
+        const unit = this.current();
+        return unit.inLine === 0 || !ambient?.isKnown ? run() : unit.inTurn(run);
+      };
+    }
     for (const name of DERIVING) {
       executor[name] = (...args: unknown[]) => this.claim(Reflect.apply(own[name], executor, args));
     }
-    return Object.assign(executor, { provideConnection, [UNIT]: this });
+    return Object.assign(executor, { [UNIT]: this });
   }
 }
