@@ -1,7 +1,7 @@
 // All that a layer, such as `volute/machine`, may use of the core: the `Core` of an engine, and the helpers that
 // make a layer check, compare and print as the core does.
 
-export { Announcer } from './cascade/announcer';
+export { Announcer, loopError } from './cascade/announcer';
 export { GuardedObservable } from './cascade/guarded';
 export { type Effect, undoEffects } from './cascade/journal';
 export { type Core, coreOf, coreWatching, type Hold } from './engine/core';

@@ -11,15 +11,9 @@ export class Announcer {
   private waiting: (() => void)[] | undefined = undefined;
   private generation = 0;
 
-  /** Call it before a write to an attribute can lead to another commit. */
-  checkForLoop(written: unknown): void {
-    if (this.generation <= MAX_GENERATIONS) return;
-    const attribute = String(written);
-    throw new CycleError(
-      `Subscribers or afterCommit callbacks keep answering each commit with a write to ${attribute}. Make that write depend on a condition that it ends, or use setQuietly.`,
-      [],
-      [attribute],
-    );
+  /** Ask before a write can lead to another commit. */
+  get isLooping(): boolean {
+    return this.generation > MAX_GENERATIONS;
   }
 
   /** Commits some effects and then calls `tell`, once the commits before it have been heard. */
@@ -44,4 +38,13 @@ export class Announcer {
       this.generation = 0;
     }
   }
+}
+
+export function loopError(written: unknown): CycleError {
+  const attribute = String(written);
+  return new CycleError(
+    `Subscribers or afterCommit callbacks keep answering each commit with a write to ${attribute}. Make that write depend on a condition that it ends, or use setQuietly.`,
+    [],
+    [attribute],
+  );
 }

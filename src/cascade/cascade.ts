@@ -128,9 +128,8 @@ export class Cascade implements PassHost, Batch {
         tracer?.offered(signal);
         continue;
       }
-      // The clock is read only where a stamp may be feeding on itself.
-      const since = isObject(signal.value) && isDate(signal.value) ? Date.now() : undefined;
-      this.offer(signal, undefined, candidates);
+      const since = typeof signal.value === 'object' ? clockFor(signal.value) : undefined;
+      this.offer(new Pass(signal, this), signal, candidates);
       if (this.journal.position > this.batchStart || reads.isBehind) this.closeBatch(true, signal, since);
     }
   }
@@ -165,7 +164,9 @@ export class Cascade implements PassHost, Batch {
     const { host } = surroundings;
     this.redraw = host && (() => host.draw(signal.object, only));
     try {
-      return this.offer(signal, fired, undefined, only);
+      const pass = new Pass(signal, this, fired);
+      this.offer(pass, signal, undefined, only);
+      return pass.stoppedBy;
     } finally {
       this.redraw = redraw;
     }
@@ -277,27 +278,26 @@ export class Cascade implements PassHost, Batch {
     signal.depth = cause.depth + 1;
   }
 
-  private offer(
-    signal: Signal,
-    fired?: RuleNode[],
-    to?: Candidates<RuleNode>,
-    only?: RuleNode,
-  ): RuleNode | undefined {
+  private offer(pass: Pass, signal: Signal, to?: Candidates<RuleNode>, only?: RuleNode): void {
     const { cause, writer } = this;
     const { rules, tracer } = this.surroundings;
-    const pass = new Pass(signal, this, fired);
     tracer?.offered(signal);
     this.cause = signal;
     try {
-      if (to === undefined) this.provide();
-      if (only === undefined) pass.offerTo(rules, to ?? rules.select(signal));
-      else pass.offerToOnly(only);
+      if (to === undefined) this.offerAfresh(pass, only);
+      else pass.offerTo(rules, to);
     } finally {
       this.cause = cause;
       this.writer = writer;
       tracer?.passed(signal, pass);
     }
-    return pass.stoppedBy;
+  }
+
+  private offerAfresh(pass: Pass, only: RuleNode | undefined): void {
+    const { rules } = this.surroundings;
+    this.provide();
+    if (only === undefined) pass.offerTo(rules, rules.select(pass.occurrence));
+    else pass.offerToOnly(only);
   }
 
   private append(signal: Signal): void {
@@ -339,4 +339,9 @@ export class Cascade implements PassHost, Batch {
     if (signal.depth > limits.depth) throw cycleError(signal, 'depth', limits);
     if (this.changeCount > limits.changes) throw cycleError(signal, 'changes', limits);
   }
+}
+
+/** The clock is read only where a stamp may be feeding on itself. */
+function clockFor(value: unknown): number | undefined {
+  return isObject(value) && isDate(value) ? Date.now() : undefined;
 }

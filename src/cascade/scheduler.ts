@@ -7,6 +7,7 @@ import type { Edit, Node } from '../watch/node';
 import { Trails } from '../watch/paths/trails';
 import { Signal } from '../watch/signal';
 import type { Outlet } from '../watch/watcher';
+import { loopError } from './announcer';
 import { Cascade, type Host, type Surroundings, type Tracer } from './cascade';
 import type { Limits } from './cycle';
 import { Guards } from './guards';
@@ -189,30 +190,31 @@ export class Scheduler implements Outlet, Surroundings {
     }
   }
 
-  private takerOf(cascade: Cascade): Taker | undefined {
-    for (const taker of this.holds) if (taker.wants(cascade)) return taker;
-    return undefined;
-  }
-
+  /** A write's time depends on this being small enough to inline what it calls, so the rare work is apart. */
   private complete(cascade: Cascade, cancels: boolean): void {
-    let broken = NONE_BROKEN;
-    let taker: Taker | undefined;
+    let handOver: (() => void) | undefined;
     this.reactions++;
     try {
-      this.publisher.checkForLoop(cascade.first?.attribute);
+      if (this.publisher.isLooping) throw loopError(cascade.first?.attribute);
       cascade.closeBatch(cancels);
       cascade.drain();
-      if (this.host !== undefined && this.reads.agenda.checks.length > 0) broken = cascade.check();
-      if (this.holds.size > 0) taker = this.takerOf(cascade);
-      if (taker === undefined && broken.length > 0) refuseIfBroken(broken);
+      if (this.host !== undefined || this.holds.size > 0) handOver = this.judge(cascade);
     } catch (error) {
       this.abort(error);
       this.reactions--;
       throw error;
     }
     this.cascade = undefined;
-    if (taker === undefined) this.publisher.publish(cascade);
-    else taker.take(cascade, broken);
+    if (handOver === undefined) this.publisher.publish(cascade);
+    else handOver();
     this.reactions--;
+  }
+
+  /** Refuses a cascade that has broken a requirement, unless a taker wants it. Then it gives the way to hand it over. */
+  private judge(cascade: Cascade): (() => void) | undefined {
+    const broken = this.reads.agenda.checks.length > 0 ? cascade.check() : NONE_BROKEN;
+    for (const taker of this.holds) if (taker.wants(cascade)) return () => taker.take(cascade, broken);
+    if (broken.length > 0) refuseIfBroken(broken);
+    return undefined;
   }
 }

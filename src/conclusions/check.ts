@@ -61,8 +61,8 @@ export class Check extends Reader implements Requirement {
     public isLate: boolean,
   ) {
     super(node);
-    const { agenda } = node.role.reads;
-    (isLate ? agenda.checks : agenda.fresh).push(this);
+    const { reads } = node.role;
+    reads.schedule(this, isLate ? 'checks' : 'fresh');
   }
 
   get isBroken(): boolean {

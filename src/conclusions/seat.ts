@@ -84,7 +84,7 @@ export class Seat implements Holder {
 
   private awaken(cell: Cell, isLate: boolean): void {
     cell.invalidate();
-    if (!isLate) this.node.role.reads.agenda.fresh.push(cell);
+    if (!isLate) this.node.role.reads.schedule(cell, 'fresh');
   }
 
   private renewChecks({ requirements }: Cast, isLate: boolean): void {

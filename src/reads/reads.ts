@@ -46,6 +46,8 @@ export class Agenda {
 export class Reads {
   /** Whether a read needs any attention. It is all that a trap looks at while nothing depends on it. */
   isAlert = false;
+  /** Whether the end of a batch has readers to run. It is kept, not worked out, as each write asks. */
+  isBehind = false;
   run: Run | undefined = undefined;
   agenda = new Agenda();
   private depth = 0;
@@ -53,9 +55,9 @@ export class Reads {
   /** `within` runs a function as part of a cascade, starting one if need be. */
   constructor(private readonly within: (fn: () => void) => void) {}
 
-  get isBehind(): boolean {
-    const { fresh, observers } = this.agenda;
-    return this.isAlert || fresh.length > 0 || observers.length > 0;
+  schedule(reader: Reader, when: Exclude<keyof Agenda, 'providers'>): void {
+    this.agenda[when].push(reader);
+    this.takeStock();
   }
 
   /** Call it before the read is made. */
@@ -118,6 +120,7 @@ export class Reads {
   awaitProvider(provider: Reader): void {
     this.agenda.providers.push(provider);
     this.isAlert = true;
+    this.isBehind = true;
   }
 
   /** Brings every provided value up to date. Inside a reader, reads do that for what they need. */
@@ -158,11 +161,18 @@ export class Reads {
       this.depth--;
       if (done === readers.length) readers.length = 0;
       else readers.splice(0, done);
+      this.takeStock();
     }
   }
 
   private enter(run: Run | undefined): void {
     this.run = run;
     this.isAlert = run !== undefined || this.agenda.providers.length > 0;
+    this.takeStock();
+  }
+
+  private takeStock(): void {
+    const { fresh, observers } = this.agenda;
+    this.isBehind = this.isAlert || fresh.length > 0 || observers.length > 0;
   }
 }

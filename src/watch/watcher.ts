@@ -91,7 +91,8 @@ export class Watcher extends NodeStore implements Registry {
           sink.signals$.next(signalOf(edit, node));
         else this.emitToOwners(edit);
       }
-      if (node.sources !== undefined || this.maySpread(edit)) this.spread(edit);
+      if (node.sources !== undefined || node.role.passesOn || this.onEdit !== undefined || mayLead(edit))
+        this.spread(edit);
     } catch (error) {
       if (isFirst) sink.abort(error);
       throw error;
@@ -177,10 +178,6 @@ export class Watcher extends NodeStore implements Registry {
     if (reads.run !== undefined) noteWriteByReader(reads.run, edit);
   }
 
-  private maySpread(edit: Edit): boolean {
-    return this.onEdit !== undefined || edit.node.role.passesOn || this.follower.concerns(edit);
-  }
-
   /** A getter has to be read as it was before the write, for its change to be known. */
   private catchUpBefore(edit: Edit): void {
     const { role, raw } = edit.node;
@@ -226,6 +223,11 @@ export class Watcher extends NodeStore implements Registry {
     if (!owner.role.traits?.isQuiet?.((route ?? edit).key))
       this.sink.signals$.next(signalOf(edit, owner, route));
   }
+}
+
+/** Whether a path could go on from what an edit has put in place. Most often it is plain that none can. */
+function mayLead({ value }: Edit): boolean {
+  return typeof value === 'object' || value === undefined;
 }
 
 function isHeard({ node, key }: Route): boolean {

@@ -1,4 +1,4 @@
-import { isThenable } from '../../layer';
+import { isThenable, loopError } from '../../layer';
 import { choose, Denial, type Request } from './choose';
 import { type Attempt, RESCUED, Run } from './run';
 
@@ -15,7 +15,7 @@ export class SyncRun extends Run {
       });
     }
     const { announcer } = this.runtime;
-    announcer.checkForLoop(this.definition.attribute);
+    if (announcer.isLooping) throw loopError(this.definition.attribute);
     const outcome = this.performAll(request);
     const host = this.outer ?? this.ledger;
     if (host !== undefined) host.effects.push(...effects);

@@ -30,7 +30,7 @@ export class NamedGetter extends Reader implements Observer {
   ) {
     super(node);
     getters.set(node, (getters.get(node) ?? new Map()).set(key, this));
-    node.role.reads.agenda.fresh.push(this);
+    node.role.reads.schedule(this, 'fresh');
   }
 
   get name(): string {
@@ -45,7 +45,7 @@ export class NamedGetter extends Reader implements Observer {
     // What it writes itself, such as a cache, is no reason to run again.
     if (this.isRunning || this.node.role.watcher.isClosed) return;
     this.isLoud ||= !quiet;
-    if (!this.isStale) this.node.role.reads.agenda.observers.push(this);
+    if (!this.isStale) this.node.role.reads.schedule(this, 'observers');
     this.isStale = true;
   }
 
@@ -53,7 +53,7 @@ export class NamedGetter extends Reader implements Observer {
   catchUp(): void {
     if (this.isLoud) return;
     this.isStale = true;
-    this.node.role.reads.agenda.fresh.push(this);
+    this.node.role.reads.schedule(this, 'fresh');
   }
 
   /** Its change has been announced by other means. */
