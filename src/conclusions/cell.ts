@@ -119,7 +119,7 @@ export class Cell extends Reader implements Unknown, Deriver {
     }, READ_ONLY);
     if (winner !== undefined) run.sources.push(winner.statement.presence);
     // The outcome of a ring rests on all that was read in any round.
-    const earlier = this.ring && this.sources.slice(0, this.sources.length - this.parts.length);
+    const earlier = this.ring && this.inputs();
     const read = earlier === undefined ? run.sources : [...new Set([...earlier, ...run.sources])];
     this.dependOn(this.parts.length === 0 ? read : read.concat(this.parts));
     const isEndless = this.generation > scheduler.limits.changes;
@@ -244,9 +244,14 @@ export class Cell extends Reader implements Unknown, Deriver {
     }
   }
 
+  /** What its rules have read: all that it depends on but its parts. */
+  private inputs(): Source[] {
+    return this.sources.slice(0, this.sources.length - this.parts.length);
+  }
+
   private watchParts(parts: readonly Source[]): void {
     if (parts.length + this.parts.length === 0) return;
-    this.dependOn(this.sources.slice(0, this.sources.length - this.parts.length).concat(parts));
+    this.dependOn(this.inputs().concat(parts));
     this.parts = parts;
   }
 }

@@ -61,8 +61,7 @@ export class Check extends Reader implements Requirement {
     public isLate: boolean,
   ) {
     super(node);
-    const { reads } = node.role;
-    reads.schedule(this, isLate ? 'checks' : 'fresh');
+    node.role.reads.schedule(this, isLate ? 'checks' : 'fresh');
   }
 
   get isBroken(): boolean {
@@ -72,7 +71,7 @@ export class Check extends Reader implements Requirement {
   invalidate(): void {
     if (this.isStale || this.node.role.watcher.isClosed) return;
     this.isStale = true;
-    this.node.role.reads.agenda.checks.push(this);
+    this.node.role.reads.schedule(this, 'checks');
   }
 
   refresh(): void {

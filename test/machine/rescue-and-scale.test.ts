@@ -1,15 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { createEngine } from 'volute';
 import { DefinitionError, defineMachine } from 'volute/machine';
-import { checkout, Order, toggle } from '../support/checkout';
+import { checkout, Order, toggle, WAYS_TO_FIRE } from '../support/checkout';
 import { fail, isCollected, tick } from '../support/helpers';
 
-describe.each([
-  ['fire', 'unwatched'],
-  ['fire', 'watched'],
-  ['fireAsync', 'unwatched'],
-  ['fireAsync', 'watched'],
-])('%s on an %s object', (method, kind) => {
+describe.each(WAYS_TO_FIRE)('%s on an %s object', (method, kind) => {
   const make = () => {
     const order = Object.assign(new Order(), { lines: [{ count: 1 }] });
     return kind === 'watched' ? createEngine().watch(order) : order;

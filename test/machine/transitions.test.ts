@@ -2,15 +2,10 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { CycleError, createEngine, UsageError } from 'volute';
 import { defineMachine, TransitionError, UnknownStateError } from 'volute/machine';
-import { checkout, Order } from '../support/checkout';
+import { checkout, Order, WAYS_TO_FIRE } from '../support/checkout';
 import { collect, fail, SEED, thrownBy } from '../support/helpers';
 
-describe.each([
-  ['fire', 'unwatched'],
-  ['fire', 'watched'],
-  ['fireAsync', 'unwatched'],
-  ['fireAsync', 'watched'],
-])('%s on an %s object', (method, kind) => {
+describe.each(WAYS_TO_FIRE)('%s on an %s object', (method, kind) => {
   const make = () => (kind === 'watched' ? createEngine().watch(new Order()) : new Order());
   const fire = async (machine, ...args) => machine[method](...args);
 

@@ -38,3 +38,10 @@ export async function migrated(db, machine, options) {
   await store.migrate();
   return store;
 }
+
+export const WAYS_TO_FIRE = [
+  ['fire', 'unwatched'],
+  ['fire', 'watched'],
+  ['fireAsync', 'unwatched'],
+  ['fireAsync', 'watched'],
+];
