@@ -63,31 +63,43 @@ export interface Savepoint {
   readonly traceMark: number;
 }
 
+/** What sets a cascade apart from the usual one. */
+export interface Particulars {
+  readonly runsRules: boolean;
+  /** The requirements that may end up broken without refusing it. */
+  readonly excuses?: (requirement: Requirement, wasBroken: boolean) => boolean;
+  /** While `apply` runs on an object that nobody watches: draws its conclusions again. */
+  readonly redraw?: () => void;
+  /** The requirements that it has touched, and whether each was broken before. */
+  readonly touched?: Map<Requirement, boolean>;
+  readonly traceStart?: number;
+}
+
+const USUAL: Particulars = { runsRules: true };
+
 /** An outside write, `apply` or transaction, and all that follows from it. */
 export class Cascade implements PassHost, Batch {
   readonly journal = new Journal();
   fate: 'committed' | 'undone' | undefined = undefined;
-  runsRules = true;
-  /** The requirements that may end up broken without refusing it. */
-  excuses: ((requirement: Requirement) => boolean) | undefined = undefined;
-  /** The requirements that it has touched, and whether each was broken before. */
-  touched: Map<Requirement, boolean> | undefined = undefined;
   /** The queue, linked through the signals. Those that have had their pass stay in it until the commit. */
   first: Signal | undefined = undefined;
   /** The change whose pass is running. */
   cause: Signal | undefined = undefined;
-  readonly traceStart: number;
+  particulars: Particulars;
   private last: Signal | undefined = undefined;
   private drained: Signal | undefined = undefined;
   private writer: RuleNode | undefined = undefined;
   private beforeBatch: Signal | undefined = undefined;
   private batchStart = 0;
   private changeCount = 0;
-  /** While `apply` runs on an object that nobody watches: draws its conclusions again. */
-  private redraw: (() => void) | undefined = undefined;
 
   constructor(private readonly surroundings: Surroundings) {
-    this.traceStart = surroundings.tracer?.mark() ?? 0;
+    const { tracer } = surroundings;
+    this.particulars = tracer === undefined ? USUAL : { ...USUAL, traceStart: tracer.mark() };
+  }
+
+  note(particulars: Partial<Particulars>): void {
+    this.particulars = { ...this.particulars, ...particulars };
   }
 
   receive(signal: Signal): void {
@@ -123,7 +135,7 @@ export class Cascade implements PassHost, Batch {
     ) {
       this.drained = signal;
       publisher.noteListeners(signal);
-      const candidates = this.runsRules && rules.size > 0 ? rules.select(signal) : undefined;
+      const candidates = this.particulars.runsRules && rules.size > 0 ? rules.select(signal) : undefined;
       if (candidates === undefined || candidates.rules.length === 0) {
         tracer?.offered(signal);
         continue;
@@ -137,8 +149,8 @@ export class Cascade implements PassHost, Batch {
   /** Runs the requirements that have been touched, and gives those that refuse. */
   check(): Requirement[] {
     const { reads } = this.surroundings;
-    const touched = this.touched ?? new Map<Requirement, boolean>();
-    this.touched = touched;
+    const touched = this.particulars.touched ?? new Map<Requirement, boolean>();
+    this.note({ touched });
     // A requirement may read through an instance that nothing has drawn conclusions about yet.
     while (reads.agenda.checks.length > 0) {
       const checks = reads.agenda.checks as Requirement[];
@@ -151,7 +163,9 @@ export class Cascade implements PassHost, Batch {
       const { isLate } = it;
       it.isLate = false;
       return (
-        it.isBroken && !this.excuses?.(it) && (!isLate || isTouchedBy(it, editsAfter(this.journal.latest, 0)))
+        it.isBroken &&
+        !this.particulars.excuses?.(it, touched.get(it) === true) &&
+        (!isLate || isTouchedBy(it, editsAfter(this.journal.latest, 0)))
       );
     });
   }
@@ -160,15 +174,15 @@ export class Cascade implements PassHost, Batch {
   apply(signal: Signal, fired: RuleNode[], only?: RuleNode): RuleNode | undefined {
     this.adopt(signal);
     this.checkLimits(signal, 0);
-    const { redraw, surroundings } = this;
-    const { host } = surroundings;
-    this.redraw = host && (() => host.draw(signal.object, only));
+    const { redraw } = this.particulars;
+    const { host } = this.surroundings;
+    if (host !== undefined) this.note({ redraw: () => host.draw(signal.object, only) });
     try {
       const pass = new Pass(signal, this, fired);
       this.offer(pass, signal, undefined, only);
       return pass.stoppedBy;
     } finally {
-      this.redraw = redraw;
+      if (host !== undefined) this.note({ redraw });
     }
   }
 
@@ -191,7 +205,10 @@ export class Cascade implements PassHost, Batch {
 
   rollBack(error: unknown): void {
     this.fate = 'undone';
-    this.rollBackTo({ position: 0, effectCount: 0, last: undefined, traceMark: this.traceStart }, error);
+    this.rollBackTo(
+      { position: 0, effectCount: 0, last: undefined, traceMark: this.particulars.traceStart ?? 0 },
+      error,
+    );
   }
 
   enter(rule: RuleNode): void {
@@ -200,7 +217,7 @@ export class Cascade implements PassHost, Batch {
   }
 
   provide(): void {
-    if (this.redraw !== undefined) this.redraw();
+    if (this.particulars.redraw !== undefined) this.particulars.redraw();
     else if (this.surroundings.reads.isAlert) this.surroundings.reads.provide();
   }
 
@@ -236,6 +253,10 @@ export class Cascade implements PassHost, Batch {
     return this.spanOf(signal).asItWas(signal, value);
   }
 
+  justBefore(signal: Signal, value: unknown): unknown {
+    return this.asItWas(signal, value);
+  }
+
   itemAfter(signal: Signal, index: number): unknown {
     return this.spanOf(signal).itemAfter(signal, index);
   }
@@ -252,7 +273,7 @@ export class Cascade implements PassHost, Batch {
     const needsNetting = cancels && first !== undefined && !areDistinctAndSimple(journal.latest, batchStart);
     if (needsNetting || first !== this.last || journal.position > batchStart + 1)
       this.regroup(first, needsNetting, since);
-    else if (first?.cause !== undefined) this.checkLimits(first, 1);
+    else if (first?.origin !== undefined) this.checkLimits(first, 1);
   }
 
   /** Answers whether conclusions have written anything. */
@@ -273,9 +294,8 @@ export class Cascade implements PassHost, Batch {
   private adopt(signal: Signal): void {
     const { cause } = this;
     if (cause === undefined) return;
-    signal.cause = cause;
-    signal.writer = signal.edit?.derivedBy ?? this.writer;
-    signal.depth = cause.depth + 1;
+    const writer = signal.edit?.derivedBy ?? this.writer;
+    signal.origin = { cause, writer, depth: (cause.origin?.depth ?? 0) + 1 };
   }
 
   private offer(pass: Pass, signal: Signal, to?: Candidates<RuleNode>, only?: RuleNode): void {
@@ -329,14 +349,14 @@ export class Cascade implements PassHost, Batch {
       signal.batch = batch;
       signal.next = undefined;
       this.append(signal);
-      if (signal.cause !== undefined) this.checkLimits(signal, 1);
+      if (signal.origin !== undefined) this.checkLimits(signal, 1);
     }
   }
 
   private checkLimits(signal: Signal, changes: number): void {
     const { limits } = this.surroundings;
     if (signal.edit?.derivedBy === undefined) this.changeCount += changes;
-    if (signal.depth > limits.depth) throw cycleError(signal, 'depth', limits);
+    if ((signal.origin?.depth ?? 0) > limits.depth) throw cycleError(signal, 'depth', limits);
     if (this.changeCount > limits.changes) throw cycleError(signal, 'changes', limits);
   }
 }

@@ -15,21 +15,27 @@ const MAX_SHOWN = 8;
 /** The latest changes that led to this one, back to where a rule last wrote the same attribute. */
 function loopBehind(last: Signal): Signal[] {
   const loop: Signal[] = [];
-  for (let signal: Signal | undefined = last; signal?.writer !== undefined; signal = signal.cause) {
-    const { writer, attribute } = signal;
-    const start = loop.findIndex((later) => later.writer === writer && later.attribute === attribute);
+  for (
+    let signal: Signal | undefined = last;
+    signal?.origin?.writer !== undefined;
+    signal = signal.origin.cause
+  ) {
+    const { origin, attribute } = signal;
+    const start = loop.findIndex(
+      (later) => later.origin?.writer === origin.writer && later.attribute === attribute,
+    );
     if (start >= 0) return loop.slice(start).reverse();
     loop.push(signal);
   }
   return loop.reverse();
 }
 
-function describeStep({ writer, edit, object, path }: Signal): string {
+function describeStep({ origin, edit, object, path }: Signal): string {
   const deed =
     edit === undefined
       ? `calls apply() on ${classNameOf(object)}`
       : `writes ${classNameOf(object)}.${showPath(path)}`;
-  return `  ${writer?.name} ${deed}`;
+  return `  ${origin?.writer?.name} ${deed}`;
 }
 
 export function cycleError(last: Signal, limit: keyof Limits, limits: Limits): CycleError {
@@ -48,5 +54,9 @@ export function cycleError(last: Signal, limit: keyof Limits, limits: Limits): C
     `  - never announce it: engine.watch(object, { ignore: [${quote(attribute)}] })`,
     `  - if the cascade is long but does end: createEngine({ limits: { ${limit}: ... } })`,
   ].join('\n');
-  return new CycleError(message, [...new Set(loop.map(({ writer }) => String(writer?.name)))], attributes);
+  return new CycleError(
+    message,
+    [...new Set(loop.map(({ origin }) => String(origin?.writer?.name)))],
+    attributes,
+  );
 }

@@ -52,13 +52,21 @@ export class Span implements Batch {
   }
 
   asItWas({ edit }: Signal, value: unknown): unknown {
-    if (edit instanceof Observation) return edit.picture;
-    return this.timeline.past().view(value, this.start, (edit as Edit).node.role.watcher);
+    return this.viewAt(this.start, edit as Edit, value);
+  }
+
+  justBefore({ edit }: Signal, value: unknown): unknown {
+    return this.viewAt((edit as Edit).position - 1, edit as Edit, value);
   }
 
   itemAfter({ edit }: Signal, index: number): unknown {
     const { node, position } = edit as Edit;
     return this.timeline.past().itemAt(node.raw as unknown[], position, index);
+  }
+
+  private viewAt(position: number, edit: Edit, value: unknown): unknown {
+    if (edit instanceof Observation) return edit.picture;
+    return this.timeline.past().view(value, position, edit.node.role.watcher);
   }
 
   private lastChangesOf(object: object): LastChanges {
@@ -81,6 +89,7 @@ export const supposed: Batch = {
   completes: ({ state, path, previous }, _, holds) => !holds(withValueAt(state, path, previous) as object),
   isAlone: () => true,
   asItWas: (_, value) => value,
+  justBefore: (_, value) => value,
   itemAfter: () => undefined,
 };
 

@@ -23,7 +23,7 @@ export function rerouted(signals: readonly Signal[]): Signal[] {
 }
 
 function toldAnew(signals: readonly Signal[]): Signal[] {
-  const { edit, previous, cause, writer, depth } = signals[0] as Signal & { edit: Edit };
+  const { edit, previous, origin } = signals[0] as Signal & { edit: Edit };
   const told = signals.filter((signal) => !hasMoved(signal));
   const losers = new Set(signals.filter(hasMoved).map(({ object }) => object));
   const known = told.filter(({ object }) => losers.has(object));
@@ -31,7 +31,7 @@ function toldAnew(signals: readonly Signal[]): Signal[] {
     if (!losers.has(route.node.proxy)) continue;
     const signal = signalOf(edit, route.node, route);
     if (known.some(({ object, path }) => object === signal.object && sameSlots(path, signal.path))) continue;
-    told.push(Object.assign(signal, { previous, cause, writer, depth, formerly: signals[0] }));
+    told.push(Object.assign(signal, { previous, origin, formerly: signals[0] }));
   }
   return told;
 }

@@ -184,7 +184,7 @@ export class Scheduler implements Outlet, Surroundings {
     if (this.cascade !== undefined) fn();
     else {
       this.transaction((cascade) => {
-        cascade.excuses = () => true;
+        cascade.note({ excuses: () => true });
         fn();
       });
     }

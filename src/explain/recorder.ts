@@ -51,7 +51,7 @@ export class Recorder implements Tracer {
   private readonly classCounts = new Map<string, number>();
 
   wrote(signal: Signal): void {
-    this.entryOf.set(signal, this.add('merged', signal, this.turnBehind(signal, signal.cause)));
+    this.entryOf.set(signal, this.add('merged', signal, this.turnBehind(signal, signal.origin?.cause)));
   }
 
   wroteQuietly(edit: Edit, cause: Signal | undefined): void {
@@ -67,7 +67,7 @@ export class Recorder implements Tracer {
 
   offered(signal: Signal): void {
     if (signal.edit === undefined) {
-      this.entryOf.set(signal, this.add('apply', signal, this.entryOf.get(signal.cause)?.turn));
+      this.entryOf.set(signal, this.add('apply', signal, this.entryOf.get(signal.origin?.cause)?.turn));
       return;
     }
     const entry = this.entryOf.get(signal.formerly ?? signal);

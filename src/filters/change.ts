@@ -53,6 +53,8 @@ export interface Occurrence extends AnyChange, Subject {
   readonly isAlone: boolean;
   /** A value as it was before this change, and the writes that were made together with it. */
   asItWas(value: unknown): unknown;
+  /** A value as it was before this change, and after the writes that were made ahead of it. */
+  justBefore(value: unknown): unknown;
   /** What the array that `splice` changed held at an index right afterwards. */
   itemAfter(index: number): unknown;
   /** The same facts as plain data, for users' code. */

@@ -32,9 +32,10 @@ export function compileName(name: Attribute): Test<Occurrence> {
 /** The changes of a collection are not merged, so what one takes out may have come in, or been written to, just before. */
 function stepDiffers(before: unknown, after: unknown, segments: Segments, change: Occurrence): boolean {
   const [a, b] = [unwrap(before), unwrap(after)];
-  if (differs(a, b, segments, change)) return true;
-  const earlier = change.asItWas(a);
-  return earlier !== a && differs(earlier, b, segments, change);
+  const latest = change.justBefore(a);
+  if (differs(latest, b, segments, change)) return true;
+  const earliest = change.asItWas(a);
+  return earliest !== latest && differs(earliest, b, segments, change);
 }
 
 function differs(a: unknown, b: unknown, [segment, ...rest]: Segments, subject: Subject): boolean {

@@ -136,9 +136,7 @@ export class Histories {
       const replay = { cascade, steps: new Map<Step, Edit[]>(), restored: new Map<Node, number>() };
       // What was broken in the state that comes back, or is broken now, is no reason to stay.
       const excused = new Set(steps.flatMap(({ wereBroken }) => wereBroken));
-      cascade.runsRules = false;
-      cascade.excuses = (requirement) =>
-        excused.has(requirement) || cascade.touched?.get(requirement) === true;
+      cascade.note({ runsRules: false, excuses: (it, wasBroken) => wasBroken || excused.has(it) });
       for (const step of steps) {
         const obstacle = states.obstacleTo(step, replay.restored);
         if (obstacle !== undefined) throw inTheWay(method, obstacle);

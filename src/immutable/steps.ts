@@ -30,7 +30,7 @@ export function writtenAfter({ journal }: Cascade, position: number): Edit[] {
   return editsAfter(journal.latest, position).filter(({ derivedBy }) => derivedBy === undefined);
 }
 
-export function brokenBefore({ touched }: Cascade): Requirement[] {
+export function brokenBefore({ particulars: { touched } }: Cascade): Requirement[] {
   return [...(touched ?? [])].flatMap(([requirement, wasBroken]) => (wasBroken ? [requirement] : []));
 }
 

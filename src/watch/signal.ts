@@ -14,28 +14,41 @@ export interface Batch {
   isAlone(signal: Signal): boolean;
   /** A value as it was when the batch began. */
   asItWas(signal: Signal, value: unknown): unknown;
+  justBefore(signal: Signal, value: unknown): unknown;
   /** What an array held at an index right after the signal's edit. */
   itemAfter(signal: Signal, index: number): unknown;
 }
 
-/** A change on its way through the engine, from the proxy to the commit. */
+/** Where a change that a rule made comes from. */
+export interface Origin {
+  /** The change whose pass made it. */
+  readonly cause: Signal;
+  readonly writer: { readonly name: string } | undefined;
+  /** How many generations lie above. */
+  readonly depth: number;
+}
+
+/** What only some changes have to tell. */
+interface Details {
+  readonly added?: readonly unknown[];
+  readonly removed?: readonly unknown[];
+}
+
+/** Marks the change of a getter. */
+const OBSERVED: Details = {};
+
+/** A change on its way through the engine. A write's time goes by what it allocates, so what is rare is apart. */
 export class Signal implements Occurrence {
   readonly attribute: Attribute | undefined;
   edit: Edit | undefined = undefined;
   /** Set for a change beneath an attribute. */
   route: Route | undefined = undefined;
-  added: readonly unknown[] | undefined = undefined;
-  removed: readonly unknown[] | undefined = undefined;
-  isObserved = false;
+  details: Details | undefined = undefined;
+  origin: Origin | undefined = undefined;
   batch: Batch | undefined = undefined;
-  /** The change whose pass made this one, the rule that did, and how many generations lie above. */
-  cause: Signal | undefined = undefined;
-  writer: { readonly name: string } | undefined = undefined;
-  depth = 0;
   /** The signal that told of the same edit before its data moved. */
   declare formerly?: Signal;
   next: Signal | undefined = undefined;
-  private change: AnyChange | undefined = undefined;
 
   constructor(
     readonly object: object,
@@ -47,6 +60,18 @@ export class Signal implements Occurrence {
     readonly values: ValueClasses,
   ) {
     this.attribute = path[0] as Attribute | undefined;
+  }
+
+  get added(): readonly unknown[] | undefined {
+    return this.details?.added;
+  }
+
+  get removed(): readonly unknown[] | undefined {
+    return this.details?.removed;
+  }
+
+  get isObserved(): boolean {
+    return this.details === OBSERVED;
   }
 
   get splice(): Splice | undefined {
@@ -65,14 +90,19 @@ export class Signal implements Occurrence {
     return this.batch === undefined || !isObject(value) ? value : this.batch.asItWas(this, value);
   }
 
+  justBefore(value: unknown): unknown {
+    return this.batch === undefined || !isObject(value) ? value : this.batch.justBefore(this, value);
+  }
+
   itemAfter(index: number): unknown {
     return this.batch?.itemAfter(this, index);
   }
 
   toChange(): AnyChange {
     const { object, attribute, path, previous, value, added, removed } = this;
-    this.change ??= { object, attribute, path, previous, value, ...(added && { added, removed }) };
-    return this.change;
+    return added === undefined
+      ? { object, attribute, path, previous, value }
+      : { object, attribute, path, previous, value, added, removed };
   }
 
   completes(attributes: readonly Attribute[], holds: (state: object) => boolean): boolean {
@@ -102,15 +132,17 @@ export function signalOf(edit: Edit, owner: Node, route?: Route): Signal {
 function addDetails(signal: Signal, edit: Edit, path: unknown[]): void {
   const { node, previous, value, splice } = edit;
   if (edit instanceof Observation) {
-    signal.isObserved = true;
+    signal.details = OBSERVED;
     path.push(...edit.beyond);
     return;
   }
   if (isObject(previous)) signal.previous = viewIn(node, previous);
   if (isObject(value)) signal.value = viewIn(node, value);
   if (splice !== undefined) {
-    signal.added = viewsOf(node, surplus(splice.added, splice.removed));
-    signal.removed = viewsOf(node, surplus(splice.removed, splice.added));
+    signal.details = {
+      added: viewsOf(node, surplus(splice.added, splice.removed)),
+      removed: viewsOf(node, surplus(splice.removed, splice.added)),
+    };
   }
 }
 
@@ -126,6 +158,10 @@ function viewsOf(edited: Node, items: unknown[]): unknown[] {
 }
 
 export function pathOf(route: Route): unknown[] {
+  const { key, below } = route;
+  // Most are two keys long, and a literal is made several times as fast as an array of unknown length.
+  if (typeof key === 'string' && below !== undefined && below.below === undefined && !isObject(below.key))
+    return below.key === undefined ? [key] : [key, below.key];
   let length = 0;
   // A method edit has no key, so its path ends at the collection.
   for (let step: Route | undefined = route; step !== undefined; step = step.below) {

@@ -1,7 +1,7 @@
 import { type Cause, Reader } from '../../reads/source';
 import type { Fields } from '../../values/kinds';
 import { showKey } from '../../values/show';
-import { Observation, type Observer, type Sighting } from '../edits/getter-edits';
+import { type Difference, Observation, type Observer, type Sighting } from '../edits/getter-edits';
 import type { Node } from '../node';
 import { differencesOf, pictureOf } from './pictures';
 import type { Trail } from './trails';
@@ -17,6 +17,8 @@ export function namedGetterOf(node: Node | undefined, key: PropertyKey): NamedGe
 /** A getter that some rule names, on one object. It is read again when something that it read has changed. */
 export class NamedGetter extends Reader implements Observer {
   sighting = UNSEEN;
+  /** The paths along which the sighting was taken. */
+  private trails: readonly Trail[] = [];
   private isStale = true;
   private isRunning = false;
   /** Whether any of the writes that it has yet to look at was announced. */
@@ -85,12 +87,22 @@ export class NamedGetter extends Reader implements Observer {
     this.dependOn(run.sources);
     // A getter that has no answer yet is no reason for a write to fail.
     const after = run.thrown ? { ...UNSEEN } : (run.value as Sighting);
-    const differences = this.hasLooked ? differencesOf(before.picture, after.picture, trails, values) : [];
+    const differences = this.hasLooked ? this.compare(before, after, trails) : [];
+    this.trails = trails;
     if (differences.length === 0) this.sighting = after;
     for (const difference of differences) {
       const edit = new Observation(this, before, after, difference);
       edit.quiet = isQuiet;
       watcher.announce(edit);
     }
+  }
+
+  /** What a path shows when it first leads here is no change, as the earlier sighting did not look there. */
+  private compare(before: Sighting, after: Sighting, trails: readonly Trail[]): Difference[] {
+    const { values } = this.node.role;
+    const shared = trails.filter((trail) => this.trails.includes(trail));
+    if (shared.length === trails.length) return differencesOf(before.picture, after.picture, trails, values);
+    if (shared.length === 0) return [];
+    return differencesOf(before.picture, pictureOf(after.value, shared, values), shared, values);
   }
 }
