@@ -8,6 +8,7 @@ import type { Edit, Node } from '../watch/node';
 import type { Route } from '../watch/routes';
 import type { Signal } from '../watch/signal';
 import { growthBy } from './past';
+import { withUntold } from './reroute';
 
 /** What is known of a batch beside its edits. */
 export interface Circumstances {
@@ -36,6 +37,7 @@ class Slot {
  */
 export class Netting {
   private readonly slots = new Map<Node, Map<unknown, Slot>>();
+  private readonly edits: readonly Edit[];
   private readonly likeness: Likeness;
   private readonly since: number | undefined;
 
@@ -43,6 +45,7 @@ export class Netting {
   constructor(all: readonly Edit[], { values, asItWas, newcomers, since }: Circumstances) {
     const edits = all.filter((edit) => !(edit instanceof Observation));
     const fresh = new Set(newcomers.map(({ raw }) => raw));
+    this.edits = edits;
     this.since = since;
     this.likeness = {
       values,
@@ -57,7 +60,8 @@ export class Netting {
     for (const edit of edits) this.slotAt(edit.node, edit.key)?.edits.push(edit);
   }
 
-  net(signals: readonly Signal[]): Signal[] {
+  net(given: readonly Signal[]): Signal[] {
+    const signals = this.completed(given);
     const standing = signals.filter((signal) => signal.isObserved || !this.cancelsOut(signal));
     for (const signal of standing) {
       if (signal.isObserved) continue;
@@ -66,6 +70,18 @@ export class Netting {
       else groups.push([signal]);
     }
     return standing.flatMap((signal) => (signal.isObserved ? signal : this.merged(signal)));
+  }
+
+  private completed(signals: readonly Signal[]): readonly Signal[] {
+    if (this.edits.length < 3) return signals;
+    const back = signals.find(
+      (it) => !it.isObserved && isObject(it.value) && this.isUnchanged(this.slotOf(it)),
+    );
+    if (back === undefined) return signals;
+    return withUntold(signals, this.edits, back, ({ node, key }) => {
+      const slot = this.slotAt(node, key);
+      return slot !== undefined && this.isUnchanged(slot);
+    });
   }
 
   /** Once a method has moved the items of an array, its indexes no longer name places of their own. */

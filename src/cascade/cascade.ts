@@ -77,9 +77,8 @@ export interface Particulars {
 
 const USUAL: Particulars = { runsRules: true };
 
-/** An outside write, `apply` or transaction, and all that follows from it. */
-export class Cascade implements PassHost, Batch {
-  readonly journal = new Journal();
+/** An outside write, `apply` or transaction, and all that follows from it. It is its own journal. */
+export class Cascade extends Journal implements PassHost, Batch {
   fate: 'committed' | 'undone' | undefined = undefined;
   /** The queue, linked through the signals. Those that have had their pass stay in it until the commit. */
   first: Signal | undefined = undefined;
@@ -94,6 +93,7 @@ export class Cascade implements PassHost, Batch {
   private changeCount = 0;
 
   constructor(private readonly surroundings: Surroundings) {
+    super();
     const { tracer } = surroundings;
     this.particulars = tracer === undefined ? USUAL : { ...USUAL, traceStart: tracer.mark() };
   }
@@ -116,7 +116,7 @@ export class Cascade implements PassHost, Batch {
     const { surroundings } = this;
     surroundings.unfinished?.();
     const hasDerived = surroundings.reads.isBehind && this.settleReaders(cause);
-    const { position } = this.journal;
+    const { position } = this;
     if (position === this.batchStart) return;
     // A lone write from outside, as most are, has nothing to be weighed against.
     if (cancels || position > 1 || this.first !== this.last) this.weighBatch(cancels || hasDerived, since);
@@ -142,7 +142,7 @@ export class Cascade implements PassHost, Batch {
       }
       const since = typeof signal.value === 'object' ? clockFor(signal.value) : undefined;
       this.offer(new Pass(signal, this), signal, candidates);
-      if (this.journal.position > this.batchStart || reads.isBehind) this.closeBatch(true, signal, since);
+      if (this.position > this.batchStart || reads.isBehind) this.closeBatch(true, signal, since);
     }
   }
 
@@ -165,7 +165,7 @@ export class Cascade implements PassHost, Batch {
       return (
         it.isBroken &&
         !this.particulars.excuses?.(it, touched.get(it) === true) &&
-        (!isLate || isTouchedBy(it, editsAfter(this.journal.latest, 0)))
+        (!isLate || isTouchedBy(it, editsAfter(this.latest, 0)))
       );
     });
   }
@@ -189,8 +189,8 @@ export class Cascade implements PassHost, Batch {
   savepoint(): Savepoint {
     const traceMark = this.surroundings.tracer?.mark() ?? 0;
     return {
-      position: this.journal.position,
-      effectCount: this.journal.effects?.length ?? 0,
+      position: this.position,
+      effectCount: this.effects?.length ?? 0,
       last: this.last,
       traceMark,
     };
@@ -198,7 +198,7 @@ export class Cascade implements PassHost, Batch {
 
   rollBackTo({ position, effectCount, last, traceMark }: Savepoint, error: unknown): void {
     this.surroundings.unfinished?.();
-    this.journal.rewind(position, effectCount);
+    this.rewind(position, effectCount);
     this.truncateAfter(last);
     this.surroundings.tracer?.undid(traceMark, error);
   }
@@ -223,7 +223,7 @@ export class Cascade implements PassHost, Batch {
 
   spend(rule: RuleNode): void {
     rule.isSpent = true;
-    this.journal.addEffect({
+    this.addEffect({
       commit: rule.remove,
       undo: () => {
         rule.isSpent = false;
@@ -233,7 +233,7 @@ export class Cascade implements PassHost, Batch {
 
   /** An async handler may ask when the fate of its cascade is already known. */
   afterCommit(callback: () => unknown, rule: RuleNode): void {
-    if (this.fate === undefined) this.journal.addEffect({ commit: callback, isCallback: true, rule });
+    if (this.fate === undefined) this.addEffect({ commit: callback, isCallback: true, rule });
     else if (this.fate === 'committed') this.surroundings.publisher.failures.runSafely(callback, rule);
   }
 
@@ -264,14 +264,14 @@ export class Cascade implements PassHost, Batch {
   /** A lone write is its own batch, and needs no object for that until a filter asks. */
   private spanOf(signal: Signal): Span {
     const { position } = signal.edit as Edit;
-    return new Span(this.journal, position - 1, position, [signal]);
+    return new Span(this, position - 1, position, [signal]);
   }
 
   private weighBatch(cancels: boolean, since: number | undefined): void {
-    const { batchStart, beforeBatch, journal } = this;
+    const { batchStart, beforeBatch, latest, position } = this;
     const first = beforeBatch === undefined ? this.first : beforeBatch.next;
-    const needsNetting = cancels && first !== undefined && !areDistinctAndSimple(journal.latest, batchStart);
-    if (needsNetting || first !== this.last || journal.position > batchStart + 1)
+    const needsNetting = cancels && first !== undefined && !areDistinctAndSimple(latest, batchStart);
+    if (needsNetting || first !== this.last || position > batchStart + 1)
       this.regroup(first, needsNetting, since);
     else if (first?.origin !== undefined) this.checkLimits(first, 1);
   }
@@ -279,11 +279,11 @@ export class Cascade implements PassHost, Batch {
   /** Answers whether conclusions have written anything. */
   private settleReaders(cause: Signal | undefined): boolean {
     const { reads } = this.surroundings;
-    const { position } = this.journal;
+    const { position } = this;
     this.cause = cause;
     try {
       reads.provide();
-      const hasConcluded = this.journal.position > position;
+      const hasConcluded = this.position > position;
       reads.settle();
       return hasConcluded;
     } finally {
@@ -338,12 +338,12 @@ export class Cascade implements PassHost, Batch {
     for (let signal = first; signal !== undefined; signal = signal.next) signals.push(signal);
     if (needsNetting) {
       const { values, newcomers } = this.surroundings;
-      const edits = editsAfter(this.journal.latest, batchStart).reverse();
-      const asItWas = (data: object): object => this.journal.past().at(data, batchStart);
+      const edits = editsAfter(this.latest, batchStart).reverse();
+      const asItWas = (data: object): object => this.past().at(data, batchStart);
       signals = new Netting(edits, { values, asItWas, newcomers, since }).net(signals);
     }
-    if (this.journal.position > batchStart + 1 && signals.some(hasMoved)) signals = rerouted(signals);
-    const batch = new Span(this.journal, batchStart, this.journal.position, signals);
+    if (this.position > batchStart + 1 && signals.some(hasMoved)) signals = rerouted(signals);
+    const batch = new Span(this, batchStart, this.position, signals);
     this.truncateAfter(this.beforeBatch);
     for (const signal of signals) {
       signal.batch = batch;

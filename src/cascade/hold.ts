@@ -30,7 +30,7 @@ export class Hold implements Taker {
   }
 
   get effects(): Effect[] {
-    return this.cascades.flatMap(({ journal }) => journal.effects ?? []);
+    return this.cascades.flatMap(({ effects }) => effects ?? []);
   }
 
   /** Runs `fn` as a cascade, and holds that. */
@@ -49,8 +49,8 @@ export class Hold implements Taker {
   undoFrom(count: number): void {
     for (const cascade of this.cascades.splice(count).reverse()) {
       cascade.fate = 'undone';
-      revertSilently(stillStanding(editsAfter(cascade.journal.latest, 0)));
-      undoEffects(cascade.journal.effects, 0);
+      revertSilently(stillStanding(editsAfter(cascade.latest, 0)));
+      undoEffects(cascade.effects, 0);
     }
     if (this.scheduler.cascade === undefined) this.scheduler.repair();
   }
@@ -73,7 +73,7 @@ export class Hold implements Taker {
     let isOurs = this.isCapturing;
     for (let signal = cascade.first; signal !== undefined; signal = signal.next)
       isOurs ||= signal.object === this.object;
-    for (let edit = cascade.journal.latest; edit !== undefined && !isOurs; edit = edit.earlier)
+    for (let edit = cascade.latest; edit !== undefined && !isOurs; edit = edit.earlier)
       isOurs = edit.node.proxy === this.object;
     return isOurs;
   }

@@ -79,7 +79,7 @@ export class Publisher extends Announcer {
   publish(cascade: Cascade): void {
     cascade.fate = 'committed';
     this.onCommit?.(cascade);
-    const { effects } = cascade.journal;
+    const { effects } = cascade;
     if (effects !== undefined || this.isHeard()) this.deliver(cascade);
   }
 
@@ -94,8 +94,8 @@ export class Publisher extends Announcer {
     return this.subscribers > 0;
   }
 
-  private deliver({ journal, first }: Cascade): void {
-    this.commit(journal.effects, () => this.isHeard() && this.emit(first));
+  private deliver({ effects, first }: Cascade): void {
+    this.commit(effects, () => this.isHeard() && this.emit(first));
   }
 
   private emit(first: Signal | undefined): void {

@@ -1,6 +1,6 @@
 import { sameSlots } from '../values/equal';
 import type { Edit } from '../watch/node';
-import { stillLeads } from '../watch/routes';
+import { type Route, stillLeads } from '../watch/routes';
 import { type Signal, signalOf } from '../watch/signal';
 import type { Watcher } from '../watch/watcher';
 
@@ -13,13 +13,45 @@ export function hasMoved({ route }: Signal): boolean {
 
 /** The signals of a batch, with those whose data has moved told at its new places. */
 export function rerouted(signals: readonly Signal[]): Signal[] {
-  const byEdit = new Map<Edit | undefined, Signal[]>();
+  return [...byEdit(signals).values()].flatMap((group) => (group.some(hasMoved) ? toldAnew(group) : group));
+}
+
+/**
+ * An instance may be taken out, written to and put back. Its return cancels out, so the owner has to be told of
+ * the write. `isUnchanged` says whether the writes to a place cancel out, and `back` is one of those.
+ */
+export function withUntold(
+  signals: readonly Signal[],
+  edits: readonly Edit[],
+  back: Signal,
+  isUnchanged: (place: Route) => boolean,
+): Signal[] {
+  const told = byEdit(signals);
+  const leadsBack = (step: Route): boolean =>
+    step.below !== undefined && (isUnchanged(step) || leadsBack(step.below));
+  const untold = edits.flatMap((edit) =>
+    (edit.quiet ? [] : (edit.node.role.watcher as Watcher).routesOf(edit))
+      .filter(leadsBack)
+      .map((route) =>
+        Object.assign(signalOf(edit, route.node, route), { origin: back.origin, formerly: back }),
+      )
+      .filter((signal) => !told.get(edit)?.some((other) => tellsTheSame(signal, other))),
+  );
+  return [...signals, ...untold].sort((a, b) => (a.edit as Edit).position - (b.edit as Edit).position);
+}
+
+function byEdit(signals: readonly Signal[]): Map<Edit | undefined, Signal[]> {
+  const groups = new Map<Edit | undefined, Signal[]>();
   for (const signal of signals) {
-    const others = byEdit.get(signal.edit);
-    if (others === undefined) byEdit.set(signal.edit, [signal]);
+    const others = groups.get(signal.edit);
+    if (others === undefined) groups.set(signal.edit, [signal]);
     else others.push(signal);
   }
-  return [...byEdit.values()].flatMap((group) => (group.some(hasMoved) ? toldAnew(group) : group));
+  return groups;
+}
+
+function tellsTheSame(a: Signal, b: Signal): boolean {
+  return a.object === b.object && sameSlots(a.path, b.path);
 }
 
 function toldAnew(signals: readonly Signal[]): Signal[] {
@@ -30,7 +62,7 @@ function toldAnew(signals: readonly Signal[]): Signal[] {
   for (const route of (edit.node.role.watcher as Watcher).routesOf(edit)) {
     if (!losers.has(route.node.proxy)) continue;
     const signal = signalOf(edit, route.node, route);
-    if (known.some(({ object, path }) => object === signal.object && sameSlots(path, signal.path))) continue;
+    if (known.some((other) => tellsTheSame(signal, other))) continue;
     told.push(Object.assign(signal, { previous, origin, formerly: signals[0] }));
   }
   return told;

@@ -59,7 +59,7 @@ export class Scheduler implements Outlet, Surroundings {
   record(edit: Edit): boolean {
     const isFirst = this.cascade === undefined;
     this.cascade ??= new Cascade(this);
-    this.cascade.journal.record(edit);
+    this.cascade.record(edit);
     if (this.tracer !== undefined && edit.quiet) this.tracer.wroteQuietly(edit, this.cascade.cause);
     return isFirst;
   }
@@ -150,7 +150,7 @@ export class Scheduler implements Outlet, Surroundings {
       try {
         const result = fn(cascade);
         cascade.fate = 'undone';
-        cascade.journal.rewind(0, 0);
+        cascade.rewind(0, 0);
         return result;
       } catch (error) {
         cascade.rollBack(error);

@@ -186,7 +186,7 @@ export class Cell extends Reader implements Unknown, Deriver {
     const { bases, node, scheduler } = this.holder;
     const before = this.base;
     bases.set(node.raw, this.attribute, base);
-    scheduler.cascade?.journal.addEffect({
+    scheduler.cascade?.addEffect({
       undo: () => {
         bases.set(node.raw, this.attribute, before);
         this.invalidate();

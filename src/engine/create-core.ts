@@ -10,7 +10,7 @@ export function createCore(scheduler: Scheduler): Core {
     failures: scheduler.publisher.failures,
     transaction: (fn) => scheduler.transaction(fn),
     addEffects(effects) {
-      for (const effect of effects) scheduler.cascade?.journal.addEffect(effect);
+      for (const effect of effects) scheduler.cascade?.addEffect(effect);
     },
     hold: (object) => new Hold(scheduler, object),
     intercept: (attribute, interceptor) =>

@@ -93,6 +93,10 @@ export class DraftWatcher extends Watcher {
     super.announce(edit);
   }
 
+  override announcePlain(edit: Edit): void {
+    this.announce(edit);
+  }
+
   /** A copy has no private members, and the arrow functions among its attributes would write to the base. */
   call(node: Node, fn: AnyFunction, owner: object | undefined, args: unknown[]): unknown {
     const refuse = (reason: string): never => {

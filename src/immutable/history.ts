@@ -140,7 +140,7 @@ export class Histories {
       for (const step of steps) {
         const obstacle = states.obstacleTo(step, replay.restored);
         if (obstacle !== undefined) throw inTheWay(method, obstacle);
-        const { position } = cascade.journal;
+        const { position } = cascade;
         for (const { node, key } of step.edits) if (key !== undefined) scheduler.host?.uncover(node, key);
         revert(step.edits, (undoing) => undoing.node.role.watcher.announce(undoing));
         checkPrivateState(method, step.edits);

@@ -106,12 +106,12 @@ function nextState(
     // What is drawn about the base is as `watch` would have it: heard by the rules, and refused by nothing.
     cascade.closeBatch(true);
     cascade.drain();
-    const { position } = cascade.journal;
+    const { position } = cascade;
     const returned = callSynchronous('produce()', recipe, draft, ...args);
     outcome = unwrap(draft);
     if (returned === undefined || returned === draft) return;
     if (
-      editsAfter(cascade.journal.latest, position).some(
+      editsAfter(cascade.latest, position).some(
         ({ node, derivedBy }) => node.role.watcher === watcher && !derivedBy,
       )
     )

@@ -26,8 +26,8 @@ export interface Step {
   isUndone: boolean;
 }
 
-export function writtenAfter({ journal }: Cascade, position: number): Edit[] {
-  return editsAfter(journal.latest, position).filter(({ derivedBy }) => derivedBy === undefined);
+export function writtenAfter({ latest }: Cascade, position: number): Edit[] {
+  return editsAfter(latest, position).filter(({ derivedBy }) => derivedBy === undefined);
 }
 
 export function brokenBefore({ particulars: { touched } }: Cascade): Requirement[] {
@@ -50,7 +50,7 @@ export class States {
       changed.add(signal.route?.node ?? (signal.edit as Edit).node);
     }
     // An assignment under a conclusion shows nothing, but is a step to whoever made it.
-    const isMinor = !isHeard && !editsAfter(cascade.journal.latest, 0).some(isConcluded);
+    const isMinor = !isHeard && !editsAfter(cascade.latest, 0).some(isConcluded);
     if (edits.length === 0 || (isMinor && restored === undefined && comeToNothing(edits))) return undefined;
     const number = ++this.count;
     const nodes = [...new Set([...changed, ...(restored?.keys() ?? [])])];

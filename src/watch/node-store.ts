@@ -30,7 +30,7 @@ export abstract class NodeStore {
 
   /** Answers whether there was anything to catch up on. */
   abstract catchUp(node: Node, meetsInstance?: boolean): boolean;
-  protected abstract isBehind(node: Node): boolean;
+  protected abstract isBehind(role: Role): boolean;
   protected abstract welcome(node: Node): void;
   /** Has the conclusions about a watched object drawn, if they are not yet. */
   protected abstract meet(node: Node): void;
@@ -76,7 +76,10 @@ export abstract class NodeStore {
   read(holder: Node, key: unknown, value: unknown): unknown {
     if (!isObject(value)) return value;
     let node = this.nodes.get(value);
-    if (this.isBehind(holder) && this.catchUp(holder, !holder.role.isData || kindOf(value) === undefined))
+    if (
+      this.isBehind(holder.role) &&
+      this.catchUp(holder, !holder.role.isData || kindOf(value) === undefined)
+    )
       node = this.nodes.get(value);
     if (node === undefined) {
       const stored = this.toStored(value);

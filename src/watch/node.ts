@@ -93,6 +93,8 @@ export interface Registry {
   /** Takes over the calls of an instance's functions. `owner` is the prototype that declares one, if any does. */
   call?(node: Node, fn: AnyFunction, owner: object | undefined, args: unknown[]): unknown;
   announce(edit: Edit): void;
+  /** The same for a primitive that has replaced another. */
+  announcePlain(edit: Edit): void;
   /** Takes note of an edit that is not to be announced or undone. */
   track(edit: Edit): void;
   /** Says that the private state of an instance may have changed. */

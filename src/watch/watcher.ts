@@ -10,7 +10,7 @@ import { NodeStore } from './node-store';
 import { Follower } from './paths/follower';
 import type { Trails } from './paths/trails';
 import { type Route, routesTo, soleRouteTo } from './routes';
-import { pathOf, type Signal, signalOf } from './signal';
+import { pathOf, Signal, signalOf } from './signal';
 
 /** Wants to hear of each object that becomes watched. */
 export interface Welcomer {
@@ -74,29 +74,42 @@ export class Watcher extends NodeStore implements Registry {
   announce(edit: Edit): void {
     const { sink } = this;
     const { node } = edit;
-    if (
-      this.isMuted ||
-      this.deriver !== undefined ||
-      sink.reads.isAlert ||
-      sink.unfinished !== undefined ||
-      this.isBehind(node)
-    )
-      this.lookAhead(edit);
+    if (this.isWary(node.role)) this.lookAhead(edit);
     const isFirst = sink.record(edit);
     this.attempt?.note(edit);
     try {
       edit.track();
-      if (!edit.quiet) {
-        if (node.places === undefined && node.role.traits === undefined && node.role.isRoot)
-          sink.signals$.next(signalOf(edit, node));
-        else this.emitToOwners(edit);
-      }
+      if (!edit.quiet) this.emitToOwners(edit);
       if (node.sources !== undefined || node.role.passesOn || this.onEdit !== undefined || mayLead(edit))
         this.spread(edit);
     } catch (error) {
       if (isFirst) sink.abort(error);
       throw error;
     }
+    if (isFirst) sink.settle();
+  }
+
+  /** Most writes are of this kind, on an object that nothing holds or reads. Their code sees one class of edit. */
+  announcePlain(edit: Edit): void {
+    const { sink } = this;
+    const { node, key, previous, value } = edit;
+    const { role } = node;
+    const isTied = node.places?.isHeld || node.sources !== undefined || role.traits !== undefined;
+    if (
+      isTied ||
+      !role.isRoot ||
+      this.isWary(role) ||
+      this.attempt !== undefined ||
+      this.onEdit !== undefined
+    ) {
+      this.announce(edit);
+      return;
+    }
+    const isFirst = sink.record(edit);
+    node.noteWrite?.(key as PropertyKey, value, false);
+    const signal = new Signal(node.proxy, node.state, role.prototype, [key], previous, value, role.values);
+    signal.edit = edit;
+    sink.signals$.next(signal);
     if (isFirst) sink.settle();
   }
 
@@ -164,15 +177,26 @@ export class Watcher extends NodeStore implements Registry {
     this.sink.host?.reach(node, false);
   }
 
-  protected isBehind({ role }: Node): boolean {
+  protected isBehind(role: Role): boolean {
     return role.version !== this.trails.version || this.follower.hasPostponed;
+  }
+
+  private isWary(role: Role): boolean {
+    const { reads, unfinished } = this.sink;
+    return (
+      this.isMuted ||
+      this.deriver !== undefined ||
+      reads.isAlert ||
+      unfinished !== undefined ||
+      this.isBehind(role)
+    );
   }
 
   /** What has to be done before an edit is recorded, which is seldom anything. */
   private lookAhead(edit: Edit): void {
     const { reads, unfinished } = this.sink;
     unfinished?.();
-    if (this.isBehind(edit.node)) this.catchUpBefore(edit);
+    if (this.isBehind(edit.node.role)) this.catchUpBefore(edit);
     edit.derivedBy ??= this.deriver;
     edit.quiet ||= this.isMuted && this.deriver === undefined;
     if (reads.run !== undefined) noteWriteByReader(reads.run, edit);
@@ -214,9 +238,7 @@ export class Watcher extends NodeStore implements Registry {
 
   private routesAbove(route: Route, edit: Edit): readonly Route[] {
     if (route.node.role.isData || !route.node.places?.isHeld) return NOTHING;
-    return this.follower
-      .routesAbove(route, edit instanceof Observation ? edit.beyond : NOTHING)
-      .filter(isHeard);
+    return this.follower.routesAbove(route, edit).filter(isHeard);
   }
 
   private emit(edit: Edit, owner: Node, route?: Route): void {

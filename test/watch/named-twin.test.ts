@@ -73,6 +73,49 @@ const read = (part, name) => name.split('.').reduce((it, key) => it?.[key], part
 const readAll = (parts, names) =>
   new Map(parts.flatMap((part) => names.map((name) => [`${part.id} ${name}`, read(part, name)])));
 
+test.each([
+  ['an attribute', (owner) => (owner.next = null), (owner, part) => (owner.next = part)],
+  ['a list', (owner) => owner.items.shift(), (owner, part) => owner.items.push(part)],
+  ['a list that is replaced', (owner) => owner.items.shift(), (owner, part) => (owner.items = [part])],
+])('a write to an instance is heard though it is away from %s meanwhile', (_, takeOut, putBack) => {
+  const engine = createEngine();
+  const heard = [];
+  for (const name of ['next.n', 'items.0.n']) engine.when(name).do(({ value }) => heard.push([name, value]));
+  const part = engine.watch(new Part(1));
+  const owner = engine.watch(Object.assign(new Part(0), { next: part, items: [part] }));
+  engine.transaction(() => [takeOut(owner), part.bump(), putBack(owner, part)]);
+  expect(heard.sort()).toEqual([
+    ['items.0.n', 1],
+    ['next.n', 1],
+  ]);
+});
+
+test('a getter that two objects agree on has not changed when one takes the place of the other', () => {
+  const engine = createEngine();
+  const heard = [];
+  for (const name of ['items.1.sum', 'next.top.sum']) engine.when(name).do(() => heard.push(name));
+  engine.when('top.next.n').do(() => {});
+  const [a, b, c, d] = [0, 1, 2, 3].map((id) => engine.watch(new Part(id)));
+  b.items = [a, b];
+  [a.items, c.next, d.items] = [[a], a, [c]];
+  const heavy = Object.assign(new Part(4), { n: 1 });
+  heard.length = 0;
+  b.items.unshift(heavy);
+  c.next = d;
+  expect(heard).toEqual([]);
+});
+
+test('a write that closes a ring is not told again along the ring', () => {
+  const engine = createEngine();
+  const heard = [];
+  engine.when('next.next.n').do(({ object }) => heard.push(object.id));
+  const [a, b] = [0, 1].map((id) => engine.watch(new Part(id)));
+  [a.next, b.next, b.n] = [b, a, 1];
+  heard.length = 0;
+  a.next = a;
+  expect(heard).toEqual([1]);
+});
+
 test('rules hear every change of a named path, and each edge once', () => {
   fc.assert(
     fc.property(

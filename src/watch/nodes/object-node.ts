@@ -161,33 +161,31 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     const { raw } = this;
     const own = Reflect.getOwnPropertyDescriptor(raw, key);
     if (!own?.writable) return this.assignOther(key, given);
-    const edit = this.replacement(key, own.value, given);
-    if (edit === undefined) return true;
-    (raw as Fields)[key] = edit.value;
-    this.role.watcher.announce(edit);
+    const previous: unknown = own.value;
+    if (isObject(previous) || isObject(given) || Object.is(previous, given))
+      return this.replace(key, previous, given, putValue);
+    (raw as Fields)[key] = given;
+    this.role.watcher.announcePlain(new PropertyEdit(this, this.keyOf(key), previous, given));
     return true;
   }
 
-  private replacement(key: string | symbol, found: unknown, given: unknown): PropertyEdit | undefined {
+  private replace(key: string | symbol, found: unknown, given: unknown, put: typeof putValue): boolean {
     const { watcher } = this.role;
     const value = this.prepare(given);
     const previous = isObject(found) ? (watcher.find(found)?.raw ?? found) : found;
-    if (Object.is(previous, value) && !watcher.sink.announcesUnchanged()) return undefined;
+    if (Object.is(previous, value) && !watcher.sink.announcesUnchanged()) return true;
     const edit = new PropertyEdit(this, this.keyOf(key), previous, value);
     if (isObject(value) && watcher.sink.values.areSame(previous, value))
       edit.quiet = !watcher.sink.announcesUnchanged();
-    return edit;
+    put(this.raw, key, value);
+    watcher.announce(edit);
+    return true;
   }
 
   /** An assignment that meets a diverted property, a setter, a read-only property or none at all. */
   protected assignOther(key: string | symbol, value: unknown): boolean {
     const own = ownProperty(this.raw, key);
-    if (own?.writable) {
-      const edit = this.replacement(key, own.value, value);
-      edit?.applyTo(this.raw);
-      if (edit !== undefined) this.role.watcher.announce(edit);
-      return true;
-    }
+    if (own?.writable) return this.replace(key, own.value, value, putDiverted);
     // An assignment to __proto__ makes data of that name, and leaves the prototype alone.
     const found = own ?? (key === '__proto__' ? undefined : inherited(this.raw, key)?.[0]);
     if (found?.set !== undefined) {
@@ -217,6 +215,14 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     this.role.watcher.announce(edit);
     return true;
   }
+}
+
+function putValue(raw: object, key: PropertyKey, value: unknown): void {
+  (raw as Fields)[key] = value;
+}
+
+function putDiverted(raw: object, key: PropertyKey, value: unknown): void {
+  defineOwn(raw, key, { value });
 }
 
 /** A function of a plain object may change what only its getters show. */

@@ -113,13 +113,14 @@ export class Follower {
   }
 
   /** A change of an instance as a change of each object that names it, through however many instances. */
-  routesAbove(route: Route, beyond: readonly unknown[]): Route[] {
-    const path = [...pathOf(route), ...beyond];
+  routesAbove(route: Route, edit: Edit): Route[] {
+    const path = [...pathOf(route), ...(edit instanceof Observation ? edit.beyond : [])];
     const start = this.stepsTo(route.node).filter((trail) => trail.concerns(path));
     const routes: Route[] = [];
     const pending: [Route, readonly Trail[]][] = start.length === 0 ? [] : [[route, start]];
     for (const [below, steps] of pending) {
       for (const [holder, key] of placesOf(below.node)) {
+        if (holder === edit.node && fills(edit, key)) continue;
         const reached = this.trailsAt(holder).filter((trail) =>
           steps.some((step) => step.parent === trail && step.isReachedBy(key)),
         );
@@ -184,6 +185,12 @@ export class Follower {
     if (known === undefined) new NamedGetter(node, key, named);
     else known.catchUp();
   }
+}
+
+/** In a ring, a route may pass through the place that an edit has just filled. It did not lead that way before. */
+function fills({ key, splice }: Edit, place: unknown): boolean {
+  if (splice === undefined || typeof place !== 'number') return key === place;
+  return place >= splice.index && place < splice.index + splice.added.length;
 }
 
 function isHeldAt(raw: object, key: unknown): boolean {
