@@ -9,6 +9,6 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     typecheck: { enabled: true, include: ['test/**/*.test-d.ts'] },
     execArgv: ['--expose-gc'],
-    testTimeout: 60_000,
+    testTimeout: process.env.RUNS === undefined ? 60_000 : 0,
   },
 });

@@ -81,8 +81,10 @@ export function unlink(child: Node, holder: Node, key: unknown): void {
   const { places } = child;
   const ref = holder.places?.ref;
   if (ref === undefined || places === undefined) return;
-  if (Array.isArray(holder.raw) && !holder.places?.hasRepeats) unlinkAll(child, holder);
-  else if (places.holder === ref && places.key === key) places.holder = places.key = undefined;
+  if (Array.isArray(holder.raw) && !holder.places?.hasRepeats) {
+    // The one link may be to another index that holds the child too.
+    if (!holds(holder, keysIn(child, ref)[0], child)) unlinkAll(child, holder);
+  } else if (places.holder === ref && places.key === key) places.holder = places.key = undefined;
   else {
     const keys = places.others?.get(ref);
     if (keys?.delete(key) && keys.size === 0) places.others?.delete(ref);

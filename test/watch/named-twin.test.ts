@@ -116,6 +116,19 @@ test('a write that closes a ring is not told again along the ring', () => {
   expect(heard).toEqual([1]);
 });
 
+test('an instance that a list holds twice is still heard when it leaves one place', () => {
+  const engine = createEngine();
+  const heard = [];
+  engine.when('items.1.n').do(({ value }) => heard.push(value));
+  const [owner, part] = [0, 1].map((id) => engine.watch(new Part(id)));
+  owner.items.push(part);
+  owner.items.push(part);
+  owner.items[0] = new Part(2);
+  heard.length = 0;
+  part.n = 5;
+  expect(heard).toEqual([5]);
+});
+
 test('rules hear every change of a named path, and each edge once', () => {
   fc.assert(
     fc.property(
