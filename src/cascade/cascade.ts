@@ -1,7 +1,7 @@
 import type { Attribute } from '../filters/change';
 import type { Reads } from '../reads/reads';
+import type { Candidates } from '../rules/index/plan';
 import { Pass, type Host as PassHost } from '../rules/pass';
-import type { Candidates } from '../rules/plan';
 import type { RuleNode, RuleSet } from '../rules/rule';
 import { isDate, isObject } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';

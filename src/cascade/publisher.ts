@@ -2,8 +2,8 @@ import { type Observable, Subject, type Subscriber, type TeardownLogic } from 'r
 import type { AnyChange } from '../filters/change';
 import type { FilterData } from '../filters/data';
 import { compileChain } from '../filters/match-filter';
+import { type Indexed, RuleIndex } from '../rules/index/rule-index';
 import { isInterested, noteInterest } from '../rules/interest';
-import { type Indexed, RuleIndex } from '../rules/rule-index';
 import type { ValueClasses } from '../values/value-classes';
 import type { Trails } from '../watch/paths/trails';
 import type { Signal } from '../watch/signal';

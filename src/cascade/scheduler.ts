@@ -1,7 +1,7 @@
 import { Observable, type Subscriber } from 'rxjs';
 import { Reads } from '../reads/reads';
+import { RuleIndex } from '../rules/index/rule-index';
 import type { RuleNode, RuleSet } from '../rules/rule';
-import { RuleIndex } from '../rules/rule-index';
 import type { ValueClasses } from '../values/value-classes';
 import type { Edit, Node } from '../watch/node';
 import { Trails } from '../watch/paths/trails';

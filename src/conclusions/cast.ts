@@ -2,10 +2,10 @@ import type { Attribute, Occurrence } from '../filters/change';
 import type { Field, FilterData } from '../filters/data';
 import { compileChain, type Match } from '../filters/match-filter';
 import { type Source, Sources } from '../reads/source';
-import { byTurn } from '../rules/branch';
-import { goesByKind } from '../rules/index-keys';
+import { goesByKind } from '../rules/index/keys';
+import { type Indexed, RuleIndex } from '../rules/index/rule-index';
 import type { Claim, RuleNode } from '../rules/rule';
-import { type Indexed, RuleIndex } from '../rules/rule-index';
+import { byTurn } from '../rules/turns';
 import { formulaFor } from './claims';
 
 /** A conclusion or a requirement, ready to be tested. Its filters are those of its groups too. */

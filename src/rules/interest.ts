@@ -2,7 +2,7 @@ import type { Occurrence } from '../filters/change';
 import type { FilterData } from '../filters/data';
 import { namesIn, type Path, pathsIn } from '../filters/names';
 import type { Trails } from '../watch/paths/trails';
-import { prototypesNeededBy } from './index-keys';
+import { prototypesNeededBy } from './index/keys';
 
 /** Has the paths and getters that some filters name followed, or no longer. */
 export function noteInterest(trails: Trails, chain: readonly FilterData[], change: 'add' | 'remove'): void {

@@ -4,10 +4,10 @@ import { parseAlternatives } from '../filters/parse';
 import { aFunction, check } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { isThenable } from '../values/kinds';
-import { byTurn } from './branch';
+import type { Candidates } from './index/plan';
 import { isInterested } from './interest';
-import type { Candidates } from './plan';
 import { newestRuleId, type RuleNode, type RuleSet } from './rule';
+import { byTurn } from './turns';
 
 /** What a pass needs from the cascade that it runs in. */
 export interface Host {

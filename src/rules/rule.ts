@@ -4,8 +4,8 @@ import { describeChain, describeFields, describeValue } from '../filters/describ
 import { compileChain, type Match } from '../filters/match-filter';
 import { showKey } from '../values/show';
 import type { ValueClasses } from '../values/value-classes';
-import { goesByKind } from './index-keys';
-import { RuleIndex } from './rule-index';
+import { goesByKind } from './index/keys';
+import { RuleIndex } from './index/rule-index';
 
 export interface RuleOptions {
   /** Shown in errors, explanations and traces. The default describes the filters. */

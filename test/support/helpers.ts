@@ -74,3 +74,12 @@ export function heardBy(scope) {
 
 /** How many programs a property test tries. `RUNS=100000` makes a long run. */
 export const runs = (usual: number) => Number(process.env.RUNS ?? usual);
+
+/** A source of whole numbers below a bound, for inputs that are too large to shrink. */
+export function seeded(seed) {
+  let state = seed;
+  return (bound) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor((state / 2 ** 32) * bound);
+  };
+}

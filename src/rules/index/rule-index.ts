@@ -1,13 +1,12 @@
-import type { Occurrence } from '../filters/change';
-import type { FilterData } from '../filters/data';
-import type { ValueClasses } from '../values/value-classes';
-import { Branch, byTurn } from './branch';
-import { type Key, keysFor } from './index-keys';
+import type { Occurrence } from '../../filters/change';
+import type { ValueClasses } from '../../values/value-classes';
+import { byTurn } from '../turns';
+import { Branch } from './branch';
+import { type KindKey, kindKeysOf, valueKeysOf } from './keys';
 import { type Candidates, Plan, type Planned, settleByKind } from './plan';
 import { Selection } from './selection';
 
 export interface Indexed extends Planned {
-  readonly filters: readonly FilterData[];
   /** One that has a claim is listed, and never selected. */
   readonly claim?: unknown;
 }
@@ -34,7 +33,8 @@ export class RuleIndex<T extends Indexed> {
 
   add(rule: T): void {
     this.members.add(rule);
-    for (const keys of this.keysOf(rule)) this.root.add(rule, keys);
+    const needsValues = rule.claim === undefined && valueKeysOf(rule.filters, this.values) !== undefined;
+    for (const keys of this.keysOf(rule)) this.root.add(rule, keys, needsValues ? this.values : undefined);
     this.noteChange();
   }
 
@@ -53,17 +53,17 @@ export class RuleIndex<T extends Indexed> {
       plan.prototype !== occurrence.prototype
     )
       plan = this.planFor(occurrence);
-    return plan.branches.length === 0 ? plan : this.narrow(plan, occurrence);
+    return plan.shelves.length === 0 ? plan : this.narrow(plan, occurrence);
   }
 
   /** Whether any rule could match a change of that class and attribute. */
   mayMatch(occurrence: Occurrence): boolean {
-    const { rules, branches } = this.planFor(occurrence);
-    return rules.length + branches.length > 0;
+    const { rules, shelves } = this.planFor(occurrence);
+    return rules.length + shelves.length > 0;
   }
 
-  private keysOf({ filters, claim }: T): Key[][] {
-    return claim === undefined ? keysFor(filters, this.values) : [];
+  private keysOf({ filters, claim }: T): KindKey[][] {
+    return claim === undefined ? kindKeysOf(filters) : [];
   }
 
   private narrow(plan: Plan<T>, occurrence: Occurrence): Candidates<T> {

@@ -1,0 +1,51 @@
+import type { ValueKey } from './keys';
+
+/** Sorts the answers to one probe into buckets. Bucket 0 has those that no key asks for. */
+export class Scale {
+  readonly size: number;
+  /** Whether it had to put answers together that some key tells apart. */
+  readonly isCoarse: boolean;
+  private readonly named = new Map<unknown, number>();
+  /** Where there are ranges, numbers go by these. Each cut has a bucket, and so has each stretch between two. */
+  private readonly cuts: readonly number[] | undefined;
+
+  constructor(keys: readonly ValueKey[], maxCuts: number, maxNamed: number) {
+    const bounds = keys.flatMap(({ ranges }) => ranges.flat());
+    const isCut = (answer: unknown): answer is number => bounds.length > 0 && typeof answer === 'number';
+    const answers = [...new Set(keys.flatMap((key) => key.answers))];
+    const cuts = [...new Set([...bounds, ...answers.filter(isCut)])].sort((a, b) => a - b);
+    const step = Math.ceil(cuts.length / maxCuts);
+    this.cuts = cuts.length > 0 ? cuts.filter((_, i) => (i + 1) % step === 0) : undefined;
+    const first = this.cuts === undefined ? 1 : 2 * this.cuts.length + 2;
+    for (const answer of answers)
+      if (!isCut(answer)) this.named.set(answer, first + (this.named.size % maxNamed));
+    this.size = first + Math.min(this.named.size, maxNamed);
+    this.isCoarse = step > 1 || this.named.size > maxNamed;
+  }
+
+  /** Whether a bucket is that of a named answer, and not one of those that numbers go by. */
+  isExact(bucket: number): boolean {
+    return this.cuts === undefined || bucket >= 2 * this.cuts.length + 2;
+  }
+
+  bucketOf(answer: unknown): number {
+    const { cuts } = this;
+    if (cuts === undefined || typeof answer !== 'number') return this.named.get(answer) ?? 0;
+    let low = 0;
+    for (let high = cuts.length; low < high; ) {
+      const middle = (low + high) >> 1;
+      if ((cuts[middle] as number) < answer) low = middle + 1;
+      else high = middle;
+    }
+    return low < cuts.length && cuts[low] === answer ? 2 * low + 2 : 2 * low + 1;
+  }
+
+  /** The buckets that hold what a key asks for. One may come twice. */
+  forEachBucket({ answers, ranges }: ValueKey, visit: (bucket: number) => void): void {
+    for (const answer of answers) visit(this.bucketOf(answer));
+    for (const [low, high] of ranges) {
+      for (let bucket = this.bucketOf(low), last = this.bucketOf(high); bucket <= last; bucket++)
+        visit(bucket);
+    }
+  }
+}
