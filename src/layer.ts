@@ -6,15 +6,22 @@ export { GuardedObservable } from './cascade/guarded';
 export { type Effect, undoEffects } from './cascade/journal';
 export { type Core, coreOf, coreWatching, type Hold } from './engine/core';
 export type { Engine } from './engine/engine-types';
+export type { Context, Scope } from './engine/scope-types';
+export { printTree, withHidden } from './explain/printing';
+export { brand, type Field, type FilterData, isRef, type PatternData } from './filters/data';
+export { parseFields, parseFilter, parsePattern } from './filters/parse';
 export type { Known } from './filters/path-types';
-export { isAny } from './filters/patterns';
+export { between, exactly, gt, gte, isAny, lt, lte, ref } from './filters/patterns';
 export type { Filter, Matcher } from './filters/types';
 export { standaloneCopy } from './immutable/copies';
+export { Finder, testOf } from './rules/finder';
+export type { Rule, RuleNode } from './rules/rule';
 export {
   aBoolean,
   aFunction,
   aLimit,
   aName,
+  aNumber,
   anArray,
   anObject,
   anything,
@@ -22,7 +29,7 @@ export {
   checkOptions,
   type Expectation,
 } from './values/checks';
-export { mapItems, shallowCopy } from './values/contents';
+export { deepCopy, mapItems, shallowCopy } from './values/contents';
 export { equal } from './values/equal';
 export { CycleError, registerError, UsageError, VoluteError } from './values/errors';
 export { unwrap } from './values/identity';
@@ -41,7 +48,8 @@ export {
   kindOf,
   listOf,
 } from './values/kinds';
+export { readerOf } from './values/paths';
 export { dataDescriptor } from './values/properties';
-export { cut, mermaidLabel, quote, show, showKey } from './values/show';
+export { cut, mermaidLabel, printable, quote, show, showKey } from './values/show';
 export { isAboutThis } from './watch/calls/privacy';
 export { setQuietly } from './watch/quietly';

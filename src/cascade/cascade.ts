@@ -257,6 +257,10 @@ export class Cascade extends Journal implements PassHost, Batch {
     return this.asItWas(signal, value);
   }
 
+  objectAsItWas(signal: Signal): unknown {
+    return this.spanOf(signal).objectAsItWas(signal);
+  }
+
   itemAfter(signal: Signal, index: number): unknown {
     return this.spanOf(signal).itemAfter(signal, index);
   }

@@ -59,6 +59,10 @@ export class Span implements Batch {
     return this.viewAt((edit as Edit).position - 1, edit as Edit, value);
   }
 
+  objectAsItWas({ edit, state }: Signal): unknown {
+    return this.timeline.past().view(state, this.start, (edit as Edit).node.role.watcher);
+  }
+
   itemAfter({ edit }: Signal, index: number): unknown {
     const { node, position } = edit as Edit;
     return this.timeline.past().itemAt(node.raw as unknown[], position, index);
@@ -90,6 +94,7 @@ export const supposed: Batch = {
   isAlone: () => true,
   asItWas: (_, value) => value,
   justBefore: (_, value) => value,
+  objectAsItWas: ({ state }) => state,
   itemAfter: () => undefined,
 };
 

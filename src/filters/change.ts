@@ -55,6 +55,7 @@ export interface Occurrence extends AnyChange, Subject {
   asItWas(value: unknown): unknown;
   /** A value as it was before this change, and after the writes that were made ahead of it. */
   justBefore(value: unknown): unknown;
+  objectAsItWas(): unknown;
   /** What the array that `splice` changed held at an index right afterwards. */
   itemAfter(index: number): unknown;
   /** The same facts as plain data, for users' code. */

@@ -22,11 +22,19 @@ export function compileName(name: Attribute): Test<Occurrence> {
       return appends && segments[i] === 'length';
     }
     const rest = segments.slice(path.length);
-    if (rest.length === 0) return true;
+    if (rest.length === 0) return !(occurrence.isObserved && staysTheSame(occurrence, segments));
     if (splice) return spliceDiffers(occurrence, splice, rest);
     if (typeof path.at(-1) === 'number') return stepDiffers(previous, value, rest, occurrence);
     return differs(occurrence.asItWas(unwrap(previous)), unwrap(value), rest, occurrence);
   };
+}
+
+/** The write that changes a getter may also be the one that brings its object to a path, where the value was the same. */
+function staysTheSame(change: Occurrence, segments: Segments): boolean {
+  if (segments.length < 2 || segments.includes('*') || isObject(change.value)) return false;
+  return (
+    segments.length === change.path.length && !differs(change.objectAsItWas(), change.state, segments, change)
+  );
 }
 
 /** The changes of a collection are not merged, so what one takes out may have come in, or been written to, just before. */

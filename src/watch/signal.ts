@@ -15,6 +15,7 @@ export interface Batch {
   /** A value as it was when the batch began. */
   asItWas(signal: Signal, value: unknown): unknown;
   justBefore(signal: Signal, value: unknown): unknown;
+  objectAsItWas(signal: Signal): unknown;
   /** What an array held at an index right after the signal's edit. */
   itemAfter(signal: Signal, index: number): unknown;
 }
@@ -92,6 +93,10 @@ export class Signal implements Occurrence {
 
   justBefore(value: unknown): unknown {
     return this.batch === undefined || !isObject(value) ? value : this.batch.justBefore(this, value);
+  }
+
+  objectAsItWas(): unknown {
+    return this.batch?.objectAsItWas(this);
   }
 
   itemAfter(index: number): unknown {

@@ -129,6 +129,19 @@ test('an instance that a list holds twice is still heard when it leaves one plac
   expect(heard).toEqual([5]);
 });
 
+test('a getter that changes as its object comes to a path is no news where the value was the same', () => {
+  const engine = createEngine();
+  const heard = [];
+  engine.when('items.1.sum').do(({ value }) => heard.push(value));
+  engine.when('sum').do(() => {});
+  const [a, b, c] = [0, 1, 2].map((id) => engine.watch(new Part(id)));
+  c.n = 1;
+  b.items = [c, a, b];
+  heard.length = 0;
+  b.items.shift();
+  expect(heard).toEqual([]);
+});
+
 test('rules hear every change of a named path, and each edge once', () => {
   fc.assert(
     fc.property(

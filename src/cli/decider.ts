@@ -1,0 +1,30 @@
+import type { DecimalMark } from '../data/files/numbers';
+import type { Table } from '../data/tables/types';
+import type { Fields } from '../layer';
+
+/** How the text of a fact is to be read. With `guess`, the text itself has to show that. */
+export type Reading = 'number' | 'boolean' | 'date' | 'text' | 'guess';
+
+export interface Input {
+  /** An attribute, or a path. */
+  readonly name: string;
+  readonly reading: Reading;
+  /** Whether the facts may lack it. */
+  readonly isOptional?: boolean;
+  /** The texts that the rules name. */
+  readonly texts?: readonly string[];
+}
+
+/** Rules of any kind, as the commands use them. */
+export interface Decider {
+  readonly inputs: readonly Input[];
+  readonly outputs: readonly string[];
+  readonly tables: readonly Table<unknown>[];
+  /** The decimal mark that the rules were written with. */
+  readonly mark?: DecimalMark;
+  /** How to read a column that no input names, if the rules may read any. */
+  readonly others?: Reading;
+  /** A value for each output, and `undefined` for one that is not decided. */
+  decide(facts: Fields): readonly unknown[];
+  explain(facts: Fields): string;
+}

@@ -1,0 +1,36 @@
+import { loadRules } from '../../data';
+import { createEngine } from '../../index';
+import { type Fields, type RuleNode, UsageError } from '../../layer';
+import type { Decider } from '../decider';
+
+function concludedBy({ claim, rules }: RuleNode): string[] {
+  return claim?.kind === 'conclusion' ? ([...claim.values.keys()] as string[]) : rules.flatMap(concludedBy);
+}
+
+/** Its outputs are what the rules conclude about a plain object. */
+export function jsonDecider(bytes: Uint8Array): Decider {
+  const engine = createEngine<Fields>();
+  const outputs = [...new Set(concludedBy(loadRules(engine, bytes) as RuleNode))];
+  if (outputs.length === 0) throw new UsageError('These rules conclude nothing, so they have no outputs.');
+  const concluded = (facts: Fields): Fields => {
+    const object = { ...facts };
+    engine.apply(object);
+    const [failure] = engine.validate(object);
+    if (failure !== undefined) throw new UsageError(`It breaks a requirement: ${failure.message}`);
+    return object;
+  };
+  return {
+    inputs: [],
+    outputs,
+    tables: [],
+    others: 'guess',
+    decide(facts) {
+      const object = concluded(facts);
+      return outputs.map((name) => (object[name] === facts[name] ? undefined : object[name]));
+    },
+    explain(facts) {
+      const object = concluded(facts);
+      return outputs.map((name) => String(engine.why(object, name)).replace(/\n[│├└─ ]*/g, '; ')).join('. ');
+    },
+  };
+}

@@ -1,0 +1,49 @@
+import { booleanOf, type Notation, refuseFormulaError } from '../data/files/notation';
+import { tidy } from '../data/files/sheet';
+import { cut, quote, UsageError } from '../layer';
+import type { Input } from './decider';
+
+const YES_OR_NO = /^(?:(y|yes|1)|n|no|0)$/i;
+const NOTHING = /^(|-|n\/?a|null|none)$/i;
+
+/** Reads the text of a fact as the kind of value that the rules compare it with. */
+export function valueReader(
+  { reading, texts = [] }: Input,
+  notation: Notation,
+): (written: string) => unknown {
+  const spellings = new Map<string, string | undefined>();
+  const loosely = (text: string): string => text.toLowerCase().replace(/[‘’]/g, "'").replace(/ +/g, ' ');
+  for (const text of texts) spellings.set(loosely(text), spellings.has(loosely(text)) ? undefined : text);
+  const named = new Set(texts);
+
+  function read(text: string): unknown {
+    switch (reading) {
+      case 'number':
+        return notation.numbers.read(
+          text.replace(/^(-?)0+(?=\d)/, '$1').replace(/^\((.*)\)$|^(.*\d)-$/, '-$1$2'),
+        );
+      case 'date':
+        return notation.dates.read(text)?.date;
+      case 'boolean':
+        return (
+          booleanOf(text) ?? (YES_OR_NO.test(text) ? YES_OR_NO.exec(text)?.[1] !== undefined : undefined)
+        );
+      default: {
+        const value = reading === 'guess' ? notation.read(text) : undefined;
+        return typeof value === 'object' ? value.date : (value ?? spellings.get(loosely(text)) ?? text);
+      }
+    }
+  }
+
+  return (written) => {
+    const text = tidy(written);
+    if (named.has(text)) return text;
+    if (text === '') return undefined;
+    refuseFormulaError(text);
+    const value = read(text);
+    if (value !== undefined || NOTHING.test(text)) return value;
+    throw new UsageError(
+      `${quote(cut(text))} is not ${reading === 'boolean' ? 'true or false' : `a ${reading}`}, as the rules need.`,
+    );
+  };
+}

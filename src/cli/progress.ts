@@ -1,0 +1,26 @@
+import type { Terminal } from './streams';
+
+const EVERY_MS = 200;
+const CLEAR = '\r\u001b[K';
+
+/** A line on the terminal that says how far the work is. Results on the same terminal show that by themselves. */
+export class Progress {
+  private shownAt: number | undefined = undefined;
+
+  constructor(
+    private readonly terminal: Terminal,
+    private readonly size: number | undefined,
+  ) {}
+
+  show(rows: number, bytes: number): void {
+    const { stdout, stderr } = this.terminal;
+    if (!stderr.isTTY || stdout.isTTY || Date.now() - (this.shownAt ?? 0) < EVERY_MS) return;
+    this.shownAt = Date.now();
+    const share = this.size ? ` (${Math.floor((100 * bytes) / this.size)}%)` : '';
+    stderr.write(`${CLEAR}${rows.toLocaleString('en')} rows${share}`);
+  }
+
+  end(): void {
+    if (this.shownAt !== undefined) this.terminal.stderr.write(CLEAR);
+  }
+}

@@ -1,0 +1,73 @@
+import { DateTime } from 'luxon';
+import { isDate, isNil, isObject, kindOf, show, UsageError } from '../../layer';
+import type { Meter } from '../feel/meter';
+import { Moment } from '../feel/temporal';
+import { Callable, Decimal, isContext, isList, isNumber, textOf, type Value } from '../feel/values';
+
+// Between the values of JavaScript and those of FEEL.
+
+/** An object as a context. Its entries are made when they are read, so it may be large, have getters or hold a ring. */
+export class ObjectContext extends Map<string, Value> {
+  constructor(
+    readonly object: object,
+    private readonly convert: (value: unknown, key: string) => Value = (value) => fromJs(value),
+  ) {
+    super();
+  }
+
+  override get size(): number {
+    return Object.keys(this.object).length;
+  }
+
+  override has(key: string): boolean {
+    return hasAttribute(this.object, key);
+  }
+
+  override get(key: string): Value | undefined {
+    if (!super.has(key) && this.has(key)) super.set(key, this.convert(Reflect.get(this.object, key), key));
+    return super.get(key);
+  }
+
+  override [Symbol.iterator](): MapIterator<[string, Value]> {
+    return new Map(Object.keys(this.object).map((key) => [key, this.get(key) ?? null])).entries();
+  }
+}
+
+/** What all objects inherit does not count, so that no name leads to a prototype. */
+export function hasAttribute(object: object, key: string): boolean {
+  return key in Object.prototype ? Object.hasOwn(object, key) : key in object;
+}
+
+export function fromJs(value: unknown, depth = 0): Value {
+  if (isNil(value) || typeof value === 'function') return null;
+  if (typeof value === 'string' || typeof value === 'boolean') return value;
+  if (typeof value === 'bigint' || Number.isFinite(value) || Decimal.isDecimal(value))
+    return new Decimal(String(value));
+  const moment = isDate(value)
+    ? Moment.of('date and time', DateTime.fromMillis(value.getTime() || 0, { zone: 'utc' }), true)
+    : null;
+  if (moment !== null && !Number.isNaN(Number(value))) return moment;
+  const kind = kindOf(value);
+  if (!isObject(value) || kind === 'date' || depth > 100)
+    throw new UsageError(`${show(value)} is not a value that DMN has.`);
+  if (kind === 'array' || kind === 'set')
+    return Array.from(value as unknown[], (item) => fromJs(item, depth + 1));
+  return new ObjectContext(kind === 'map' ? Object.fromEntries(value as Map<string, unknown>) : value);
+}
+
+/** A number comes as the nearest one that JavaScript has, and a date, a time or a duration as ISO text. */
+export function toJs(value: Value, meter: Meter): unknown {
+  const inner = (item: Value): unknown => meter.nest(() => toJs(item, meter));
+  meter.spend(1);
+  if (!isObject(value)) return value;
+  if (isNumber(value)) {
+    const number = value.toNumber() + 0;
+    if (Number.isFinite(number)) return number;
+    throw new UsageError(`${value} is too large for a number of JavaScript.`);
+  }
+  if (isList(value)) return value.map(inner);
+  if (isContext(value)) return Object.fromEntries([...value].map(([key, item]) => [key, inner(item)]));
+  if (value instanceof Callable)
+    throw new UsageError('Its value is a function. Ask for a decision that calls it.');
+  return textOf(value, meter);
+}

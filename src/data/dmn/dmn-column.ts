@@ -1,0 +1,178 @@
+import { DateTime } from 'luxon';
+import { isDate, quote, show, showKey, UsageError } from '../../layer';
+import { compile, compileTests } from '../feel/compile';
+import { Meter } from '../feel/meter';
+import type { Evaluator, Expression, Frame, Names, UnaryTests } from '../feel/syntax';
+import { DAYS, Duration, MONTHS, Moment } from '../feel/temporal';
+import { isList, isNumber, Range, typeOf, type Value } from '../feel/values';
+import { DAY, dateText } from '../files/dates';
+import type { Cell, Column } from '../tables/grid';
+import { pathOf } from '../tables/paths';
+import { type Value as CellValue, type Item, negated, type Ordered, type Test } from '../tables/tests';
+import { toJs } from './convert';
+import { asTemporal } from './item-types';
+
+/** Put before the text of an input expression, it asks a frame whether the facts give that value outright. */
+export const GIVEN = '\0';
+
+/** A date is the moment at which it begins. */
+const familyOf = (value: Value): string => typeOf(value).replace('date and time', 'date');
+
+/** A value as the core's patterns can hold it, in the same order among those of its type. */
+function plain(value: Value): CellValue | undefined {
+  if (isNumber(value)) return value.toNumber() + 0;
+  if (value instanceof Moment) return value.type === 'time' ? value.instant : new Date(value.instant);
+  if (value instanceof Duration) return value.amount;
+  return value === null || typeof value !== 'object' ? value : undefined;
+}
+
+/** The value of an expression that names nothing, and does not read the clock. */
+export function constantOf(expression: Expression, names: Names): Value | undefined {
+  if (expression.kind === 'constant') return expression.value;
+  let isConstant = true;
+  const note = (name: string, isKnown: boolean): boolean => {
+    isConstant &&= !isKnown && name !== 'now' && name !== 'today';
+    return isKnown;
+  };
+  const evaluate = compile(expression, {
+    has: (name) => note(name, names.has(name)),
+    hasFunction: (name) => note(name, names.hasFunction(name)),
+    isOpen: names.isOpen,
+  });
+  return isConstant && !names.isOpen ? evaluate({ get: () => undefined, meter: new Meter() }) : undefined;
+}
+
+/** An input column of a DMN table. Cells that are constants become the core's patterns, and the others run as FEEL. */
+export class DmnColumn implements Column<Frame> {
+  readonly path: readonly string[];
+  allowed: Test | undefined = undefined;
+  /** The type of its constants, and the numbers among them. */
+  private family: string | undefined = undefined;
+  private hasTimes = false;
+  private readonly numbers = new Set<unknown>();
+  private limit: { readonly text: string; holds(frame: Frame): boolean } | undefined = undefined;
+
+  constructor(
+    readonly name: string,
+    private readonly evaluate: Evaluator,
+    /** The type that it declares. */
+    private readonly type: string | undefined,
+    private readonly names: Names,
+    /** What its cells call its value, beside `?`. */
+    private readonly alias = '?',
+  ) {
+    this.path = /^[\p{L}\p{N}_ .]+$/u.test(name) ? pathOf(name) : [name];
+  }
+
+  /** The type that its value is to have, as far as its cells and its declaration tell. */
+  get expected(): string | undefined {
+    return this.family === 'date' && this.hasTimes ? 'date and time' : (this.family ?? this.type);
+  }
+
+  get step(): number | undefined {
+    return this.expected === 'date' ? DAY : this.family === 'number' ? undefined : 1;
+  }
+
+  read(frame: Frame): Value {
+    const given = frame.get(GIVEN + this.name);
+    return asTemporal(given === undefined ? this.evaluate(frame) : given, this.expected);
+  }
+
+  adapt(read: unknown): unknown {
+    const value = read as Value;
+    if (value === null || this.family === undefined) return value;
+    if (familyOf(value) !== this.family)
+      throw new UsageError(
+        `${showKey(this.name)} is ${show(toJs(value, new Meter()))}, but the table compares it with a ${this.expected}.`,
+      );
+    const number = plain(value);
+    // A decimal may round to a constant that it is not equal to. The next number on its side keeps the order.
+    const side = isNumber(value) && this.numbers.has(number) ? value.cmp(number as number) : 0;
+    return side === 0
+      ? number
+      : (number as number) + side * (Math.abs(number as number) * Number.EPSILON || Number.MIN_VALUE);
+  }
+
+  /** Refuses a value that the column does not allow. */
+  verify(frame: Frame): void {
+    if (this.limit === undefined || this.read(frame) === null || this.limit.holds(frame)) return;
+    throw new UsageError(
+      `${showKey(this.name)} is ${show(toJs(this.read(frame), frame.meter))}, but has to be one of ${this.limit.text}.`,
+    );
+  }
+
+  readonly toFact = (value: CellValue): unknown => {
+    const { family } = this;
+    if (typeof value !== 'number' || family === 'number') return value;
+    return String(
+      family === DAYS || family === MONTHS
+        ? Duration.of(family, value)
+        : Moment.of('time', DateTime.fromMillis(value, { zone: 'utc' }), false),
+    );
+  };
+
+  readonly toCell = (value: CellValue): string => {
+    const fact = isDate(value) ? dateText(value) : this.toFact(value);
+    return `${fact === value ? '' : '@'}${JSON.stringify(fact)}`;
+  };
+
+  allow(text: string, tests: UnaryTests): void {
+    this.allowed = this.testOf(tests);
+    this.limit = { text, holds: this.conditionOf(tests) };
+  }
+
+  cellOf(column: number, text: string, tests: UnaryTests): Cell<Frame> {
+    const test = this.testOf(tests);
+    return test === undefined ? { column, text, holds: this.conditionOf(tests) } : { column, text, test };
+  }
+
+  private conditionOf({ isNegated, tests }: UnaryTests): (frame: Frame) => boolean {
+    const test = compileTests(tests, this.names, this.alias);
+    return (frame) => test(this.read(frame), frame) === !isNegated;
+  }
+
+  private testOf({ isNegated, tests }: UnaryTests): Test | undefined {
+    const isUnequal = tests.some((test) => test.kind === 'equality' && test.isNegated);
+    const names = {
+      ...this.names,
+      has: (name: string) => name === '?' || name === this.alias || this.names.has(name),
+    };
+    const constants = tests.map((test) => constantOf(test.kind === 'equality' ? test.operand : test, names));
+    const isSimple = (constant: Value | undefined, i: number): boolean =>
+      constant !== undefined && !(tests[i]?.kind === 'equality' && isList(constant));
+    if ((isUnequal && tests.length > 1) || !constants.every(isSimple)) return undefined;
+    const items = (constants as Value[])
+      .flatMap((constant) => (isList(constant) ? constant : [constant]))
+      .map((it) => this.itemOf(it));
+    if (items.length === 0 || !items.every((item) => item !== undefined)) return undefined;
+    return isNegated === isUnequal ? { isNegated: false, items } : negated(items);
+  }
+
+  private itemOf(constant: Value): Item | undefined {
+    if (!(constant instanceof Range)) {
+      const value = this.constant(constant);
+      return value === undefined ? undefined : { value };
+    }
+    const [low, high] = [constant.low, constant.high].map(
+      (end) => end && { value: this.constant(end.value) as Ordered, isOpen: end.isOpen },
+    );
+    const isOrdered = [low, high].every(
+      (end) => end === undefined || ['number', 'string'].includes(typeof end.value) || isDate(end.value),
+    );
+    return isOrdered ? { low, high } : undefined;
+  }
+
+  private constant(value: Value): CellValue | undefined {
+    const held = plain(value);
+    if (held === undefined || held === null) return held;
+    if (isNumber(value) && !value.eq(held as number)) return undefined;
+    this.family ??= familyOf(value);
+    if (familyOf(value) !== this.family)
+      throw new UsageError(
+        `It tests for a ${typeOf(value)}, and other cells of ${quote(this.name)} for a ${this.family}.`,
+      );
+    this.hasTimes ||= typeOf(value) === 'date and time';
+    this.numbers.add(held);
+    return held;
+  }
+}

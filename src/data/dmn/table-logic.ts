@@ -1,0 +1,64 @@
+import { brand, type Fields, isObject } from '../../layer';
+import { Meter } from '../feel/meter';
+import type { Frame } from '../feel/syntax';
+import type { Value } from '../feel/values';
+import type { Group, Logic } from '../tables/table';
+import type { Table } from '../tables/types';
+import { fromJs, hasAttribute, toJs } from './convert';
+import { GIVEN } from './dmn-column';
+import type { DmnRow, DmnTable } from './dmn-table';
+import type { Graph, Part } from './graph';
+import { Run } from './run';
+
+/** A table of a model, as one that can be asked, explained, checked and attached by itself. */
+export function logicOf(table: DmnTable, part: Part, graph: Graph): Logic<Frame, DmnRow, unknown> {
+  const { grid, policy, aggregation } = table;
+  const outputs = table.outputs.map(({ name }) => name);
+  const winnersOf = (facts: object): readonly DmnRow[] => table.winners(contextOf(facts));
+
+  /** Facts may give what the table would work out: a required decision, a parameter, or a whole input expression. */
+  function contextOf(facts: object): Frame {
+    const frame = new Run(graph.types, facts).frameOf(part);
+    const get = (name: string): Value | undefined => {
+      const key = name.startsWith(GIVEN) ? name.slice(GIVEN.length) : name;
+      const isInput = part.bindings.get(key)?.part.kind === 'inputData';
+      return !isInput && hasAttribute(facts, key) ? fromJs(Reflect.get(facts, key)) : frame.get(name);
+    };
+    return { get, meter: frame.meter };
+  }
+
+  function conclude(group: Group, { decide }: Table<unknown>): void {
+    const pick = (result: unknown, name: string): unknown =>
+      Array.isArray(result)
+        ? result.map((item) => pick(item, name))
+        : isObject(result)
+          ? (result as Fields)[name]
+          : result;
+    const formulaFor = (name: string) => (object: object) =>
+      outputs.length > 1 ? pick(decide(object), name) : decide(object);
+    const alwaysHolds = !table.isSingle || table.outputs.some(({ fallback }) => fallback);
+    const scope = alwaysHolds
+      ? group
+      : group.when(brand('filter', { kind: 'where', test: ({ object }) => winnersOf(object).length > 0 }));
+    scope.conclude(Object.fromEntries(outputs.map((name) => [name, formulaFor(name)])), {
+      name: `the table of ${part.name}`,
+    });
+  }
+
+  return {
+    name: part.name,
+    outputs,
+    hitPolicy: aggregation === undefined ? policy : `${policy} ${aggregation}`,
+    grid,
+    contextOf,
+    winners: (frame) => table.winners(frame),
+    resultOf: (winners, frame) => toJs(table.resultOf(winners, frame), frame.meter),
+    shown: (value) => toJs(value as Value, new Meter()),
+    ranking() {
+      if (policy === 'priority' && grid.rows.every(({ isFixed }) => isFixed))
+        return table.ranked(grid.rows, contextOf({}));
+      return policy === 'first' ? grid.rows : undefined;
+    },
+    conclude,
+  };
+}

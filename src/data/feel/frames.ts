@@ -1,0 +1,20 @@
+import type { Meter } from './meter';
+import type { Frame, Names } from './syntax';
+import type { Value } from './values';
+
+export function frameWith(
+  outer: Frame,
+  values: ReadonlyMap<string, Value>,
+  meter: Meter = outer.meter,
+): Frame {
+  return { get: (name) => (values.has(name) ? values.get(name) : outer.get(name)), meter };
+}
+
+export function namesWith(outer: Names, names: Iterable<string>): Names {
+  const own = names instanceof Set ? names : new Set(names);
+  return {
+    ...outer,
+    has: (name) => own.has(name) || outer.has(name),
+    hasFunction: (name) => own.has(name) || outer.hasFunction(name),
+  };
+}

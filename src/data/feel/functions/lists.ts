@@ -1,0 +1,135 @@
+import type { Meter } from '../meter';
+import {
+  allOf,
+  anyOf,
+  Callable,
+  type Context,
+  compare,
+  Decimal,
+  equals,
+  isContext,
+  isList,
+  not,
+  type Value,
+} from '../values';
+import { type Form, type Functions, form } from './define';
+import { partOf } from './strings';
+
+export function extreme(values: readonly Value[], sign: 1 | -1): Value {
+  const [first = null] = values;
+  if (values.some((value) => Number.isNaN(compare(value, first)))) return null;
+  return values.reduce((best, value) => (sign * compare(value, best) > 0 ? value : best), first);
+}
+
+function distinct(values: readonly Value[], meter: Meter): Value[] {
+  const kept: Value[] = [];
+  for (const value of values) if (!kept.some((other) => equals(value, other, meter))) kept.push(value);
+  return kept;
+}
+
+function flattened(list: readonly Value[], meter: Meter): Value[] {
+  meter.spend(list.length);
+  return list.flatMap((item) => (isList(item) ? meter.nest(() => flattened(item, meter)) : [item]));
+}
+
+/** The index for a position that counts from 1, or back from -1. */
+function indexIn({ length }: readonly Value[], position: number): number | undefined {
+  return position === 0 || Math.abs(position) > length
+    ? undefined
+    : position > 0
+      ? position - 1
+      : length + position;
+}
+
+function spliced(list: readonly Value[], position: number, count: number, ...items: Value[]): Value {
+  const index = indexIn(list, position);
+  return index === undefined ? null : list.toSpliced(index, count, ...items);
+}
+
+/** A list among the arguments of these is one argument, and not the list of them all. */
+function ofEach(names: string[], body: (args: readonly Value[], meter: Meter) => Value): Form {
+  return {
+    names,
+    attempt: (args, meter) =>
+      body(
+        args.map((it) => it ?? null),
+        meter,
+      ),
+  };
+}
+
+function joined(lists: readonly Value[], meter: Meter): Value[] | null {
+  for (const list of lists) meter.spend(isList(list) ? list.length : 1);
+  return lists.includes(null) ? null : lists.flatMap((list) => (isList(list) ? list : [list]));
+}
+
+function contextOf(entries: readonly Value[]): Context | null {
+  const pairs = entries.map((entry) =>
+    isContext(entry) && entry.has('value') ? [entry.get('key'), entry.get('value')] : [],
+  );
+  const context = new Map(pairs as [string, Value][]);
+  return context.size === pairs.length && pairs.every(([key]) => typeof key === 'string') ? context : null;
+}
+
+export const LIST_FUNCTIONS: Functions = {
+  not: form(['negand: any'], not),
+  'list contains': form(['list: list', 'element: any'], (list, element, meter) =>
+    list.some((item) => equals(item, element, meter)),
+  ),
+  count: form(['list: list'], (list) => list.length),
+  min: form(['...list: any'], (list) => extreme(list, -1)),
+  max: form(['...list: any'], (list) => extreme(list, 1)),
+  all: form(['...list: any'], allOf),
+  any: form(['...list: any'], anyOf),
+  sublist: form(['list: list', 'start position: integer', 'length?: integer'], (list, start, length) =>
+    partOf(list, start, length),
+  ),
+  append: ofEach(['list', '...item'], ([list, ...items]) => (isList(list) ? [...list, ...items] : null)),
+  concatenate: ofEach(['...list'], joined),
+  union: ofEach(['...list'], (lists, meter) => {
+    const all = joined(lists, meter);
+    return all && distinct(all, meter);
+  }),
+  'insert before': form(['list: list', 'position: integer', 'newItem: any'], (list, position, item) =>
+    spliced(list, position, 0, item),
+  ),
+  remove: form(['list: list', 'position: integer'], (list, position) => spliced(list, position, 1)),
+  'list replace': [
+    form(['list: list', 'position: integer', 'newItem: any'], (list, position, item) =>
+      spliced(list, position, 1, item),
+    ),
+    form(['list: list', 'match: function', 'newItem: any'], (list, match, fresh, meter) =>
+      list.map((item) => (match.call([item, fresh], meter) === true ? fresh : item)),
+    ),
+  ],
+  reverse: form(['list: list'], (list) => list.toReversed()),
+  'index of': form(['list: list', 'match: any'], (list, match, meter) =>
+    list.flatMap((item, i) => (equals(item, match, meter) ? new Decimal(i + 1) : [])),
+  ),
+  'distinct values': form(['list: list'], distinct),
+  flatten: form(['list: list'], flattened),
+  sort: form(['list: list', 'precedes?: function'], (list, precedes, meter) => {
+    if (!(precedes instanceof Callable))
+      return list.length > 0 && extreme(list, 1) === null ? null : list.toSorted(compare);
+    const isBefore = (a: Value, b: Value): number => Number(precedes.call([a, b], meter) === true);
+    return list.toSorted((a, b) => isBefore(b, a) - isBefore(a, b));
+  }),
+  'get value': form(['m: context', 'key: string'], (context, key) => context.get(key)),
+  'get entries': form(['m: context'], (context) =>
+    [...context].map(
+      ([key, value]) =>
+        new Map([
+          ['key', key],
+          ['value', value],
+        ]),
+    ),
+  ),
+  context: form(['entries: list'], contextOf),
+  'context put': form(['context: context', 'key: string', 'value: any'], (context, key, value) =>
+    new Map(context).set(key, value),
+  ),
+  'context merge': form(['...contexts: context'], (contexts, meter) => {
+    for (const { size } of contexts) meter.spend(size);
+    return new Map(contexts.flatMap((context) => [...context]));
+  }),
+};

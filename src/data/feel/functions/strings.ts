@@ -1,0 +1,89 @@
+import type { RE2JS } from 're2js';
+import { compileSafely } from '../../regex';
+import type { Meter } from '../meter';
+import { textOf } from '../values';
+import { type Functions, form } from './define';
+
+const MAX_KEPT = 100;
+const compiled = new Map<string, RE2JS>();
+
+function regexFor(pattern: string, flags: string, input: string, meter: Meter): RE2JS {
+  const id = `${flags} ${pattern}`;
+  if (compiled.size > MAX_KEPT) compiled.clear();
+  const regex =
+    compiled.get(id) ??
+    compileSafely(flags.includes('x') ? pattern.replace(/\s/g, '') : pattern, flags.replace('x', ''));
+  compiled.set(id, regex);
+  meter.spend((regex.programSize() * (input.length + 20)) / 20);
+  return regex;
+}
+
+/** The part of a list from a position that counts from 1, or back from -1. */
+export function partOf<T>(items: readonly T[], start: number, length = Infinity): T[] | null {
+  if (start === 0 || Math.abs(start) > Math.max(items.length, 1) || length < 0) return null;
+  const from = start > 0 ? start - 1 : items.length + start;
+  return items.slice(from, from + length);
+}
+
+/** The pieces of a text between the matches of a regex, and what `between` makes of each match. */
+function piecesOf(
+  regex: RE2JS,
+  input: string,
+  meter: Meter,
+  between: (group: (i: number) => string) => string[],
+): string[] {
+  const matcher = regex.matcher(input);
+  const pieces: string[] = [];
+  let end = 0;
+  while (matcher.find()) {
+    // Each search may read to the end of the text.
+    meter.spend(1 + (input.length - end) / 100);
+    pieces.push(
+      input.slice(end, matcher.start()),
+      ...between((i) => (i <= matcher.groupCount() && matcher.group(i)) || ''),
+    );
+    end = matcher.end();
+  }
+  return [...pieces, input.slice(end)];
+}
+
+export const STRING_FUNCTIONS: Functions = {
+  string: form(['from: any'], (from, meter) => (from === null ? null : textOf(from, meter))),
+  substring: form(['string: string', 'start position: integer', 'length?: integer'], (text, start, length) =>
+    partOf([...text], start, length)?.join(''),
+  ),
+  'string length': form(['string: string'], (text) => [...text].length),
+  'upper case': form(['string: string'], (text) => text.toUpperCase()),
+  'lower case': form(['string: string'], (text) => text.toLowerCase()),
+  'substring before': form(['string: string', 'match: string'], (text, match) =>
+    text.slice(0, Math.max(0, text.indexOf(match))),
+  ),
+  'substring after': form(['string: string', 'match: string'], (text, match) =>
+    text.includes(match) ? text.slice(text.indexOf(match) + match.length) : '',
+  ),
+  contains: form(['string: string', 'match: string'], (text, match) => text.includes(match)),
+  'starts with': form(['string: string', 'match: string'], (text, match) => text.startsWith(match)),
+  'ends with': form(['string: string', 'match: string'], (text, match) => text.endsWith(match)),
+  matches: form(['input: string', 'pattern: string', 'flags?: string'], (input, pattern, flags, meter) =>
+    regexFor(pattern, flags ?? '', input, meter).test(input),
+  ),
+  replace: form(
+    ['input: string', 'pattern: string', 'replacement: string', 'flags?: string'],
+    (input, pattern, replacement, flags, meter) =>
+      piecesOf(regexFor(pattern, flags ?? '', input, meter), input, meter, (group) => {
+        meter.spend(replacement.length * (1 + group(0).length));
+        return [
+          replacement.replace(/\\([$\\])|\$(\d)/g, (_, escaped, digit) => escaped ?? group(Number(digit))),
+        ];
+      }).join(''),
+  ),
+  split: form(['string: string', 'delimiter: string'], (text, delimiter, meter) =>
+    piecesOf(regexFor(delimiter, '', text, meter), text, meter, () => []),
+  ),
+  'string join': form(['list: list', 'delimiter?: string'], (list, delimiter, meter) => {
+    const texts = list.filter((item) => item !== null);
+    if (!texts.every((item) => typeof item === 'string')) return null;
+    meter.spend(texts.reduce((sum, text) => sum + text.length + (delimiter?.length ?? 0), 0));
+    return texts.join(delimiter ?? '');
+  }),
+};

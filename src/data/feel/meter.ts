@@ -1,0 +1,30 @@
+import { UsageError } from '../../layer';
+
+const MAX_STEPS = 5_000_000;
+const MAX_CALL_DEPTH = 300;
+
+/** Keeps one decision from running for ever, or filling the memory. */
+export class Meter {
+  private steps = 0;
+  private depth = 0;
+
+  /** Counts work, and throws past the limit. */
+  spend(steps: number): void {
+    this.steps += steps;
+    if (this.steps > MAX_STEPS)
+      throw new UsageError(`It takes more steps than the limit of ${MAX_STEPS.toLocaleString('en')}.`);
+  }
+
+  /** Makes a call, and throws if calls nest too deep. */
+  nest<R>(call: () => R): R {
+    try {
+      if (++this.depth <= MAX_CALL_DEPTH) return call();
+    } catch (error) {
+      // Deep calls of deep expressions can fill the stack first.
+      if (!(error instanceof RangeError)) throw error;
+    } finally {
+      this.depth--;
+    }
+    throw new UsageError(`Its calls or its data nest deeper than the limit of ${MAX_CALL_DEPTH}.`);
+  }
+}

@@ -1,0 +1,281 @@
+import { cut, quote, UsageError } from '../../layer';
+import { checkLimit, checkNesting, LIMITS } from '../limits';
+import { normalName, Scanner, type Vocabulary } from './scanner';
+import type { End, Entry, Expression, Loop, UnaryTests } from './syntax';
+import { parseTemporal } from './temporal';
+import { Decimal, finite, type Value } from './values';
+
+// A parser of our own: lezer-feel has no CommonJS build, and goes on past an error where a model has to be refused.
+
+const NUMBER = /(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?/y;
+const STRING = /"(?:[^"\\]|\\.)*"/sy;
+const KEY = /[^:"{},]+/y;
+const ESCAPES: Readonly<Record<string, string>> = {
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  '"': '"',
+  "'": "'",
+  '\\': '\\',
+};
+const ORDERINGS = ['<=', '>=', '<', '>'];
+/** From those that bind least to those that bind most. Comparisons stand between the two lists. */
+const LOGICAL = [['or'], ['and']];
+const ARITHMETIC = [['+', '-'], ['*', '/'], ['**']];
+/** A chain such as `a + b + c` nests to the left, and is worked out by recursion. */
+const MAX_CHAINED = 500;
+
+const constant = (value: Value): Expression => ({ kind: 'constant', value });
+
+export function parseExpression(text: string, vocabulary: Vocabulary): Expression {
+  const parser = new Parser(text, vocabulary);
+  return parser.whole(parser.expression());
+}
+
+/** A cell that asks nothing has none. */
+export function parseUnaryTests(text: string, vocabulary: Vocabulary): UnaryTests | undefined {
+  if (/^\s*-?\s*$/.test(text)) return undefined;
+  const parser = new Parser(text, vocabulary);
+  return parser.whole(parser.unaryTests());
+}
+
+class Parser {
+  private readonly scanner: Scanner;
+  private depth = 0;
+  private chained = 0;
+
+  constructor(text: string, vocabulary: Vocabulary) {
+    checkLimit('The length of an expression', text.length, LIMITS.cellCharacters);
+    this.scanner = new Scanner(text, vocabulary);
+  }
+
+  whole<T>(parsed: T): T {
+    return this.scanner.isDone ? parsed : this.scanner.fail('the end');
+  }
+
+  unaryTests(): UnaryTests {
+    const { scanner } = this;
+    if (scanner.match(/not\s*\(/y)) {
+      const tests = this.until(')', () => this.expression());
+      if (scanner.isDone && tests.length > 0) return { isNegated: true, tests };
+      scanner.position = 0;
+    }
+    return { isNegated: false, tests: this.several(() => this.expression()) };
+  }
+
+  expression(): Expression {
+    return this.deeper(() => this.chain(LOGICAL, () => this.comparison()));
+  }
+
+  private deeper(parse: () => Expression): Expression {
+    const { chained } = this;
+    checkNesting(++this.depth);
+    const parsed = parse();
+    this.depth--;
+    this.chained = chained;
+    return parsed;
+  }
+
+  private link(): void {
+    checkLimit('The number of operators in a row', ++this.chained, MAX_CHAINED);
+  }
+
+  private chain([operators, ...tighter]: string[][], operand: () => Expression): Expression {
+    if (operators === undefined) return operand();
+    let left = this.chain(tighter, operand);
+    for (
+      let operator = this.scanner.take(...operators);
+      operator;
+      operator = this.scanner.take(...operators)
+    ) {
+      this.link();
+      left = { kind: 'binary', operator, left, right: this.chain(tighter, operand) };
+    }
+    return left;
+  }
+
+  private sum(): Expression {
+    return this.chain(ARITHMETIC, () => this.negation());
+  }
+
+  private comparison(): Expression {
+    const { scanner } = this;
+    let subject = this.sum();
+    for (; ; this.link()) {
+      const operator = scanner.take(...ORDERINGS, '!=', '=', 'between', 'in', 'instance');
+      if (operator === undefined) return subject;
+      if (operator === 'in') subject = { kind: 'in', subject, tests: this.testsAfterIn() };
+      else if (operator === 'instance')
+        subject = { kind: 'instance', subject, type: scanner.expect('of') && this.type() };
+      else if (operator !== 'between')
+        subject = { kind: 'binary', operator, left: subject, right: this.sum() };
+      else {
+        const low = { expression: this.sum(), isOpen: false };
+        scanner.expect('and');
+        subject = {
+          kind: 'in',
+          subject,
+          tests: [{ kind: 'range', low, high: { expression: this.sum(), isOpen: false } }],
+        };
+      }
+    }
+  }
+
+  private testsAfterIn(): Expression[] {
+    if (!this.scanner.take('(')) return [this.sum()];
+    const tests = this.several(() => this.expression());
+    return tests.length === 1 && this.scanner.sees('..')
+      ? [this.range(tests[0] as Expression, true)]
+      : this.closed(')', tests);
+  }
+
+  private negation(): Expression {
+    if (this.scanner.take('-')) return { kind: 'negation', operand: this.deeper(() => this.negation()) };
+    const { scanner } = this;
+    let subject = this.primary();
+    for (; ; this.link()) {
+      if (scanner.match(/\.(?!\.)/y)) subject = { kind: 'path', subject, name: this.name() };
+      else if (scanner.take('('))
+        subject = { kind: 'call', callee: subject, args: this.until(')', () => this.argument()) };
+      // A bracket with nothing to follow closes a range, as in [1..5[.
+      else if (scanner.match(/\[(?!\s*(?:$|[,)\]}]|(?:and|or|then|else|return|satisfies)\b))/y))
+        subject = { kind: 'filter', subject, condition: this.closed(']', this.expression()) };
+      else return subject;
+    }
+  }
+
+  private primary(): Expression {
+    const { scanner } = this;
+    const number = scanner.match(NUMBER);
+    if (number !== undefined)
+      return constant(finite(new Decimal(number)) ?? scanner.fail('a smaller number'));
+    if (scanner.sees('"')) return constant(this.string());
+    const sign = scanner.take('(', '[', ']', '{', '@', ...ORDERINGS, '!=', '=');
+    if (sign !== undefined) return this.afterSign(sign);
+    const keyword = scanner.declaredName()
+      ? undefined
+      : scanner.take('true', 'false', 'null', 'if', 'for', 'some', 'every', 'function');
+    return keyword === undefined ? { kind: 'name', name: this.name('a value') } : this.afterKeyword(keyword);
+  }
+
+  private afterSign(sign: string): Expression {
+    const { scanner } = this;
+    if (sign === '{') return { kind: 'context', entries: this.until('}', () => this.entry()) };
+    if (sign === '@') {
+      const text = this.string();
+      const value = parseTemporal(text);
+      if (value === null) throw new UsageError(`${quote(cut(text))} is no date, time or duration.`);
+      return constant(value);
+    }
+    if (sign.endsWith('=') || ORDERINGS.includes(sign)) {
+      const operand = this.deeper(() => this.sum());
+      if (!ORDERINGS.includes(sign)) return { kind: 'equality', isNegated: sign === '!=', operand };
+      return {
+        kind: 'range',
+        [sign.startsWith('<') ? 'high' : 'low']: { expression: operand, isOpen: sign.length === 1 },
+      };
+    }
+    if (
+      sign === '[' &&
+      scanner.match(/\](?!\s*[-\w"@])|\](?=\s*(?:and|or|then|else|return|satisfies|in|instance)\b)/y)
+    )
+      return { kind: 'list', items: [] };
+    const first = this.expression();
+    if (sign === ']' || scanner.sees('..')) return this.range(first, sign !== '[');
+    if (sign === '(') return this.closed(')', first);
+    return {
+      kind: 'list',
+      items: this.closed(']', [first, ...(scanner.take(',') ? this.several(() => this.expression()) : [])]),
+    };
+  }
+
+  private afterKeyword(keyword: string): Expression {
+    const { scanner } = this;
+    const after = (word: string): Expression => {
+      scanner.expect(word);
+      return this.expression();
+    };
+    if (keyword === 'if')
+      return { kind: 'if', condition: this.expression(), yes: after('then'), no: after('else') };
+    if (keyword === 'for' || keyword === 'some' || keyword === 'every')
+      return {
+        kind: keyword,
+        loops: this.several(() => this.loop()),
+        body: after(keyword === 'for' ? 'return' : 'satisfies'),
+      };
+    if (keyword !== 'function') return constant(keyword === 'null' ? null : keyword === 'true');
+    scanner.expect('(');
+    const parameters = this.until(')', () => [this.name(), scanner.take(':') && this.type()][0] as string);
+    if (scanner.take('external')) throw new UsageError('An external function is not supported.');
+    return { kind: 'function', parameters, body: this.expression() };
+  }
+
+  private range(first: Expression, isOpen: boolean): Expression {
+    this.scanner.expect('..');
+    const high: End = { expression: this.expression(), isOpen: this.scanner.expect(']', ')', '[') !== ']' };
+    return { kind: 'range', low: { expression: first, isOpen }, high };
+  }
+
+  private loop(): Loop {
+    this.link();
+    const name = this.name();
+    this.scanner.expect('in');
+    return { name, from: this.expression(), to: this.scanner.take('..') ? this.expression() : undefined };
+  }
+
+  private argument(): Entry<string | undefined> {
+    const { scanner } = this;
+    const start = scanner.position;
+    const name = scanner.name();
+    if (name !== undefined && scanner.take(':')) return [name, this.expression()];
+    scanner.position = start;
+    return [undefined, this.expression()];
+  }
+
+  private entry(): Entry<string> {
+    const { scanner } = this;
+    const key = scanner.sees('"') ? this.string() : normalName(scanner.match(KEY) ?? scanner.fail('a key'));
+    scanner.vocabulary.add(key);
+    scanner.expect(':');
+    return [key, this.expression()];
+  }
+
+  private type(): string {
+    const name = this.name('a type');
+    if (this.scanner.sees('<'))
+      throw new UsageError(`A type with parameters, such as ${name}<…>, is not supported.`);
+    return name;
+  }
+
+  private name(expected = 'a name'): string {
+    return this.scanner.name() ?? this.scanner.fail(expected);
+  }
+
+  private string(): string {
+    const written = this.scanner.match(STRING) ?? this.scanner.fail('a string in quotes');
+    return written
+      .slice(1, -1)
+      .replace(
+        /\\(?:u([\da-fA-F]{4})|U(0[\da-fA-F]{5}|10[\da-fA-F]{4})|(.))/gs,
+        (escaped, short, long, letter) =>
+          letter === undefined
+            ? String.fromCodePoint(Number.parseInt(short ?? long, 16))
+            : (ESCAPES[letter] ?? escaped),
+      );
+  }
+
+  private several<T>(parse: () => T): T[] {
+    const items = [parse()];
+    while (this.scanner.take(',')) items.push(parse());
+    return items;
+  }
+
+  private until<T>(closing: string, parse: () => T): T[] {
+    return this.closed(closing, this.scanner.sees(closing) ? [] : this.several(parse));
+  }
+
+  private closed<T>(closing: string, parsed: T): T {
+    this.scanner.expect(closing);
+    return parsed;
+  }
+}

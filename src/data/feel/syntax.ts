@@ -1,0 +1,69 @@
+import type { Meter } from './meter';
+import type { Value } from './values';
+
+/** An expression of FEEL, or a boxed one of DMN. */
+export type Expression =
+  | { readonly kind: 'constant'; readonly value: Value }
+  | { readonly kind: 'name'; readonly name: string }
+  | {
+      readonly kind: 'binary';
+      readonly operator: string;
+      readonly left: Expression;
+      readonly right: Expression;
+    }
+  | { readonly kind: 'negation'; readonly operand: Expression }
+  | { readonly kind: 'path'; readonly subject: Expression; readonly name: string }
+  | { readonly kind: 'filter'; readonly subject: Expression; readonly condition: Expression }
+  | {
+      readonly kind: 'call';
+      readonly callee: Expression;
+      readonly args: readonly Entry<string | undefined>[];
+    }
+  | { readonly kind: 'if'; readonly condition: Expression; readonly yes: Expression; readonly no: Expression }
+  | { readonly kind: 'for' | 'some' | 'every'; readonly loops: readonly Loop[]; readonly body: Expression }
+  | { readonly kind: 'list'; readonly items: readonly Expression[] }
+  | { readonly kind: 'context'; readonly entries: readonly Entry<string>[]; readonly result?: Expression }
+  | { readonly kind: 'function'; readonly parameters: readonly string[]; readonly body: Expression }
+  | { readonly kind: 'range'; readonly low?: End; readonly high?: End }
+  | { readonly kind: 'equality'; readonly isNegated: boolean; readonly operand: Expression }
+  | { readonly kind: 'in'; readonly subject: Expression; readonly tests: readonly Expression[] }
+  | { readonly kind: 'instance'; readonly subject: Expression; readonly type: string }
+  /** What DMN adds, such as a decision table. It compiles itself. */
+  | { readonly kind: 'foreign'; readonly compile: (names: Names) => Evaluator };
+
+export type Entry<Name> = readonly [name: Name, expression: Expression];
+
+export interface End {
+  readonly expression: Expression;
+  readonly isOpen: boolean;
+}
+
+export interface Loop {
+  readonly name: string;
+  readonly from: Expression;
+  readonly to?: Expression;
+}
+
+/** An input cell that asks something. */
+export interface UnaryTests {
+  readonly isNegated: boolean;
+  readonly tests: readonly Expression[];
+}
+
+/** The names that an expression may use, known when it is read. */
+export interface Names {
+  /** Answers whether a name stands for something, and notes that it is used. */
+  has(name: string): boolean;
+  /** The same for a name that is called, where undeclared names count as inputs. */
+  hasFunction(name: string): boolean;
+  /** Inside a filter, any name may be an entry of the items. */
+  readonly isOpen?: boolean;
+}
+
+/** What names stand for while an expression runs. */
+export interface Frame {
+  get(name: string): Value | undefined;
+  readonly meter: Meter;
+}
+
+export type Evaluator = (frame: Frame) => Value;

@@ -1,0 +1,116 @@
+import { Decimal as AnyDecimal } from 'decimal.js';
+import type { Meter } from './meter';
+import { Duration, Moment } from './temporal';
+
+/** The numbers of FEEL are IEEE decimal128. */
+export const Decimal: typeof AnyDecimal = /* @__PURE__ */ AnyDecimal.clone({
+  defaults: true,
+  precision: 34,
+  rounding: AnyDecimal.ROUND_HALF_EVEN,
+  maxE: 6144,
+  minE: -6176,
+});
+export type Decimal = AnyDecimal;
+
+export type Context = ReadonlyMap<string, Value>;
+export type Value =
+  null | boolean | string | Decimal | Moment | Duration | Range | Callable | readonly Value[] | Context;
+
+export interface RangeEnd {
+  readonly value: Value;
+  readonly isOpen: boolean;
+}
+
+export class Range {
+  constructor(
+    readonly low: RangeEnd | undefined,
+    readonly high: RangeEnd | undefined,
+  ) {}
+}
+
+/** An argument that was left out is `undefined`. */
+export class Callable {
+  constructor(
+    /** The names of its parameters, for each form that it has. A name that ends in `?` is optional, and `...` takes any number. */
+    readonly forms: readonly (readonly string[])[],
+    readonly call: (args: readonly (Value | undefined)[], meter: Meter) => Value,
+  ) {}
+}
+
+export const isNumber = (value: unknown): value is Decimal => value instanceof Decimal;
+export const isList = (value: unknown): value is readonly Value[] => Array.isArray(value);
+export const isContext = (value: unknown): value is Context => value instanceof Map;
+
+/** What has no number for a result, such as a division by zero, gives null. */
+export const finite = (number: Decimal): Decimal | null => (number.isFinite() ? number : null);
+
+export function typeOf(value: Value): string {
+  if (value === null) return 'null';
+  if (typeof value !== 'object') return typeof value;
+  if (isNumber(value)) return 'number';
+  if (value instanceof Moment || value instanceof Duration) return value.type;
+  if (isList(value)) return 'list';
+  return value instanceof Range ? 'range' : value instanceof Callable ? 'function' : 'context';
+}
+
+/** Below zero, zero or above, and `NaN` for two values that have no order. */
+export function compare(a: Value, b: Value): number {
+  if (isNumber(a) && isNumber(b)) return a.cmp(b);
+  if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : Number(a > b);
+  if (a instanceof Duration && b instanceof Duration && a.type === b.type) return a.amount - b.amount;
+  const areAlike = a instanceof Moment && b instanceof Moment && (a.type === 'time') === (b.type === 'time');
+  return areAlike ? a.instant - b.instant : Number.NaN;
+}
+
+export function allOf(answers: readonly Value[]): boolean | null {
+  return answers.includes(false) ? false : answers.every((answer) => answer === true) || null;
+}
+
+export function anyOf(answers: readonly Value[]): boolean | null {
+  return answers.includes(true) || (answers.every((answer) => answer === false) ? false : null);
+}
+
+export const not = (answer: Value): boolean | null => (typeof answer === 'boolean' ? !answer : null);
+
+/** Null for two values of different types. */
+export function equals(a: Value, b: Value, meter: Meter): boolean | null {
+  meter.spend(1);
+  if (a === null || b === null || a === b) return a === b;
+  const order = compare(a, b);
+  if (!Number.isNaN(order)) return order === 0;
+  if (typeOf(a) !== typeOf(b)) return null;
+  const same = (x: Value | undefined, y: Value | undefined): boolean =>
+    x === y || (x !== undefined && y !== undefined && meter.nest(() => equals(x, y, meter)) === true);
+  if (isList(a) && isList(b)) return a.length === b.length && a.every((item, i) => same(item, b[i]));
+  if (isContext(a) && isContext(b))
+    return a.size === b.size && [...a].every(([key, item]) => same(item, b.get(key)));
+  if (!(a instanceof Range && b instanceof Range)) return false;
+  return (['low', 'high'] as const).every(
+    (end) => a[end]?.isOpen === b[end]?.isOpen && same(a[end]?.value, b[end]?.value),
+  );
+}
+
+export function isWithin(value: Value, { low, high }: Range): boolean | null {
+  const holds = (order: number, isOpen: boolean): boolean | null =>
+    Number.isNaN(order) ? null : isOpen ? order > 0 : order >= 0;
+  return allOf([
+    low ? holds(compare(value, low.value), low.isOpen) : true,
+    high ? holds(compare(high.value, value), high.isOpen) : true,
+  ]);
+}
+
+/** As `string()` gives it. */
+export function textOf(value: Value, meter: Meter, isInside = false): string {
+  const inner = (item: Value): string => meter.nest(() => textOf(item, meter, true));
+  meter.spend(typeof value === 'string' ? 1 + value.length : 1);
+  if (typeof value === 'string') return isInside ? JSON.stringify(value) : value;
+  if (isNumber(value)) return value.toFixed();
+  if (isList(value)) return `[${value.map(inner).join(', ')}]`;
+  if (isContext(value)) return `{${[...value].map(([key, item]) => `${key}: ${inner(item)}`).join(', ')}}`;
+  if (!(value instanceof Range)) return value instanceof Callable ? 'function' : String(value);
+  const { low, high } = value;
+  if (low && high)
+    return `${low.isOpen ? '(' : '['}${inner(low.value)}..${inner(high.value)}${high.isOpen ? ')' : ']'}`;
+  const end = (low ?? high) as RangeEnd;
+  return `${low ? '>' : '<'}${end.isOpen ? '' : '='} ${inner(end.value)}`;
+}

@@ -1,0 +1,55 @@
+import { type Expectation, UsageError } from '../../layer';
+import { type Dated, type DateOrder, Dates } from './dates';
+import { type DecimalMark, Numbers } from './numbers';
+import { NO_RESULT } from './xlsx';
+
+export interface NotationOptions {
+  /** Settles what `1,000` and `2,5` mean, where the file does not show it. */
+  readonly decimal?: DecimalMark;
+  /** Settles what `03/04/2026` means, where the file does not show it. */
+  readonly dateOrder?: DateOrder;
+}
+
+export const oneOf = (...choices: string[]): Expectation => [
+  choices.map((choice) => `'${choice}'`).join(' or '),
+  (value) => choices.includes(value as string),
+];
+
+export const NOTATION_OPTIONS = { decimal: oneOf('.', ','), dateOrder: oneOf('dmy', 'mdy') };
+
+/** `true` and `false` in any case, and as spreadsheets in other languages write them. */
+export function booleanOf(text: string): boolean | undefined {
+  if (/^true$/i.test(text) || /^(WAHR|VRAI|VERDADERO|VERDADEIRO|VERO|WAAR|PRAWDA)$/.test(text)) return true;
+  return /^false$/i.test(text) || /^(FALSCH|FAUX|FALSO|ONWAAR|FAŁSZ)$/.test(text) ? false : undefined;
+}
+
+export function refuseFormulaError(text: string): void {
+  if (text === NO_RESULT)
+    throw new UsageError(
+      'It holds a formula that was saved with no result. Open the workbook in a spreadsheet, and save it.',
+    );
+  if (/^#(N\/A|NV|[\p{Lu}/0]{3,12}[!?]|#{3,})$|^Err:\d{3}$/u.test(text))
+    throw new UsageError(`It holds the error ${text}. Mend its formula.`);
+}
+
+/** How one file writes its values. */
+export class Notation {
+  readonly numbers: Numbers;
+  readonly dates: Dates;
+
+  constructor({ decimal, dateOrder }: NotationOptions, delimiter?: string) {
+    this.numbers = new Numbers(decimal, delimiter === ';');
+    this.dates = new Dates(dateOrder);
+  }
+
+  learn(text: string): void {
+    this.numbers.learn(text);
+    this.dates.learn(text);
+  }
+
+  /** What a text is if it is not just text. */
+  read(text: string): number | boolean | Dated | undefined {
+    refuseFormulaError(text);
+    return this.numbers.read(text) ?? booleanOf(text) ?? this.dates.read(text);
+  }
+}

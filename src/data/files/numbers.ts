@@ -1,0 +1,89 @@
+import { UsageError } from '../../layer';
+
+export type DecimalMark = '.' | ',';
+
+const NUMERAL =
+  /^([-+−–]?)(?:[$€£¥] ?)?([-−]?)(\d[\d.,'’ ]{0,40}|[.,]\d{1,30})(?<=[\d.])(e[-+]?\d{1,3}|E[-+]\d{1,3})?(?: ?(%)| ?[$€£¥])?$/;
+
+/** The digits of a number as JavaScript writes them, if it can have that decimal mark. */
+function digitsWith(mark: DecimalMark, written: string): string | undefined {
+  const [whole = '', fraction = '', more] = written.split(mark);
+  const isGrouped = /^[1-9]\d{0,2}([.,'’ ])\d{3}(\1\d{3})*$|^[1-9]\d?(,\d\d)+,\d{3}$/.test(whole);
+  if (more !== undefined || !/^\d*$/.test(fraction) || written.endsWith(mark)) return undefined;
+  return isGrouped || /^(0|[1-9]\d*)?$/.test(whole) ? `${whole.replace(/\D/g, '')}.${fraction}` : undefined;
+}
+
+/** What a text is with a decimal point, and with a decimal comma. A leading zero or too many digits make it a code. */
+function readingsOf(text: string): Partial<Record<DecimalMark, number>> {
+  const [, sign = '', minus, written, exponent = 'e0', percent] = NUMERAL.exec(text) ?? [];
+  if (written === undefined || (sign !== '' && minus !== '')) return {};
+  const reading = (mark: DecimalMark): number | undefined => {
+    const digits = digitsWith(mark, written);
+    if (digits === undefined || (digits.endsWith('.') && !Number.isSafeInteger(Number(digits))))
+      return undefined;
+    const size = Number(`${digits}0e${Number(exponent.slice(1)) - (percent ? 2 : 0)}`);
+    if (!Number.isFinite(size)) return undefined;
+    return size !== 0 && (minus || !['', '+'].includes(sign)) ? -size : size;
+  };
+  return { '.': reading('.'), ',': reading(',') };
+}
+
+const PLAIN = /^-?[1-9]\d{0,14}$|^0$/;
+
+/** How one file writes numbers. It learns that from those which can be read in one way only. */
+export class Numbers {
+  private readonly seen = new Set<DecimalMark>();
+
+  /** Semicolons between cells are the sign of a country that may have a decimal comma. */
+  constructor(
+    private readonly given: DecimalMark | undefined,
+    private readonly hasSemicolons: boolean,
+  ) {}
+
+  get mark(): DecimalMark | undefined {
+    return this.given ?? (this.seen.size === 1 ? [...this.seen][0] : undefined);
+  }
+
+  learn(text: string): void {
+    if (PLAIN.test(text) || /^\d+(\.\d+){2,}$/.test(text)) return;
+    const { '.': point, ',': comma } = readingsOf(text);
+    if ((point === undefined) !== (comma === undefined)) this.seen.add(point === undefined ? ',' : '.');
+  }
+
+  read(text: string): number | undefined {
+    if (PLAIN.test(text)) return Number(text);
+    const readings = readingsOf(text);
+    const { '.': point, ',': comma } = readings;
+    // With points alone, several groups are as likely an address or a version.
+    if (point === undefined && /^[\d.]+$/.test(text) && this.mark !== ',' && !this.hasSemicolons)
+      return undefined;
+    if (point === undefined || comma === undefined || point === comma) return point ?? comma;
+    const mark = this.mark ?? (this.isUndisputed && !text.includes(',') ? '.' : undefined);
+    if (mark !== undefined) return readings[mark];
+    throw new UsageError(
+      `${text} is ${point} with a decimal point, and ${comma} with a decimal comma. Set the option decimal to '.' or ','.`,
+    );
+  }
+
+  /** Whether the commas between the digits of a test, as in `2,5`, make a list of it. */
+  isList(text: string, isCompared: boolean): boolean {
+    const { '.': point, ',': comma } = readingsOf(text);
+    if (point === undefined && comma === undefined) return true;
+    if (point === undefined) {
+      if (text.includes('.') || this.mark === ',') return false;
+      if (this.mark === '.' || this.isUndisputed) return true;
+      throw new UsageError(
+        `${text} may be one number with a decimal comma, or a list of two. Set the option decimal to ',' for a number, or '.' for a list.`,
+      );
+    }
+    if (isCompared || this.given !== undefined || this.mark === ',' || /,0|[^\d,]/.test(text)) return false;
+    if (/^\d{3}(,\d{3}){2,}$|,\d\d,/.test(text)) return true;
+    throw new UsageError(
+      `${text} may be one number or a list. For a number, set the option decimal to '.' or ','. For a list, put a space after each comma.`,
+    );
+  }
+
+  private get isUndisputed(): boolean {
+    return !this.hasSemicolons && !this.seen.has(',');
+  }
+}

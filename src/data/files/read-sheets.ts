@@ -1,0 +1,58 @@
+import { quote, UsageError } from '../../layer';
+import { checkLimit, LIMITS } from '../limits';
+import { CsvReader, delimiterLine, readingsOf } from './csv';
+import { isZip, textOf } from './decode';
+import { folded, isBlank, type Line, type Sheet } from './sheet';
+import { tabsOf } from './xlsx';
+
+export interface SheetOptions {
+  /** The name of a sheet in a workbook. */
+  readonly sheet?: string;
+  /** What separates the cells of a text file. By default it is told from the file. */
+  readonly delimiter?: string;
+  /** That of a text file with no byte-order mark. The default is UTF-8, or else Windows-1252. */
+  readonly encoding?: string;
+}
+
+/** The sheet that is asked for, or else each that a workbook shows. */
+export function* sheetsOf(contents: Uint8Array | string, options: SheetOptions): Generator<Sheet> {
+  if (typeof contents === 'string' && contents.startsWith('PK\u0003\u0004'))
+    throw new UsageError(
+      'This is a workbook that was read as text. Give its bytes: readFile(path), with no encoding.',
+    );
+  if (typeof contents === 'string' || !isZip(contents)) {
+    yield textSheet(textOf(contents, options.encoding), options.delimiter);
+    return;
+  }
+  const tabs = tabsOf(contents);
+  const { sheet } = options;
+  if (sheet === undefined) {
+    for (const tab of tabs) if (!tab.isHidden) yield tab.read();
+    return;
+  }
+  const tab =
+    tabs.find(({ name }) => name === sheet) ?? tabs.find(({ name }) => folded(name) === folded(sheet));
+  if (tab === undefined)
+    throw new UsageError(
+      `The workbook has no sheet ${quote(sheet)}. It has ${tabs.map(({ name }) => quote(name)).join(', ')}.`,
+    );
+  yield tab.read();
+}
+
+function textSheet(whole: string, given: string | undefined): Sheet {
+  if (/^\s*<(\?xml|(\w+:)?definitions\b)/.test(whole))
+    throw new UsageError('This is XML, and no spreadsheet. For a DMN model, use readDmn().');
+  const { line, delimiter: named } = delimiterLine(whole);
+  const text = whole.slice(line.length).replace(/\cZ$/, '');
+  const delimiter = given ?? named ?? (readingsOf(text)[0]?.delimiter as string);
+  const lines: Line[] = [];
+  let count = 0;
+  for (const { number, cells } of new CsvReader(delimiter).push(text, true)) {
+    count += cells.length;
+    checkLimit('The number of cells', count, LIMITS.cells);
+    const width = cells.findLastIndex((cell) => !isBlank(cell)) + 1;
+    checkLimit('The number of columns', width, LIMITS.columns);
+    if (width > 0) checkLimit('The number of rows', lines.push({ number, cells }), LIMITS.rows);
+  }
+  return { lines, delimiter };
+}

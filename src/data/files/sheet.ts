@@ -1,0 +1,40 @@
+/** A cell as it was typed, or a number that a workbook has stored as one. */
+export type Entry = string | number;
+
+export interface Line {
+  /** As the spreadsheet shows it. */
+  readonly number: number;
+  readonly cells: readonly (Entry | undefined)[];
+}
+
+/** The rows of a sheet that are not empty. */
+export interface Sheet {
+  readonly name?: string;
+  readonly lines: readonly Line[];
+  /** That of a text file. */
+  readonly delimiter?: string;
+}
+
+/** Text without what cannot be seen in a cell: spaces at its ends, odd kinds of space, and marks of no width. */
+export function tidy(text: string): string {
+  if (/^[!-~]*$/.test(text)) return text;
+  return text
+    .replace(/[\u200b\u200e\u200f\u2060\ufeff\u00ad]/g, '')
+    .replace(/[^\S\n]/g, ' ')
+    .trim()
+    .normalize();
+}
+
+export const isBlank = (cell: Entry | undefined): boolean =>
+  cell === undefined || (typeof cell === 'string' && tidy(cell) === '');
+
+/** A name without its letter case, and without what people put between its words. */
+export function folded(name: string): string {
+  return name.toLowerCase().replace(/[\s_-]+/g, '');
+}
+
+export function columnLetters(index: number): string {
+  return (
+    (index >= 26 ? columnLetters(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26))
+  );
+}

@@ -1,0 +1,31 @@
+import { UsageError } from '../layer';
+
+export const LIMITS = {
+  bytes: 50_000_000,
+  unpackedBytes: 200_000_000,
+  rows: 200_000,
+  columns: 1000,
+  cells: 5_000_000,
+  /** As in Excel. */
+  cellCharacters: 32_767,
+  recordCharacters: 5_000_000,
+  depth: 100,
+} as const;
+
+export function checkLimit(what: string, count: number, limit: number): void {
+  if (count > limit) throw new UsageError(`${what} is past the limit of ${limit.toLocaleString('en')}.`);
+}
+
+export function checkNesting(depth: number): void {
+  checkLimit('The depth of nesting', depth, LIMITS.depth);
+}
+
+/** Runs `fn`, and puts a place in front of its complaint. */
+export function at<R>(place: string | (() => string), fn: () => R): R {
+  try {
+    return fn();
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    throw new UsageError(`${typeof place === 'string' ? place : place()}: ${error.message}`);
+  }
+}

@@ -1,0 +1,135 @@
+import { brand, type Fields, quote, readerOf, UsageError } from '../../layer';
+import { type Column, conflict, filtersOfRow, Grid } from '../tables/grid';
+import { Kinds } from '../tables/kinds';
+import { nested, pathOf, respelt } from '../tables/paths';
+import { type Group, GUARD, type Logic } from '../tables/table';
+import type { Test } from '../tables/tests';
+import type { HitPolicy, Outputs } from '../tables/types';
+import type { SheetRow } from './read-rows';
+
+type Result = Outputs | Outputs[] | undefined;
+
+class FactColumn implements Column<object> {
+  readonly path: readonly string[];
+  private readonly reader: (facts: object) => unknown;
+
+  constructor(
+    readonly name: string,
+    readonly kinds: Kinds,
+  ) {
+    this.path = pathOf(name);
+    this.reader = readerOf(name);
+  }
+
+  read(facts: object): unknown {
+    const value = this.reader(facts);
+    const other = value === undefined ? respelt(facts, this.name) : undefined;
+    return other === undefined ? value : readerOf(other)(facts);
+  }
+
+  adapt(value: unknown): unknown {
+    return this.kinds.adapt(value);
+  }
+
+  /** Conclusions read an object as it is, so they take no other spelling and no date as text. */
+  verify(object: object): void {
+    const value = this.reader(object);
+    const other = value === undefined ? respelt(object, this.name) : undefined;
+    if (other !== undefined)
+      throw new UsageError(
+        `The table reads ${quote(this.name)}, but the object has ${quote(other)}. Rename the column, or spell it so in the option inputs.`,
+      );
+    this.kinds.verify(value);
+  }
+}
+
+/** A table from a spreadsheet: its inputs are attributes, and its outputs constants. */
+export class SheetLogic implements Logic<object, SheetRow, Result> {
+  readonly grid: Grid<object, SheetRow>;
+  readonly columns: readonly FactColumn[];
+  private readonly paths: readonly string[][];
+  private readonly results = new Map<SheetRow, Outputs>();
+
+  constructor(
+    readonly name: string | undefined,
+    inputs: readonly string[],
+    readonly outputs: readonly string[],
+    rows: readonly SheetRow[],
+    readonly hitPolicy: HitPolicy,
+  ) {
+    const tests = inputs.map(() => new Set<Test>());
+    for (const { cells } of rows) for (const { column, test } of cells) tests[column]?.add(test as Test);
+    this.columns = inputs.map((input, i) => new FactColumn(input, new Kinds(input, tests[i] as Set<Test>)));
+    this.grid = new Grid(this.columns, rows);
+    this.paths = outputs.map(pathOf);
+  }
+
+  contextOf(facts: object): object {
+    return facts;
+  }
+
+  winners(facts: object): readonly SheetRow[] {
+    const { hitPolicy } = this;
+    const hits = this.grid.hits(facts, hitPolicy === 'first' ? 1 : Infinity);
+    if (hits.length < 2 || hitPolicy === 'collect') return hits;
+    const first = hits[0] as SheetRow;
+    const rival =
+      hitPolicy === 'any'
+        ? hits.find(({ outputs }) => outputs.some((it, i) => it !== first.outputs[i]))
+        : hits[1];
+    if (rival !== undefined) throw conflict([first, rival], hitPolicy as 'unique' | 'any');
+    return hits;
+  }
+
+  resultOf(winners: readonly SheetRow[]): Result {
+    if (this.hitPolicy === 'collect') return winners.map((row) => this.outputsOf(row));
+    return winners[0] && this.outputsOf(winners[0]);
+  }
+
+  shown(value: unknown): unknown {
+    return value;
+  }
+
+  ranking(): readonly SheetRow[] | undefined {
+    return this.hitPolicy === 'first' ? this.grid.rows : undefined;
+  }
+
+  conclude(group: Group): void {
+    const { columns, grid, hitPolicy, outputs } = this;
+    const byOutput = (valueAt: (i: number) => unknown): Fields =>
+      Object.fromEntries(outputs.map((name, i) => [name, valueAt(i)]));
+    if (hitPolicy === 'collect') {
+      group.conclude(
+        byOutput((i) => (object: object) => this.winners(object).map((row) => row.outputs[i])),
+        { name: 'the rows that match' },
+      );
+      return;
+    }
+    for (const row of grid.rows) {
+      const scope = filtersOfRow(row, columns).reduce(
+        (inner, filter) => inner.when(brand('filter', filter)),
+        group,
+      );
+      scope.conclude(
+        byOutput((i) => row.outputs[i]),
+        { name: `row ${row.number}` },
+      );
+    }
+    const refuse = ({ object }: { readonly object: object }): boolean => {
+      for (const column of columns) column.verify(object);
+      if (hitPolicy !== 'first') this.winners(object);
+      return false;
+    };
+    group
+      .when(brand('filter', { kind: 'where', test: refuse }))
+      .conclude({ [GUARD]: hitPolicy }, { name: 'the check of its inputs' });
+  }
+
+  private outputsOf(row: SheetRow): Outputs {
+    const known = this.results.get(row);
+    if (known !== undefined) return { ...known };
+    const made = nested(this.paths.map((path, i) => [path, row.outputs[i]])) as Outputs;
+    if (this.paths.every(({ length }) => length === 1)) this.results.set(row, { ...made });
+    return made;
+  }
+}

@@ -1,0 +1,97 @@
+import { cut, quote, UsageError } from '../../layer';
+
+// The grammar of an input cell. What its words and digits mean depends on the rest of the file, and comes later.
+
+/** A value as it was typed: with no quotes, in quotes, or marked as a date. */
+export interface Word {
+  readonly text: string;
+  readonly form: 'bare' | 'quoted' | 'date';
+}
+
+export type Phrase =
+  | { readonly operator: string; readonly word: Word }
+  | { readonly low: Word; readonly high: Word; readonly isLowOpen: boolean; readonly isHighOpen: boolean };
+
+export interface Sentence {
+  readonly isNegated: boolean;
+  readonly phrases: readonly Phrase[];
+}
+
+const STRING = String.raw`["“”„«](?:[^"“”»\\]|\\.)*["“”»]|['‘‚][^'‘’]*['‘’]`;
+const MARKED = String.raw`(?:date(?: and time)? ?\( ?(?:${STRING}) ?\)|@?(?:${STRING}))`;
+const END = String.raw`(${MARKED}|[^[\]()]{1,60}?)`;
+const NEXT = String.raw`\s*(?:[,;]\s*|$)`;
+const RANGE = new RegExp(String.raw`([[\](])\s*${END}\s*(?:\.\.\.?|…)\s*${END}\s*([[\])])${NEXT}`, 'iy');
+const OPERATOR = /(<\s?=|>\s?=|=<|=>|<>|!=|==|[<>=≤≥≠])?\s*/y;
+const WORD = new RegExp(
+  String.raw`(${MARKED})${NEXT}|([a-z]{3,9}\.? \d\d?, \d{4}|(?:[^,;]|(?<=\d),(?=\d))+)(?:[,;]\s*|$)`,
+  'iy',
+);
+const SPELLINGS: Readonly<Record<string, string>> = {
+  '≤': '<=',
+  '=<': '<=',
+  '≥': '>=',
+  '=>': '>=',
+  '<>': '!=',
+  '≠': '!=',
+  '==': '=',
+};
+const ESCAPES: Readonly<Record<string, string>> = { n: '\n', t: '\t', r: '\r' };
+const IS_MARKED = new RegExp(`^${MARKED}$`, 'i');
+
+export function wordOf(written: string): Word {
+  if (!IS_MARKED.test(written)) return { text: written.trim(), form: 'bare' };
+  const string = written.replace(/^(?:date[a-z ]*\( ?|@)/i, '');
+  const inside = (
+    string === written || written.startsWith('@') ? string : string.slice(0, -1).trimEnd()
+  ).slice(1, -1);
+  const text = inside.replace(/\\(["'\\ntr])/g, (_, letter) => ESCAPES[letter] ?? letter);
+  return { text, form: string === written ? 'quoted' : 'date' };
+}
+
+/** A cell that asks nothing has no sentence. */
+export function splitCell(cell: string): Sentence | undefined {
+  // A spreadsheet's mark for text is sometimes saved with the cell.
+  const text = cell
+    .replace(/^'(?=[-=<>+][^']*$)/, '')
+    .replace(/\s+/g, (blank) => (blank.includes('\n') ? ' ' : blank));
+  if (/^[-–—−]?$/.test(text)) return undefined;
+  const inside = /^not ?\((.*)\)$/i.exec(text)?.[1]?.trim();
+  const list = inside ?? text;
+  const phrases: Phrase[] = [];
+  const refuse = (): never => {
+    throw new UsageError(
+      `${quote(cut(cell))} is not a test. Write one such as >= 18, [1..5], "a","b" or not("x"), and put other text in quotes.`,
+    );
+  };
+  let position = 0;
+  const take = (pattern: RegExp): RegExpExecArray | null => {
+    pattern.lastIndex = position;
+    const found = pattern.exec(list);
+    if (found !== null) position = pattern.lastIndex;
+    return found;
+  };
+  do {
+    const [, opening, low, high = '', closing] = take(RANGE) ?? [];
+    if (low !== undefined) {
+      phrases.push({
+        low: wordOf(low),
+        high: wordOf(high),
+        isLowOpen: opening !== '[',
+        isHighOpen: closing !== ']',
+      });
+      continue;
+    }
+    const operator = take(OPERATOR)?.[1]?.replace(' ', '') ?? '';
+    const found = take(WORD) ?? refuse();
+    const word = wordOf(found[1] ?? (found[2] as string));
+    if (word.form === 'bare' && (word.text === '' || isBrokenTest(word.text))) refuse();
+    phrases.push({ operator: SPELLINGS[operator] ?? operator, word });
+  } while (position < list.length);
+  return { isNegated: inside !== undefined, phrases };
+}
+
+/** Whether a phrase looks less like text than like a test with a slip in it. */
+function isBrokenTest(text: string): boolean {
+  return /^["“„[\]?=]|^\( ?-?\d|^not ?\(|^[-–—]$|[<>≤≥]|\d ?(\.\.|…)|\.\. ?-?\d|\( ?["“?]/i.test(text);
+}

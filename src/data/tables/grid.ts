@@ -1,0 +1,87 @@
+import { Finder, testOf, UsageError } from '../../layer';
+import { filtersOf, type Test, type Value } from './tests';
+
+/** `C` is what the cells of a table are worked out from: the facts, or the scope of a DMN decision. */
+export interface Column<C> {
+  readonly name: string;
+  read(context: C): unknown;
+  /** What was read, as the cells hold such values. It refuses one of the wrong kind. */
+  adapt(value: unknown): unknown;
+  /** Where a value of its own is in facts, and how facts and cells write it. */
+  readonly path: readonly string[];
+  readonly toFact?: (value: Value) => unknown;
+  readonly toCell?: (value: Value) => string;
+  /** Whether its numbers are whole, and the step of its dates in milliseconds. */
+  readonly step?: number;
+  /** The values that it may have, if the table says. */
+  readonly allowed?: Test;
+}
+
+/** An input cell that asks something. It has either a `test`, or an expression that has to be worked out. */
+export interface Cell<C> {
+  readonly column: number;
+  readonly text: string;
+  readonly test?: Test;
+  readonly holds?: (context: C) => boolean;
+}
+
+export interface Row<C> {
+  readonly number: number;
+  readonly cells: readonly Cell<C>[];
+}
+
+function testsOf<C>(cells: readonly Cell<C>[], nameOf: (column: number) => string): [string, Test][] {
+  return cells.flatMap(({ column, test }): [string, Test][] => (test ? [[nameOf(column), test]] : []));
+}
+
+export function filtersOfRow<C>(
+  { cells }: Row<C>,
+  columns: readonly Column<C>[],
+): ReturnType<typeof filtersOf> {
+  return filtersOf(testsOf(cells, (column) => (columns[column] as Column<C>).name));
+}
+
+/** The input side of a table. The core matches its rows against the list of a context's values. */
+export class Grid<C, R extends Row<C>> {
+  private finder: Finder<R> | undefined = undefined;
+  private readonly tests = new WeakMap<Cell<C>, (values: object) => boolean>();
+  readonly hasExpressions: boolean;
+
+  constructor(
+    readonly columns: readonly Column<C>[],
+    readonly rows: readonly R[],
+  ) {
+    this.hasExpressions = rows.some(({ cells }) => cells.some(({ holds }) => holds));
+  }
+
+  /** The first rows that match. */
+  hits(context: C, limit: number): R[] {
+    this.finder ??= new Finder(this.rows, ({ cells }) => filtersOf(testsOf(cells, String)));
+    const values = this.valuesOf(context);
+    if (!this.hasExpressions) return this.finder.find(values, limit);
+    const hits: R[] = [];
+    for (const row of this.finder.find(values, Infinity))
+      if (row.cells.every(({ holds }) => holds?.(context) ?? true) && hits.push(row) === limit) break;
+    return hits;
+  }
+
+  valuesOf(context: C): unknown[] {
+    return this.columns.map((column) => column.adapt(column.read(context)));
+  }
+
+  matches(cell: Cell<C>, values: readonly unknown[], context: C): boolean {
+    if (cell.holds !== undefined) return cell.holds(context);
+    if (!this.tests.has(cell)) this.tests.set(cell, testOf(filtersOf(testsOf([cell], String))));
+    return Boolean(this.tests.get(cell)?.(values));
+  }
+}
+
+export function conflict(
+  [a, b]: readonly { readonly number: number }[],
+  policy: 'unique' | 'any',
+): UsageError {
+  const fault = policy === 'any' ? ' with different outputs' : '';
+  return new UsageError(
+    `Rows ${a?.number} and ${b?.number} both match${fault}, which the hit policy '${policy}' forbids.`,
+  );
+}

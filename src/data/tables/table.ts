@@ -1,0 +1,71 @@
+import {
+  anObject,
+  check as checkArgument,
+  type Fields,
+  isObject,
+  type Rule,
+  type Scope,
+  show,
+  UsageError,
+} from '../../layer';
+import { check } from './check/check';
+import { explainRows } from './explain';
+import type { Grid, Row } from './grid';
+import type { Table } from './types';
+
+/** What the check that comes with an attached table concludes. It never holds, so no object gets this attribute. */
+export const GUARD: unique symbol = Symbol.for('volute.table');
+
+/** A scope whose objects the compiler knows nothing about. */
+export interface Group {
+  when(...filters: unknown[]): Group;
+  conclude(values: Fields, options?: { readonly name?: string }): Rule;
+}
+
+/** What sets the tables of spreadsheets and those of DMN apart. */
+export interface Logic<C, R extends Row<C>, Result> extends Pick<Table, 'name' | 'outputs' | 'hitPolicy'> {
+  readonly grid: Grid<C, R>;
+  contextOf(facts: object): C;
+  /** The rows that win under the hit policy. */
+  winners(context: C): readonly R[];
+  resultOf(winners: readonly R[], context: C): Result;
+  /** A value that a column has read, as users see it. */
+  shown(value: unknown): unknown;
+  /** The rows from best to worst, if only the best one wins. */
+  ranking(): readonly R[] | undefined;
+  conclude(group: Group, table: Table<Result>): void;
+}
+
+export function tableOf<C, R extends Row<C>, Result>(logic: Logic<C, R, Result>): Table<Result> {
+  const { name, outputs, hitPolicy, grid } = logic;
+  const table: Table<Result> = {
+    name,
+    inputs: grid.columns.map((column) => column.name),
+    outputs,
+    hitPolicy,
+    decide(facts) {
+      checkArgument('The facts given to decide()', facts, anObject);
+      const context = logic.contextOf(facts);
+      return logic.resultOf(logic.winners(context), context);
+    },
+    explain(facts) {
+      checkArgument('The facts given to explain()', facts, anObject);
+      const context = logic.contextOf(facts);
+      const winners = logic.winners(context);
+      return explainRows(grid, context, winners, logic.resultOf(winners, context), logic.shown);
+    },
+    check(options) {
+      const ranking = logic.ranking();
+      return check(grid.columns, ranking ?? grid.rows, ranking !== undefined, options);
+    },
+    attach(scope, options) {
+      if (!isObject(scope) || typeof scope.nest !== 'function')
+        throw new UsageError(`attach() takes a scope such as engine.when(Order), not ${show(scope)}.`);
+      return (scope as unknown as Scope).nest((group) => logic.conclude(group as unknown as Group, table), {
+        name: name || undefined,
+        ...options,
+      });
+    },
+  };
+  return table;
+}
