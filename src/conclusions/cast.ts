@@ -14,8 +14,7 @@ export class Statement {
   readonly isAbout: Match;
   readonly filters: readonly FilterData[];
   readonly matches: Match;
-  /** Read by whatever this rule has concluded, so that removing it finds them all and keeps none alive. */
-  readonly presence: Source = new Sources({ sources: undefined }).at(undefined);
+  private readonly sources = new Sources({ sources: undefined });
   readonly candidates: ReadonlyMap<Attribute, Candidate>;
 
   constructor(readonly rule: RuleNode) {
@@ -26,6 +25,11 @@ export class Statement {
     this.matches = compileChain(this.filters);
     const values = claim.kind === 'conclusion' ? [...claim.values] : [];
     this.candidates = new Map(values.map(([attribute, value]) => [attribute, new Candidate(this, value)]));
+  }
+
+  /** Read by whatever this rule has concluded, so that removing it finds them all and keeps none alive. */
+  get presence(): Source {
+    return this.sources.at(undefined);
   }
 
   get required(): readonly Field[] {

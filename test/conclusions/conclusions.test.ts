@@ -487,3 +487,13 @@ test('a trace shows conclusions beneath the writes that they follow from', () =>
   );
   expect(engine.explain(patient).rules.map(({ matches }) => matches)).toEqual([false, true, false]);
 });
+
+test('a conclusion that has gone and come back is still withdrawn with its rule', () => {
+  const engine = createEngine();
+  const rule = engine.when({ total: gte(100) }).conclude({ discount: 10 });
+  const order = engine.watch({ total: 120, discount: 0 });
+  order.total = 10;
+  order.total = 120;
+  rule.remove();
+  expect(order.discount).toBe(0);
+});

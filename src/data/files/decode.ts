@@ -34,8 +34,9 @@ function markedEncoding(bytes: Uint8Array): string | undefined {
   if (startsWith(bytes, 0xef, 0xbb, 0xbf)) return 'utf-8';
   if (startsWith(bytes, 0xff, 0xfe)) return 'utf-16le';
   if (startsWith(bytes, 0xfe, 0xff)) return 'utf-16be';
-  const zero = bytes.subarray(0, 200).indexOf(0);
-  return zero < 0 ? undefined : zero % 2 === 1 ? 'utf-16le' : 'utf-16be';
+  const start = bytes.subarray(0, 200);
+  if (4 * start.filter((byte) => byte === 0).length <= start.length) return undefined;
+  return start.indexOf(0) % 2 === 1 ? 'utf-16le' : 'utf-16be';
 }
 
 /** Some releases of Node read Windows-1252 as Latin-1, which has control characters in these 32 places. */
@@ -91,8 +92,24 @@ function guess(bytes: Uint8Array, isLast: boolean): string | undefined {
     const text = decoderFor('utf-8').decode(bytes, { stream: !isLast });
     return text.length === bytes.length ? undefined : 'utf-8';
   } catch {
-    return 'windows-1252';
+    if (mayBeWestern(bytes)) return 'windows-1252';
+    throw new UsageError(
+      'The file is neither UTF-8 nor Windows-1252 throughout. Save it as UTF-8, or name its encoding with the option encoding.',
+    );
   }
+}
+
+/** Not so where most of its letters are good UTF-8, or where they come in runs, as in Russian or Chinese. */
+function mayBeWestern(bytes: Uint8Array): boolean {
+  const sample = bytes.subarray(0, 1_000_000);
+  const text = new TextDecoder().decode(sample);
+  const [good, bad] = [/[\u0080-\ufffc]/g, /\ufffd/g].map((pattern) => text.match(pattern)?.length ?? 0);
+  let run = 0;
+  for (const byte of sample) {
+    run = byte > 0xa0 ? run + 1 : 0;
+    if (run === 4) return false;
+  }
+  return (good as number) <= (bad as number);
 }
 
 export function textOf(contents: Uint8Array | string, encoding?: string): string {

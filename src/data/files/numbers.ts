@@ -15,7 +15,8 @@ function digitsWith(mark: DecimalMark, written: string): string | undefined {
 
 /** What a text is with a decimal point, and with a decimal comma. A leading zero or too many digits make it a code. */
 function readingsOf(text: string): Partial<Record<DecimalMark, number>> {
-  const [, sign = '', minus, written, exponent = 'e0', percent] = NUMERAL.exec(text) ?? [];
+  const [, sign = '', minus, written, exponent = 'e0', percent] =
+    NUMERAL.exec(text.replace(/[！-～]/g, (wide) => wide.normalize('NFKC'))) ?? [];
   if (written === undefined || (sign !== '' && minus !== '')) return {};
   const reading = (mark: DecimalMark): number | undefined => {
     const digits = digitsWith(mark, written);

@@ -59,23 +59,27 @@ export function compilePath(path: string): (value: unknown) => unknown {
     else if (condition !== undefined) steps.push(where(compileCondition(condition)));
     else if (name === '*') steps.push(where(() => true));
     else steps.push(isSlice ? slice(name) : bracketed === undefined ? keys(name) : keys(...name.split(',')));
-    isPlural ||=
-      text === '..' ||
-      condition !== undefined ||
-      name === '*' ||
-      isSlice ||
-      Boolean(bracketed?.includes(','));
+    isPlural ||= condition !== undefined || name === '*' || isSlice || Boolean(bracketed?.includes(','));
   }
+  const direct = steps.filter((step) => step !== descend);
   return (root) => {
-    let values = [root];
-    for (const step of steps) {
-      const found: unknown[] = [];
-      for (const value of values) {
-        step(value, found);
-        checkLimit('The number of values that a path goes through', found.length, MAX_FOUND);
-      }
-      values = found;
-    }
-    return isPlural && values.length > 0 ? values : values[0];
+    const values = follow(steps, root);
+    // A descent that finds just one value, and that at the top, counts as none.
+    const isList =
+      isPlural || (direct.length < steps.length && (values.length > 1 || follow(direct, root).length === 0));
+    return isList && values.length > 0 ? values : values[0];
   };
+}
+
+function follow(steps: readonly Step[], root: unknown): unknown[] {
+  let values = [root];
+  for (const step of steps) {
+    const found: unknown[] = [];
+    for (const value of values) {
+      step(value, found);
+      checkLimit('The number of values that a path goes through', found.length, MAX_FOUND);
+    }
+    values = found;
+  }
+  return values;
 }

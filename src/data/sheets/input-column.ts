@@ -5,11 +5,13 @@ import {
   comparison,
   highBound,
   type Item,
+  type Kind,
   kindOfValue,
   lowBound,
   negated,
   type Operand,
   type Test,
+  valuesIn,
 } from '../tables/tests';
 import type { Phrase, Sentence, Word } from './split-cell';
 
@@ -24,6 +26,9 @@ export class InputColumn {
   /** Whether some cell compares with a number or a date, and whether some cell is a code such as 007. */
   private compares = false;
   private hasCodes = false;
+  /** The ways in which each word of three letters or more is typed. Shorter ones may be codes, as a and A are. */
+  private readonly spellings = new Map<string, Set<string>>();
+  private readonly kinds = new Set<Kind | undefined>();
 
   constructor(private readonly notation: Notation) {}
 
@@ -32,6 +37,7 @@ export class InputColumn {
       for (const { text, form } of wordsIn(phrase)) {
         if (form === 'quoted') continue;
         this.compares ||= isOrdering(phrase);
+        if (/\p{L}{3}/u.test(text)) this.spellings.set(text.toLowerCase(), this.spellingsOf(text).add(text));
         this.hasCodes ||= isCode(text);
         // On its own, 2,5 may be a list.
         if (isOrdering(phrase) || !/^-?\d+,\d+$|^[\d,]+$/.test(text)) this.notation.learn(text);
@@ -51,6 +57,17 @@ export class InputColumn {
     const items = parts.flatMap((phrase) => this.itemsOf(phrase));
     if (isUnequal) return { isNegated: !isNegated, items };
     return isNegated ? negated(items) : { isNegated, items };
+  }
+
+  /** A date that has lost its format is a number. */
+  checkKinds({ items }: Test): void {
+    for (const value of items.flatMap(valuesIn)) this.kinds.add(kindOfValue(value));
+    if (this.kinds.has('number') && this.kinds.has('date'))
+      throw new UsageError('Its column has both numbers and dates. Format all as one or the other.');
+  }
+
+  private spellingsOf(text: string): Set<string> {
+    return this.spellings.get(text.toLowerCase()) ?? new Set();
   }
 
   private apart(phrase: Phrase): Phrase[] {
@@ -77,8 +94,9 @@ export class InputColumn {
     const { value } = operand;
     if (typeof value !== 'string') return [comparison('=', operand)];
     if (this.compares && phrase.word.form === 'bare') refuseStrayText(value);
+    const others = phrase.word.form === 'bare' ? this.spellingsOf(value) : [];
     // A spreadsheet curls the apostrophes that people type.
-    return [...new Set([value, value.replace(/[‘’]/g, "'")])].map((text) => ({ value: text }));
+    return [...new Set([value, value.replace(/[‘’]/g, "'"), ...others])].map((text) => ({ value: text }));
   }
 
   private boundOf(word: Word): Operand {

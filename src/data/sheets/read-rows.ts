@@ -42,6 +42,7 @@ export function readRows(
       if (sentence === undefined) return [];
       const test: Test =
         typeof sentence === 'number' ? column.testOfNumber(sentence) : column.testOf(sentence);
+      column.checkKinds(test);
       return [{ column: names.indexOf(heading.name), text: String(entry), test }];
     }),
   );
@@ -62,8 +63,13 @@ function isRule(line: Line, { line: top, inputs, outputs }: Header): boolean {
   const filled = [...inputs, ...outputs].filter((heading) => entryAt(line, heading) !== '');
   const isRemark = filled.length <= 1 && /^(#|\/\/) /.test(String(line.cells[0]));
   const isHeaderAgain = filled.every((heading) => entryAt(line, heading) === entryAt(top, heading));
-  return !isRemark && !isHeaderAgain;
+  const saysNothing = filled.every(
+    (heading) => outputs.includes(heading) && isNothing(entryAt(line, heading)),
+  );
+  return !isRemark && !isHeaderAgain && !saysNothing;
 }
+
+const isNothing = (entry: Entry): boolean => /^[-–—]?$/.test(String(entry));
 
 function entryAt({ cells }: Line, { index }: Heading): Entry {
   const entry = cells[index] ?? '';
@@ -88,7 +94,7 @@ function eachEntry<R>(lines: readonly Line[], heading: Heading, read: (entry: En
 
 function outputOf(entry: Entry, notation: Notation): Output {
   if (typeof entry === 'number') return entry;
-  if (entry === '' || entry === 'null') return null;
+  if (isNothing(entry) || entry === 'null') return null;
   const { text, form } = wordOf(entry);
   const read = form === 'quoted' ? undefined : notation.read(text);
   return typeof read === 'object' ? dateText(read.date) : (read ?? text);
