@@ -26,9 +26,15 @@ async function bundleOf(entry) {
 test.each([
   [
     'src/index.ts',
-    ['machine', 'sql'],
+    ['data', 'cli', 'machine', 'sql'],
     ['immer', 'rxjs'],
     'CycleError UsageError ValidationError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil ref satisfies transition unwrap where within',
+  ],
+  [
+    'src/data/index.ts',
+    ['cli', 'machine', 'sql'],
+    ['decimal.js', 'fflate', 'luxon', 're2js', 'saxes'],
+    'fromJsonRulesEngine loadRules readDmn readTable saveRules',
   ],
   [
     'src/machine/index.ts',

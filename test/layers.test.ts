@@ -34,5 +34,5 @@ test.each(CORE)('%s imports only from the folders before it', (folder) => {
 });
 
 test('the layers reach the core through its one interface', () => {
-  expect([importsOf('machine'), importsOf('sql')]).toEqual([['layer'], ['layer', 'machine']]);
+  expect(['data', 'machine', 'sql'].map(importsOf)).toEqual([['layer'], ['layer'], ['layer', 'machine']]);
 });

@@ -17,6 +17,12 @@ async function check(format, load) {
   assert.equal(order.state, 'held');
   assert.throws(() => Object.assign(order, { state: 'open' }), VoluteError);
 
+  const { readDmn, readTable } = await load('volute/data');
+  (await readTable('total,-> size\n> 100,large')).attach(engine.when());
+  assert.equal(engine.watch({ total: 101 }).size, 'large');
+  await assert.rejects(readDmn('<definitions/>'), VoluteError);
+  assert.equal(require('volute/rules.schema.json').properties.version.const, 1);
+
   if (process.argv[2] === 'with-kysely') {
     const { createStore, ConflictError } = await load('volute/sql');
     const { DummyDriver, Kysely, PostgresDialect } = await load('kysely');

@@ -1,6 +1,7 @@
 // A user's module that exports what it builds: every inferred type must be one that its declarations can name.
 import type { Kysely } from 'kysely';
 import { createEngine, gt, not, notNil, ref, within } from 'volute';
+import { fromJsonRulesEngine, readDmn, readTable, saveRules } from 'volute/data';
 import { defineMachine } from 'volute/machine';
 import { createStore } from 'volute/sql';
 
@@ -28,4 +29,14 @@ export const parts = [
   gt(ref('total')),
   engine.why(new Order(), 'total'),
   engine.validate(new Order()),
+] as const;
+export const prices = await readTable('');
+export const data = [
+  prices.decide({}),
+  prices.explain({}).misses,
+  prices.check().gaps,
+  prices.check().overlaps,
+  await readDmn(''),
+  saveRules([]),
+  fromJsonRulesEngine([]).run().events,
 ] as const;

@@ -20,6 +20,33 @@ function makeRules(count, hasRanges) {
   });
 }
 
+/** A table in ZEN, whose output `id` is the number of a row. */
+export async function zenTable(hitPolicy, names, rows) {
+  const { ZenEngine } = await import('@gorules/zen-engine');
+  const content = {
+    hitPolicy,
+    inputs: names.map((name) => ({ id: name, name, field: name })),
+    outputs: [{ id: 'out', name: 'id', field: 'id' }],
+    rules: rows.map((cells, i) => ({
+      _id: `r${i}`,
+      out: String(i + 1),
+      ...Object.fromEntries(names.map((name, j) => [name, cells[j]])),
+    })),
+  };
+  const decision = new ZenEngine().createDecision({
+    nodes: [
+      { id: 'in', name: 'in', type: 'inputNode' },
+      { id: 'table', name: 'table', type: 'decisionTableNode', content },
+      { id: 'out', name: 'out', type: 'outputNode' },
+    ],
+    edges: [
+      { id: 'a', sourceId: 'in', targetId: 'table' },
+      { id: 'b', sourceId: 'table', targetId: 'out' },
+    ],
+  });
+  return (facts) => decision.evaluate(facts);
+}
+
 const engines = {
   async volute(rules, fire) {
     const { between, createEngine } = await import('volute');
@@ -40,34 +67,14 @@ const engines = {
   },
 
   async ZEN(rules, fire) {
-    const { ZenEngine } = await import('@gorules/zen-engine');
-    const rowOf = ({ id, conditions }) => ({
-      _id: `r${id}`,
-      out: String(id),
-      ...Object.fromEntries(NAMES.map((name) => [name, ''])),
-      ...Object.fromEntries(
-        conditions.map(({ name, low, high }) => [name, low === high ? String(low) : `[${low}..${high}]`]),
-      ),
-    });
-    const content = {
-      hitPolicy: 'collect',
-      inputs: NAMES.map((name) => ({ id: name, name, field: name })),
-      outputs: [{ id: 'out', name: 'id', field: 'id' }],
-      rules: rules.map(rowOf),
-    };
-    const decision = new ZenEngine().createDecision({
-      nodes: [
-        { id: 'in', name: 'in', type: 'inputNode' },
-        { id: 'table', name: 'table', type: 'decisionTableNode', content },
-        { id: 'out', name: 'out', type: 'outputNode' },
-      ],
-      edges: [
-        { id: 'a', sourceId: 'in', targetId: 'table' },
-        { id: 'b', sourceId: 'table', targetId: 'out' },
-      ],
-    });
+    const cellsOf = ({ conditions }) =>
+      NAMES.map((wanted) => {
+        const { low, high } = conditions.find(({ name }) => name === wanted) ?? {};
+        return low === high ? String(low ?? '') : `[${low}..${high}]`;
+      });
+    const evaluate = await zenTable('collect', NAMES, rules.map(cellsOf));
     return async (facts) => {
-      for (const { id } of (await decision.evaluate(facts)).result) fire(id);
+      for (const { id } of (await evaluate(facts)).result) fire(id);
     };
   },
 

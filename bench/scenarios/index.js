@@ -5,7 +5,10 @@ import { growth } from './growth.js';
 import { machines } from './machines.js';
 import { mixed } from './mixed.js';
 import { stored } from './stored.js';
+import { tables } from './tables.js';
 import { writes } from './writes.js';
 
 export const scenarios = (isTiny) =>
-  [writes, conclusions, decisions, machines, access, mixed, growth, stored].flatMap((group) => group(isTiny));
+  [writes, conclusions, decisions, tables, machines, access, mixed, growth, stored].flatMap((group) =>
+    group(isTiny),
+  );

@@ -11,7 +11,7 @@ const executablePath =
     .map((folder) => join(folder, 'chromium'))
     .find(existsSync);
 
-test('in StrictMode, the diagnosis follows the symptoms both ways and says why, and a bad edit is refused', async (t) => {
+async function open(t, path) {
   assert.ok(executablePath, 'Put chromium on the PATH, or set CHROMIUM to a browser.');
   const server = await serve(0);
   t.after(server.close);
@@ -21,8 +21,12 @@ test('in StrictMode, the diagnosis follows the symptoms both ways and says why, 
   const problems = [];
   page.on('pageerror', (error) => problems.push(error.message));
   page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
-  await page.goto(server.url);
+  await page.goto(server.url + path);
+  return { page, problems, region: (name) => page.getByRole('region', { name, exact: true }) };
+}
 
+test('in StrictMode, the diagnosis follows the symptoms both ways and says why, and a bad edit is refused', async (t) => {
+  const { page, problems, region } = await open(t, '/');
   const policy = await page.locator('meta[http-equiv="Content-Security-Policy"]').getAttribute('content');
   assert.match(policy, /default-src 'self'/);
   assert.doesNotMatch(policy, /unsafe/);
@@ -34,7 +38,6 @@ test('in StrictMode, the diagnosis follows the symptoms both ways and says why, 
     await page.getByRole('button', { name: 'Record' }).click();
     await region('What just happened').getByText(`→ ${temperature}`).waitFor();
   };
-  const region = (name) => page.getByRole('region', { name });
 
   await page.getByLabel('Spots').check();
   assert.equal(await diagnosis(), 'allergy');
@@ -67,5 +70,30 @@ test('in StrictMode, the diagnosis follows the symptoms both ways and says why, 
   assert.equal(await page.getByLabel('Temperature').inputValue(), '40');
   await page.getByRole('button', { name: 'Redo' }).click();
   assert.equal(await diagnosis(), 'allergy');
+  assert.deepEqual(problems, []);
+});
+
+test('a table is loaded, decides typed facts, and shows its near misses and its gaps', async (t) => {
+  const { page, problems, region } = await open(t, '/table.html');
+  const shows = (text) => region('Facts').getByText(text).first().waitFor();
+  await shows('{"discount":10}');
+  await page.getByLabel('total', { exact: true }).fill('70');
+  await shows('No row matches');
+  await shows('Row 2: total is 70, and would have to be >= 100');
+  const gap = region('Gaps and overlaps')
+    .getByRole('listitem')
+    .filter({ hasText: 'tier "silver" and total < 200' });
+  await gap.getByRole('button').click();
+  await shows(/^Row 4: total is \d+, and would have to be >= 200/);
+  if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
+
+  const buffer = Buffer.from('Stadt;Gewicht;-> Preis\r\nKöln;<= 2,5;4,90\r\n', 'latin1');
+  await page.getByLabel('Open a CSV').setInputFiles({ name: 'preise.csv', mimeType: 'text/csv', buffer });
+  await page.getByLabel('Stadt').fill('Köln');
+  await page.getByLabel('Gewicht').fill('2.4');
+  await shows('{"Preis":4.9}');
+
+  await page.getByLabel('Table as text').fill('age,band\n[18..,<b>adult</b>');
+  assert.match(await page.getByRole('alert').textContent(), /Row 2, column A/);
   assert.deepEqual(problems, []);
 });

@@ -5,7 +5,7 @@ import { context } from 'esbuild';
 export async function serve(port) {
   const build = await context({
     absWorkingDir: import.meta.dirname,
-    entryPoints: ['src/main.tsx'],
+    entryPoints: ['src/main.tsx', 'src/table-page.tsx'],
     outdir: 'public/build',
     bundle: true,
     format: 'esm',

@@ -2,6 +2,6 @@ export { type Model, readDmn } from './dmn/read-dmn';
 export type { RulesDocument } from './json/format';
 export { loadRules } from './json/load-rules';
 export { saveRules } from './json/save-rules';
-export { fromJsonRulesEngine, type RuleSet } from './json-rules-engine/rule-set';
+export { type Events, fromJsonRulesEngine, type RuleEvent, type RuleSet } from './json-rules-engine/rule-set';
 export { readTable, type TableOptions } from './sheets/read-table';
-export type { Findings, Table, TableExplanation } from './tables/types';
+export type { Findings, Gap, Miss, Outputs, Overlap, Table, TableExplanation } from './tables/types';

@@ -29,7 +29,10 @@ function Ward({ engine, patient, history }: Clinic) {
     <>
       <header>
         <h1>Diagnosis by rules</h1>
-        <p>Change a symptom. The diagnosis follows, and says why. This is a toy, not medical advice.</p>
+        <p>
+          Change a symptom. The diagnosis follows, and says why. This is a toy, not medical advice. See also a{' '}
+          <a href="table.html">decision table</a>.
+        </p>
       </header>
       <section aria-label="Patient">
         <h2>Patient</h2>

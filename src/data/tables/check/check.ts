@@ -14,9 +14,10 @@ import { nested } from '../paths';
 import type { Test } from '../tests';
 import type { CheckOptions, Findings, Gap, Overlap } from '../types';
 import { Axis } from './axis';
-import { type Box, Budget, joined, type Shape, uncovered } from './cover';
+import { type Box, boxesOf, joined } from './boxes';
+import { Budget, uncovered } from './cover';
 import { Neighbours } from './pairs';
-import { complement, intersection, type Spans } from './spans';
+import { intersection, type Shape, type Spans } from './spans';
 
 // Each column is an axis of a few points, and each row a shape in the space that they make. A gap is a part of that
 // space which no shape covers, and a row is unreachable if those that outrank it cover its shape.
@@ -41,7 +42,7 @@ export function check<C>(
   const overlaps: Overlap[] = [];
   const truncated = new Set<'gaps' | 'overlaps'>();
   const boxes: Box[] = [];
-  for (const box of space.leftOf(space.whole, shapes, budget)) {
+  for (const box of space.gapsBetween(shapes, budget)) {
     if (boxes.length >= (options?.limit ?? MAX_GAPS)) truncated.add('gaps');
     if (truncated.has('gaps')) break;
     boxes.push(box);
@@ -51,13 +52,11 @@ export function check<C>(
     const earlier = neighbours.before(index).map((i) => live[i] as (typeof live)[number]);
     if (
       !isRanked ||
-      !space
-        .leftOf(
-          shape,
-          earlier.map((it) => it.shape),
-          budget,
-        )
-        .next().done
+      !uncovered(
+        shape,
+        earlier.map((it) => it.shape),
+        budget,
+      ).next().done
     )
       reachable.add(row);
     for (const other of earlier) {
@@ -72,7 +71,7 @@ export function check<C>(
   const inOrder = (a: Box, b: Box): number =>
     a.reduce((order, edge, i) => order || edge - (b[i] as number), 0);
   const findings = {
-    gaps: joined(boxes, columns.length)
+    gaps: (truncated.has('gaps') ? boxes : joined(boxes, columns.length))
       .sort(inOrder)
       .map((box) => space.gapAt(box)),
     overlaps: overlaps.sort((a, b) => a.rows[0] - b.rows[0] || a.rows[1] - b.rows[1]),
@@ -117,14 +116,9 @@ class Space<C> {
     return shape;
   }
 
-  /** What some shapes leave of another. Its holes count as covered. */
-  *leftOf(shape: Shape, others: readonly Shape[], budget: Budget): Generator<Box> {
-    if (shape.some(({ length }) => length === 0)) return;
-    const hull = shape.map((spans) => [spans[0] as number, spans.at(-1) as number]);
-    const holes = shape.flatMap((spans, axis) =>
-      spans.length > 2 ? [(hull as Shape).with(axis, complement(spans, (this.axes[axis] as Axis).size))] : [],
-    );
-    yield* uncovered(hull.flat(), [...holes, ...others], budget);
+  *gapsBetween(shapes: readonly Shape[], budget: Budget): Generator<Box> {
+    if (this.whole.some(({ length }) => length === 0)) return;
+    for (const region of uncovered(this.whole, shapes, budget)) yield* boxesOf(region);
   }
 
   exampleIn(spansOf: (axis: number) => Spans): Record<string, unknown> {

@@ -1,5 +1,5 @@
-import type { Budget, Shape } from './cover';
-import { meet, type Spans } from './spans';
+import type { Budget } from './cover';
+import { meet, type Shape, type Spans } from './spans';
 
 /** Finds the shapes that share a point with a given one. It halves them again and again, so that few are tried. */
 export class Neighbours {

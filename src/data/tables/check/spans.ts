@@ -1,6 +1,9 @@
 /** A set of the points of one axis, as a sorted list: the first of a stretch, one past its last, and so on. */
 export type Spans = readonly number[];
 
+/** The points that a row matches: a set on each axis. */
+export type Shape = readonly Spans[];
+
 export function union(stretches: readonly (readonly [from: number, to: number])[]): Spans {
   const spans: number[] = [];
   for (const [from, to] of stretches.toSorted((a, b) => a[0] - b[0])) {
@@ -28,14 +31,15 @@ export function intersection(a: Spans, b: Spans): Spans {
   return shared;
 }
 
-/** Where the first stretch that reaches into `from` to `to` is in the list, or -1. */
-export function firstWithin(spans: Spans, from: number, to: number): number {
-  let i = 0;
-  while (i < spans.length && (spans[i + 1] as number) <= from) i += 2;
-  return i < spans.length && (spans[i] as number) < to ? i : -1;
+export function sharedSize(a: Spans, b: Spans): number {
+  let size = 0;
+  for (let i = 0, j = 0; i < a.length && j < b.length; ) {
+    const to = Math.min(a[i + 1] as number, b[j + 1] as number);
+    size += Math.max(0, to - Math.max(a[i] as number, b[j] as number));
+    if (to === a[i + 1]) i += 2;
+    else j += 2;
+  }
+  return size;
 }
 
-export function meet(a: Spans, b: Spans): boolean {
-  if (b.length === 2) return firstWithin(a, b[0] as number, b[1] as number) >= 0;
-  return a.length === 2 ? meet(b, a) : intersection(a, b).length > 0;
-}
+export const meet = (a: Spans, b: Spans): boolean => sharedSize(a, b) > 0;
