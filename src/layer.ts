@@ -3,16 +3,34 @@
 
 export { Announcer, loopError } from './cascade/announcer';
 export { GuardedObservable } from './cascade/guarded';
+export type { Deed } from './cascade/journal';
 export { type Effect, undoEffects } from './cascade/journal';
-export { type Core, coreOf, coreWatching, type Hold } from './engine/core';
+export { parseConclusion } from './conclusions/claims';
+export { type Backstage, type Core, coreOf, coreWatching, type Hold } from './engine/core';
 export type { Engine } from './engine/engine-types';
-export type { Context, Scope } from './engine/scope-types';
+export type { Conclusions, Context, Scope } from './engine/scope-types';
+export { type Player, Stage, type Turn } from './engine/stage';
+export type { Dependent, Token, Truth } from './engine/tokens';
 export { printTree, withHidden } from './explain/printing';
-export { brand, type Field, type FilterData, isRef, type PatternData } from './filters/data';
+export type { Reason } from './explain/types';
+export { compareTo } from './filters/compare';
+export {
+  brand,
+  type Field,
+  type FilterData,
+  isRef,
+  type PatternData,
+  partsOf,
+  refsIn,
+  roleOf,
+} from './filters/data';
+export { describeFields } from './filters/describe';
+export { callsUserCode, compilePattern } from './filters/match-pattern';
+export { pathsBeneath } from './filters/names';
 export { parseFields, parseFilter, parsePattern } from './filters/parse';
 export type { Known } from './filters/path-types';
 export { between, exactly, gt, gte, isAny, lt, lte, ref } from './filters/patterns';
-export type { Filter, Matcher } from './filters/types';
+export type { Filter, Matcher, Narrowed, Ref, State, WrittenState } from './filters/types';
 export { standaloneCopy } from './immutable/copies';
 export { Finder, testOf } from './rules/finder';
 export type { Rule, RuleNode } from './rules/rule';
@@ -29,10 +47,10 @@ export {
   checkOptions,
   type Expectation,
 } from './values/checks';
-export { deepCopy, mapItems, shallowCopy } from './values/contents';
-export { equal } from './values/equal';
+export { deepCopy, forEachItem, mapItems, shallowCopy } from './values/contents';
+export { equal, same } from './values/equal';
 export { CycleError, registerError, UsageError, VoluteError } from './values/errors';
-export { unwrap } from './values/identity';
+export { identityOf, unwrap } from './values/identity';
 export {
   type AnyClass,
   type Class,
@@ -47,9 +65,11 @@ export {
   isThenable,
   kindOf,
   listOf,
+  prototypesOf,
 } from './values/kinds';
-export { readerOf } from './values/paths';
+export { readerOf, step } from './values/paths';
 export { dataDescriptor } from './values/properties';
 export { cut, mermaidLabel, printable, quote, show, showKey } from './values/show';
+export type { ValueClasses } from './values/value-classes';
 export { isAboutThis } from './watch/calls/privacy';
 export { setQuietly } from './watch/quietly';

@@ -26,10 +26,11 @@ async function bundleOf(entry) {
 test.each([
   [
     'src/index.ts',
-    ['data', 'cli', 'machine', 'sql'],
+    ['facts', 'data', 'cli', 'machine', 'sql'],
     ['immer', 'rxjs'],
     'CycleError UsageError ValidationError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil ref satisfies transition unwrap where within',
   ],
+  ['src/facts/index.ts', ['data', 'cli', 'machine', 'sql'], [], 'createFacts'],
   [
     'src/data/index.ts',
     ['cli', 'machine', 'sql'],

@@ -34,5 +34,10 @@ test.each(CORE)('%s imports only from the folders before it', (folder) => {
 });
 
 test('the layers reach the core through its one interface', () => {
-  expect(['data', 'machine', 'sql'].map(importsOf)).toEqual([['layer'], ['layer'], ['layer', 'machine']]);
+  expect(['facts', 'data', 'machine', 'sql'].map(importsOf)).toEqual([
+    ['layer'],
+    ['layer'],
+    ['layer'],
+    ['layer', 'machine'],
+  ]);
 });

@@ -1,6 +1,7 @@
 import { access } from './access.js';
 import { conclusions } from './conclusions.js';
 import { decisions } from './decisions.js';
+import { facts } from './facts.js';
 import { growth } from './growth.js';
 import { machines } from './machines.js';
 import { mixed } from './mixed.js';
@@ -9,6 +10,6 @@ import { tables } from './tables.js';
 import { writes } from './writes.js';
 
 export const scenarios = (isTiny) =>
-  [writes, conclusions, decisions, tables, machines, access, mixed, growth, stored].flatMap((group) =>
+  [writes, conclusions, decisions, tables, facts, machines, access, mixed, growth, stored].flatMap((group) =>
     group(isTiny),
   );

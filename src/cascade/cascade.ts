@@ -3,13 +3,14 @@ import type { Reads } from '../reads/reads';
 import type { Candidates } from '../rules/index/plan';
 import { Pass, type Host as PassHost } from '../rules/pass';
 import type { RuleNode, RuleSet } from '../rules/rule';
+import { aFunction, check } from '../values/checks';
 import { isDate, isObject } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';
 import type { Edit, Node } from '../watch/node';
 import type { Batch, Signal } from '../watch/signal';
 import type { Welcomer } from '../watch/watcher';
 import { areDistinctAndSimple, Netting } from './cancel-out';
-import { cycleError, type Limits } from './cycle';
+import { cycleError, type Limits, runawayError } from './cycle';
 import { Span } from './edges';
 import type { Failures } from './failures';
 import { Journal } from './journal';
@@ -23,7 +24,17 @@ export interface Tracer {
   wrote(signal: Signal): void;
   offered(signal: Signal): void;
   fired(signal: Signal, rule: RuleNode): void;
-  passed(signal: Signal, pass: Pass): void;
+  passed(signal: Signal, pass: Pick<Pass, 'stoppedBy' | 'running'>): void;
+  /** A layer's rule runs, for the objects in the fields of `cause.object`. */
+  matched(rule: RuleNode, cause: Signal): void;
+  derived(rule: RuleNode, objects: object): void;
+  /** An object comes into a layer or leaves it, in the turn of `cause` or as `rule` has derived. */
+  placed(
+    kind: 'insert' | 'retract',
+    object: object,
+    cause: Signal | undefined,
+    rule: RuleNode | undefined,
+  ): void;
   /** A place in what it has heard, to name in `undid`. */
   mark(): number;
   undid(mark: number, error: unknown): void;
@@ -35,6 +46,18 @@ export interface Host extends Welcomer {
   draw(object: object, only?: RuleNode): void;
   /** Brings out the base value of an attribute, so that an edit can be made to that. */
   uncover(node: Node, key: PropertyKey): void;
+}
+
+/** A layer that takes part in cascades. */
+export interface Act {
+  readonly isBehind: boolean;
+  /** As a batch ends, and when the queue is empty. Each is called until it answers that it had nothing to do. */
+  derive(): boolean;
+  act(cascade: Cascade): boolean;
+  /** The cascade has settled, or has been taken back. */
+  end(): void;
+  restore(): void;
+  groundsOf(object: object): object | undefined;
 }
 
 /** What a cascade needs from its engine. */
@@ -49,6 +72,7 @@ export interface Surroundings {
   readonly tracer: Tracer | undefined;
   /** The conclusions and requirements, once there are any. */
   readonly host: Host | undefined;
+  readonly acts: readonly Act[];
   readonly publisher: {
     readonly failures: Failures;
     /** Finds the scopes whose `changes$` will hear of a change. */
@@ -72,6 +96,7 @@ export interface Particulars {
   readonly redraw?: () => void;
   /** The requirements that it has touched, and whether each was broken before. */
   readonly touched?: Map<Requirement, boolean>;
+  readonly lastFired?: ReadonlySet<string>;
   readonly traceStart?: number;
 }
 
@@ -115,7 +140,8 @@ export class Cascade extends Journal implements PassHost, Batch {
   closeBatch(cancels: boolean, cause?: Signal, since?: number): void {
     const { surroundings } = this;
     surroundings.unfinished?.();
-    const hasDerived = surroundings.reads.isBehind && this.settleReaders(cause);
+    const hasDerived =
+      (surroundings.reads.isBehind || surroundings.acts.length > 0) && this.settleReaders(cause);
     const { position } = this;
     if (position === this.batchStart) return;
     // A lone write from outside, as most are, has nothing to be weighed against.
@@ -127,7 +153,7 @@ export class Cascade extends Journal implements PassHost, Batch {
 
   /** Gives each queued change its pass, first in first out. */
   drain(): void {
-    const { publisher, reads, rules, tracer } = this.surroundings;
+    const { acts, publisher, reads, rules, tracer } = this.surroundings;
     for (
       let signal = this.drained === undefined ? this.first : this.drained.next;
       signal !== undefined;
@@ -142,7 +168,8 @@ export class Cascade extends Journal implements PassHost, Batch {
       }
       const since = typeof signal.value === 'object' ? clockFor(signal.value) : undefined;
       this.offer(new Pass(signal, this), signal, candidates);
-      if (this.position > this.batchStart || reads.isBehind) this.closeBatch(true, signal, since);
+      if (this.position > this.batchStart || reads.isBehind || acts.length > 0)
+        this.closeBatch(true, signal, since);
     }
   }
 
@@ -184,6 +211,33 @@ export class Cascade extends Journal implements PassHost, Batch {
     } finally {
       if (host !== undefined) this.note({ redraw });
     }
+  }
+
+  /** Runs the handler of a layer's rule. `cause` stands for the change that it would be the pass of. */
+  actFor(rule: RuleNode, cause: Signal, handler: () => void): void {
+    const { tracer } = this.surroundings;
+    this.count(rule);
+    tracer?.matched(rule, cause);
+    this.cause = cause;
+    this.writer = rule;
+    try {
+      handler();
+    } catch (error) {
+      tracer?.passed(cause, { stoppedBy: undefined, running: rule });
+      throw error;
+    } finally {
+      this.cause = this.writer = undefined;
+    }
+  }
+
+  /** Counts a firing of a layer's rule against the limit. */
+  count(rule: RuleNode): void {
+    const { limits } = this.surroundings;
+    // The last few tell which rules take turns.
+    if (++this.changeCount + 8 > limits.changes)
+      this.note({ lastFired: new Set(this.particulars.lastFired).add(rule.name) });
+    if (this.changeCount > limits.changes)
+      throw runawayError([...(this.particulars.lastFired ?? [])], limits);
   }
 
   savepoint(): Savepoint {
@@ -233,6 +287,7 @@ export class Cascade extends Journal implements PassHost, Batch {
 
   /** An async handler may ask when the fate of its cascade is already known. */
   afterCommit(callback: () => unknown, rule: RuleNode): void {
+    check('The argument of afterCommit()', callback, aFunction);
     if (this.fate === undefined) this.addEffect({ commit: callback, isCallback: true, rule });
     else if (this.fate === 'committed') this.surroundings.publisher.failures.runSafely(callback, rule);
   }
@@ -282,11 +337,12 @@ export class Cascade extends Journal implements PassHost, Batch {
 
   /** Answers whether conclusions have written anything. */
   private settleReaders(cause: Signal | undefined): boolean {
-    const { reads } = this.surroundings;
+    const { acts, reads } = this.surroundings;
     const { position } = this;
     this.cause = cause;
     try {
-      reads.provide();
+      do reads.provide();
+      while (acts.some((act) => act.derive()));
       const hasConcluded = this.position > position;
       reads.settle();
       return hasConcluded;
@@ -361,7 +417,9 @@ export class Cascade extends Journal implements PassHost, Batch {
     const { limits } = this.surroundings;
     if (signal.edit?.derivedBy === undefined) this.changeCount += changes;
     if ((signal.origin?.depth ?? 0) > limits.depth) throw cycleError(signal, 'depth', limits);
-    if (this.changeCount > limits.changes) throw cycleError(signal, 'changes', limits);
+    if (this.changeCount <= limits.changes) return;
+    const { lastFired } = this.particulars;
+    throw lastFired ? runawayError([...lastFired], limits) : cycleError(signal, 'changes', limits);
   }
 }
 

@@ -60,3 +60,12 @@ export function cycleError(last: Signal, limit: keyof Limits, limits: Limits): C
     attributes,
   );
 }
+
+export function runawayError(rules: readonly string[], { changes }: Limits): CycleError {
+  const message = [
+    `The rules did not settle within ${changes} firings and changes, so the cascade was undone. The last to fire:`,
+    ...rules.map((name) => `  ${name}`),
+    'Give one a condition that its own work ends. If the cascade is long but does end: createEngine({ limits: { changes: ... } })',
+  ].join('\n');
+  return new CycleError(message, rules, []);
+}

@@ -2,10 +2,19 @@ import { revert } from '../watch/edits/revert';
 import type { Edit } from '../watch/node';
 import { editsAfter, Past } from './past';
 
+/** A change of a layer's own state. A rollback takes it back, and so does the undo of a history. */
+export interface Deed {
+  /** The watched object that it is about. With none, it only comes along with the rest of its cascade. */
+  readonly object?: object;
+  apply(): void;
+  inverse(): Deed;
+}
+
 /** Something to do when the fate of a cascade is known. */
 export interface Effect {
   readonly commit?: () => unknown;
   readonly undo?: () => void;
+  readonly deed?: Deed;
   /** Whether `commit` is a user's `afterCommit` callback, and not bookkeeping. */
   readonly isCallback?: boolean;
   /** The rule that asked for that callback. */
@@ -13,8 +22,11 @@ export interface Effect {
 }
 
 /** Undoes and drops all but the first `count` effects, latest first. */
-export function undoEffects(effects: Pick<Effect, 'undo'>[] | undefined, count: number): void {
-  for (const effect of effects?.splice(count).reverse() ?? []) effect.undo?.();
+export function undoEffects(effects: Pick<Effect, 'undo' | 'deed'>[] | undefined, count: number): void {
+  for (const { undo, deed } of effects?.splice(count).reverse() ?? []) {
+    undo?.();
+    deed?.inverse().apply();
+  }
 }
 
 /** Takes back edits, given latest first, and tells nobody but the caches. */
@@ -38,6 +50,11 @@ export class Journal {
   addEffect(effect: Effect): void {
     this.effects ??= [];
     this.effects.push(effect);
+  }
+
+  perform(deed: Deed): void {
+    deed.apply();
+    this.addEffect({ deed });
   }
 
   past(): Past {

@@ -8,7 +8,7 @@ import { Trails } from '../watch/paths/trails';
 import { Signal } from '../watch/signal';
 import type { Outlet } from '../watch/watcher';
 import { loopError } from './announcer';
-import { Cascade, type Host, type Surroundings, type Tracer } from './cascade';
+import { type Act, Cascade, type Host, type Surroundings, type Tracer } from './cascade';
 import type { Limits } from './cycle';
 import { Guards } from './guards';
 import { Publisher } from './publisher';
@@ -22,7 +22,7 @@ export interface Taker {
   take(cascade: Cascade, broken: readonly Requirement[]): void;
 }
 
-const NONE_BROKEN: readonly Requirement[] = [];
+const NONE: readonly never[] = [];
 
 /** Runs one cascade at a time, to its commit or its rollback. */
 export class Scheduler implements Outlet, Surroundings {
@@ -38,6 +38,7 @@ export class Scheduler implements Outlet, Surroundings {
   unfinished: (() => void) | undefined = undefined;
   reactions = 0;
   host: Host | undefined = undefined;
+  acts: readonly Act[] = NONE;
   isRepairing = false;
   tracer: Tracer | undefined = undefined;
   cascade: Cascade | undefined = undefined;
@@ -144,7 +145,7 @@ export class Scheduler implements Outlet, Surroundings {
   /** Runs `fn` in a cascade of its own, whatever else is running, and takes that back. */
   suppose<R>(fn: (cascade: Cascade) => R): R {
     this.reads.provide();
-    const { cascade: outer, newcomers } = this;
+    const { cascade: outer, newcomers, acts } = this;
     const cascade = new Cascade(this);
     const play = (): R => {
       try {
@@ -159,20 +160,21 @@ export class Scheduler implements Outlet, Surroundings {
         this.repair();
       }
     };
-    Object.assign(this, { cascade, newcomers: [], reactions: this.reactions + 1 });
+    Object.assign(this, { cascade, newcomers: [], acts: NONE, reactions: this.reactions + 1 });
     try {
       return this.reads.apart(play);
     } finally {
-      Object.assign(this, { cascade: outer, newcomers, reactions: this.reactions - 1 });
+      Object.assign(this, { cascade: outer, newcomers, acts, reactions: this.reactions - 1 });
     }
   }
 
   /** Once writes have been taken back, their readers catch up. Nobody hears of that, and nothing can refuse it. */
   repair(): void {
-    const { cascade, tracer, reads } = this;
-    if (!reads.isBehind && reads.agenda.checks.length === 0) return;
+    const { acts, cascade, tracer, reads } = this;
+    if (!reads.isBehind && reads.agenda.checks.length === 0 && acts.length === 0) return;
     Object.assign(this, { cascade: new Cascade(this), tracer: undefined, isRepairing: true });
     try {
+      for (const act of acts) act.restore();
       for (reads.settle(); reads.agenda.checks.length > 0; reads.settle()) reads.runAll(reads.agenda.checks);
     } finally {
       Object.assign(this, { cascade, tracer, isRepairing: false });
@@ -198,7 +200,8 @@ export class Scheduler implements Outlet, Surroundings {
       if (this.publisher.isLooping) throw loopError(cascade.first?.attribute);
       cascade.closeBatch(cancels);
       cascade.drain();
-      if (this.host !== undefined || this.holds.size > 0) handOver = this.judge(cascade);
+      if (this.host !== undefined || this.holds.size > 0 || this.acts.length > 0)
+        handOver = this.judge(cascade);
     } catch (error) {
       this.abort(error);
       this.reactions--;
@@ -212,7 +215,13 @@ export class Scheduler implements Outlet, Surroundings {
 
   /** Refuses a cascade that has broken a requirement, unless a taker wants it. Then it gives the way to hand it over. */
   private judge(cascade: Cascade): (() => void) | undefined {
-    const broken = this.reads.agenda.checks.length > 0 ? cascade.check() : NONE_BROKEN;
+    const { acts, reads } = this;
+    let broken: readonly Requirement[] = NONE;
+    do {
+      while (acts.some((act) => act.act(cascade)));
+      if (reads.agenda.checks.length > 0) broken = cascade.check();
+    } while (acts.some(({ isBehind }) => isBehind));
+    for (const act of acts) act.end();
     for (const taker of this.holds) if (taker.wants(cascade)) return () => taker.take(cascade, broken);
     if (broken.length > 0) refuseIfBroken(broken);
     return undefined;

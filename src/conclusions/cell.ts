@@ -1,7 +1,7 @@
 import type { Scheduler } from '../cascade/scheduler';
 import type { Attribute, Occurrence } from '../filters/change';
 import { READ_ONLY } from '../reads/reads';
-import { type Cause, ITEMS, Reader, type Source, sourceAt } from '../reads/source';
+import { type Cause, ITEMS, type Source, sourceAt } from '../reads/source';
 import type { RuleNode } from '../rules/rule';
 import { forEachItem } from '../values/contents';
 import { equal, same } from '../values/equal';
@@ -13,7 +13,8 @@ import type { Deriver, Edit, Node } from '../watch/node';
 import type { Base, Bases } from './bases';
 import { blame, culpritOf, faultIn } from './blame';
 import type { Candidate, Contest } from './cast';
-import { endless, type Ring, type Solver, type Unknown, type Verdict } from './solver';
+import { Derived } from './derived';
+import { endless, type Solver, type Verdict } from './solver';
 
 /** What the cells of one object share. */
 export interface Holder {
@@ -35,10 +36,7 @@ interface Finding extends Verdict {
 }
 
 /** One attribute of one object that conclusions compete for. */
-export class Cell extends Reader implements Unknown, Deriver {
-  state: Unknown['state'] = 'settled';
-  stage: Unknown['stage'] = 'idle';
-  ring: Ring | undefined = undefined;
+export class Cell extends Derived implements Deriver {
   contest: Contest | undefined = undefined;
   /** The conclusion that holds, or the one that held last. */
   rule: RuleNode | undefined = undefined;
@@ -49,7 +47,7 @@ export class Cell extends Reader implements Unknown, Deriver {
   private generation = 0;
   /** The data that it has made. A write to that is a reason to make it again. */
   private parts: readonly Source[] = [];
-  private readonly own: Source;
+  readonly own: Source;
 
   constructor(
     private readonly holder: Holder,
@@ -78,22 +76,9 @@ export class Cell extends Reader implements Unknown, Deriver {
   invalidate(cause?: Cause): void {
     const { reads, watcher } = this.holder.node.role;
     if (this.state === 'stale' || watcher.isClosed) return;
-    const wasSettled = this.state === 'settled';
-    this.state = 'stale';
     this.trigger = cause !== undefined && 'node' in cause ? (cause as Edit) : undefined;
     this.generation = this.trigger?.derivedBy instanceof Cell ? this.trigger.derivedBy.generation + 1 : 0;
-    if (this.ring !== undefined) this.ring.stale.push(this);
-    if (!wasSettled || this.ring !== undefined) return;
-    const suspects: Cell[] = [this];
-    const suspect = (reader: Reader): void => {
-      if (!(reader instanceof Cell) || reader.state !== 'settled' || reader.ring !== undefined) return;
-      reader.state = 'suspect';
-      suspects.push(reader);
-    };
-    for (const cell of suspects) {
-      reads.awaitProvider(cell);
-      cell.own.forEachReader(suspect);
-    }
+    this.goStale(reads);
   }
 
   undone(): void {

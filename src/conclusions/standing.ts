@@ -36,6 +36,7 @@ export class Standing implements Court, Host {
 
   add(rule: RuleNode): void {
     const statement = new Statement(rule);
+    if (rule.layer !== undefined && statement.candidates.size === 0) return;
     this.statements.set(rule, statement);
     this.casts = new WeakMap();
     this.scheduler.host = this;

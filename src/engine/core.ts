@@ -1,18 +1,32 @@
 import type { Failures } from '../cascade/failures';
 import type { Hold } from '../cascade/hold';
 import type { Effect } from '../cascade/journal';
+import type { Scheduler } from '../cascade/scheduler';
+import type { Standing } from '../conclusions/standing';
+import type { FilterData } from '../filters/data';
+import type { Claim, RuleNode, RuleOptions } from '../rules/rule';
 import { UsageError } from '../values/errors';
 import { isObject } from '../values/kinds';
 import { show } from '../values/show';
 import { nodeOf } from '../watch/node';
+import type { Watcher } from '../watch/watcher';
 
 export type { Hold };
 
 /** Takes over an assignment to an attribute of a watched object, and answers whether it did. */
 export type Interceptor = (object: object, value: unknown) => boolean;
 
+/** What a `Stage` is built on. A layer only hands it on. */
+export interface Backstage {
+  readonly scheduler: Scheduler;
+  readonly watcher: Watcher;
+  readonly standing: Standing;
+  addRule(filters: readonly FilterData[], claim: Claim, options: RuleOptions): RuleNode;
+}
+
 /** What an engine offers to the layers above it. */
 export interface Core {
+  readonly backstage: Backstage;
   /** Takes the failures that have no caller to go back to. */
   readonly failures: Failures;
   /** Runs `fn` as a cascade, or as a savepoint in the one that is running. */

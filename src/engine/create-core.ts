@@ -1,12 +1,13 @@
 import { Hold } from '../cascade/hold';
-import type { Scheduler } from '../cascade/scheduler';
 import { compileFilter } from '../filters/match-filter';
 import { parseAlternatives } from '../filters/parse';
-import type { Core } from './core';
+import type { Backstage, Core } from './core';
 import { supposedChange } from './supposed-change';
 
-export function createCore(scheduler: Scheduler): Core {
+export function createCore(backstage: Backstage): Core {
+  const { scheduler } = backstage;
   return {
+    backstage,
     failures: scheduler.publisher.failures,
     transaction: (fn) => scheduler.transaction(fn),
     addEffects(effects) {

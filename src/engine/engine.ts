@@ -10,7 +10,7 @@ import { Histories } from '../immutable/history';
 import { createProducers } from '../immutable/produce';
 import { Snapshots } from '../immutable/snapshots';
 import { noteInterest } from '../rules/interest';
-import { activeRules, type RuleNode } from '../rules/rule';
+import { activeRules, RuleNode } from '../rules/rule';
 import {
   aBoolean,
   aLimit,
@@ -26,10 +26,10 @@ import { setQuietly } from '../watch/quietly';
 import { type WatchOptions, watch, watchClass } from '../watch/watch';
 import { Watcher } from '../watch/watcher';
 import { Connections } from './connections';
-import { offerCore } from './core';
+import { type Backstage, offerCore } from './core';
 import { createCore } from './create-core';
 import type { Engine, EngineOptions } from './engine-types';
-import { createScope, type Home } from './scope';
+import { checkNotDisposed, createScope, type Home } from './scope';
 import { supposedChange } from './supposed-change';
 
 const aClassList: Expectation = [
@@ -67,7 +67,8 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     isDisposed: false,
     noteRule: (rule, change) =>
       rule.claim ? standing[change](rule) : noteInterest(trails, rule.chain, change),
-    withdrawing: (remove) => (scheduler.host === undefined ? remove() : scheduler.unrefused(remove)),
+    withdrawing: (remove) =>
+      scheduler.host === undefined && scheduler.acts.length === 0 ? remove() : scheduler.unrefused(remove),
     applyAlone: (rule, object, change) =>
       scheduler.apply(supposedChange('apply()', values, object, change), rule),
     changesMatching: (filters) => publisher.changesMatching(filters),
@@ -134,6 +135,12 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     ...createProducers({ scheduler, watcher, snapshots, bases: standing.bases }),
     history: (object, historyOptions) => histories.start(object, historyOptions),
   };
-  offerCore(createCore(scheduler), engine, scheduler);
+  const addRule: Backstage['addRule'] = (filters, claim, ruleOptions) => {
+    checkNotDisposed(home);
+    const rule = new RuleNode(home, undefined, filters, claim, ruleOptions);
+    rule.add();
+    return rule;
+  };
+  offerCore(createCore({ scheduler, watcher, standing, addRule }), engine, scheduler);
   return engine;
 }

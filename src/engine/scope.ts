@@ -16,6 +16,11 @@ export interface Home extends Rulebook {
   changesMatching(filters: readonly FilterData[]): Observable<AnyChange>;
 }
 
+export function checkNotDisposed({ isDisposed }: Home): void {
+  if (isDisposed)
+    throw new UsageError('This engine has been disposed, and takes no more rules. Create a new one.');
+}
+
 /** The rules of a scope go into `group`, or else to the top level of the engine. */
 export function createScope<T>(
   home: Home,
@@ -33,8 +38,7 @@ export function createScope<T>(
       (rule) => rule instanceof RuleNode && rule.book === home,
     ];
     checkOptions(method, options, { name: aName, ...own, replaces: aRule });
-    if (home.isDisposed)
-      throw new UsageError('This engine has been disposed, and takes no more rules. Create a new one.');
+    checkNotDisposed(home);
     const old = options?.replaces as RuleNode | undefined;
     if (old !== undefined && group !== undefined && old.group !== group) {
       throw new UsageError(

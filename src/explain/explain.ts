@@ -14,7 +14,9 @@ export function explain(rules: RuleSet, occurrence: Occurrence): Explanation {
       attribute === undefined
         ? show(object)
         : `${classNameOf(object)}.${showPath(path)}: ${show(previous)} → ${show(value)}`,
-    rules: activeRules(rules).map((rule) => explainRule(rule, occurrence, [])),
+    rules: activeRules(rules)
+      .filter(({ layer }) => layer === undefined)
+      .map((rule) => explainRule(rule, occurrence, [])),
   };
   return withHidden(explanation, { toString: () => printExplanation(explanation) });
 }

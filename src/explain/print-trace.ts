@@ -10,6 +10,7 @@ const NOTES = {
 };
 
 function describeStep({ kind, object, path, previous, value, added, removed }: Cause): string {
+  if (kind === 'insert' || kind === 'retract') return `${kind} ${object}: ${value}`;
   const items = [added !== '[]' && `added ${added}`, removed !== '[]' && `removed ${removed}`].filter(
     Boolean,
   );
@@ -20,6 +21,11 @@ function describeStep({ kind, object, path, previous, value, added, removed }: C
 
 function headOf(name: string, filters: string | undefined, isWithdrawn: boolean | undefined): string {
   return isWithdrawn ? `✗ ${titleOf(name, filters)}  withdrawn` : `✓ ${titleOf(name, filters)}`;
+}
+
+function factsOf(facts: FiredRule['facts'] = {}): string {
+  const named = Object.entries(facts).map(([slot, label]) => `${slot}: ${label}`);
+  return named.length === 0 ? '' : `  for ${named.join(', ')}`;
 }
 
 function stepTwig(step: Step, isInUndone: boolean): Twig {
@@ -34,11 +40,13 @@ function stepTwig(step: Step, isInUndone: boolean): Twig {
 }
 
 function ruleTwig(
-  { name, filters, steps, calledOver, threw, isWithdrawn }: FiredRule,
+  { name, filters, facts, steps, calledOver, threw, isWithdrawn }: FiredRule,
   isInUndone: boolean,
 ): Twig {
   return {
-    text: threw ? `✗ ${titleOf(name, filters)}  threw` : headOf(name, filters, isWithdrawn),
+    text: threw
+      ? `✗ ${titleOf(name, filters)}${factsOf(facts)}  threw`
+      : headOf(name, filters, isWithdrawn) + factsOf(facts),
     beneath: () => [
       ...steps.map((step) => stepTwig(step, isInUndone)),
       ...(calledOver ? [{ text: 'over: no later rule saw this' }] : []),
@@ -59,7 +67,12 @@ export function printCauses(causes: readonly Cause[], subject: string): string {
     const step: Twig = { text: describeStep(cause), beneath: () => from(i + 1) };
     return cause.rule === undefined
       ? [step]
-      : [{ text: headOf(cause.rule, cause.filters, cause.isWithdrawn), beneath: () => [step] }];
+      : [
+          {
+            text: headOf(cause.rule, cause.filters, cause.isWithdrawn) + factsOf(cause.facts),
+            beneath: () => [step],
+          },
+        ];
   };
   return printTree(from(0)) || `Nothing in this trace left a value in ${subject}.`;
 }

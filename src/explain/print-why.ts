@@ -7,7 +7,7 @@ const MAX_SUPPORTS = 20;
 const MAX_LOSERS = 10;
 
 /** A rule with no name is called by its filters, which its condition says better. */
-const isUnnamed = (rule: string): boolean => rule.startsWith('when(');
+const isUnnamed = (rule: string): boolean => /^(when|match|none|some|collect)\(/.test(rule);
 
 function capped<T>(items: readonly T[], limit: number, twigOf: (item: T) => Twig): Twig[] {
   const rest = items.length > limit ? [{ text: `… and ${items.length - limit} more` }] : [];

@@ -6,7 +6,7 @@ import type { RuleNode } from '../rules/rule';
 import { forEachItem } from '../values/contents';
 import { isWatched, unwrap } from '../values/identity';
 import { classNameOf, isObject } from '../values/kinds';
-import { show, showPath } from '../values/show';
+import { cut, show, showPath } from '../values/show';
 import { Observation } from '../watch/edits/getter-edits';
 import type { Edit } from '../watch/node';
 import { routesTo } from '../watch/routes';
@@ -47,6 +47,9 @@ interface Turn {
 export class Recorder implements Tracer {
   readonly entries: Entry[] = [];
   private readonly entryOf = new Map<Signal | Edit | undefined, Entry>();
+  /** The last entry about each object, and the last turn of each rule that derives from facts. */
+  private readonly latest = new Map<unknown, number>();
+  private readonly derivations = new Map<RuleNode, Turn>();
   private readonly labels = new Map<object, string>();
   private readonly classCounts = new Map<string, number>();
 
@@ -87,12 +90,35 @@ export class Recorder implements Tracer {
     entry.turn = turnOf(entry, rule, enablersOf(rule, signal, this.entries.slice(entry.passStart)));
   }
 
-  passed(signal: Signal, { stoppedBy, running }: Pass): void {
+  passed(signal: Signal, { stoppedBy, running }: Pick<Pass, 'stoppedBy' | 'running'>): void {
     const entry = this.entryOf.get(signal);
     if (entry?.turn === undefined) return;
-    if (!isWatched(signal.object)) this.notePlainWrites(entry);
+    if (entry.attributes !== undefined) this.notePlainWrites(entry);
     if (running !== undefined) entry.turn.rule.threw = true;
     else if (stoppedBy !== undefined) entry.turn.rule.calledOver = true;
+  }
+
+  matched(rule: RuleNode, cause: Signal): void {
+    const turn = this.turnFor(rule, cause.object);
+    this.entryOf.set(cause, { ...turn.cause, attributes: undefined, turn });
+  }
+
+  derived(rule: RuleNode, objects: object): void {
+    this.derivations.set(rule, this.turnFor(rule, objects));
+  }
+
+  placed(
+    kind: 'insert' | 'retract',
+    object: object,
+    cause: Signal | undefined,
+    rule: RuleNode | undefined,
+  ): void {
+    let turn = rule === undefined ? this.entryOf.get(cause)?.turn : this.derivations.get(rule);
+    if (rule !== undefined && (kind === 'retract' || turn === undefined)) {
+      turn = this.turnFor(rule, {});
+      if (kind === 'retract') turn.rule.isWithdrawn = true;
+    }
+    this.add(kind, { object, path: [], previous: undefined, value: object }, turn);
   }
 
   mark(): number {
@@ -112,11 +138,36 @@ export class Recorder implements Tracer {
   private turnBehind({ edit, object }: Signal, cause: Signal | undefined): Turn | undefined {
     const cell = edit?.derivedBy;
     if (!(cell instanceof Cell) || cell.rule === undefined) return this.entryOf.get(cause)?.turn;
+    const derivation =
+      cell.trigger === undefined && !cell.isWithdrawn ? this.derivations.get(cell.rule) : undefined;
+    if (derivation !== undefined) return derivation;
     const facts = { object, path: [], previous: undefined, value: undefined };
     const entry =
       this.entryOf.get(cell.trigger) ?? this.entryOf.get(cause) ?? this.add('apply', facts, undefined);
     const turn = turnOf(entry, cell.rule, []);
     if (cell.isWithdrawn) turn.rule.isWithdrawn = true;
+    return turn;
+  }
+
+  /** A match goes beneath the last step about one of its facts, or else the last of all. */
+  private turnFor(rule: RuleNode, objects: object): Turn {
+    const slots = Object.entries(objects as Record<string, object | object[]>);
+    const raws = slots.flatMap(([, held]) => [held].flat().map(unwrap));
+    const index = raws.reduce((last, raw) => Math.max(last, this.latest.get(raw) ?? -1), -1);
+    const cause =
+      this.entries.at(index) ??
+      this.add(
+        'apply',
+        { object: raws[0] ?? objects, path: [], previous: undefined, value: undefined },
+        undefined,
+      );
+    const turn = turnOf(cause, rule, []);
+    const labelOf = (held: object): string =>
+      Array.isArray(held)
+        ? `[${cut(held.slice(0, 20).map(labelOf).join(', '))}]`
+        : this.labelOf(unwrap(held));
+    if (slots.length > 0)
+      turn.rule.facts = Object.fromEntries(slots.map(([slot, held]) => [slot, labelOf(held)]));
     return turn;
   }
 
@@ -159,7 +210,7 @@ export class Recorder implements Tracer {
       rule: turn?.rule,
       enablers: turn?.enablers ?? [],
     };
-    this.entries.push(entry);
+    this.latest.set(raw, this.entries.push(entry) - 1);
     if (edit !== undefined && !this.entryOf.has(edit)) this.entryOf.set(edit, entry);
     return entry;
   }

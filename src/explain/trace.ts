@@ -48,6 +48,7 @@ function why(entries: readonly Entry[], raw: object, attribute: Attribute): Caus
     ({ step, path, raw: written }) =>
       written === raw &&
       step.kind !== 'apply' &&
+      step.kind !== 'retract' &&
       step.undoneBy === undefined &&
       (path[0] === attribute ||
         path.slice(0, segments.length).every((key, i) => String(key) === segments[i])),
@@ -66,6 +67,7 @@ function why(entries: readonly Entry[], raw: object, attribute: Attribute): Caus
     return {
       ...step,
       ...(rule && { rule: rule.name, filters: rule.filters }),
+      ...(rule?.facts && { facts: rule.facts }),
       ...(rule?.isWithdrawn && { isWithdrawn: true }),
     };
   });

@@ -37,16 +37,18 @@ export interface FiredRule {
   readonly filters: string;
   /** What its handler wrote or applied. */
   readonly steps: readonly Step[];
+  /** For a rule that joins facts: those of the match, by slot. */
+  readonly facts?: Readonly<Record<string, string>>;
   readonly calledOver?: boolean;
   readonly threw?: boolean;
   /** Whether it is a conclusion that has stopped holding. */
   readonly isWithdrawn?: boolean;
 }
 
-/** A write, or a call of `apply`. */
+/** A write, a call of `apply`, or the coming or going of a fact. */
 export interface Step {
   /** `merged`: written over, or cancelled out, before it was announced. `plain`: made to an unwatched object. */
-  readonly kind: 'change' | 'merged' | 'quiet' | 'plain' | 'apply';
+  readonly kind: 'change' | 'merged' | 'quiet' | 'plain' | 'apply' | 'insert' | 'retract';
   readonly object: string;
   readonly path: string;
   readonly previous: string;
@@ -62,6 +64,7 @@ export interface Step {
 export interface Cause extends Omit<Step, 'fired'> {
   readonly rule?: string;
   readonly filters?: string;
+  readonly facts?: FiredRule['facts'];
   readonly isWithdrawn?: boolean;
 }
 

@@ -63,10 +63,13 @@ function treeFrom(standing: Standing, first: Spot): Reason {
       because: [],
       lost: [],
     };
-    if (cell === undefined || told.has(cell)) {
-      siblings.push(
-        cell === undefined || cell.isWithdrawn ? fact : { ...fact, rule: cell.name, isRepeat: true },
-      );
+    if (cell === undefined) {
+      const grounds = standing.scheduler.acts.map((act) => spot.node && act.groundsOf(spot.node.proxy));
+      siblings.push({ ...fact, ...grounds.find(Boolean) });
+      continue;
+    }
+    if (told.has(cell)) {
+      siblings.push(cell.isWithdrawn ? fact : { ...fact, rule: cell.name, isRepeat: true });
       continue;
     }
     told.add(cell);
@@ -81,7 +84,7 @@ function treeFrom(standing: Standing, first: Spot): Reason {
       because,
       lost,
     });
-    for (const support of winner === undefined ? [] : supportsOf(winner, spot).reverse())
+    for (const support of winner === undefined ? [] : supportsOf(winner, spot, because).reverse())
       pending.push([support, because]);
   }
   return roots[0] as Reason;
@@ -91,13 +94,14 @@ function treeFrom(standing: Standing, first: Spot): Reason {
 const MAX_STEPS = 12;
 
 function ruleOf({ statement: { rule, filters } }: Candidate): { rule: string; condition?: string } {
-  const condition = conditionOf({ kind: 'all', filters });
+  const condition = rule.layer === undefined ? conditionOf({ kind: 'all', filters }) : '';
   return { rule: rule.name, ...(condition !== '' && { condition }) };
 }
 
 function loserOf(candidate: Candidate, subject: Occurrence): Loser {
   const { given, filters, statement } = candidate;
-  const unmet = filters.flatMap((filter) => unmetIn(filter, subject));
+  const failing = filters.flatMap((filter) => unmetIn(filter, subject));
+  const unmet = statement.rule.layer !== undefined && failing.length > 0 ? ['it is in no match'] : failing;
   const isConstant = typeof given !== 'function' && !isRef(given);
   return {
     rule: statement.rule.name,
@@ -124,13 +128,18 @@ function unmetIn(filter: FilterData, subject: Occurrence): string[] {
 }
 
 /** What the winner reads. An object that it only reads through is no reason, as what it finds there is. */
-function supportsOf(winner: Candidate, { node, holderPath }: Spot): Spot[] {
+function supportsOf(winner: Candidate, { node, holderPath }: Spot, reasons: Reason[]): Spot[] {
   const subject = subjectOf(node as Node);
   const { sources } = (node as Node).role.reads.record(
     () => winner.matches(subject) && winner.valueFor(subject),
   );
   const paths = new Map<unknown, readonly unknown[]>([[node?.raw, holderPath]]);
-  const spots = [...new Set(sources)].flatMap((source) => spotsOf(source, paths));
+  const spots = [...new Set(sources)].flatMap((source) => {
+    // What a layer keeps gives its own reasons.
+    const told = (source.home.readable as { reasons?: () => Reason[] }).reasons?.();
+    reasons.push(...(told ?? []));
+    return told === undefined ? spotsOf(source, paths) : [];
+  });
   const entered = new Set<unknown>(spots.map((spot) => spot.node?.raw));
   const isWorthTelling = ({ node: holder, key, value }: Spot): boolean =>
     typeof value !== 'function' &&

@@ -29,7 +29,7 @@ function pathsOfField([name, pattern]: Field): Path[] {
 }
 
 /** The empty path stands for the value as a whole. */
-function pathsBeneath(pattern: PatternData): Path[] {
+export function pathsBeneath(pattern: PatternData): Path[] {
   if ('patterns' in pattern)
     return [[], ...pattern.patterns.flatMap(pathsBeneath).filter(({ length }) => length > 0)];
   if (pattern.kind === 'includes') return pathsBeneath(pattern.pattern).map((rest) => ['*', ...rest]);

@@ -87,25 +87,25 @@ type PatternFor<V, T> =
   | readonly PatternFor<V, T>[];
 
 /** What may be matched against a path of `T`. */
-type PatternAt<T, P> = P extends `${string}*${string}`
+type PatternAt<T, P, R = T> = P extends `${string}*${string}`
   ? P extends KeysOf<T>
-    ? Pattern<ValueAt<T, P>, T>
+    ? Pattern<ValueAt<T, P>, R>
     : never
   : [ValueAt<T, P extends number ? `${P}` : P>] extends [never]
     ? T[P & keyof T]
-    : Pattern<ValueAt<T, P extends number ? `${P}` : P>, T>;
+    : Pattern<ValueAt<T, P extends number ? `${P}` : P>, R>;
 
 type Untyped = { readonly [name: string]: unknown };
 
 /** The names that an editor offers for a state. */
 type Offered<T> = { readonly [K in AttributeOf<T>]?: unknown } & NotAnotherValue;
 
-/** Patterns for some attributes of `T`, or for paths into it: those in `Keys`, which are inferred. */
-export type State<T = object, Keys extends PropertyKey = Path<T>> =
+/** Patterns for some attributes of `T`, or for paths into it: those in `Keys`, which are inferred. Its refs lead into an `R`. */
+export type State<T = object, Keys extends PropertyKey = Path<T>, R = T> =
   IsUntyped<T> extends true
     ? Untyped
     :
-        | ({ readonly [P in Exclude<Keys, Stray<T>>]?: PatternAt<T, P> } & Offered<T>)
+        | ({ readonly [P in Exclude<Keys, Stray<T>>]?: PatternAt<T, P, R> } & Offered<T>)
         | ({ readonly [P in Keys]?: never } & Nothing);
 
 /** Keys are inferred from every argument of a call, and these come from the strings and classes among them. */
@@ -118,8 +118,8 @@ export interface Nothing {
 }
 
 /** A state, from which `S` is inferred as it was written. */
-export type WrittenState<T, S> = {
-  readonly [P in keyof S]: (IsUntyped<T> extends true ? unknown : PatternAt<T, P>) | Inferred<S[P]>;
+export type WrittenState<T, S, R = T> = {
+  readonly [P in keyof S]: (IsUntyped<T> extends true ? unknown : PatternAt<T, P, R>) | Inferred<S[P]>;
 } & (IsUntyped<T> extends true ? NotAnotherValue & object : Offered<T>);
 
 /** A place to infer `X` from, which lets nothing in. */

@@ -8,7 +8,7 @@ import { show, showKey } from '../values/show';
 import { PrivateEdit } from '../watch/edits/getter-edits';
 import { revert } from '../watch/edits/revert';
 import { type Edit, type Node, nodeOf } from '../watch/node';
-import { brokenBefore, States, type Step, writtenAfter } from './steps';
+import { brokenBefore, deedsAfter, States, type Step, writtenAfter } from './steps';
 
 export interface HistoryOptions {
   /** How many cascades can be undone. The default is 100. */
@@ -82,7 +82,7 @@ class Track {
 /** An undo or a redo under way. */
 interface Replay {
   readonly cascade: Cascade;
-  readonly steps: ReadonlyMap<Step, readonly Edit[]>;
+  readonly steps: ReadonlyMap<Step, Pick<Step, 'edits' | 'deeds'>>;
   readonly restored: ReadonlyMap<Node, number>;
 }
 
@@ -133,18 +133,26 @@ export class Histories {
     }
     if (steps.length === 0) return false;
     scheduler.transaction((cascade) => {
-      const replay = { cascade, steps: new Map<Step, Edit[]>(), restored: new Map<Node, number>() };
+      const replay = {
+        cascade,
+        steps: new Map<Step, Pick<Step, 'edits' | 'deeds'>>(),
+        restored: new Map<Node, number>(),
+      };
       // What was broken in the state that comes back, or is broken now, is no reason to stay.
       const excused = new Set(steps.flatMap(({ wereBroken }) => wereBroken));
       cascade.note({ runsRules: false, excuses: (it, wasBroken) => wasBroken || excused.has(it) });
       for (const step of steps) {
         const obstacle = states.obstacleTo(step, replay.restored);
         if (obstacle !== undefined) throw inTheWay(method, obstacle);
-        const { position } = cascade;
+        const { position, effectCount } = cascade.savepoint();
         for (const { node, key } of step.edits) if (key !== undefined) scheduler.host?.uncover(node, key);
         revert(step.edits, (undoing) => undoing.node.role.watcher.announce(undoing));
         checkPrivateState(method, step.edits);
-        replay.steps.set(step, writtenAfter(cascade, position));
+        for (const deed of step.deeds) cascade.perform(deed.inverse());
+        replay.steps.set(step, {
+          edits: writtenAfter(cascade, position),
+          deeds: deedsAfter(cascade, effectCount),
+        });
         for (const [node, state] of step.isUndone ? step.after : step.before)
           replay.restored.set(node, state);
       }
@@ -158,8 +166,8 @@ export class Histories {
     this.replay = undefined;
     const step = this.states.advance(cascade, replay?.restored);
     const tracks = new Set(this.tracksOf(step));
-    for (const [taken, edits] of replay?.steps ?? []) {
-      Object.assign(taken, { edits, isUndone: !taken.isUndone, wereBroken: brokenBefore(cascade) });
+    for (const [taken, done] of replay?.steps ?? []) {
+      Object.assign(taken, { ...done, isUndone: !taken.isUndone, wereBroken: brokenBefore(cascade) });
       // To a history that does not have the step, taking it back is a change like any other.
       for (const track of this.tracksOf(taken)) if (track.follow(taken)) tracks.delete(track);
     }
@@ -179,12 +187,11 @@ function inTheWay(method: string, { raw }: Node): UsageError {
 
 /** Private state comes back only through a setter. The edits are given latest first. */
 function checkPrivateState(method: string, edits: readonly Edit[]): void {
-  const earliest = edits
-    .filter((edit) => edit instanceof PrivateEdit)
-    .filter((edit, i, all) =>
-      all.slice(i + 1).every(({ node, key }) => node !== edit.node || key !== edit.key),
-    );
-  for (const { node, key, previous } of earliest) {
+  const earliest = new Map<Node, Map<PropertyKey, PrivateEdit>>();
+  for (const edit of edits)
+    if (edit instanceof PrivateEdit)
+      earliest.set(edit.node, (earliest.get(edit.node) ?? new Map()).set(edit.key, edit));
+  for (const { node, key, previous } of [...earliest.values()].flatMap((ofNode) => [...ofNode.values()])) {
     if (equal((node.state as Fields)[key], previous, node.role)) continue;
     throw new UsageError(
       `${method} was refused, and nothing has changed. ${classNameOf(node.raw)}.${showKey(key)} shows private state, and has no setter that takes it back.`,

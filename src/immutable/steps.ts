@@ -1,11 +1,12 @@
 import type { Cascade } from '../cascade/cascade';
+import type { Deed } from '../cascade/journal';
 import { editsAfter } from '../cascade/past';
 import type { Requirement } from '../cascade/requirement';
 import { forEachItem } from '../values/contents';
 import { isObject, kindOf } from '../values/kinds';
 import { Observation } from '../watch/edits/getter-edits';
 import { PropertyEdit } from '../watch/edits/property-edit';
-import type { Edit, Node } from '../watch/node';
+import { type Edit, type Node, nodeOf } from '../watch/node';
 import { routesTo } from '../watch/routes';
 import type { Watcher } from '../watch/watcher';
 
@@ -21,6 +22,8 @@ export interface Step {
   readonly after: ReadonlyMap<Node, number>;
   /** What was written when it was last done or undone, latest first. Conclusions follow from these. */
   edits: readonly Edit[];
+  /** What layers did then, latest first. */
+  deeds: readonly Deed[];
   /** The requirements that were broken before that. */
   wereBroken: readonly Requirement[];
   isUndone: boolean;
@@ -28,6 +31,13 @@ export interface Step {
 
 export function writtenAfter({ latest }: Cascade, position: number): Edit[] {
   return editsAfter(latest, position).filter(({ derivedBy }) => derivedBy === undefined);
+}
+
+export function deedsAfter({ effects = [] }: Cascade, count: number): Deed[] {
+  return effects
+    .slice(count)
+    .flatMap(({ deed }) => deed ?? [])
+    .reverse();
 }
 
 export function brokenBefore({ particulars: { touched } }: Cascade): Requirement[] {
@@ -42,8 +52,10 @@ export class States {
   /** The step that a cascade makes, if any. `restored` gives the states that it has gone back to. */
   advance(cascade: Cascade, restored?: ReadonlyMap<Node, number>): Step | undefined {
     const edits = writtenAfter(cascade, 0);
-    const changed = new Set(edits.flatMap(changedBy));
-    let isHeard = false;
+    const deeds = deedsAfter(cascade, 0);
+    const concerned = deeds.flatMap(({ object }) => nodeOf(object) ?? []);
+    const changed = new Set([...edits.flatMap(changedBy), ...concerned]);
+    let isHeard = concerned.length > 0;
     for (let signal = cascade.first; signal !== undefined; signal = signal.next) {
       if (signal.isObserved) continue;
       isHeard = true;
@@ -51,13 +63,23 @@ export class States {
     }
     // An assignment under a conclusion shows nothing, but is a step to whoever made it.
     const isMinor = !isHeard && !editsAfter(cascade.latest, 0).some(isConcluded);
-    if (edits.length === 0 || (isMinor && restored === undefined && comeToNothing(edits))) return undefined;
+    if (edits.length + concerned.length === 0 || (isMinor && restored === undefined && comeToNothing(edits)))
+      return undefined;
     const number = ++this.count;
     const nodes = [...new Set([...changed, ...(restored?.keys() ?? [])])];
     const before = new Map(nodes.map((node) => [node, this.numbers.get(node) ?? 0]));
     const after = new Map(nodes.map((node) => [node, restored?.get(node) ?? number]));
     for (const [node, state] of after) this.numbers.set(node, state);
-    return { number, isMinor, before, after, edits, wereBroken: brokenBefore(cascade), isUndone: false };
+    return {
+      number,
+      isMinor,
+      before,
+      after,
+      edits,
+      deeds,
+      wereBroken: brokenBefore(cascade),
+      isUndone: false,
+    };
   }
 
   /** What has changed since, such that taking a step back would make a state that never was. */

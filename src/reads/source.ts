@@ -75,7 +75,7 @@ export class Source {
   forEachReader(visit: (reader: Reader) => void): void {
     if (this.readers === undefined) return;
     for (const handle of this.readers) {
-      const reader = handle instanceof Reader ? handle : handle.deref();
+      const reader = handle instanceof WeakRef ? handle.deref() : handle;
       if (reader === undefined) this.readers.delete(handle);
       else visit(reader);
     }

@@ -7,13 +7,14 @@ import { type Indexed, RuleIndex } from './index/rule-index';
 const NO_VALUES = /* @__PURE__ */ new ValueClasses();
 const NO_PATH: readonly unknown[] = [];
 
-const subjectOf = (state: object): Signal =>
-  new Signal(state, state, null, NO_PATH, undefined, undefined, NO_VALUES);
+function subjectOf(state: object, prototype: object | null = null, values: ValueClasses = NO_VALUES): Signal {
+  return new Signal(state, state, prototype, NO_PATH, undefined, undefined, values);
+}
 
-/** Some filters about a state, as a test of plain data. */
-export function testOf(filters: readonly FilterData[]): (state: object) => boolean {
+/** Some filters about a class and a state, as a test of an object. */
+export function testOf(filters: readonly FilterData[], values?: ValueClasses): (state: object) => boolean {
   const matches = compileChain(filters);
-  return (state) => matches(subjectOf(state));
+  return (state) => matches(subjectOf(state, null, values));
 }
 
 class Findable<T> implements Indexed {
@@ -36,15 +37,23 @@ class Findable<T> implements Indexed {
 
 /** The index and the matcher of rules, for other things that have filters about a state. */
 export class Finder<T> {
-  private readonly index = new RuleIndex<Findable<T>>(NO_VALUES);
+  private readonly index: RuleIndex<Findable<T>>;
+  private count = 0;
 
-  constructor(items: readonly T[], filtersOf: (item: T) => readonly FilterData[]) {
-    items.forEach((item, i) => void this.index.add(new Findable(item, i, filtersOf(item))));
+  constructor(private readonly values: ValueClasses = NO_VALUES) {
+    this.index = new RuleIndex(values);
   }
 
-  /** The first items that match, in their order. */
-  find(state: object, limit: number): T[] {
-    const subject = subjectOf(state);
+  /** It returns the way to take the item out. */
+  add(item: T, filters: readonly FilterData[]): () => void {
+    const findable = new Findable(item, this.count++, filters);
+    this.index.add(findable);
+    return () => this.index.remove(findable);
+  }
+
+  /** The first items that match, in the order that they were added. Filters on a class need the prototype. */
+  find(state: object, limit: number, prototype?: object | null): T[] {
+    const subject = subjectOf(state, prototype, this.values);
     const found: T[] = [];
     for (const candidate of this.index.select(subject).rules) {
       if (candidate.matches(subject) && found.push(candidate.item) === limit) break;

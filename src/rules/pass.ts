@@ -1,7 +1,6 @@
 import type { Attribute, Occurrence } from '../filters/change';
 import { compileFilter } from '../filters/match-filter';
 import { parseAlternatives } from '../filters/parse';
-import { aFunction, check } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { isThenable } from '../values/kinds';
 import type { Candidates } from './index/plan';
@@ -137,9 +136,6 @@ class Context {
   }
 
   get afterCommit(): (callback: () => unknown) => void {
-    return (callback) => {
-      check('The argument of afterCommit()', callback, aFunction);
-      this.#pass.host.afterCommit(callback, this.#rule);
-    };
+    return (callback) => this.#pass.host.afterCommit(callback, this.#rule);
   }
 }

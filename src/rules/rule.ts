@@ -41,9 +41,19 @@ export interface Rule {
   remove(): void;
 }
 
+/** For a rule that a layer runs: how it was written, and the way to end it. */
+export interface Delegation {
+  readonly description: string;
+  release(): void;
+}
+
 /** What a conclusion or a requirement says. Such a rule has no part in passes. */
 export type Claim =
-  | { readonly kind: 'conclusion'; readonly values: ReadonlyMap<Attribute, unknown> }
+  | {
+      readonly kind: 'conclusion';
+      readonly values: ReadonlyMap<Attribute, unknown>;
+      readonly layer?: Delegation;
+    }
   | { readonly kind: 'requirement'; readonly fields: readonly Field[]; readonly message: string | undefined };
 
 export type Handler = (context: never) => unknown;
@@ -113,10 +123,15 @@ export class RuleNode implements Rule {
     const chain = describeChain(this.filters);
     if (claim === undefined) return chain;
     if (claim.kind === 'requirement') return `${chain}.require(${describeFields(claim.fields)})`;
+    if (claim.layer !== undefined) return claim.layer.description;
     const values = [...claim.values].map(
       ([key, it]) => `${showKey(key)}: ${typeof it === 'function' ? '…' : describeValue(it)}`,
     );
     return `${chain}.conclude({ ${values.join(', ')} })`;
+  }
+
+  get layer(): Delegation | undefined {
+    return this.claim?.kind === 'conclusion' ? this.claim.layer : undefined;
   }
 
   /** Its own filters, and the attributes that it concludes or requires. */
@@ -156,6 +171,7 @@ export class RuleNode implements Rule {
     this.siblings.remove(this);
     for (const child of this.children?.all() ?? []) child.leave();
     if (this.isInForce && this.children === undefined) this.book.noteRule(this, 'remove');
+    if (this.isInForce) this.layer?.release();
     this.isInForce = false;
   }
 

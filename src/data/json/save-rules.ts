@@ -68,7 +68,12 @@ function writeRule(
   );
 }
 
-function writeBody({ claim, handler, rules }: RuleNode, vocabulary: Vocabulary, depth: number): Written {
+function writeBody(
+  { claim, handler, layer, rules }: RuleNode,
+  vocabulary: Vocabulary,
+  depth: number,
+): Written {
+  if (layer !== undefined) throw new UsageError('A rule that joins facts cannot be written as JSON.');
   if (handler !== undefined) {
     const { action, params } = (handler as { [ORIGIN]?: Origin })[ORIGIN] ?? {
       action: handler,

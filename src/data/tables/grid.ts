@@ -56,7 +56,10 @@ export class Grid<C, R extends Row<C>> {
 
   /** The first rows that match. */
   hits(context: C, limit: number): R[] {
-    this.finder ??= new Finder(this.rows, ({ cells }) => filtersOf(testsOf(cells, String)));
+    if (this.finder === undefined) {
+      this.finder = new Finder();
+      for (const row of this.rows) this.finder.add(row, filtersOf(testsOf(row.cells, String)));
+    }
     const values = this.valuesOf(context);
     if (!this.hasExpressions) return this.finder.find(values, limit);
     const hits: R[] = [];

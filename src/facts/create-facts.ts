@@ -1,0 +1,70 @@
+import {
+  aLimit,
+  anObject,
+  check,
+  checkOptions,
+  coreOf,
+  type Engine,
+  refsIn,
+  show,
+  testOf,
+  UsageError,
+} from '../layer';
+import { slotsAfter } from './chain';
+import { parseSelector } from './join/clause';
+import type { Inference } from './rules/inference';
+import type { Facts, FactsOptions } from './types';
+import { WorkingMemory } from './working-memory';
+
+/**
+ * Creates a working memory, for rules that join objects which do not point to each other.
+ *
+ * @example
+ * const facts = createFacts(engine);
+ * facts.match('order', Order).none(Hold, { orderId: ref('order.id') }).do(({ order }) => release(order));
+ */
+export function createFacts<T extends object = object>(
+  engine: Engine<T>,
+  options: FactsOptions = {},
+): Facts<T> {
+  const { backstage } = coreOf(engine);
+  checkOptions('createFacts()', options, { limits: anObject });
+  checkOptions('createFacts() limits', options.limits, { matches: aLimit });
+  const memory = new WorkingMemory(backstage, options.limits?.matches ?? 1_000_000);
+  const { stage, store } = memory;
+  const facts = {
+    ...slotsAfter(memory, []),
+    insert(object: object): object {
+      check('The argument of insert()', object, anObject);
+      memory.refuseWhileReading('insert()');
+      return stage.transaction(() => {
+        const fact = store.factFor(object);
+        if (!fact.isStated) store.state(fact, true);
+        return fact.object;
+      });
+    },
+    retract(object: object): boolean {
+      check('The argument of retract()', object, anObject);
+      memory.refuseWhileReading('retract()');
+      const fact = store.find(object);
+      if (fact === undefined || !store.has(fact)) return false;
+      if (!fact.isStated) {
+        const { rule } = fact.grounds as Inference;
+        throw new UsageError(
+          `${show(object)} is inferred by the rule ${rule.name}, and goes when its match ends. Change what that rests on.`,
+        );
+      }
+      stage.transaction(() => store.state(fact, false));
+      return true;
+    },
+    all(...selector: [unknown?]): object[] {
+      const { type, fields } = parseSelector('all()', selector.length === 0 ? {} : selector[0]);
+      const state = { kind: 'state', fields } as const;
+      const objects = store.list(type).map(({ object }) => object);
+      if (refsIn(state).length > 0)
+        throw new UsageError('all() takes no ref. To join facts, write match(…).results().');
+      return fields.length === 0 ? objects : objects.filter(testOf([state], stage.values));
+    },
+  };
+  return facts as unknown as Facts<T>;
+}

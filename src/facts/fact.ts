@@ -1,0 +1,49 @@
+import type { Dependent, Token } from '../layer';
+import type { Entry, Joined } from './join/entry';
+import type { Slot } from './join/slot';
+
+/** A slot of a rule that is being kept up to date. */
+export interface Post {
+  readonly slot: Slot;
+  /** Hears that the entry of a fact has come, gone or changed. */
+  replace(before: Entry<Fact> | undefined, after: Entry<Fact> | undefined): void;
+  /** Hears that a fact is to be stamped. It may give something to do after that. */
+  restamp(fact: Fact, stamp: number): (() => void) | undefined;
+}
+
+/** Why an inferred fact is there. */
+export interface Grounds {
+  /** Reading it is recorded. */
+  readonly holds: boolean;
+}
+
+/** A fact in one slot. */
+export interface Seat {
+  readonly post: Post;
+  readonly entry: Entry<Fact>;
+}
+
+const NO_SEATS: readonly Seat[] = [];
+
+/** One stay of an object in a working memory. */
+export class Fact implements Joined {
+  stamp = 0;
+  /** Whether it has been inserted, what infers it, and whether it counts as there. */
+  isStated = false;
+  grounds: Grounds | undefined = undefined;
+  isIn = false;
+  /** Whether its seats may be out of date. */
+  isStale = false;
+  seats = NO_SEATS;
+  /** For one that has to be read through its proxy: what that read. */
+  reader: Dependent | undefined = undefined;
+  /** Made when something first depends on its being there. */
+  token: Token | undefined = undefined;
+
+  constructor(
+    readonly object: object,
+    readonly raw: object,
+    readonly prototype: object | null,
+    readonly id: number,
+  ) {}
+}

@@ -1,0 +1,145 @@
+import {
+  CycleError,
+  type Deed,
+  type Dependent,
+  type Fields,
+  isNil,
+  isObject,
+  show,
+  UsageError,
+} from '../../layer';
+import type { Slot } from '../join/slot';
+import { ChainRule, type Setting } from './chain-rule';
+import type { Inference, Inferences, Support } from './inference';
+import { listsOf, type Match } from './match';
+
+/** Each link of a line of inferences keeps some kilobytes, so one that runs away is stopped before the limit on firings. */
+const MAX_DEPTH = 100_000;
+
+interface Product extends Support {
+  /** What the function read. */
+  readonly reader: Dependent;
+  inference: Inference | undefined;
+}
+
+/** Keeps a fact for each match. */
+export class InferRule extends ChainRule {
+  readonly derives = true;
+  /** By the key of a match: what it inferred in the state that a rollback or an undo is bringing back. */
+  readonly earlier = new Map<string, Inference | undefined>();
+  private readonly products = new Map<Match, Product>();
+
+  constructor(
+    setting: Setting & { readonly inferences: Inferences },
+    slots: readonly Slot[],
+    private readonly make: (match: Fields) => unknown,
+    private readonly inferences = setting.inferences,
+  ) {
+    super(setting, slots);
+  }
+
+  fire(match: Match): void {
+    const { stage, isRestoring } = this.setting;
+    const { inferences, make, node } = this;
+    const product = this.products.get(match) ?? this.productFor(match);
+    const objects = this.objectsOf(match);
+    const earlier = this.earlier.get(match.key);
+    stage.count(node, () => objects);
+    const [made, fresh] = stage.read(product.reader, node, () => this.checked(make(objects)));
+    // A rollback brings back the very fact, even if the function makes another each time.
+    const fingerprint = isRestoring ? ((earlier ?? product.inference)?.fingerprint ?? fresh) : fresh;
+    const depth =
+      [match.facts, ...listsOf(match.tuple)]
+        .flat()
+        .reduce((most, { grounds }) => Math.max(most, (grounds as Inference | undefined)?.depth ?? 0), 0) + 1;
+    if (depth > MAX_DEPTH)
+      throw new CycleError(
+        `The rule ${node.name} has inferred a line of ${MAX_DEPTH.toLocaleString('en')} facts, each from the last, so the cascade was undone. Give it a condition that ends the line.`,
+        [node.name],
+        [],
+      );
+    const inference =
+      made &&
+      inferences.inferenceFor(
+        made,
+        fingerprint,
+        node,
+        depth,
+        earlier?.fingerprint === fingerprint ? earlier : undefined,
+      );
+    this.support(match, product, inference);
+    product.token.touch();
+  }
+
+  stirred(match: Match): void {
+    this.products.get(match)?.token.touch();
+  }
+
+  override ended(match: Match): void {
+    const product = this.products.get(match);
+    if (product === undefined) return;
+    product.reader.release();
+    this.products.delete(match);
+    this.support(match, product, undefined);
+  }
+
+  /** Has a match run again, if it is there. */
+  revisit(key: string): void {
+    this.matcher.rerun(key);
+    this.setting.wake(this);
+  }
+
+  private checked(made: unknown): [object | undefined, fingerprint: string] {
+    if (isNil(made)) return [undefined, ''];
+    if (isObject(made) && !Array.isArray(made) && !('then' in made && typeof made.then === 'function'))
+      return [made, this.inferences.fingerprintOf(made)];
+    throw new UsageError(
+      `The rule ${this.name} has to infer one object or nil, at once, but gave ${show(made)}.`,
+    );
+  }
+
+  private productFor(match: Match): Product {
+    const { stage } = this.setting;
+    const reader = stage.dependent(() => this.revisit(match.key));
+    const product = {
+      rule: this,
+      token: stage.token(),
+      reread: () => this.reread(match),
+      reader,
+      inference: undefined,
+    };
+    this.products.set(match, product);
+    return product;
+  }
+
+  private support({ key }: Match, product: Product, inference: Inference | undefined): void {
+    const before = product.inference;
+    if (before === inference) return;
+    product.inference = inference;
+    before?.remove(product);
+    inference?.add(product);
+    if (!this.setting.isRestoring)
+      this.setting.stage.perform(new Reminder(this, key, before, inference, false));
+  }
+}
+
+/** Inferences are worked out again after a rollback or an undo. This only lets them be the same objects as before. */
+class Reminder implements Deed {
+  constructor(
+    private readonly rule: InferRule,
+    private readonly key: string,
+    private readonly before: Inference | undefined,
+    private readonly after: Inference | undefined,
+    private readonly isReplay: boolean,
+  ) {}
+
+  apply(): void {
+    if (!this.isReplay) return;
+    this.rule.earlier.set(this.key, this.after);
+    this.rule.revisit(this.key);
+  }
+
+  inverse(): Deed {
+    return new Reminder(this.rule, this.key, this.after, this.before, true);
+  }
+}

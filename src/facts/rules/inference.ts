@@ -1,0 +1,145 @@
+import type { RuleNode, Stage, Token, Truth } from '../../layer';
+import type { Fact, Grounds } from '../fact';
+import type { Tuple } from '../join/join';
+import type { Slot } from '../join/slot';
+import type { Store } from '../store';
+import { Fingerprints } from './fingerprint';
+
+/** One match that infers a fact. */
+export interface Support {
+  readonly rule: { readonly node: RuleNode; readonly slots: readonly Slot[] };
+  readonly token: Token;
+  /** The match as its facts are at this moment, if it holds. */
+  reread(): Tuple<Fact> | undefined;
+}
+
+/** An inferred fact. It is there while one of its supports holds, which the core works out with its conclusions. */
+export class Inference implements Grounds {
+  readonly supports = new Set<Support>();
+  /** The support that was found to hold. */
+  witness: Support | undefined = undefined;
+  readonly truth: Truth;
+
+  constructor(
+    readonly fact: Fact,
+    readonly fingerprint: string,
+    /** The rule that last inferred it, and how many inferences lay between that and stated facts. */
+    public rule: RuleNode,
+    readonly depth: number,
+    stage: Stage,
+    private readonly changed: Set<Inference>,
+  ) {
+    this.truth = stage.truth(
+      () => this.rule.name,
+      () => this.test(),
+      () => changed.add(this),
+    );
+  }
+
+  get holds(): boolean {
+    return this.truth.value;
+  }
+
+  add(support: Support): void {
+    this.supports.add(support);
+    this.changed.add(this);
+    if (this.witness !== undefined && this.holds) return;
+    this.rule = support.rule.node;
+    this.truth.invalidate();
+  }
+
+  remove(support: Support): void {
+    this.supports.delete(support);
+    this.changed.add(this);
+    support.token.touch();
+  }
+
+  private test(): boolean {
+    this.witness = undefined;
+    for (const support of this.supports) {
+      support.token.read();
+      if (support.reread() === undefined) continue;
+      this.witness = support;
+      return true;
+    }
+    return false;
+  }
+}
+
+/** The inferred facts of a working memory. */
+export class Inferences {
+  /** Those that may have come or gone. */
+  private readonly changed = new Set<Inference>();
+  /** Those with no support. They stay known until the cascade has settled, as one may yet be inferred again. */
+  private readonly idle = new Set<Inference>();
+  private readonly byFingerprint = new Map<string, Inference>();
+  private readonly fingerprints: Fingerprints;
+
+  constructor(
+    private readonly stage: Stage,
+    private readonly store: Store,
+  ) {
+    this.fingerprints = new Fingerprints(stage);
+  }
+
+  get isBehind(): boolean {
+    return this.changed.size > 0;
+  }
+
+  /** An object that is watched already is itself alone. */
+  fingerprintOf(object: object): string {
+    const known = this.store.find(object)?.grounds as Inference | undefined;
+    return (
+      known?.fingerprint ??
+      (this.stage.find(object) && this.store.find(object)
+        ? this.fingerprints.identityOf(object)
+        : this.fingerprints.of(object))
+    );
+  }
+
+  /** `earlier` is the one that a match had before what is being taken back. */
+  inferenceFor(
+    object: object,
+    fingerprint: string,
+    rule: RuleNode,
+    depth: number,
+    earlier: Inference | undefined,
+  ): Inference {
+    const known = this.byFingerprint.get(fingerprint);
+    if (known !== undefined) return known;
+    const fact = earlier && (this.store.find(earlier.fact.object) ?? earlier.fact);
+    const inference = new Inference(
+      fact ?? this.store.factFor(object),
+      fingerprint,
+      rule,
+      depth,
+      this.stage,
+      this.changed,
+    );
+    inference.fact.grounds = inference;
+    this.byFingerprint.set(fingerprint, inference);
+    return inference;
+  }
+
+  /** Brings in and takes out the facts whose truth has changed. */
+  place(): void {
+    for (const inference of this.changed) {
+      this.changed.delete(inference);
+      if (inference.fact.grounds !== inference) continue;
+      this.store.place(inference.fact, inference.rule);
+      if (inference.supports.size === 0) this.idle.add(inference);
+    }
+  }
+
+  sweep(): void {
+    if (this.idle.size === 0) return;
+    for (const { fact, fingerprint, supports, truth } of this.idle) {
+      if (supports.size > 0) continue;
+      this.byFingerprint.delete(fingerprint);
+      truth.release();
+      fact.grounds = undefined;
+      this.store.forget(fact);
+    }
+    this.idle.clear();
+  }
+}
