@@ -17,6 +17,11 @@ async function check(format, load) {
   assert.equal(order.state, 'held');
   assert.throws(() => Object.assign(order, { state: 'open' }), VoluteError);
 
+  const facts = (await load('volute/facts')).createFacts(engine);
+  facts.match('order', { total: gt(200) }).infer(() => ({ kind: 'review' }));
+  facts.insert(order).total = 201;
+  assert.equal(facts.all({ kind: 'review' }).length, 1);
+
   const { readDmn, readTable } = await load('volute/data');
   (await readTable('total,-> size\n> 100,large')).attach(engine.when());
   assert.equal(engine.watch({ total: 101 }).size, 'large');

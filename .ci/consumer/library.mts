@@ -2,6 +2,7 @@
 import type { Kysely } from 'kysely';
 import { createEngine, gt, not, notNil, ref, within } from 'volute';
 import { fromJsonRulesEngine, readDmn, readTable, saveRules } from 'volute/data';
+import { createFacts } from 'volute/facts';
 import { defineMachine } from 'volute/machine';
 import { createStore } from 'volute/sql';
 
@@ -40,3 +41,6 @@ export const data = [
   saveRules([]),
   fromJsonRulesEngine([]).run().events,
 ] as const;
+export const facts = createFacts(engine);
+export const pairs = facts.match('a', Order).collect('alike', Order, { total: ref('a.total') });
+export const joined = [pairs.results(), pairs.explain(), pairs.none, pairs.do(() => {})] as const;

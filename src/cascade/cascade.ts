@@ -230,9 +230,10 @@ export class Cascade extends Journal implements PassHost, Batch {
     }
   }
 
-  /** Counts a firing of a layer's rule against the limit. */
-  count(rule: RuleNode): void {
+  /** Counts a firing of a layer's rule against the limit, or else what the handler that is running has done to a layer. */
+  count(rule = this.writer): void {
     const { limits } = this.surroundings;
+    if (rule === undefined) return;
     // The last few tell which rules take turns.
     if (++this.changeCount + 8 > limits.changes)
       this.note({ lastFired: new Set(this.particulars.lastFired).add(rule.name) });

@@ -23,9 +23,9 @@ export interface Effect {
 
 /** Undoes and drops all but the first `count` effects, latest first. */
 export function undoEffects(effects: Pick<Effect, 'undo' | 'deed'>[] | undefined, count: number): void {
-  for (const { undo, deed } of effects?.splice(count).reverse() ?? []) {
-    undo?.();
-    deed?.inverse().apply();
+  for (const effect of effects?.splice(count).reverse() ?? []) {
+    effect.undo?.();
+    effect.deed?.inverse().apply();
   }
 }
 

@@ -180,8 +180,9 @@ export class Stage implements Act {
     this.backstage.scheduler.tracer?.derived(rule, objects());
   }
 
-  /** Tells a trace that an object has come or gone. */
+  /** Tells that an object has come or gone, as `rule` has derived. If a handler has done it, it counts as a change. */
   tell(kind: 'insert' | 'retract', object: object, rule?: RuleNode): void {
+    if (rule === undefined) this.cascade.count();
     this.backstage.scheduler.tracer?.placed(kind, object, this.backstage.scheduler.cascade?.cause, rule);
   }
 

@@ -105,7 +105,8 @@ export class WorkingMemory implements Player, Setting {
     else if (deriving.stirred.size > 0) deriving.update();
     else {
       const [rule, match] = deriving.next() ?? [];
-      rule?.fire(match as Match);
+      if (rule === undefined) inferences.rest();
+      else rule.fire(match as Match);
       return rule !== undefined;
     }
     return true;

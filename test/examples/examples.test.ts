@@ -16,6 +16,10 @@ test.each([
   ['review', /too short.*\n.*authors cannot review.*\n.*draft > inReview > accepted > published$/s],
   ['invoice', /shipping is free\n.*total: 60.27 -> 54.243\nrefused.*limit of 50$/s],
   ['order', /: 60\n4 lamp, 8 bulb: 216\nrefused.*credit limit\n4 lamp, 8 bulb: 216$/],
+  [
+    'roster',
+    /^8 hours.*\nrefused.*overlaps.*\nrefused.*hours is 20.*\n0 hours.*\n12 hours; uncovered: Monday day, Monday early$/,
+  ],
 ])('the %s example prints what it should', async (name, output) => {
   expect(await printedBy(() => import(`../../examples/${name}.ts`))).toMatch(output);
 });

@@ -359,6 +359,30 @@ describe('limits', () => {
     expect([error instanceof CycleError, error.rules, facts.all()]).toEqual([true, ['breed'], []]);
   });
 
+  test('a runaway that inserts meets the limit on changes before an equal one on matches', () => {
+    const { facts } = setUp({ limits: { changes: 500 } }, { limits: { matches: 500 } });
+    facts.match('line', Line).do(() => [facts.insert(new Line()), facts.insert(new Line())]);
+    expect(() => facts.insert(new Line())).toThrow(CycleError);
+  });
+
+  test('a fact that forbids itself is stopped long before the limit, and one that a handler toggles is not', () => {
+    const { facts } = setUp();
+    let made = 0;
+    facts
+      .match('order', Order)
+      .none(Hold)
+      .infer(() => ++made && new Hold());
+    expect(() => facts.insert(new Order())).toThrow('cannot rest on its own absence');
+    expect(made).toBeLessThan(2000);
+    facts.match('line', Line, { isOdd: true }).infer(() => new PickList(1));
+    for (const isOdd of [true, false]) {
+      facts
+        .match('line', Line, { isOdd, n: lte(3000) })
+        .do(({ line }) => Object.assign(line, { n: line.n + 1, isOdd: !isOdd }));
+    }
+    expect(facts.insert(new Line({ n: 0, isOdd: false })).n).toBe(3001);
+  });
+
   test('firings do not count against the depth', () => {
     const { facts } = setUp({ limits: { depth: 3 } });
     facts.match('line', Line, { n: lte(2000) }).infer(({ line }) => new Line({ n: line.n + 1 }));
@@ -378,6 +402,21 @@ describe('limits', () => {
     );
     expect(facts.all(Hold)).toEqual([]);
     expect(() => facts.match('a', Line).match('b', Line).results()).toThrow("at the slot 'b'");
+  });
+
+  test('a large join is counted before it is kept, and passes if it just fits', () => {
+    const { engine, facts } = setUp({}, { limits: { matches: 150 * 150 } });
+    let runs = 0;
+    facts
+      .match('a', Line)
+      .match('b', Line)
+      .do(() => runs++);
+    const insert = (length) =>
+      engine.transaction(() => Array.from({ length }, () => facts.insert(new Line())));
+    expect(() => insert(151)).toThrow('more than 22,500 matches');
+    runs = 0;
+    insert(150);
+    expect(runs).toBe(150 * 150);
   });
 });
 

@@ -1,4 +1,4 @@
-import type { RuleNode, Stage, Token, Truth } from '../../layer';
+import { CycleError, type RuleNode, type Stage, show, type Token, type Truth } from '../../layer';
 import type { Fact, Grounds } from '../fact';
 import type { Tuple } from '../join/join';
 import type { Slot } from '../join/slot';
@@ -66,12 +66,17 @@ export class Inference implements Grounds {
   }
 }
 
+/** A fact may come and go with each other one that is inferred. So many times more than that, and it will never stop. */
+const SPARE_EXITS = 1000;
+
 /** The inferred facts of a working memory. */
 export class Inferences {
   /** Those that may have come or gone. */
   private readonly changed = new Set<Inference>();
   /** Those with no support. They stay known until the cascade has settled, as one may yet be inferred again. */
   private readonly idle = new Set<Inference>();
+  /** How often each has gone since the rules that derive last came to rest. */
+  private readonly exits = new Map<Inference, number>();
   private readonly byFingerprint = new Map<string, Inference>();
   private readonly fingerprints: Fingerprints;
 
@@ -126,9 +131,15 @@ export class Inferences {
     for (const inference of this.changed) {
       this.changed.delete(inference);
       if (inference.fact.grounds !== inference) continue;
+      const wasIn = inference.fact.isIn;
       this.store.place(inference.fact, inference.rule);
       if (inference.supports.size === 0) this.idle.add(inference);
+      if (wasIn && !inference.fact.isIn) this.countExit(inference);
     }
+  }
+
+  rest(): void {
+    if (this.exits.size > 0) this.exits.clear();
   }
 
   sweep(): void {
@@ -141,5 +152,18 @@ export class Inferences {
       this.store.forget(fact);
     }
     this.idle.clear();
+  }
+
+  private countExit(inference: Inference): void {
+    const { fact, rule } = inference;
+    const count = (this.exits.get(inference) ?? 0) + 1;
+    this.exits.set(inference, count);
+    if (count <= this.byFingerprint.size + SPARE_EXITS) return;
+    this.rest();
+    throw new CycleError(
+      `The rule ${rule.name} keeps inferring ${show(fact.object)} and taking it back, so the cascade was undone. A fact cannot rest on its own absence.`,
+      [rule.name],
+      [],
+    );
   }
 }

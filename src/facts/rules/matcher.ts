@@ -6,7 +6,7 @@ import type { Join, Tuple } from '../join/join';
 import { MultiMap, membersOf } from '../join/multimap';
 import type { Slot } from '../join/slot';
 import { Agenda } from './agenda';
-import { Match } from './match';
+import { listsOf, Match } from './match';
 import { Recency } from './recency';
 
 // As in TREAT, only whole matches are kept, and a changed fact is the seed of a search for more. As in LEAPS, the
@@ -22,6 +22,7 @@ export interface Listener {
 
 /** A search finds so many matches before it starts to skip those that cannot be the most recent. */
 const EAGER = 8;
+const MANY = 20_000;
 const MEMBERS_FOR_A_MATCH = 10;
 
 const [hope, best] = [/* @__PURE__ */ new Recency(), /* @__PURE__ */ new Recency()];
@@ -174,11 +175,14 @@ export class Matcher {
 
   private explore(maySkip: boolean): void {
     const { agenda, join } = this;
+    const census = this.matches.size + MANY;
     let hasSkipped = false;
     const found = (binding: Binding<Fact>): boolean => {
       const key = this.keyOf(binding);
       const tuple = this.matches.has(key) ? undefined : join.complete(binding, true);
-      if (tuple !== undefined) this.begin(key, tuple);
+      if (tuple === undefined) return false;
+      this.begin(key, tuple);
+      if (this.matches.size === census) this.countAll();
       return false;
     };
     const prunes = (binding: Binding<Fact>): boolean => {
@@ -195,6 +199,21 @@ export class Matcher {
     for (const seed of this.liveSeeds()) join.search(seed, maySkip ? { found, prunes } : { found });
     this.hasSkipped = hasSkipped;
     if (!hasSkipped) this.seeds = [];
+  }
+
+  /** A match takes far longer to keep than to count, so a search that has found many first sees whether all will fit. */
+  private countAll(): void {
+    const { join } = this;
+    let [matches, members] = [0, 0];
+    join.search(undefined, {
+      found: (binding) => {
+        const tuple = join.complete(binding, true);
+        if (tuple === undefined) return false;
+        for (const { length } of listsOf(tuple)) members += length;
+        this.checkSize(++matches, members);
+        return false;
+      },
+    });
   }
 
   /** The only fact of a slot is in every match, so its search finds what the others would. */
@@ -228,9 +247,9 @@ export class Matcher {
     this.listener.ended(match);
   }
 
-  private checkSize(): void {
-    if (this.matches.size > this.limit || this.members > this.limit)
-      checkSize(`The rule ${this.listener.name}`, this.join, this.matches.size, this.members, this.limit);
+  private checkSize(matches = this.matches.size, members = this.members): void {
+    if (matches > this.limit || members > this.limit)
+      checkSize(`The rule ${this.listener.name}`, this.join, matches, members, this.limit);
   }
 
   private keyOf(binding: Binding<Fact>): string {
