@@ -2,10 +2,12 @@
 // and gives a checksum. In a scenario with `reportsItself`, `work` gives `{ figure, checksum }` instead.
 
 import { scenarios } from './scenarios/index.js';
+import { warmUp } from './warm-up.js';
 
 const { id, name, isTiny } = JSON.parse(process.argv[2]);
 const scenario = scenarios(isTiny).find((it) => it.id === id);
 const roundMs = isTiny ? 1 : (scenario.roundMs ?? 100);
+await warmUp(name);
 const work = await scenario.contestants[name]();
 
 async function timed(count) {
