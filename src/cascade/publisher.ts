@@ -49,6 +49,7 @@ export class Publisher extends Announcer {
         turn: 0,
         priority: 0,
         goesByKind: false,
+        provenIn: 0,
         filters,
         matches,
         changes$: new Subject<AnyChange>(),

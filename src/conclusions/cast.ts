@@ -43,6 +43,7 @@ export class Candidate implements Indexed {
   readonly turn: number;
   readonly id: number;
   readonly goesByKind = false;
+  provenIn = 0;
   readonly filters: readonly FilterData[];
   readonly matches: Match;
   readonly valueFor: (subject: Occurrence) => unknown;

@@ -68,7 +68,7 @@ export function createScope<T>(
   }
 
   const scope = {
-    when: (...filters: unknown[]) => createScope(home, group, [...chain, parseAlternatives(filters)]),
+    when: (...filters: unknown[]) => createScope(home, group, chain.concat(parseAlternatives(filters))),
     do(handler: () => unknown, options?: RuleOptions): RuleNode {
       check('The first argument of do()', handler, aFunction);
       return add(new RuleNode(home, placeFor('do()', options, IN_TURN), chain, handler, options), options);

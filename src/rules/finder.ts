@@ -21,6 +21,7 @@ class Findable<T> implements Indexed {
   readonly priority = 0;
   readonly turn = 0;
   readonly goesByKind = false;
+  provenIn = 0;
   private compiled: Match | undefined = undefined;
 
   constructor(
@@ -55,8 +56,10 @@ export class Finder<T> {
   find(state: object, limit: number, prototype?: object | null): T[] {
     const subject = subjectOf(state, prototype, this.values);
     const found: T[] = [];
-    for (const candidate of this.index.select(subject).rules) {
-      if (candidate.matches(subject) && found.push(candidate.item) === limit) break;
+    const selection = this.index.select(subject);
+    for (const candidate of selection.rules) {
+      const isMatch = selection.vouchesFor(candidate) || candidate.matches(subject);
+      if (isMatch && found.push(candidate.item) === limit) break;
     }
     return found;
   }

@@ -42,7 +42,7 @@ export class Pass {
       const rule = rules[i] as RuleNode;
       if (rule.isRemoved || rule.isSpent || rule.id > this.newestId) continue;
       if (occurrence.isObserved && !concerns(rule, occurrence)) continue;
-      if (!rule.goesByKind && !rule.matches(occurrence)) continue;
+      if (!selection.vouchesFor(rule) && !rule.matches(occurrence)) continue;
       this.fire(rule);
       if (this.stoppedBy !== undefined) return;
       if (selection.isOutdated()) {

@@ -1,4 +1,4 @@
-import type { Attribute } from '../filters/change';
+import type { Attribute, Occurrence } from '../filters/change';
 import type { Field, FilterData } from '../filters/data';
 import { describeChain, describeFields, describeValue } from '../filters/describe';
 import { compileChain, type Match } from '../filters/match-filter';
@@ -83,7 +83,6 @@ export class RuleNode implements Rule {
   readonly priority: number;
   readonly once: boolean;
   readonly givenName: string | undefined;
-  readonly matches: Match;
   readonly goesByKind: boolean;
   readonly handler: Handler | undefined;
   readonly claim: Claim | undefined;
@@ -93,6 +92,10 @@ export class RuleNode implements Rule {
   isSpent = false;
   /** Whether it has been added, and so have all the groups around it. */
   private isInForce = false;
+  provenIn = 0;
+  /** Made when first needed. They take more room than the rule, and the index answers for most rules without them. */
+  private test: Match | undefined = undefined;
+  private remover: (() => void) | undefined = undefined;
 
   constructor(
     readonly book: Rulebook,
@@ -106,7 +109,6 @@ export class RuleNode implements Rule {
     this.priority = priority ?? replaces?.priority ?? 0;
     this.once = once;
     this.givenName = name;
-    this.matches = compileChain(filters);
     this.goesByKind = filters.every(goesByKind);
     this.handler = typeof body === 'function' ? body : undefined;
     this.claim = typeof body === 'function' ? undefined : body;
@@ -155,7 +157,15 @@ export class RuleNode implements Rule {
     return (object, ...change) => this.book.applyAlone(this, object, change);
   }
 
-  readonly remove = (): void => this.book.withdrawing(() => this.leave());
+  get remove(): () => void {
+    this.remover ??= () => this.book.withdrawing(() => this.leave());
+    return this.remover;
+  }
+
+  matches(occurrence: Occurrence): boolean {
+    this.test ??= compileChain(this.filters);
+    return this.test(occurrence);
+  }
 
   add(): void {
     this.siblings.add(this);

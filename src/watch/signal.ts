@@ -60,7 +60,7 @@ export class Signal implements Occurrence {
     public value: unknown,
     readonly values: ValueClasses,
   ) {
-    this.attribute = path[0] as Attribute | undefined;
+    this.attribute = path.length === 0 ? undefined : (path[0] as Attribute);
   }
 
   get added(): readonly unknown[] | undefined {

@@ -1,7 +1,21 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { all, any, between, CycleError, createEngine, transition, where } from 'volute';
-import { fail, SEED } from '../support/helpers';
+import {
+  all,
+  any,
+  between,
+  CycleError,
+  createEngine,
+  gt,
+  gte,
+  lt,
+  lte,
+  noneOf,
+  not,
+  transition,
+  where,
+} from 'volute';
+import { fail, runs, SEED } from '../support/helpers';
 import { anAttribute, aValue, CLASSES, define, naivePass, ruleTrees } from '../support/random-rules';
 
 const DEPTH = 4;
@@ -153,4 +167,79 @@ test('thousands of rules over values and ranges agree with plain tests, also as 
     expect(engine.apply(object).fired.map(({ id }) => id)).toEqual(expected.map(({ rule }) => rule.id));
     rules = rules.filter(({ rule }, i) => i % 8 > 0 || rule.remove());
   }
+});
+
+test('a rule that the index vouches for is one that passes its own test', () => {
+  const aNumber = fc.constantFrom(
+    -Infinity,
+    -1,
+    -0,
+    0,
+    Number.MIN_VALUE,
+    0.1 + 0.2,
+    0.3,
+    1,
+    2,
+    Number.MAX_VALUE,
+    Infinity,
+  );
+  const anOddValue = fc.constantFrom(
+    null,
+    undefined,
+    Number.NaN,
+    '1',
+    true,
+    1n,
+    new Date(1),
+    [1],
+    [1, 2],
+    {},
+  );
+  const anyValue = fc.oneof({ weight: 4, arbitrary: aNumber }, anOddValue);
+  const aPattern = fc.oneof(
+    anyValue,
+    fc.array(anyValue, { maxLength: 2 }),
+    fc
+      .tuple(fc.constantFrom(gt, gte, lt, lte), fc.oneof(aNumber, fc.constantFrom(new Date(1), 1n, '1')))
+      .map(([make, bound]) => make(bound)),
+    fc.tuple(aNumber, aNumber).map(([a, b]) => between(Math.min(a, b), Math.max(a, b))),
+    anyValue.map(noneOf),
+  );
+  const aName = fc.constantFrom('a', 'b', 'c');
+  const aState = fc.tuple(aName, aPattern).map(([name, pattern]) => ({ [name]: pattern }));
+  const aFilter = fc.oneof(
+    { weight: 6, arbitrary: aState },
+    fc.constantFrom(...CLASSES, 'a', /b/, '*', Object, not('a')),
+  );
+  const aRule = fc.record({
+    filters: fc.array(aFilter, { minLength: 1, maxLength: 3 }),
+    write: fc.option(fc.tuple(aName, anyValue), { freq: 2 }),
+  });
+  const aCase = fc.tuple(
+    fc.constantFrom(...CLASSES),
+    fc.record({ a: anyValue, b: anyValue, c: anyValue }),
+    fc.option(aName),
+  );
+  fc.assert(
+    fc.property(
+      fc.array(aRule, { minLength: 8, maxLength: 40 }),
+      fc.array(aCase, { minLength: 10 }),
+      (rules, cases) => {
+        // The index cannot see into a `not`.
+        const [indexed, tested] = [all, (...filters) => not(not(all(...filters)))].map((combine) => {
+          const engine = createEngine();
+          rules.forEach(({ filters, write }, i) => {
+            engine
+              .when(combine(...filters))
+              .do(({ object }) => write && Reflect.set(object, ...write), { name: `r${i}` });
+          });
+          return cases.map(([type, fields, name]) =>
+            engine.apply(Object.assign(new type(), fields), name).fired.join(),
+          );
+        });
+        expect(indexed).toEqual(tested);
+      },
+    ),
+    { seed: SEED, numRuns: runs(300) },
+  );
 });

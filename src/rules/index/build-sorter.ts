@@ -4,13 +4,13 @@ import type { ValueKey } from './keys';
 import { AN_ARRAY, type Probe } from './probe';
 import { Scale } from './scale';
 import { Sieve, scaleFor } from './sieve';
-import type { Asker, Column, Entry, Sorter } from './sorter';
+import { type Asker, type Column, type Entry, type Finding, findingFor, type Sorter } from './sorter';
 
 /** So few rules are quicker to test than to sort. */
 export const FEW = 3;
 /** With more probes than this, it is quicker to go through the attributes of the object. */
 const MAX_COLUMNS = 64;
-const FORK_CUTS = 32;
+const FORK_CUTS = 64;
 /** A fork files an entry under each bucket that it needs. Past so many for each, on average, a sieve is better. */
 const MAX_SPREAD = 4;
 
@@ -18,6 +18,7 @@ const MAX_SPREAD = 4;
 export function buildSorter(entries: readonly Entry[]): Sorter {
   if (entries.length <= FEW) return new List(entries);
   const columns = columnsOf(entries);
+  if (columns.length === 0) return new List(entries);
   for (const column of columns.slice(0, MAX_COLUMNS)) {
     const fork = scaleFor(column).isCoarse ? forkOn(column, entries) : undefined;
     if (fork !== undefined) return fork;
@@ -39,14 +40,14 @@ function columnsOf(entries: readonly Entry[]): Column[] {
 }
 
 class List implements Sorter {
-  private readonly slots: readonly number[];
+  private readonly findings: readonly Finding[];
 
   constructor(entries: readonly Entry[]) {
-    this.slots = entries.map(({ slot }) => slot);
+    this.findings = entries.map((entry) => findingFor(entry, () => false));
   }
 
-  collect(_: Asker, found: number[]): void {
-    for (const slot of this.slots) found.push(slot);
+  collect(_: Asker, found: Finding[]): void {
+    for (const finding of this.findings) found.push(finding);
   }
 }
 
@@ -59,7 +60,7 @@ class Fork implements Sorter {
     private readonly others: Sorter | undefined,
   ) {}
 
-  collect(asker: Asker, found: number[]): void {
+  collect(asker: Asker, found: Finding[]): void {
     this.branches[this.scale.bucketOf(asker.ask(this.probe))]?.collect(asker, found);
     this.others?.collect(asker, found);
   }
@@ -123,7 +124,7 @@ class Directory implements Sorter {
     this.others.push(new List([...unfiled]));
   }
 
-  collect(asker: Asker, found: number[]): void {
+  collect(asker: Asker, found: Finding[]): void {
     const { byName } = this;
     for (const name of asker.attributeNames(byName.size) ?? byName.keys())
       byName.get(name)?.collect(asker, found);

@@ -1,8 +1,9 @@
 import type { Attribute } from '../../filters/change';
 import type { Field, FilterData, PatternData } from '../../filters/data';
-import { type Class, isDate } from '../../values/kinds';
+import { type Class, isDate, isObject } from '../../values/kinds';
 import { splitPath } from '../../values/paths';
 import type { ValueClasses } from '../../values/value-classes';
+import { nextDown, nextUp } from './doubles';
 import { AN_ARRAY, answerFor, type Probe, probeFor, type Question } from './probe';
 
 /** The class or the attribute that a rule needs of a change. */
@@ -19,7 +20,7 @@ export interface ValueKey {
   readonly ranges: readonly Range[];
 }
 
-/** Both ends count as inside. The rule's own test is the strict one. */
+/** Both ends count as inside. */
 export type Range = readonly [low: number, high: number];
 
 /** Alternatives, each a list of keys. A change that matches has all the keys of at least one of them. */
@@ -50,6 +51,26 @@ export function goesByKind(filter: FilterData): boolean {
   if (filter.kind === 'class') return goesByPrototype(filter.type);
   if (filter.kind === 'within') return filter.types.every(goesByPrototype);
   return filter.kind === 'regex' || (filter.kind === 'name' && splitPath(filter.name).length === 1);
+}
+
+/** Whether the keys of some filters say all that they do, where the attributes that they test hold no objects. */
+export function goesByKeys(chain: readonly FilterData[]): boolean {
+  const flattened = (filter: FilterData): FilterData[] =>
+    filter.kind === 'all' ? filter.filters.flatMap(flattened) : [filter];
+  const filters = chain.flatMap(flattened);
+  const others = filters.filter(({ kind }) => kind !== 'state');
+  const fields = filters.flatMap((filter) => (filter.kind === 'state' ? filter.fields : []));
+  const hasOneKey = (filter: FilterData): boolean =>
+    goesByKind(filter) && kindNeedsOf(filter).flat().length === 1;
+  // Of several keys for one attribute, only ranges are combined.
+  const uses = new Map<Attribute, number>();
+  for (const [name] of fields) uses.set(name, (uses.get(name) ?? 0) + 1);
+  const isKept = ([name, pattern]: Field): boolean => isRange(pattern) || uses.get(name) === 1;
+  return (
+    others.length <= MAX_KIND_KEYS &&
+    others.every(hasOneKey) &&
+    fields.every((field) => isSpelledOut(field[1]) && isKept(field))
+  );
 }
 
 /** The prototypes of which an object must have one to match some filters, if they say. */
@@ -123,7 +144,21 @@ function gather(pattern: PatternData, answers: unknown[], ranges: Range[]): bool
   if (pattern.kind === 'oneOf')
     return answers.push(AN_ARRAY) > 0 && pattern.patterns.every((inner) => gather(inner, answers, ranges));
   const [low, high] = boundsOf(pattern).map((bound) => (isDate(bound) ? bound.getTime() : bound));
-  return typeof low === 'number' && typeof high === 'number' && ranges.push([low, high]) > 0;
+  if (typeof low !== 'number' || typeof high !== 'number') return false;
+  return (
+    ranges.push([pattern.kind === 'gt' ? nextUp(low) : low, pattern.kind === 'lt' ? nextDown(high) : high]) >
+    0
+  );
+}
+
+function isSpelledOut(pattern: PatternData): boolean {
+  if (pattern.kind === 'oneOf') return pattern.patterns.every(isSpelledOut);
+  return pattern.kind === 'nil' || (pattern.kind === 'same' && !isObject(pattern.value)) || isRange(pattern);
+}
+
+function isRange(pattern: PatternData): boolean {
+  if (pattern.kind === 'between') return Number.isFinite(pattern.low) && Number.isFinite(pattern.high);
+  return 'bound' in pattern && Number.isFinite(pattern.bound);
 }
 
 function boundsOf(pattern: PatternData): [low?: unknown, high?: unknown] {

@@ -11,6 +11,8 @@ import type { Filed, Shelf } from './shelf';
 export interface Candidates<T> {
   /** In turn. */
   readonly rules: readonly T[];
+  /** Whether one of them is known to match. The others have to pass their own test, in their turn. */
+  vouchesFor(rule: T): boolean;
   /** Whether a handler has changed an attribute that they were chosen by. */
   isOutdated(): boolean;
 }
@@ -18,7 +20,7 @@ export interface Candidates<T> {
 export interface Planned extends Filed {
   /** Whether the class and the attribute of a change settle whether it matches. */
   readonly goesByKind: boolean;
-  readonly matches: (occurrence: Occurrence) => boolean;
+  matches(occurrence: Occurrence): boolean;
 }
 
 /** Drops the rules that go by kind and do not match, so that a pass need not test the others. */
@@ -33,6 +35,7 @@ export class Plan<T extends Planned> implements Candidates<T> {
   /** The rules that need no particular value, or are too few to sort by it. */
   readonly rules: readonly T[];
   readonly shelves: readonly Shelf<T>[];
+  readonly isEmpty: boolean;
 
   constructor(root: Branch<T>, occurrence: Occurrence) {
     this.prototype = occurrence.prototype;
@@ -52,6 +55,11 @@ export class Plan<T extends Planned> implements Candidates<T> {
     this.shelves = reached.flatMap(({ shelf }) =>
       shelf !== undefined && shelf.members.size > FEW ? shelf : [],
     );
+    this.isEmpty = this.rules.length + this.shelves.length === 0;
+  }
+
+  vouchesFor(rule: T): boolean {
+    return rule.goesByKind;
   }
 
   isOutdated(): boolean {

@@ -16,7 +16,7 @@ export function answerFor(value: unknown): unknown {
   return isDate(value) ? answerFor(value.getTime()) : identityOf(value);
 }
 
-/** Reads the answer to one question about values. Rules share it, so that a selection asks only once. */
+/** Reads one of the values that rules need. Rules share it, so that a selection asks only once. */
 export class Probe {
   /** The selection that asked last, and where that keeps the answer. */
   askedIn = 0;
@@ -33,9 +33,9 @@ export class Probe {
     this.read = question === 'state' ? readerOf(name) : undefined;
   }
 
-  ask(occurrence: Occurrence): unknown {
-    if (this.read !== undefined) return answerFor(this.read(occurrence.state));
-    return answerFor(this.question === 'value' ? occurrence.value : occurrence.previous);
+  valueIn(occurrence: Occurrence): unknown {
+    if (this.read !== undefined) return this.read(occurrence.state);
+    return this.question === 'value' ? occurrence.value : occurrence.previous;
   }
 }
 

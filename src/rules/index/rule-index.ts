@@ -44,22 +44,20 @@ export class RuleIndex<T extends Indexed> {
     this.noteChange();
   }
 
-  /** Every rule that matches is selected. Unless it goes by kind, it must still pass its own test in its turn. */
+  /** Every rule that matches is selected. */
   select(occurrence: Occurrence): Candidates<T> {
-    let plan = this.lastPlan;
-    if (
-      plan === undefined ||
-      plan.attribute !== occurrence.attribute ||
-      plan.prototype !== occurrence.prototype
-    )
-      plan = this.planFor(occurrence);
+    const plan = this.planFor(occurrence);
     return plan.shelves.length === 0 ? plan : this.narrow(plan, occurrence);
   }
 
   /** Whether any rule could match a change of that class and attribute. */
   mayMatch(occurrence: Occurrence): boolean {
-    const { rules, shelves } = this.planFor(occurrence);
-    return rules.length + shelves.length > 0;
+    return !this.planFor(occurrence).isEmpty;
+  }
+
+  /** The opposite, as far as an earlier change has shown it. */
+  isKnownToIgnore(prototype: object | null, attribute: unknown): boolean {
+    return this.size === 0 || this.knownPlan(prototype, attribute)?.isEmpty === true;
   }
 
   private keysOf({ filters, claim }: T): KindKey[][] {
@@ -76,12 +74,24 @@ export class RuleIndex<T extends Indexed> {
           this.all().filter(({ claim }) => claim === undefined),
           occurrence,
         ),
+        vouchesFor: (rule) => rule.goesByKind,
         isOutdated: () => false,
       };
     }
   }
 
   private planFor(occurrence: Occurrence): Plan<T> {
+    return this.knownPlan(occurrence.prototype, occurrence.attribute) ?? this.makePlan(occurrence);
+  }
+
+  private knownPlan(prototype: object | null, attribute: unknown): Plan<T> | undefined {
+    const last = this.lastPlan;
+    if (last !== undefined && last.attribute === attribute && last.prototype === prototype) return last;
+    this.lastPlan = this.plans?.get(prototype ?? NO_PROTOTYPE)?.get(attribute);
+    return this.lastPlan;
+  }
+
+  private makePlan(occurrence: Occurrence): Plan<T> {
     const type = occurrence.prototype ?? NO_PROTOTYPE;
     this.plans ??= new WeakMap();
     let plans = this.plans.get(type);
@@ -89,12 +99,8 @@ export class RuleIndex<T extends Indexed> {
       plans = new Map();
       this.plans.set(type, plans);
     }
-    let plan = plans.get(occurrence.attribute);
-    if (plan === undefined) {
-      plan = new Plan(this.root, occurrence);
-      plans.set(occurrence.attribute, plan);
-    }
-    this.lastPlan = plan;
+    const plan = new Plan(this.root, occurrence);
+    plans.set(occurrence.attribute, plan);
     return plan;
   }
 

@@ -1,3 +1,4 @@
+import { nextUp } from './doubles';
 import type { ValueKey } from './keys';
 
 /** Sorts the answers to one probe into buckets. Bucket 0 has those that no key asks for. */
@@ -6,17 +7,18 @@ export class Scale {
   /** Whether it had to put answers together that some key tells apart. */
   readonly isCoarse: boolean;
   private readonly named = new Map<unknown, number>();
-  /** Where there are ranges, numbers go by these. Each cut has a bucket, and so has each stretch between two. */
+  /** Where there are ranges, numbers go by these. A bucket reaches from one cut up to the next. */
   private readonly cuts: readonly number[] | undefined;
 
   constructor(keys: readonly ValueKey[], maxCuts: number, maxNamed: number) {
-    const bounds = keys.flatMap(({ ranges }) => ranges.flat());
+    const bounds = keys.flatMap(({ ranges }) => ranges.flatMap(([low, high]) => [low, nextUp(high)]));
     const isCut = (answer: unknown): answer is number => bounds.length > 0 && typeof answer === 'number';
     const answers = [...new Set(keys.flatMap((key) => key.answers))];
-    const cuts = [...new Set([...bounds, ...answers.filter(isCut)])].sort((a, b) => a - b);
+    const points = answers.filter(isCut).flatMap((number) => [number, nextUp(number)]);
+    const cuts = [...new Set([...bounds, ...points])].sort((a, b) => (a < b ? -1 : 1));
     const step = Math.ceil(cuts.length / maxCuts);
     this.cuts = cuts.length > 0 ? cuts.filter((_, i) => (i + 1) % step === 0) : undefined;
-    const first = this.cuts === undefined ? 1 : 2 * this.cuts.length + 2;
+    const first = this.cuts === undefined ? 1 : this.cuts.length + 2;
     for (const answer of answers)
       if (!isCut(answer)) this.named.set(answer, first + (this.named.size % maxNamed));
     this.size = first + Math.min(this.named.size, maxNamed);
@@ -25,7 +27,7 @@ export class Scale {
 
   /** Whether a bucket is that of a named answer, and not one of those that numbers go by. */
   isExact(bucket: number): boolean {
-    return this.cuts === undefined || bucket >= 2 * this.cuts.length + 2;
+    return this.cuts === undefined || bucket >= this.cuts.length + 2;
   }
 
   bucketOf(answer: unknown): number {
@@ -34,10 +36,10 @@ export class Scale {
     let low = 0;
     for (let high = cuts.length; low < high; ) {
       const middle = (low + high) >> 1;
-      if ((cuts[middle] as number) < answer) low = middle + 1;
+      if ((cuts[middle] as number) <= answer) low = middle + 1;
       else high = middle;
     }
-    return low < cuts.length && cuts[low] === answer ? 2 * low + 2 : 2 * low + 1;
+    return low + 1;
   }
 
   /** The buckets that hold what a key asks for. One may come twice. */

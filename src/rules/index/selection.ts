@@ -1,8 +1,8 @@
 import type { Attribute, Occurrence } from '../../filters/change';
-import { prototypesOf } from '../../values/kinds';
+import { isObject, prototypesOf } from '../../values/kinds';
 import { inTurn } from '../turns';
 import type { Candidates, Plan, Planned } from './plan';
-import type { Probe } from './probe';
+import { answerFor, type Probe } from './probe';
 import type { Shelf } from './shelf';
 import type { Asker } from './sorter';
 
@@ -15,10 +15,12 @@ let selections = 0;
 export class Selection<T extends Planned> implements Candidates<T>, Asker {
   rules: readonly T[];
   private merged: T[] | undefined = undefined;
-  private readonly id = ++selections;
+  readonly id = ++selections;
   /** Each probe that was asked, followed by its answer. */
   private readonly asked: unknown[] = [];
   private isVolatile = false;
+  /** An object's answer, such as the time of a Date, does not tell all that a pattern asks. */
+  private hasMetObject = false;
 
   constructor(
     { rules, shelves }: Plan<T>,
@@ -29,11 +31,18 @@ export class Selection<T extends Planned> implements Candidates<T>, Asker {
     if (this.merged !== undefined) this.rules = inTurn(this.merged);
   }
 
+  vouchesFor(rule: T): boolean {
+    return rule.goesByKind || (rule.provenIn === this.id && !this.hasMetObject);
+  }
+
   isOutdated(): boolean {
     const { asked, occurrence } = this;
     try {
-      for (let i = 0; i < asked.length; i += 2)
-        if ((asked[i] as Probe).ask(occurrence) !== asked[i + 1]) return true;
+      for (let i = 0; i < asked.length; i += 2) {
+        const value = (asked[i] as Probe).valueIn(occurrence);
+        if (value === asked[i + 1]) continue;
+        if (answerFor(value) !== asked[i + 1] || (isObject(value) && !this.hasMetObject)) return true;
+      }
       return this.isVolatile;
     } catch {
       return true;
@@ -43,7 +52,9 @@ export class Selection<T extends Planned> implements Candidates<T>, Asker {
   ask(probe: Probe): unknown {
     const { asked } = this;
     if (probe.askedIn !== this.id) {
-      probe.slot = asked.push(probe, probe.ask(this.occurrence)) - 1;
+      const value = probe.valueIn(this.occurrence);
+      if (isObject(value)) this.hasMetObject = true;
+      probe.slot = asked.push(probe, answerFor(value)) - 1;
       probe.askedIn = this.id;
     }
     return asked[probe.slot];

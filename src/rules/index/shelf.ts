@@ -2,11 +2,13 @@ import type { FilterData } from '../../filters/data';
 import type { ValueClasses } from '../../values/value-classes';
 import { byTurn, inTurn, type Ordered } from '../turns';
 import { buildSorter } from './build-sorter';
-import { valueKeysOf } from './keys';
-import type { Asker, Sorter } from './sorter';
+import { goesByKeys, valueKeysOf } from './keys';
+import type { Asker, Finding, Sorter } from './sorter';
 
 export interface Filed extends Ordered {
   readonly filters: readonly FilterData[];
+  /** The last selection that found it sure to match. */
+  provenIn: number;
 }
 
 /** Sorting one rule costs about as much as testing it this often. */
@@ -48,15 +50,20 @@ export class Shelf<T extends Filed> {
   select(asker: Asker): readonly T[] {
     if (this.changes > 0) this.considerSorting();
     const { slots, unsorted } = this;
-    const found: number[] = [];
+    const found: Finding[] = [];
     this.sorter?.collect(asker, found);
     if (found.length === 0 && unsorted.size === 0) return NONE;
     const rules: T[] = [];
     let isInTurn = unsorted.size === 0;
-    for (let i = 0; i < found.length; i++) {
-      const rule = slots[found[i] as number];
-      if (rule !== undefined) rules.push(rule);
-      if (i > 0 && (found[i] as number) <= (found[i - 1] as number)) isInTurn = false;
+    for (let i = 0, last = -1; i < found.length; i++) {
+      const finding = found[i] as Finding;
+      const slot = finding < 0 ? ~finding : finding;
+      const rule = slots[slot];
+      if (rule === undefined) continue;
+      rules.push(rule);
+      if (finding >= 0) rule.provenIn = asker.id;
+      if (slot <= last) isInTurn = false;
+      last = slot;
     }
     return isInTurn ? rules : inTurn([...rules, ...unsorted]);
   }
@@ -70,7 +77,8 @@ export class Shelf<T extends Filed> {
     this.sorter = buildSorter(
       rules.flatMap((rule, slot) => {
         members.set(rule, slot);
-        return (valueKeysOf(rule.filters, this.values) ?? [[]]).map((keys) => ({ slot, keys }));
+        const isWhole = goesByKeys(rule.filters);
+        return (valueKeysOf(rule.filters, this.values) ?? [[]]).map((keys) => ({ slot, keys, isWhole }));
       }),
     );
     this.unsorted.clear();

@@ -1,8 +1,8 @@
 import type { Probe } from './probe';
 import { Scale } from './scale';
-import type { Asker, Column, Entry, Sorter } from './sorter';
+import { type Asker, type Column, type Entry, type Finding, findingFor, type Sorter } from './sorter';
 
-const MAX_CUTS = 64;
+const MAX_CUTS = 128;
 const MAX_NAMED = 128;
 
 export function scaleFor({ keys }: Column): Scale {
@@ -18,14 +18,14 @@ interface Mesh {
 
 /** Each bucket of each probe has a row of bits, one for each entry that it lets through. An AND leaves the candidates. */
 export class Sieve implements Sorter {
-  private readonly slots: readonly number[];
+  private readonly findings: readonly Finding[];
   private readonly meshes: readonly Mesh[];
   /** A row is its first word that has a bit, one past its last, and then its words. */
   private readonly rows: Int32Array;
   private readonly words: number;
+  private readonly passed: Int32Array;
 
   constructor(entries: readonly Entry[], columns: readonly Column[]) {
-    this.slots = entries.map(({ slot }) => slot);
     this.words = Math.ceil(entries.length / 32);
     let length = 0;
     this.meshes = columns.map((column) => {
@@ -33,29 +33,50 @@ export class Sieve implements Sorter {
       length += mesh.scale.size * (this.words + 2);
       return mesh;
     });
+    const fine = new Set(this.meshes.flatMap(({ probe, scale }) => (scale.isCoarse ? [] : probe.id)));
+    this.findings = entries.map((entry) => findingFor(entry, ({ probe }) => fine.has(probe.id)));
     this.rows = new Int32Array(length);
+    this.passed = new Int32Array(this.words);
     this.meshes.forEach((mesh, i) => void this.fill(mesh, columns[i] as Column, entries));
   }
 
-  collect(asker: Asker, found: number[]): void {
-    const { meshes, rows, slots, words } = this;
-    const count = meshes.length;
-    const chosen: number[] = [];
+  collect(asker: Asker, found: Finding[]): void {
+    const { findings, meshes, passed, rows, words } = this;
+    const chosen = new Array<number>(meshes.length);
     let from = 0;
     let to = words;
-    for (let i = 0; i < count; i++) {
+    for (let i = 0; i < meshes.length; i++) {
       const { probe, scale, start } = meshes[i] as Mesh;
       const row = start + scale.bucketOf(asker.ask(probe)) * (words + 2);
       from = Math.max(from, rows[row] as number);
       to = Math.min(to, rows[row + 1] as number);
       if (from >= to) return;
-      chosen.push(row + 2);
+      chosen[i] = row + 2;
     }
+    this.intersect(chosen, from, to);
     for (let word = from; word < to; word++) {
-      let bits = -1;
-      for (let i = 0; i < count; i++) bits &= rows[(chosen[i] as number) + word] as number;
-      for (; bits !== 0; bits &= bits - 1)
-        found.push(slots[32 * word + 31 - Math.clz32(bits & -bits)] as number);
+      for (let bits = passed[word] as number; bits !== 0; bits &= bits - 1)
+        found.push(findings[32 * word + 31 - Math.clz32(bits & -bits)] as Finding);
+    }
+  }
+
+  /** Takes four rows at a time, as a turn of the loop costs more than an AND. */
+  private intersect(chosen: readonly number[], from: number, to: number): void {
+    const { passed, rows } = this;
+    const last = chosen.length - 1;
+    for (let i = 0; i <= last; i += 4) {
+      const a = chosen[i] as number;
+      const b = chosen[Math.min(i + 1, last)] as number;
+      const c = chosen[Math.min(i + 2, last)] as number;
+      const d = chosen[Math.min(i + 3, last)] as number;
+      for (let word = from; word < to; word++) {
+        const bits =
+          (rows[a + word] as number) &
+          (rows[b + word] as number) &
+          (rows[c + word] as number) &
+          (rows[d + word] as number);
+        passed[word] = i === 0 ? bits : bits & (passed[word] as number);
+      }
     }
   }
 
