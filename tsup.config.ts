@@ -1,4 +1,4 @@
-import { copyFile } from 'node:fs/promises';
+import { copyFile, rm } from 'node:fs/promises';
 import { defineConfig } from 'tsup';
 
 const entry = {
@@ -9,8 +9,21 @@ const entry = {
   sql: 'src/sql/index.ts',
 };
 
+// Built as entry points, so that each gets chunks of its own, and a bundler drops the libraries of those not imported.
+const parts = [
+  'sheets/read-table',
+  'dmn/read-dmn',
+  'json/load-rules',
+  'json/save-rules',
+  'json-rules-engine/rule-set',
+];
+
 export default defineConfig({
-  entry: { ...entry, cli: 'src/cli/bin.ts' },
+  entry: {
+    ...entry,
+    cli: 'src/cli/bin.ts',
+    ...Object.fromEntries(parts.map((part) => [`parts/${part}`, `src/data/${part}.ts`])),
+  },
   format: ['esm', 'cjs'],
   target: 'es2022',
   platform: 'neutral',
@@ -20,5 +33,8 @@ export default defineConfig({
   splitting: true,
   dts: { entry },
   clean: true,
-  onSuccess: () => copyFile('src/data/json/rules.schema.json', 'dist/rules.schema.json'),
+  async onSuccess() {
+    await copyFile('src/data/json/rules.schema.json', 'dist/rules.schema.json');
+    for (const unused of ['dist/parts', 'dist/cli.cjs']) await rm(unused, { recursive: true });
+  },
 });

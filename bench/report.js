@@ -36,7 +36,7 @@ function tableOf(results) {
 export function save(results, sizes) {
   const tables = {
     sizes: table([
-      ['Entry point', 'Minified', 'Gzipped', 'Gzipped with rxjs and immer'],
+      ['A program imports', 'Minified', 'Gzipped', 'Gzipped without rxjs and immer'],
       ...sizes.map(Object.values),
     ]),
   };

@@ -1,16 +1,39 @@
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
-async function sizeOf(entries, external) {
+const ENTRIES = {
+  createEngine: 'volute',
+  defineMachine: 'volute/machine',
+  createStore: 'volute/sql',
+  createFacts: 'volute/facts',
+  readTable: 'volute/data',
+  readDmn: 'volute/data',
+  loadRules: 'volute/data',
+  fromJsonRulesEngine: 'volute/data',
+};
+
+const PROGRAMS = [
+  ['createEngine'],
+  ['createEngine', 'createFacts'],
+  ['createEngine', 'loadRules'],
+  ['defineMachine'],
+  ['defineMachine', 'createStore'],
+  ['readTable'],
+  ['readDmn'],
+  ['fromJsonRulesEngine'],
+];
+
+async function sizeOf(names, external) {
   const { outputFiles } = await build({
     stdin: {
-      contents: entries.map((entry) => `export * from '${entry}';`).join('\n'),
+      contents: names.map((name) => `export { ${name} } from '${ENTRIES[name]}';`).join('\n'),
       resolveDir: import.meta.dirname,
     },
     bundle: true,
     minify: true,
     format: 'esm',
     write: false,
+    logLevel: 'error',
     tsconfigRaw: {},
     define: { 'process.env.NODE_ENV': '"production"' },
     external,
@@ -19,14 +42,13 @@ async function sizeOf(entries, external) {
   return [contents.length, gzipSync(contents).length].map((bytes) => `${(bytes / 1000).toFixed(1)} kB`);
 }
 
-/** Each entry point together with those that it builds on. Kysely is the user's own. */
+/** What a program bundles for each set of imports. Kysely is the user's own. */
 export async function bundleSizes() {
-  const entries = ['volute', 'volute/machine', 'volute/sql'];
   const rows = [];
-  for (const [i, entry] of entries.entries()) {
-    const [minified, gzipped] = await sizeOf(entries.slice(0, i + 1), ['kysely', 'rxjs', 'immer']);
-    const [, withDependencies] = await sizeOf(entries.slice(0, i + 1), ['kysely']);
-    rows.push({ entry, minified, gzipped, withDependencies });
+  for (const names of PROGRAMS) {
+    const [minified, gzipped] = await sizeOf(names, ['kysely']);
+    const [, withoutShared] = await sizeOf(names, ['kysely', 'rxjs', 'immer']);
+    rows.push({ imports: names.map((name) => `\`${name}\``).join(', '), minified, gzipped, withoutShared });
   }
   return rows;
 }

@@ -44,6 +44,8 @@ export interface Tracer {
 export interface Host extends Welcomer {
   /** Draws the conclusions about any object, by all rules or by `only` one. */
   draw(object: object, only?: RuleNode): void;
+  /** Whether an object has met all the rules that there are. */
+  isSettled(node: Node): boolean;
   /** Brings out the base value of an attribute, so that an edit can be made to that. */
   uncover(node: Node, key: PropertyKey): void;
 }

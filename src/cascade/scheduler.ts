@@ -84,10 +84,20 @@ export class Scheduler implements Outlet, Surroundings {
   }
 
   mayHear({ proxy, state, role }: Node, key: PropertyKey): boolean {
-    if (this.tracer !== undefined || this.publisher.isHeard() || this.publisher.onCommit !== undefined)
-      return true;
+    if (this.isObserved) return true;
     const change = new Signal(proxy, state, role.prototype, [key], undefined, undefined, this.values);
     return this.rules.mayMatch(change);
+  }
+
+  get isIdle(): boolean {
+    return this.cascade === undefined && this.acts.length === 0 && this.holds.size === 0 && !this.isObserved;
+  }
+
+  ignores(owner: Node, attribute: unknown): boolean {
+    const { host, reads, rules } = this;
+    if (!rules.isKnownToIgnore(owner.role.prototype, attribute) || !this.isIdle || reads.isBehind)
+      return false;
+    return host === undefined || (reads.agenda.checks.length === 0 && host.isSettled(owner));
   }
 
   announcesUnchanged(): boolean {
@@ -190,6 +200,11 @@ export class Scheduler implements Outlet, Surroundings {
         fn();
       });
     }
+  }
+
+  /** Whether something hears of every change, whatever the rules are. */
+  private get isObserved(): boolean {
+    return this.tracer !== undefined || this.publisher.isHeard() || this.publisher.onCommit !== undefined;
   }
 
   /** A write's time depends on this being small enough to inline what it calls, so the rare work is apart. */

@@ -25,4 +25,8 @@ export class Scratch extends Watcher {
     edit.quiet = true;
     super.announce(edit);
   }
+
+  protected override isOnlyFor(): boolean {
+    return false;
+  }
 }

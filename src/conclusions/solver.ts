@@ -83,7 +83,7 @@ export class Solver {
       }
     } finally {
       for (const [unknown] of stack) if (unknown.stage === 'waiting') unknown.stage = 'idle';
-      if (this.interruption === undefined) this.cutChain(floor);
+      if (this.interruption === undefined && chain.length > floor) this.cutChain(floor);
     }
   }
 
@@ -108,7 +108,7 @@ export class Solver {
     const verdict = unknown.evaluate();
     this.nesting--;
     if (this.interruption !== undefined) throw this.interruption;
-    this.cutChain(this.chain.length - 1);
+    (this.chain.pop() as Unknown).stage = 'idle';
     return verdict;
   }
 

@@ -72,6 +72,10 @@ export class Standing implements Court, Host {
     seat.retry(isLate);
   }
 
+  isSettled(node: Node): boolean {
+    return this.seats.get(node)?.isSettled === true;
+  }
+
   expect(node: Node, key: PropertyKey): void {
     if (!this.guarded.has(key as Attribute) || this.seats.has(node) || node.role.watcher.isMuted) return;
     this.scheduler.reads.uninterrupted(() => this.reach(node, false));
@@ -100,7 +104,7 @@ export class Standing implements Court, Host {
     const { scheduler } = this;
     const node = nodeOf(object) ?? this.watcher.find(object);
     scheduler.reads.provide();
-    if (node !== undefined && this.seats.get(node)?.isSettled) return look(node);
+    if (node !== undefined && this.isSettled(node)) return look(node);
     let raw = unwrap(object);
     if (Object.isFrozen(raw)) {
       raw = shallowCopy(raw);

@@ -93,8 +93,8 @@ export class DraftWatcher extends Watcher {
     super.announce(edit);
   }
 
-  override announcePlain(edit: Edit): void {
-    this.announce(edit);
+  protected override isOnlyFor(): boolean {
+    return false;
   }
 
   /** A copy has no private members, and the arrow functions among its attributes would write to the base. */

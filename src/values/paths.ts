@@ -33,11 +33,14 @@ export function keyFor(holder: object, segment: string | symbol): unknown {
   return Array.isArray(holder) || (isMap(holder) && !holder.has(segment)) ? Number(segment) : segment;
 }
 
+/** Whether `object[name]` is all there is to reading a name. */
+export function isPlainName(name: string | symbol): boolean {
+  return splitPath(name).length === 1 && !leadsToPrototype(name);
+}
+
 /** Reads an attribute or a dotted path. An attribute whose own name has dots in it comes first. */
 export function readerOf(name: string | symbol): Reader {
+  if (isPlainName(name)) return (object) => (object as Fields)[name];
   const path = splitPath(name);
-  if (path.length > 1) {
-    return (object) => (name in object ? step(object, name) : path.reduce<unknown>(step, object));
-  }
-  return leadsToPrototype(name) ? (object) => step(object, name) : (object) => (object as Fields)[name];
+  return (object) => (name in object ? step(object, name) : path.reduce<unknown>(step, object));
 }

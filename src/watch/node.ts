@@ -94,7 +94,9 @@ export interface Registry {
   call?(node: Node, fn: AnyFunction, owner: object | undefined, args: unknown[]): unknown;
   announce(edit: Edit): void;
   /** The same for a primitive that has replaced another. */
-  announcePlain(edit: Edit): void;
+  announcePlain(node: Node, key: PropertyKey, previous: unknown, value: unknown): void;
+  /** Whether new primitives in a collection need no edit, as nothing would hear of it or could undo it. */
+  isUnheard(node: Node): boolean;
   /** Takes note of an edit that is not to be announced or undone. */
   track(edit: Edit): void;
   /** Says that the private state of an instance may have changed. */

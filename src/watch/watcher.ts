@@ -4,6 +4,7 @@ import { HIDDEN } from '../reads/source';
 import { UsageError } from '../values/errors';
 import { showPath } from '../values/show';
 import { Observation } from './edits/getter-edits';
+import { PropertyEdit } from './edits/property-edit';
 import { placesOf } from './links';
 import { type Deriver, type Edit, type Node, type Registry, Role, type Sink, type Traits } from './node';
 import { NodeStore } from './node-store';
@@ -27,6 +28,10 @@ export interface Outlet extends Sink {
   settle(): void;
   abort(error: unknown): void;
   readonly host: Welcomer | undefined;
+  /** Whether no cascade is running, and nothing listens to all of them. */
+  readonly isIdle: boolean;
+  /** Whether a cascade for a change at or beneath an attribute would do nothing at all. */
+  ignores(owner: Node, attribute: unknown): boolean;
 }
 
 const NOTHING: readonly never[] = [];
@@ -89,28 +94,32 @@ export class Watcher extends NodeStore implements Registry {
     if (isFirst) sink.settle();
   }
 
-  /** Most writes are of this kind, on an object that nothing holds or reads. Their code sees one class of edit. */
-  announcePlain(edit: Edit): void {
+  /** Most writes are of this kind, with one owner and no reader. Their code sees one class of edit. */
+  announcePlain(node: Node, key: PropertyKey, previous: unknown, value: unknown): void {
     const { sink } = this;
-    const { node, key, previous, value } = edit;
-    const { role } = node;
-    const isTied = node.places?.isHeld || node.sources !== undefined || role.traits !== undefined;
-    if (
-      isTied ||
-      !role.isRoot ||
-      this.isWary(role) ||
-      this.attempt !== undefined ||
-      this.onEdit !== undefined
-    ) {
-      this.announce(edit);
+    const route = node.role.isRoot ? undefined : soleRouteTo(node, key);
+    const owner = route?.node ?? node;
+    if (!this.isOnlyFor(owner, node)) {
+      this.announce(new PropertyEdit(node, key, previous, value));
       return;
     }
-    const isFirst = sink.record(edit);
-    node.noteWrite?.(key as PropertyKey, value, false);
-    const signal = new Signal(node.proxy, node.state, role.prototype, [key], previous, value, role.values);
-    signal.edit = edit;
+    node.noteWrite?.(key, value, false);
+    if (sink.ignores(owner, route === undefined ? key : route.key)) return;
+    const { proxy, state, role } = owner;
+    const path = route === undefined ? [key] : pathOf(route);
+    const signal = new Signal(proxy, state, role.prototype, path, previous, value, role.values);
+    signal.edit = new PropertyEdit(node, key, previous, value);
+    signal.route = route;
+    const isFirst = sink.record(signal.edit);
     sink.signals$.next(signal);
     if (isFirst) sink.settle();
+  }
+
+  isUnheard(node: Node): boolean {
+    const route = this.sink.isIdle ? soleRouteTo(node, undefined) : undefined;
+    return (
+      route !== undefined && this.isOnlyFor(route.node, node) && this.sink.ignores(route.node, route.key)
+    );
   }
 
   track(edit: Edit): void {
@@ -179,6 +188,20 @@ export class Watcher extends NodeStore implements Registry {
 
   protected isBehind(role: Role): boolean {
     return role.version !== this.trails.version || this.follower.hasPostponed;
+  }
+
+  /** Whether a change of a node's primitives concerns one watched object, and nothing else. */
+  protected isOnlyFor(owner: Node, { role, sources }: Node): boolean {
+    return (
+      owner.role.isRoot &&
+      owner.role.traits === undefined &&
+      !owner.places?.isHeld &&
+      role.traits === undefined &&
+      sources === undefined &&
+      this.attempt === undefined &&
+      this.onEdit === undefined &&
+      !this.isWary(role)
+    );
   }
 
   private isWary(role: Role): boolean {

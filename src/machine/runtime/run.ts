@@ -96,14 +96,13 @@ export class Run {
 
   protected begin(move: Move, request: Request): Attempt {
     const { steps, rescues } = this.definition.planOf(Move.routeOf(move));
-    const [effectCount, queueLength] = [this.effects.length, this.queue?.length ?? 0];
     return {
       move,
       request,
       steps,
       maySurvive: rescues.length > 0,
-      effectCount,
-      queueLength,
+      effectCount: this.effects.length,
+      queueLength: this.queue?.length ?? 0,
       step: undefined,
     };
   }
@@ -125,7 +124,7 @@ export class Run {
 
   /** The write with its timestamp, and all that is to follow from it at the commit. */
   private write(move: Move): void {
-    const { definition, runtime, effects } = this;
+    const { definition, runtime } = this;
     const route = Move.routeOf(move);
     const { timestamp } = route.to;
     const isRecorded =
@@ -136,11 +135,12 @@ export class Run {
     if (isRecorded) this.record(move, at as Date);
     const { guards, afterCommit } = definition.planOf(route);
     for (const guard of guards) if (guard.once && !guard.isSpent) this.spend(guard);
-    for (const hook of afterCommit) {
-      if (hook.isSpent) continue;
-      if (hook.once) this.spend(hook);
-      effects.push({ commit: () => hook.run(move), isCallback: true });
-    }
+    for (const hook of afterCommit) if (!hook.isSpent) this.runAtCommit(hook, move);
+  }
+
+  private runAtCommit(hook: HookNode, move: Move): void {
+    if (hook.once) this.spend(hook);
+    this.effects.push({ commit: () => hook.run(move), isCallback: true });
   }
 
   protected undoFrom(effectCount: number): void {

@@ -1,26 +1,35 @@
-import { isThenable, loopError } from '../../layer';
+import { type Core, type Effect, isThenable, loopError } from '../../layer';
 import { choose, Denial, type Request } from './choose';
 import { type Attempt, RESCUED, Run } from './run';
+
+const commits = ({ commit }: Effect): boolean => commit !== undefined;
 
 /** A run that waits for nothing. */
 export class SyncRun extends Run {
   /** The action's result, `RESCUED`, or a `Denial`. */
   execute(request: Request): unknown {
     const { core, effects } = this;
-    if (core !== undefined) {
-      return core.transaction(() => {
-        const outcome = this.performAll(request);
-        core.addEffects(effects);
-        return outcome;
-      });
-    }
+    if (core !== undefined) return this.executeIn(core, request);
     const { announcer } = this.runtime;
     if (announcer.isLooping) throw loopError(this.definition.attribute);
     const outcome = this.performAll(request);
     const host = this.outer ?? this.ledger;
     if (host !== undefined) host.effects.push(...effects);
-    else if (effects.some(({ commit }) => commit !== undefined)) announcer.commit(effects);
+    else if (effects.some(commits)) announcer.commit(effects);
     return outcome;
+  }
+
+  // The closures are apart from `execute` and `perform`, where they would cost an allocation for every event.
+  private executeIn(core: Core, request: Request): unknown {
+    return core.transaction(() => {
+      const outcome = this.performAll(request);
+      core.addEffects(this.effects);
+      return outcome;
+    });
+  }
+
+  private playIn(core: Core, attempt: Attempt): unknown {
+    return core.transaction(() => this.play(attempt));
   }
 
   private performAll(request: Request): unknown {
@@ -44,8 +53,7 @@ export class SyncRun extends Run {
     const attempt = this.begin(move, request);
     const checkpoint = attempt.maySurvive ? this.checkpoint() : undefined;
     try {
-      const result =
-        this.core === undefined ? this.play(attempt) : this.core.transaction(() => this.play(attempt));
+      const result = this.core === undefined ? this.play(attempt) : this.playIn(this.core, attempt);
       checkpoint?.seal();
       return result;
     } catch (error) {

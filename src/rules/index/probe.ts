@@ -1,7 +1,7 @@
 import type { Attribute, Occurrence } from '../../filters/change';
 import { identityOf } from '../../values/identity';
-import { isDate } from '../../values/kinds';
-import { type Reader, readerOf } from '../../values/paths';
+import { type Fields, isDate } from '../../values/kinds';
+import { isPlainName, type Reader, readerOf } from '../../values/paths';
 
 export type Question = 'value' | 'previous' | 'state';
 
@@ -22,6 +22,7 @@ export class Probe {
   askedIn = 0;
   slot = 0;
   private readonly read: Reader | undefined;
+  private readonly isAttribute: boolean;
 
   constructor(
     /** The same for all probes that ask one thing. */
@@ -31,9 +32,11 @@ export class Probe {
     readonly name: Attribute,
   ) {
     this.read = question === 'state' ? readerOf(name) : undefined;
+    this.isAttribute = question === 'state' && isPlainName(name);
   }
 
   valueIn(occurrence: Occurrence): unknown {
+    if (this.isAttribute) return (occurrence.state as Fields)[this.name];
     if (this.read !== undefined) return this.read(occurrence.state);
     return this.question === 'value' ? occurrence.value : occurrence.previous;
   }

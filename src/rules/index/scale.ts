@@ -1,12 +1,16 @@
 import { nextUp } from './doubles';
 import type { ValueKey } from './keys';
 
+const isCode = (answer: unknown): answer is number => typeof answer === 'number' && (answer & 255) === answer;
+
 /** Sorts the answers to one probe into buckets. Bucket 0 has those that no key asks for. */
 export class Scale {
   readonly size: number;
   /** Whether it had to put answers together that some key tells apart. */
   readonly isCoarse: boolean;
   private readonly named = new Map<unknown, number>();
+  /** The same for small whole numbers, as codes and enums are. A Map takes several times as long. */
+  private readonly byCode: number[] = [];
   /** Where there are ranges, numbers go by these. A bucket reaches from one cut up to the next. */
   private readonly cuts: readonly number[] | undefined;
 
@@ -21,6 +25,11 @@ export class Scale {
     const first = this.cuts === undefined ? 1 : this.cuts.length + 2;
     for (const answer of answers)
       if (!isCut(answer)) this.named.set(answer, first + (this.named.size % maxNamed));
+    for (const [answer, bucket] of this.named) {
+      if (!isCode(answer)) continue;
+      while (this.byCode.length <= answer) this.byCode.push(0);
+      this.byCode[answer] = bucket;
+    }
     this.size = first + Math.min(this.named.size, maxNamed);
     this.isCoarse = step > 1 || this.named.size > maxNamed;
   }
@@ -31,7 +40,8 @@ export class Scale {
   }
 
   bucketOf(answer: unknown): number {
-    const { cuts } = this;
+    const { byCode, cuts } = this;
+    if (isCode(answer) && answer < byCode.length) return byCode[answer] as number;
     if (cuts === undefined || typeof answer !== 'number') return this.named.get(answer) ?? 0;
     let low = 0;
     for (let high = cuts.length; low < high; ) {

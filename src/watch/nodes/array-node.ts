@@ -5,6 +5,7 @@ import { WRAPPER } from '../../values/identity';
 import { type AnyFunction, isObject, subclassesOf } from '../../values/kinds';
 import { ArrayEdit, MAX_SPREAD } from '../edits/array-edit';
 import type { Node } from '../node';
+import { type Visited, visits } from './array-visits';
 import { BorrowedCall } from './borrowed-call';
 import { type Method, standIns } from './methods';
 import { ObjectNode } from './object-node';
@@ -59,13 +60,15 @@ const toInteger = (value: unknown): number => Math.trunc(Number(value)) || 0;
 
 const push: Method<List> = (node, args, native) => {
   const { raw, role } = node;
-  const added = args.some(isObject) ? stored(node, args) : args;
+  const hasObjects = args.some(isObject);
+  const added = hasObjects ? stored(node, args) : args;
   const index = raw.length;
   // It cannot fail half way: an array that refuses one new item refuses the first.
   if (added.length <= MAX_SPREAD) native.apply(raw, added);
   else for (const item of added) native.call(raw, item);
   const { length } = raw;
-  if (added.length > 0) role.watcher.announce(new ArrayEdit(node, { index, removed: NOTHING, added }));
+  const isNews = added.length > 0 && (hasObjects || !role.watcher.isUnheard(node));
+  if (isNews) role.watcher.announce(new ArrayEdit(node, { index, removed: NOTHING, added }));
   return length;
 };
 
@@ -94,7 +97,8 @@ function search(pick: (answers: unknown[]) => unknown): Method<List> {
   };
 }
 
-const methods = /* @__PURE__ */ standIns<List>(Array.prototype, {
+const methods = /* @__PURE__ */ standIns<Visited>(Array.prototype, {
+  ...visits,
   push,
   unshift,
   pop: take((raw) => Math.max(raw.length - 1, 0)),
@@ -128,7 +132,7 @@ const methods = /* @__PURE__ */ standIns<List>(Array.prototype, {
 });
 
 /** An array beneath a watched object. One call of a method is one edit. */
-export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknown[]> {
+export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknown[]>, Visited {
   private readonly steps = new BorrowedCall();
   /** How many more writes belong to a borrowed call. They go straight to the original. */
   private writesLeft = 0;
@@ -177,6 +181,19 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
   compareAround(change: () => void): void {
     this.role.reads.note(this, ITEMS);
     rewrite(this, change);
+  }
+
+  beginVisit(): boolean {
+    const isOrdinary = !this.isSubclassed && Object.isExtensible(this.raw);
+    if (!isOrdinary) this.steps.readMethod();
+    else if (this.role.reads.isAlert) this.noteRead('length');
+    return isOrdinary;
+  }
+
+  visit(item: unknown, index: number): unknown {
+    const { reads, watcher } = this.role;
+    if (reads.isAlert) reads.note(this, ITEMS);
+    return watcher.read(this, index, item);
   }
 
   protected override keyOf(key: string | symbol): PropertyKey {

@@ -162,10 +162,10 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     const own = Reflect.getOwnPropertyDescriptor(raw, key);
     if (!own?.writable) return this.assignOther(key, given);
     const previous: unknown = own.value;
-    if (isObject(previous) || isObject(given) || Object.is(previous, given))
+    if (isObject(previous) || isObject(given) || previous === given || Number.isNaN(given))
       return this.replace(key, previous, given, putValue);
     (raw as Fields)[key] = given;
-    this.role.watcher.announcePlain(new PropertyEdit(this, this.keyOf(key), previous, given));
+    this.role.watcher.announcePlain(this, this.keyOf(key), previous, given);
     return true;
   }
 
