@@ -363,12 +363,12 @@ export class Cascade extends Journal implements PassHost, Batch {
 
   private offer(pass: Pass, signal: Signal, to?: Candidates<RuleNode>, only?: RuleNode): void {
     const { cause, writer } = this;
-    const { rules, tracer } = this.surroundings;
+    const { tracer } = this.surroundings;
     tracer?.offered(signal);
     this.cause = signal;
     try {
       if (to === undefined) this.offerAfresh(pass, only);
-      else pass.offerTo(rules, to);
+      else pass.offerTo(to);
     } finally {
       this.cause = cause;
       this.writer = writer;
@@ -379,7 +379,7 @@ export class Cascade extends Journal implements PassHost, Batch {
   private offerAfresh(pass: Pass, only: RuleNode | undefined): void {
     const { rules } = this.surroundings;
     this.provide();
-    if (only === undefined) pass.offerTo(rules, rules.select(pass.occurrence));
+    if (only === undefined) pass.offerTo(rules.select(pass.occurrence));
     else pass.offerToOnly(only);
   }
 

@@ -5,7 +5,7 @@ import { UsageError } from '../values/errors';
 import { isThenable } from '../values/kinds';
 import type { Candidates } from './index/plan';
 import { isInterested } from './interest';
-import { newestRuleId, type RuleNode, type RuleSet } from './rule';
+import { newestRuleId, type RuleNode } from './rule';
 import { byTurn } from './turns';
 
 /** What a pass needs from the cascade that it runs in. */
@@ -34,7 +34,7 @@ export class Pass {
     private readonly fired?: RuleNode[],
   ) {}
 
-  offerTo(siblings: RuleSet, candidates: Candidates<RuleNode>): void {
+  offerTo(candidates: Candidates<RuleNode>): void {
     const { occurrence } = this;
     let selection = candidates;
     let { rules } = selection;
@@ -45,8 +45,9 @@ export class Pass {
       if (!selection.vouchesFor(rule) && !rule.matches(occurrence)) continue;
       this.fire(rule);
       if (this.stoppedBy !== undefined) return;
-      if (selection.isOutdated()) {
-        selection = siblings.select(occurrence);
+      const renewed = selection.renew();
+      if (renewed !== selection) {
+        selection = renewed;
         rules = after(rule, selection.rules);
         i = -1;
       }
@@ -63,7 +64,7 @@ export class Pass {
   private fire(rule: RuleNode): void {
     if (rule.once) this.host.spend(rule);
     if (rule.children === undefined) this.run(rule);
-    else this.offerTo(rule.children, rule.children.select(this.occurrence));
+    else this.offerTo(rule.children.select(this.occurrence));
   }
 
   private run(rule: RuleNode): void {

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { between, createEngine, gt, gte, lt, noneOf } from 'volute';
 import { runs, SEED, seeded } from '../support/helpers';
 
@@ -74,4 +74,33 @@ test.each([
   };
   expect(engine.apply(object).fired).toHaveLength(1);
   expect(reads).toBeLessThan(10);
+});
+
+test.each([
+  ['all match whatever is written', () => ({ n: gte(0) }), () => 'n'],
+  ['each write wakes the next rule', (i) => ({ n: i }), () => 'n'],
+  ['each write wakes one more rule', (i) => ({ n: gte(i) }), () => 'n'],
+  ['each has an attribute of its own', (i) => ({ [`n${i}`]: 0 }), (i) => `n${i}`],
+])('a pass in which every rule writes is linear in the rules when %s', (_, stateFor, nameFor) => {
+  const size = 3000;
+  const engine = createEngine();
+  const counts = new Map();
+  const object = {};
+  let reads = 0;
+  for (let i = 0; i < size; i++) {
+    const name = nameFor(i);
+    const get = () => {
+      reads++;
+      return counts.get(name) ?? 0;
+    };
+    Object.defineProperty(object, name, { get, configurable: true });
+    engine.when(stateFor(i)).do(() => counts.set(name, (counts.get(name) ?? 0) + 1));
+  }
+  const sorts = vi.spyOn(Array.prototype, 'filter');
+  const { fired } = engine.apply(object);
+  const sorted = sorts.mock.contexts.reduce((sum, { length }) => sum + length, 0);
+  sorts.mockRestore();
+  expect(fired).toHaveLength(size);
+  expect(reads).toBeLessThan(5 * size);
+  expect(sorted).toBeLessThan(50 * size);
 });

@@ -13,8 +13,8 @@ export interface Candidates<T> {
   readonly rules: readonly T[];
   /** Whether one of them is known to match. The others have to pass their own test, in their turn. */
   vouchesFor(rule: T): boolean;
-  /** Whether a handler has changed an attribute that they were chosen by. */
-  isOutdated(): boolean;
+  /** Themselves, or others if a handler has changed an attribute that they were chosen by. */
+  renew(): Candidates<T>;
 }
 
 export interface Planned extends Filed {
@@ -23,19 +23,28 @@ export interface Planned extends Filed {
   matches(occurrence: Occurrence): boolean;
 }
 
-/** Drops the rules that go by kind and do not match, so that a pass need not test the others. */
-export function settleByKind<T extends Planned>(rules: readonly T[], occurrence: Occurrence): T[] {
-  return rules.filter((rule) => !rule.goesByKind || rule.matches(occurrence));
+/** Rules that no value has chosen. Those that go by kind are known to match. */
+class Unsorted<T extends Planned> implements Candidates<T> {
+  constructor(readonly rules: readonly T[]) {}
+
+  vouchesFor(rule: T): boolean {
+    return rule.goesByKind;
+  }
+
+  renew(): this {
+    return this;
+  }
 }
 
 /** What is left of the tree once the class and the attribute are known. It is worked out once. */
-export class Plan<T extends Planned> implements Candidates<T> {
+export class Plan<T extends Planned> {
   readonly prototype: object | null;
   readonly attribute: Attribute | undefined;
   /** The rules that need no particular value, or are too few to sort by it. */
-  readonly rules: readonly T[];
+  readonly unsorted: Candidates<T>;
   readonly shelves: readonly Shelf<T>[];
-  readonly isEmpty: boolean;
+  readonly size: number;
+  private whole: Candidates<T> | undefined = undefined;
 
   constructor(root: Branch<T>, occurrence: Occurrence) {
     this.prototype = occurrence.prototype;
@@ -51,19 +60,21 @@ export class Plan<T extends Planned> implements Candidates<T> {
       ...(plain ?? []),
       ...(shelf !== undefined && shelf.members.size <= FEW ? shelf.members.keys() : []),
     ];
-    this.rules = settleByKind(inTurn(reached.flatMap(unsorted)), occurrence);
+    const mayMatch = (rule: T): boolean => !rule.goesByKind || rule.matches(occurrence);
+    this.unsorted = new Unsorted(inTurn(reached.flatMap(unsorted)).filter(mayMatch));
     this.shelves = reached.flatMap(({ shelf }) =>
       shelf !== undefined && shelf.members.size > FEW ? shelf : [],
     );
-    this.isEmpty = this.rules.length + this.shelves.length === 0;
+    this.size = this.shelves.reduce((sum, { members }) => sum + members.size, this.unsorted.rules.length);
   }
 
-  vouchesFor(rule: T): boolean {
-    return rule.goesByKind;
-  }
-
-  isOutdated(): boolean {
-    return false;
+  /** All of its rules, whatever values they need. */
+  everyRule(): Candidates<T> {
+    const { shelves, unsorted } = this;
+    this.whole ??= new Unsorted(
+      inTurn([...unsorted.rules, ...shelves.flatMap(({ members }) => [...members.keys()])]),
+    );
+    return this.whole;
   }
 
   private answersTo(question: KindKey['question'], needed: Iterable<unknown>): unknown[] {

@@ -3,8 +3,8 @@ import type { ValueClasses } from '../../values/value-classes';
 import { byTurn } from '../turns';
 import { Branch } from './branch';
 import { type KindKey, kindKeysOf, valueKeysOf } from './keys';
-import { type Candidates, Plan, type Planned, settleByKind } from './plan';
-import { Selection } from './selection';
+import { type Candidates, Plan, type Planned } from './plan';
+import { narrow } from './selection';
 
 export interface Indexed extends Planned {
   /** One that has a claim is listed, and never selected. */
@@ -47,37 +47,21 @@ export class RuleIndex<T extends Indexed> {
   /** Every rule that matches is selected. */
   select(occurrence: Occurrence): Candidates<T> {
     const plan = this.planFor(occurrence);
-    return plan.shelves.length === 0 ? plan : this.narrow(plan, occurrence);
+    return plan.shelves.length === 0 ? plan.unsorted : narrow(plan, occurrence, 0);
   }
 
   /** Whether any rule could match a change of that class and attribute. */
   mayMatch(occurrence: Occurrence): boolean {
-    return !this.planFor(occurrence).isEmpty;
+    return this.planFor(occurrence).size > 0;
   }
 
   /** The opposite, as far as an earlier change has shown it. */
   isKnownToIgnore(prototype: object | null, attribute: unknown): boolean {
-    return this.size === 0 || this.knownPlan(prototype, attribute)?.isEmpty === true;
+    return this.size === 0 || this.knownPlan(prototype, attribute)?.size === 0;
   }
 
   private keysOf({ filters, claim }: T): KindKey[][] {
     return claim === undefined ? kindKeysOf(filters) : [];
-  }
-
-  private narrow(plan: Plan<T>, occurrence: Occurrence): Candidates<T> {
-    try {
-      return new Selection(plan, occurrence);
-    } catch {
-      // A getter threw. If a rule really needs it, that rule's own test will throw the error again.
-      return {
-        rules: settleByKind(
-          this.all().filter(({ claim }) => claim === undefined),
-          occurrence,
-        ),
-        vouchesFor: (rule) => rule.goesByKind,
-        isOutdated: () => false,
-      };
-    }
   }
 
   private planFor(occurrence: Occurrence): Plan<T> {

@@ -9,10 +9,27 @@ import type { Asker } from './sorter';
 /** Objects with so many attributes that asking each probe is quicker than going through them. */
 const wideObjects = new WeakSet<object>();
 
+/** A sieve goes through the rules this many at a time. */
+const RULES_IN_A_STEP = 32;
+
 let selections = 0;
 
+/** `effort` is what the pass has spent on earlier selections, counted in tests of a rule. */
+export function narrow<T extends Planned>(
+  plan: Plan<T>,
+  occurrence: Occurrence,
+  effort: number,
+): Candidates<T> {
+  try {
+    return new Selection(plan, occurrence, effort);
+  } catch {
+    // A getter threw. If a rule really needs it, that rule's own test will throw the error again.
+    return plan.everyRule();
+  }
+}
+
 /** The rules of a plan, and those that the values of one change lead to. */
-export class Selection<T extends Planned> implements Candidates<T>, Asker {
+class Selection<T extends Planned> implements Candidates<T>, Asker {
   rules: readonly T[];
   private merged: T[] | undefined = undefined;
   readonly id = ++selections;
@@ -23,10 +40,12 @@ export class Selection<T extends Planned> implements Candidates<T>, Asker {
   private hasMetObject = false;
 
   constructor(
-    { rules, shelves }: Plan<T>,
+    private readonly plan: Plan<T>,
     private readonly occurrence: Occurrence,
+    private effort: number,
   ) {
-    this.rules = rules;
+    const { shelves, unsorted } = plan;
+    this.rules = unsorted.rules;
     for (let i = 0; i < shelves.length; i++) this.take((shelves[i] as Shelf<T>).select(this));
     if (this.merged !== undefined) this.rules = inTurn(this.merged);
   }
@@ -35,18 +54,17 @@ export class Selection<T extends Planned> implements Candidates<T>, Asker {
     return rule.goesByKind || (rule.provenIn === this.id && !this.hasMetObject);
   }
 
-  isOutdated(): boolean {
-    const { asked, occurrence } = this;
-    try {
-      for (let i = 0; i < asked.length; i += 2) {
-        const value = (asked[i] as Probe).valueIn(occurrence);
-        if (value === asked[i + 1]) continue;
-        if (answerFor(value) !== asked[i + 1] || (isObject(value) && !this.hasMetObject)) return true;
-      }
-      return this.isVolatile;
-    } catch {
-      return true;
-    }
+  /** Once keeping up has cost as much as testing every rule, it is given up. That keeps a pass linear in the rules. */
+  renew(): Candidates<T> {
+    const { plan } = this;
+    this.effort += this.asked.length >> 1;
+    if (this.effort > plan.size) return plan.everyRule();
+    if (!this.isOutdated()) return this;
+    return narrow(
+      plan,
+      this.occurrence,
+      this.effort + this.rules.length + Math.ceil(plan.size / RULES_IN_A_STEP),
+    );
   }
 
   ask(probe: Probe): unknown {
@@ -68,6 +86,20 @@ export class Selection<T extends Planned> implements Candidates<T>, Asker {
     // A handler may add an attribute that nobody has asked for yet.
     this.isVolatile = true;
     return names;
+  }
+
+  private isOutdated(): boolean {
+    const { asked, occurrence } = this;
+    try {
+      for (let i = 0; i < asked.length; i += 2) {
+        const value = (asked[i] as Probe).valueIn(occurrence);
+        if (value === asked[i + 1]) continue;
+        if (answerFor(value) !== asked[i + 1] || (isObject(value) && !this.hasMetObject)) return true;
+      }
+      return this.isVolatile;
+    } catch {
+      return true;
+    }
   }
 
   private take(rules: readonly T[]): void {
