@@ -18,8 +18,8 @@ async function check(format, load) {
   assert.throws(() => Object.assign(order, { state: 'open' }), VoluteError);
 
   const facts = (await load('volute/facts')).createFacts(engine);
-  facts.match('order', { total: gt(200) }).infer(() => ({ kind: 'review' }));
-  facts.insert(order).total = 201;
+  facts.match('parcel', { weight: gt(20) }).infer(() => ({ kind: 'review' }));
+  facts.insert({ weight: 1 }).weight = 21;
   assert.equal(facts.all({ kind: 'review' }).length, 1);
 
   const { readDmn, readTable } = await load('volute/data');

@@ -1,6 +1,6 @@
 import { times } from '../random.js';
 
-// Reading and writing with nothing subscribed, and the memory that watching takes.
+// Reading and writing, with and without a listener, and the memory that watching takes.
 
 const libraries = {
   volute: async () => (await import('volute')).createEngine().watch,
@@ -19,7 +19,7 @@ export function heapUsed() {
   return process.memoryUsage().heapUsed;
 }
 
-const makeOrder = () => ({ total: 3, address: { zip: 0 }, lines: [] });
+const makeOrder = () => ({ total: 3, address: { zip: 0 }, lines: [0] });
 
 function pushing(order, itemFor) {
   return (count) => {
@@ -54,6 +54,30 @@ const WORK = {
 const forEachLibrary = (setUp) =>
   Object.fromEntries(Object.entries(libraries).map(([name, load]) => [name, () => setUp(load)]));
 
+/** Each makes an order whose nested changes reach `hear`. */
+const listeners = {
+  async volute(hear) {
+    const engine = (await import('volute')).createEngine();
+    engine.when('address.zip', 'lines').do(hear);
+    return engine.watch(makeOrder());
+  },
+  async MobX(hear) {
+    const { observe } = await import('mobx');
+    const order = (await libraries.MobX())(makeOrder());
+    const observeLines = () => observe(order.lines, hear);
+    observe(order.address, 'zip', hear);
+    observe(order, 'lines', () => [hear(), observeLines()]);
+    observeLines();
+    return order;
+  },
+};
+
+const listening = (listen, workOn) => async () => {
+  let heard = 0;
+  const work = workOn(await listen(() => heard++));
+  return (count) => [work(count), heard];
+};
+
 export function access(isTiny) {
   const count = isTiny ? 1000 : 100_000;
   return [
@@ -62,6 +86,14 @@ export function access(isTiny) {
       section: 'access',
       title,
       contestants: forEachLibrary(async (load) => workOn((await load())(makeOrder()))),
+    })),
+    ...['nested', 'push-number'].map((id) => ({
+      id: `heard-${id}`,
+      section: 'heard',
+      title: WORK[id][0],
+      contestants: Object.fromEntries(
+        Object.entries(listeners).map(([name, listen]) => [name, listening(listen, WORK[id][1])]),
+      ),
     })),
     {
       id: 'heap',

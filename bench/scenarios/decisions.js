@@ -1,4 +1,5 @@
 import { seeded, times } from '../random.js';
+import { heapUsed } from './access.js';
 
 // Each rule has three conditions `{ name, low, high }` over 8 attributes with 10 values. All matching rules fire.
 
@@ -133,8 +134,27 @@ const deciding = (setUp, count, hasRanges) => async () => {
   };
 };
 
+/** The index is built for the first decision, and is counted. */
+const weighing = (count) => async () => {
+  const rules = makeRules(count, false);
+  const before = heapUsed();
+  const decide = await engines.volute(rules, () => {});
+  decide(Object.fromEntries(NAMES.map((name) => [name, 0])));
+  const figure = (heapUsed() - before) / count;
+  return () => ({ figure, checksum: Boolean(decide && rules) });
+};
+
 export function decisions(isTiny) {
-  return [false, true].flatMap((hasRanges) =>
+  const heap = {
+    id: 'heap-rule',
+    section: 'rule-heap',
+    title: 'Heap for a rule of 3 equalities, among 10,000',
+    unit: 'B',
+    reportsItself: true,
+    rounds: 1,
+    contestants: { volute: weighing(isTiny ? 100 : 10_000) },
+  };
+  const timings = [false, true].flatMap((hasRanges) =>
     (isTiny ? [10] : [10, 100, 1000, 10_000]).map((count) => ({
       id: `apply-${hasRanges ? 'range' : 'equal'}-${count}`,
       section: 'apply',
@@ -145,4 +165,5 @@ export function decisions(isTiny) {
       ),
     })),
   );
+  return [...timings, heap];
 }

@@ -1,7 +1,7 @@
 import { times } from '../random.js';
 import { heapUsed } from './access.js';
 
-// Each job takes an engine and a size, does the work, and returns what must stay alive.
+// Each job takes an engine, a size and the library, does the work, and returns what must stay alive.
 
 const JOBS = {
   objects: [
@@ -19,6 +19,14 @@ const JOBS = {
           .when({ b: i, c: i % 7 })
           .do(() => {}),
       ),
+  ],
+  pass: [
+    5000,
+    'Adding rules that all match and write, and one pass',
+    (engine, size, { gte }) => {
+      for (let i = 0; i < size; i++) engine.when({ n: gte(i) }).do(({ object }) => object.n++);
+      return engine.apply({ n: 0 }).fired.length === size;
+    },
   ],
   writes: [
     100_000,
@@ -45,14 +53,14 @@ const JOBS = {
 };
 
 const running = (job, size, unit) => async () => {
-  const { createEngine } = await import('volute');
+  const volute = await import('volute');
   return async () => {
     // Weak references hold their targets until the next turn of the event loop.
     await new Promise(setImmediate);
     const heap = heapUsed();
-    const engine = createEngine();
+    const engine = volute.createEngine();
     const start = performance.now();
-    const kept = job(engine, size);
+    const kept = job(engine, size, volute);
     const time = (performance.now() - start) * 1e6;
     await new Promise(setImmediate);
     const figure = unit === 'ns' ? time : Math.max(1, (heapUsed() - heap) / 1000);
