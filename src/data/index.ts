@@ -4,4 +4,13 @@ export { loadRules } from './json/load-rules';
 export { saveRules } from './json/save-rules';
 export { type Events, fromJsonRulesEngine, type RuleEvent, type RuleSet } from './json-rules-engine/rule-set';
 export { readTable, type TableOptions } from './sheets/read-table';
-export type { Findings, Gap, Miss, Outputs, Overlap, Table, TableExplanation } from './tables/types';
+export type {
+  CheckOptions,
+  Findings,
+  Gap,
+  Miss,
+  Outputs,
+  Overlap,
+  Table,
+  TableExplanation,
+} from './tables/types';
