@@ -4,7 +4,7 @@ import type { Candidates } from '../rules/index/plan';
 import { Pass, type Host as PassHost } from '../rules/pass';
 import type { RuleNode, RuleSet } from '../rules/rule';
 import { aFunction, check } from '../values/checks';
-import { isDate, isObject } from '../values/kinds';
+import { isDate } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';
 import type { Edit, Node } from '../watch/node';
 import type { Batch, Signal } from '../watch/signal';
@@ -168,7 +168,7 @@ export class Cascade extends Journal implements PassHost, Batch {
         tracer?.offered(signal);
         continue;
       }
-      const since = typeof signal.value === 'object' ? clockFor(signal.value) : undefined;
+      const since = typeof signal.value === 'object' ? clockFor(signal) : undefined;
       this.offer(new Pass(signal, this), signal, candidates);
       if (this.position > this.batchStart || reads.isBehind || acts.length > 0)
         this.closeBatch(true, signal, since);
@@ -427,6 +427,6 @@ export class Cascade extends Journal implements PassHost, Batch {
 }
 
 /** The clock is read only where a stamp may be feeding on itself. */
-function clockFor(value: unknown): number | undefined {
-  return isObject(value) && isDate(value) ? Date.now() : undefined;
+function clockFor({ splice, value }: Signal): number | undefined {
+  return splice === undefined && isDate(value) ? Date.now() : undefined;
 }

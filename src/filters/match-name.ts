@@ -21,8 +21,8 @@ export function compileName(name: Attribute): Test<Occurrence> {
       const appends = i === path.length - 1 && typeof path[i] === 'number' && occurrence.resizes;
       return appends && segments[i] === 'length';
     }
+    if (path.length >= segments.length) return !(occurrence.isObserved && staysTheSame(occurrence, segments));
     const rest = segments.slice(path.length);
-    if (rest.length === 0) return !(occurrence.isObserved && staysTheSame(occurrence, segments));
     if (splice) return spliceDiffers(occurrence, splice, rest);
     if (typeof path.at(-1) === 'number') return stepDiffers(previous, value, rest, occurrence);
     return differs(occurrence.asItWas(unwrap(previous)), unwrap(value), rest, occurrence);

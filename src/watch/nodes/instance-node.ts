@@ -24,6 +24,10 @@ export class InstanceNode extends ObjectNode implements Instance {
   constructor(raw: object, role: Role) {
     super(raw, role);
     this.privacy = privacyOf(role.prototype);
+    // A trap is looked up anew for each operation, and is found sooner on the handler than on its prototype.
+    const { get, set } = this;
+    this.get = get;
+    this.set = set;
   }
 
   get original(): Original {
@@ -37,11 +41,6 @@ export class InstanceNode extends ObjectNode implements Instance {
     return this.isGetter(key)
       ? this.readGetter(key, receiver)
       : this.present(key, Reflect.get(raw, key, receiver));
-  }
-
-  // A trap is looked up anew for each operation, and is found sooner on the nearest prototype.
-  override set(raw: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
-    return super.set(raw, key, value, receiver);
   }
 
   override setPrototypeOf(raw: object, prototype: object | null): boolean {

@@ -87,12 +87,13 @@ export class Follower {
 
   /** Whether an edit may have brought something that has to be followed. */
   concerns(edit: Edit): boolean {
-    const { value } = edit;
+    const { node, value } = edit;
     if (value === undefined)
       return edit instanceof PropertyEdit && edit.redefinition?.after?.get !== undefined;
     return (
       this.trails.longNames > 0 &&
       isObject(value) &&
+      (node.role.isRoot || this.marks.has(node)) &&
       !(edit instanceof Observation || edit instanceof PrivateEdit)
     );
   }
