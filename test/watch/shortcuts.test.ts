@@ -168,3 +168,11 @@ test('a conclusion that visits an array follows each change of it', () => {
     { seed: SEED, numRuns: runs(300) },
   );
 });
+
+test('a conclusion that has visited only holes hears one being filled', () => {
+  const engine = createEngine();
+  engine.when().conclude({ sum: ({ list }) => list.reduce((sum, item) => sum + item, 0) });
+  const object = engine.watch({ list: new Array(2) });
+  object.list[1] = 5;
+  expect(object.sum).toBe(5);
+});

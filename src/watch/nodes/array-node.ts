@@ -186,14 +186,11 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
   beginVisit(): boolean {
     const isOrdinary = !this.isSubclassed && Object.isExtensible(this.raw);
     if (!isOrdinary) this.steps.readMethod();
-    else if (this.role.reads.isAlert) this.noteRead('length');
+    else if (this.role.reads.isAlert) {
+      this.noteRead('length');
+      this.role.reads.note(this, ITEMS);
+    }
     return isOrdinary;
-  }
-
-  visit(item: unknown, index: number): unknown {
-    const { reads, watcher } = this.role;
-    if (reads.isAlert) reads.note(this, ITEMS);
-    return watcher.read(this, index, item);
   }
 
   protected override keyOf(key: string | symbol): PropertyKey {

@@ -8,15 +8,13 @@ import type { Method } from './methods';
 export interface Visited extends Node<unknown[]> {
   /** Answers false if the built-in has to go through the proxy after all. */
   beginVisit(): boolean;
-  /** What a read of an item gives. */
-  visit(item: unknown, index: number): unknown;
 }
 
 const eachItem: Method<Visited> = (node, args, native) => {
   const [callback, self] = args as [AnyFunction, unknown];
   if (typeof callback !== 'function' || !node.beginVisit()) return native.apply(node.proxy, args);
   return native.call(node.raw, (item: unknown, index: number) =>
-    callback.call(self, node.visit(item, index), index, node.proxy),
+    callback.call(self, node.role.watcher.read(node, index, item), index, node.proxy),
   );
 };
 
@@ -25,7 +23,7 @@ const fold: Method<Visited> = (node, args, native) => {
   if (typeof callback !== 'function' || args.length < 2 || !node.beginVisit())
     return native.apply(node.proxy, args);
   const step = (sum: unknown, item: unknown, index: number): unknown =>
-    callback(sum, node.visit(item, index), index, node.proxy);
+    callback(sum, node.role.watcher.read(node, index, item), index, node.proxy);
   return native.call(node.raw, step, first);
 };
 
