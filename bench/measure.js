@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { times } from './random.js';
 
 const ROUNDS = 15;
 
@@ -24,11 +25,15 @@ function summary(figures) {
   return { median: at(0.5), low: at(0.25), high: at(0.75) };
 }
 
-/** Runs each contestant in its own process. They take turns, so that a slow spell of the machine hits all alike. */
-export async function measure({ id, contestants, rounds = ROUNDS }, isTiny) {
+/**
+ * Runs each contestant in processes of its own, which share its rounds: no two are compiled quite alike. They take turns,
+ * so that a slow spell of the machine hits all alike.
+ */
+export async function measure({ id, contestants, rounds = ROUNDS, processes = 1 }, isTiny) {
+  const names = Object.keys(contestants);
   const runners = [];
   try {
-    for (const name of Object.keys(contestants)) {
+    for (const name of times(isTiny ? 1 : processes, () => names).flat()) {
       const runner = start(id, name, isTiny);
       runners.push(runner);
       runner.checksum = (await runner.answer()).checksum;
@@ -39,13 +44,14 @@ export async function measure({ id, contestants, rounds = ROUNDS }, isTiny) {
         `${name} disagrees with ${runners[0].name} in ${id}`,
       );
     }
-    for (let round = 0; round < (isTiny ? 1 : rounds); round++) {
+    for (let round = 0; round < (isTiny ? 1 : rounds / processes); round++) {
       for (const runner of round % 2 ? runners.toReversed() : runners) {
         runner.child.send('round');
         runner.figures.push((await runner.answer()).figure);
       }
     }
-    return Object.fromEntries(runners.map(({ name, figures }) => [name, summary(figures)]));
+    const figuresOf = (name) => runners.flatMap((runner) => (runner.name === name ? runner.figures : []));
+    return Object.fromEntries(names.map((name) => [name, summary(figuresOf(name))]));
   } finally {
     for (const { child } of runners) if (child.connected) child.disconnect();
     await Promise.all(runners.map(({ exited }) => exited));

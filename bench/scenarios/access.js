@@ -84,12 +84,14 @@ export function access(isTiny) {
     ...Object.entries(WORK).map(([id, [title, workOn]]) => ({
       id: `access-${id}`,
       section: 'access',
+      processes: 3,
       title,
       contestants: forEachLibrary(async (load) => workOn((await load())(makeOrder()))),
     })),
     ...['nested', 'push-number'].map((id) => ({
       id: `heard-${id}`,
       section: 'heard',
+      processes: 3,
       title: WORK[id][0],
       contestants: Object.fromEntries(
         Object.entries(listeners).map(([name, listen]) => [name, listening(listen, WORK[id][1])]),

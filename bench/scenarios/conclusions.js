@@ -81,6 +81,7 @@ export const conclusions = (isTiny) => [
   {
     id: 'conclude-total',
     section: 'conclude',
+    processes: 5,
     title: 'A write under a total of 10 lines and a threshold',
     contestants,
   },

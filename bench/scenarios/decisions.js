@@ -158,6 +158,7 @@ export function decisions(isTiny) {
     (isTiny ? [10] : [10, 100, 1000, 10_000]).map((count) => ({
       id: `apply-${hasRanges ? 'range' : 'equal'}-${count}`,
       section: 'apply',
+      processes: count <= 1000 ? 3 : 1,
       title: `${count.toLocaleString('en')} rules of 3 ${hasRanges ? 'ranges' : 'equalities'}`,
       checked: Math.max(20, 10_000 / count),
       contestants: Object.fromEntries(

@@ -51,6 +51,7 @@ export const machines = () => [
   {
     id: 'fire',
     section: 'fire',
+    processes: 5,
     title: 'One event, on an unwatched object',
     contestants: Object.fromEntries(
       Object.entries(contestants).map(([name, setUp]) => [name, stepping(setUp)]),

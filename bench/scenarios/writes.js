@@ -87,12 +87,14 @@ export function writes(isTiny) {
     {
       id: 'write-one',
       section: 'write',
+      processes: 5,
       title: 'One write, one matching rule',
       contestants: { volute: withVolute(), ...peers },
     },
     ...Object.entries(OTHER_RULES).map(([kind, scopeFor]) => ({
       id: `write-among-${kind}`,
       section: 'among',
+      processes: 5,
       title: `The others need another ${kind}`,
       contestants: {
         '10 other rules': among(10, scopeFor),
