@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { chart } from './chart.js';
 
 const PAGE = new URL('../docs/performance.md', import.meta.url);
-const CHARTED = ['write-one', 'apply-equal-1000', 'fire'];
+const CHARTED = ['write-one', 'apply-equal-1000', 'event'];
 
 function format(figure, unit) {
   const [scale, name] = unit !== 'ns' || figure < 1e3 ? [1, unit] : figure < 1e6 ? [1e3, 'µs'] : [1e6, 'ms'];
@@ -32,7 +32,7 @@ function tableOf(results) {
   return table([['Contestant', results[0].title], ...names.map((name, i) => [name, rows[0][i + 1]])]);
 }
 
-/** Replaces the table after each `<!-- section -->` of the docs page, and draws the chart. */
+/** Replaces the table after each `<!-- section -->` of the docs page that was measured, and draws the chart. */
 export function save(results, sizes) {
   const tables = {
     sizes: table([
@@ -42,16 +42,13 @@ export function save(results, sizes) {
   };
   for (const { section } of results)
     tables[section] = tableOf(results.filter((result) => result.section === section));
-  const page = readFileSync(PAGE, 'utf8').replace(
-    /<!-- ([\w-]+) -->\n\n(?:\|.*\n)+/g,
-    (_, section) => `<!-- ${section} -->\n\n${tables[section]}\n`,
+  const page = readFileSync(PAGE, 'utf8').replace(/<!-- ([\w-]+) -->\n\n(?:\|.*\n)+/g, (old, section) =>
+    section in tables ? `<!-- ${section} -->\n\n${tables[section]}\n` : old,
   );
   writeFileSync(PAGE, page);
-  writeFileSync(
-    new URL('performance.svg', PAGE),
-    chart(
-      results.filter(({ id }) => CHARTED.includes(id)),
-      format,
-    ),
-  );
+  const charted = results.filter(({ id }) => CHARTED.includes(id));
+  if (charted.length === CHARTED.length)
+    writeFileSync(new URL('performance.svg', PAGE), chart(charted, format));
+  else if (charted.length > 0)
+    console.warn(`The chart is now out of date. It needs ${CHARTED.join(', ')} in one run.`);
 }

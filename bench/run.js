@@ -10,12 +10,18 @@ const { values, positionals } = parseArgs({
   options: { tiny: { type: 'boolean' }, save: { type: 'boolean' } },
   allowPositionals: true,
 });
-const chosen = scenarios(values.tiny).filter(
+const hasPostgres = process.env.VOLUTE_POSTGRES_URL !== undefined;
+const all = scenarios(values.tiny);
+const chosen = all.filter(
   ({ id }) => positionals.length === 0 || positionals.some((part) => id.includes(part)),
 );
-const hasPostgres = process.env.VOLUTE_POSTGRES_URL !== undefined;
-if (values.save && (values.tiny || positionals.length > 0 || !hasPostgres)) {
-  throw new Error('--save needs a full run, with VOLUTE_POSTGRES_URL set.');
+if (values.save) {
+  const isMeasured = (it) => !values.tiny && chosen.includes(it) && (hasPostgres || !it.needsPostgres);
+  const missing = all.find((it) => !isMeasured(it) && chosen.some(({ section }) => section === it.section));
+  if (missing !== undefined)
+    throw new Error(
+      `--save rewrites whole tables, so it needs ${missing.id}, at full size and with any database.`,
+    );
 }
 
 const results = [];

@@ -129,6 +129,7 @@ export const facts = (isTiny) => [
   {
     id: 'facts-shop',
     section: 'shop',
+    processes: 3,
     title: 'One update, with its firings',
     checked: 600,
     contestants: {

@@ -49,7 +49,7 @@ const stepping = (setUp) => async () => {
 
 export const machines = () => [
   {
-    id: 'fire',
+    id: 'event',
     section: 'fire',
     processes: 5,
     title: 'One event, on an unwatched object',
