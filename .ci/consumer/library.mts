@@ -43,4 +43,4 @@ export const data = [
 ] as const;
 export const facts = createFacts(engine);
 export const pairs = facts.match('a', Order).collect('alike', Order, { total: ref('a.total') });
-export const joined = [pairs.results(), pairs.explain(), pairs.none(Order), pairs.do(() => {})] as const;
+export const joined = [pairs.results(), pairs.explain(), pairs.none, pairs.do(() => {})] as const;

@@ -1,2 +1,2 @@
 export { createFacts } from './create-facts';
-export type { Chain, ChainExplanation, Facts, FactsOptions, SlotExplanation } from './types';
+export type { Chain, ChainExplanation, Facts, FactsOptions, Quantifier, SlotExplanation } from './types';

@@ -58,7 +58,7 @@ type Concluded<T, S> = {
 };
 
 /** Whether some fact, or none, passes a test. */
-interface Quantifier<S, T> {
+export interface Quantifier<S, T> {
   <C extends AnyClass, const W extends object>(
     type: C,
     state?: WrittenState<InstanceOf<C>, W, S>,
