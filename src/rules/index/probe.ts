@@ -31,8 +31,8 @@ export class Probe {
     /** The attribute or path that a `state` question is about. */
     readonly name: Attribute,
   ) {
-    this.read = question === 'state' ? readerOf(name) : undefined;
     this.isAttribute = question === 'state' && isPlainName(name);
+    this.read = question === 'state' && !this.isAttribute ? readerOf(name) : undefined;
   }
 
   valueIn(occurrence: Occurrence): unknown {
