@@ -30,4 +30,4 @@ export {
   VoluteError,
 } from './values/errors';
 export { isWatched, unwrap } from './values/identity';
-export type { WatchOptions } from './watch/watch';
+export type { BaseValues, WatchOptions } from './watch/watch';

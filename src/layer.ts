@@ -47,10 +47,11 @@ export {
   checkOptions,
   type Expectation,
 } from './values/checks';
+export { classInfoOf } from './values/classes';
 export { deepCopy, forEachItem, mapItems, shallowCopy } from './values/contents';
 export { equal, same } from './values/equal';
 export { CycleError, registerError, UsageError, VoluteError } from './values/errors';
-export { identityOf, unwrap } from './values/identity';
+export { identityOf, unwrap, wrapperAround } from './values/identity';
 export {
   type AnyClass,
   type Class,
@@ -67,9 +68,8 @@ export {
   listOf,
   prototypesOf,
 } from './values/kinds';
-export { readerOf, step } from './values/paths';
-export { dataDescriptor } from './values/properties';
+export { noteName, readerOf, step } from './values/paths';
+export { dataDescriptor, hasProperty, ownKeys } from './values/properties';
 export { cut, mermaidLabel, printable, quote, show, showKey } from './values/show';
 export type { ValueClasses } from './values/value-classes';
-export { isAboutThis } from './watch/calls/privacy';
 export { setQuietly } from './watch/quietly';

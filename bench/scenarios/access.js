@@ -31,6 +31,14 @@ function pushing(order, itemFor) {
   };
 }
 
+class Counter {
+  count = 0;
+  add(step) {
+    this.count = (this.count + step) & 255;
+    return this.count;
+  }
+}
+
 const WORK = {
   read: [
     'Reading an attribute',
@@ -53,6 +61,23 @@ const WORK = {
 
 const forEachLibrary = (setUp) =>
   Object.fromEntries(Object.entries(libraries).map(([name, load]) => [name, () => setUp(load)]));
+
+/** Each watches an instance of a class. */
+const instances = {
+  ...Object.fromEntries(
+    Object.entries(libraries).map(([name, load]) => [name, async (it) => (await load())(it)]),
+  ),
+  async MobX(instance) {
+    await libraries.MobX();
+    return (await import('mobx')).makeAutoObservable(instance);
+  },
+};
+
+const calling = (counter) => (count) => {
+  counter.count = 0;
+  for (let i = 0; i < count; i++) counter.add(1);
+  return counter.count;
+};
 
 /** Each makes an order whose nested changes reach `hear`. */
 const listeners = {
@@ -88,6 +113,18 @@ export function access(isTiny) {
       title,
       contestants: forEachLibrary(async (load) => workOn((await load())(makeOrder()))),
     })),
+    {
+      id: 'access-method',
+      section: 'access',
+      processes: 3,
+      title: 'Calling a method that writes',
+      contestants: Object.fromEntries(
+        Object.entries(instances).map(([name, watch]) => [
+          name,
+          async () => calling(await watch(new Counter())),
+        ]),
+      ),
+    },
     ...['nested', 'push-number'].map((id) => ({
       id: `heard-${id}`,
       section: 'heard',

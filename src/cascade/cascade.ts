@@ -60,6 +60,8 @@ export interface Act {
   end(): void;
   restore(): void;
   groundsOf(object: object): object | undefined;
+  /** An object is about to be unwatched. */
+  release(object: object): void;
 }
 
 /** What a cascade needs from its engine. */
@@ -163,7 +165,10 @@ export class Cascade extends Journal implements PassHost, Batch {
     ) {
       this.drained = signal;
       publisher.noteListeners(signal);
-      const candidates = this.particulars.runsRules && rules.size > 0 ? rules.select(signal) : undefined;
+      const candidates =
+        this.particulars.runsRules && rules.size > 0 && !signal.isOfUnwatched
+          ? rules.select(signal)
+          : undefined;
       if (candidates === undefined || candidates.rules.length === 0) {
         tracer?.offered(signal);
         continue;

@@ -1,9 +1,9 @@
 import type { Attribute } from '../filters/change';
+import { privateGettersOf } from '../values/classes';
 import { shallowCopy } from '../values/contents';
 import { unwrap } from '../values/identity';
 import { isMap, isObject } from '../values/kinds';
 import { dataDescriptor } from '../values/properties';
-import { privateGettersOf } from '../watch/calls/privacy';
 import { Observation } from '../watch/edits/getter-edits';
 import type { Edit } from '../watch/node';
 import type { Batch, Signal } from '../watch/signal';

@@ -1,8 +1,8 @@
+import { classInfoOf } from '../values/classes';
 import { entriesOf, shallowCopy } from '../values/contents';
 import { WRAPPER } from '../values/identity';
 import { type AnyFunction, isObject, type Keyed, kindOf } from '../values/kinds';
-import { ownProperty } from '../values/properties';
-import { privacyOf } from '../watch/calls/privacy';
+import { hasProperty, ownKeys, ownProperty } from '../values/properties';
 import { Observation } from '../watch/edits/getter-edits';
 import type { Edit, Registry } from '../watch/node';
 import { namedGetterOf } from '../watch/paths/getter';
@@ -82,12 +82,14 @@ export class Past {
   private viewOfObject(raw: object, position: number, watcher: Registry): object {
     const node = watcher.find(raw);
     const isInstance = kindOf(raw) === undefined;
-    const self = isInstance && privacyOf(Object.getPrototypeOf(raw)).isPrivate ? node?.state : undefined;
+    const self = isInstance && classInfoOf(Object.getPrototypeOf(raw)).isTied ? node?.state : undefined;
+    const isPrivate = (key: PropertyKey): boolean =>
+      self !== undefined && classInfoOf(Object.getPrototypeOf(raw)).privateMembers.has(key);
     const later = this.editsSince(raw, position);
     const earlier = this.at(raw, position);
     const view: object = new Proxy(Object.create(Object.getPrototypeOf(raw)), {
-      has: (_, key) => key in earlier,
-      ownKeys: () => Reflect.ownKeys(earlier),
+      has: (_, key) => hasProperty(earlier, key),
+      ownKeys: () => ownKeys(earlier),
       getOwnPropertyDescriptor(_, key) {
         const own = ownProperty(earlier, key);
         return own && { ...own, configurable: true };
@@ -100,9 +102,8 @@ export class Past {
           | undefined;
         const sighting = next?.before ?? namedGetterOf(node, key)?.sighting;
         if (sighting !== undefined) return sighting.picture;
-        const value: unknown = Reflect.get(earlier, key, self ?? view);
-        if (typeof value === 'function' && self && key !== 'constructor')
-          return (value as AnyFunction).bind(self);
+        const value: unknown = Reflect.get(earlier, key, isPrivate(key) ? self : view);
+        if (typeof value === 'function' && isPrivate(key)) return (value as AnyFunction).bind(self);
         return this.view(value, position, watcher);
       },
     });

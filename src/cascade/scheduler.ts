@@ -36,7 +36,6 @@ export class Scheduler implements Outlet, Surroundings {
   readonly holds = new Set<Taker>();
   newcomers: Node[] = [];
   unfinished: (() => void) | undefined = undefined;
-  reactions = 0;
   host: Host | undefined = undefined;
   acts: readonly Act[] = NONE;
   isRepairing = false;
@@ -89,6 +88,10 @@ export class Scheduler implements Outlet, Surroundings {
     return this.rules.mayMatch(change);
   }
 
+  get isInCascade(): boolean {
+    return this.cascade !== undefined;
+  }
+
   get isIdle(): boolean {
     return this.cascade === undefined && this.acts.length === 0 && this.holds.size === 0 && !this.isObserved;
   }
@@ -130,14 +133,7 @@ export class Scheduler implements Outlet, Surroundings {
   /** Runs a pass at once, for all rules or for `only` one. */
   apply(signal: Signal, only?: RuleNode): { fired: RuleNode[]; stoppedBy: RuleNode | undefined } {
     const fired: RuleNode[] = [];
-    const stoppedBy = this.transaction((cascade) => {
-      this.reactions++;
-      try {
-        return cascade.apply(signal, fired, only);
-      } finally {
-        this.reactions--;
-      }
-    });
+    const stoppedBy = this.transaction((cascade) => cascade.apply(signal, fired, only));
     return { fired, stoppedBy };
   }
 
@@ -170,11 +166,11 @@ export class Scheduler implements Outlet, Surroundings {
         this.repair();
       }
     };
-    Object.assign(this, { cascade, newcomers: [], acts: NONE, reactions: this.reactions + 1 });
+    Object.assign(this, { cascade, newcomers: [], acts: NONE });
     try {
       return this.reads.apart(play);
     } finally {
-      Object.assign(this, { cascade: outer, newcomers, acts, reactions: this.reactions - 1 });
+      Object.assign(this, { cascade: outer, newcomers, acts });
     }
   }
 
@@ -210,7 +206,6 @@ export class Scheduler implements Outlet, Surroundings {
   /** A write's time depends on this being small enough to inline what it calls, so the rare work is apart. */
   private complete(cascade: Cascade, cancels: boolean): void {
     let handOver: (() => void) | undefined;
-    this.reactions++;
     try {
       if (this.publisher.isLooping) throw loopError(cascade.first?.attribute);
       cascade.closeBatch(cancels);
@@ -219,13 +214,11 @@ export class Scheduler implements Outlet, Surroundings {
         handOver = this.judge(cascade);
     } catch (error) {
       this.abort(error);
-      this.reactions--;
       throw error;
     }
     this.cascade = undefined;
     if (handOver === undefined) this.publisher.publish(cascade);
     else handOver();
-    this.reactions--;
   }
 
   /** Refuses a cascade that has broken a requirement, unless a taker wants it. Then it gives the way to hand it over. */

@@ -8,8 +8,9 @@ import { equal, same } from '../values/equal';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { classNameOf, type Fields, isObject, kindOf } from '../values/kinds';
+import { hasProperty } from '../values/properties';
 import { showKey } from '../values/show';
-import type { Deriver, Edit, Node } from '../watch/node';
+import { assignTo, type Deriver, deleteFrom, type Edit, type Node } from '../watch/node';
 import type { Base, Bases } from './bases';
 import { blame, culpritOf, faultIn } from './blame';
 import type { Candidate, Contest } from './cast';
@@ -56,6 +57,7 @@ export class Cell extends Derived implements Deriver {
     super(holder.node);
     this.own = sourceAt(holder.node, attribute);
     this.own.provider = this;
+    holder.node.reserve?.(attribute);
     const { base } = this;
     if (base !== undefined && !same(this.current(), base.concluded))
       holder.bases.set(holder.node.raw, attribute, undefined);
@@ -126,13 +128,20 @@ export class Cell extends Derived implements Deriver {
     const { value } = finding as Finding;
     const { node } = this.holder;
     const current = this.current();
-    const exists = this.attribute in node.raw;
+    const exists = hasProperty(node.raw, this.attribute);
     this.rule = winner.statement.rule;
     if (base === undefined) this.setBase({ value: current, exists, concluded: current });
     const borrowed = isObject(value) ? this.borrowedIn(value) : undefined;
     if (!exists || !this.isSame(current, value, borrowed)) this.write(value, true);
     (this.base as Base).concluded = isObject(value) ? this.current() : value;
     this.watchParts(borrowed === undefined ? [] : this.partsOf(this.current(), borrowed));
+  }
+
+  /** Stops working, and leaves the attribute as it is. */
+  dispose(): void {
+    this.own.provider = undefined;
+    this.state = 'settled';
+    this.release();
   }
 
   /** Brings the base value out, so that it can be written to. The conclusion then covers it again. */
@@ -150,7 +159,7 @@ export class Cell extends Derived implements Deriver {
   private current(): unknown {
     const { node } = this.holder;
     const value = node.itemAt(this.attribute);
-    if (value !== undefined || !(this.attribute in node.raw))
+    if (value !== undefined || !hasProperty(node.raw, this.attribute))
       return node.role.watcher.find(value)?.raw ?? value;
     // An accessor, read without asking for this very conclusion.
     this.own.provider = undefined;
@@ -181,10 +190,11 @@ export class Cell extends Derived implements Deriver {
 
   private write(value: unknown, exists: boolean): void {
     const { attribute } = this;
-    const { proxy, raw, role } = this.holder.node;
-    if (exists && attribute in raw && Object.is(this.current(), unwrap(value))) return;
+    const { node } = this.holder;
+    const { raw, role } = node;
+    if (exists && hasProperty(raw, attribute) && Object.is(this.current(), unwrap(value))) return;
     const isWritten = role.watcher.derive(this, () =>
-      exists ? Reflect.set(proxy, attribute, value) : Reflect.deleteProperty(proxy, attribute),
+      exists ? assignTo(node, attribute, value) : deleteFrom(node, attribute),
     );
     if (isWritten) return;
     const place = `${classNameOf(raw)}.${showKey(attribute)}`;

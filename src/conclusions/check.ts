@@ -68,6 +68,11 @@ export class Check extends Reader implements Requirement {
     return !this.statement.rule.isRemoved && (this.failures.length > 0 || this.fault !== undefined);
   }
 
+  dispose(): void {
+    Object.assign(this, { failures: [], fault: undefined, isStale: false });
+    this.release();
+  }
+
   invalidate(): void {
     if (this.isStale || this.node.role.watcher.isClosed) return;
     this.isStale = true;

@@ -7,6 +7,8 @@ import { Watcher } from '../watch/watcher';
  * announces nothing, and leaves to the engine's own watcher what that one has.
  */
 export class Scratch extends Watcher {
+  override readonly isTemporary = true;
+
   constructor(
     private readonly live: Watcher,
     /** Whether the conclusions of watched objects are drawn anew as well. */

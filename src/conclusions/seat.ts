@@ -71,6 +71,16 @@ export class Seat implements Holder {
       this.renewChecks(cast, isLate);
   }
 
+  /** Has all attributes worked out again, as their base values have been replaced. */
+  reset(): void {
+    this.cast = undefined;
+    for (const cell of this.cells.values()) cell.invalidate();
+  }
+
+  dispose(): void {
+    for (const reader of [...this.cells.values(), ...(this.checks?.values() ?? [])]) reader.dispose();
+  }
+
   retryLater(cell: Cell): void {
     this.stuck = (this.stuck ?? new Set<Cell>()).add(cell);
   }

@@ -1,8 +1,9 @@
 import type { Host, Scheduler } from '../cascade/scheduler';
 import type { Attribute } from '../filters/change';
 import type { RuleNode } from '../rules/rule';
-import { shallowCopy } from '../values/contents';
+import { deepCopy, shallowCopy } from '../values/contents';
 import { unwrap } from '../values/identity';
+import type { Fields } from '../values/kinds';
 import { type Node, nodeOf } from '../watch/node';
 import type { Signal } from '../watch/signal';
 import type { Watcher } from '../watch/watcher';
@@ -63,6 +64,7 @@ export class Standing implements Court, Host {
 
   reach(node: Node, isLate: boolean): void {
     let seat = this.seats.get(node);
+    if (seat === undefined && !node.role.isRoot) return;
     if (seat === undefined) {
       const isScratch = node.role.watcher instanceof Scratch;
       seat = new Seat(node, (isScratch && this.only) || this, !isScratch);
@@ -70,6 +72,33 @@ export class Standing implements Court, Host {
     }
     seat.catchUp(isLate);
     seat.retry(isLate);
+  }
+
+  /** Ends the conclusions and requirements of one object. Its values and its base values stay. */
+  release(node: Node): void {
+    this.seats.get(node)?.dispose();
+    this.seats.delete(node);
+  }
+
+  baseValuesOf(object: object): Fields {
+    const entries = (node: Node): [Attribute, unknown][] =>
+      Array.from(this.bases.of(node.raw), ([attribute, { value }]) => [
+        attribute,
+        deepCopy(value, this.scheduler.values, true) ?? null,
+      ]);
+    return Object.fromEntries(this.inspect(object, entries));
+  }
+
+  /** Call it as part of a cascade, before the object is watched or reached again. */
+  restoreBases(raw: object, values: object): void {
+    for (const attribute of Reflect.ownKeys(values)) {
+      const value = deepCopy(Reflect.get(values, attribute), this.scheduler.values, true);
+      this.bases.set(raw, attribute, { value, exists: true, concluded: unwrap(Reflect.get(raw, attribute)) });
+      this.guard(attribute);
+    }
+    const node = this.watcher.find(raw);
+    if (node !== undefined) this.seats.get(node)?.reset();
+    this.scheduler.host = this;
   }
 
   isSettled(node: Node): boolean {
@@ -103,7 +132,7 @@ export class Standing implements Court, Host {
   inspect<R>(object: object, look: (node: Node) => R): R {
     const { scheduler } = this;
     const node = nodeOf(object) ?? this.watcher.find(object);
-    scheduler.reads.provide();
+    scheduler.reads.provideAll();
     if (node !== undefined && this.isSettled(node)) return look(node);
     let raw = unwrap(object);
     if (Object.isFrozen(raw)) {

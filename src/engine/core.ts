@@ -6,7 +6,7 @@ import type { Standing } from '../conclusions/standing';
 import type { FilterData } from '../filters/data';
 import type { Claim, RuleNode, RuleOptions } from '../rules/rule';
 import { UsageError } from '../values/errors';
-import { isObject } from '../values/kinds';
+import { type Class, isObject } from '../values/kinds';
 import { show } from '../values/show';
 import { nodeOf } from '../watch/node';
 import type { Watcher } from '../watch/watcher';
@@ -36,7 +36,7 @@ export interface Core {
   /** Keeps cascades from committing, for work that outlasts a synchronous call. */
   hold(object?: object): Hold;
   /** Quiet writes pass an interceptor by. It returns the way to remove it. */
-  intercept(attribute: PropertyKey, interceptor: Interceptor): () => void;
+  intercept(attribute: string, types: readonly Class[], interceptor: Interceptor): () => void;
   /** The arguments of a `when`, as a test of an object as it is. */
   testFor(filters: readonly unknown[]): (object: object) => boolean;
 }

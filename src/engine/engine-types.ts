@@ -11,7 +11,7 @@ import type { ChangeArguments, Outcome, Rule } from '../rules/rule';
 import type { BrokenRequirement } from '../values/errors';
 import type { AnyClass, InstanceOf } from '../values/kinds';
 import type { ValueClass } from '../values/value-classes';
-import type { WatchOptions } from '../watch/watch';
+import type { BaseValues, ClassOptions, WatchOptions } from '../watch/watch';
 import type { OutsideChange } from './connections';
 import type { When } from './scope-types';
 
@@ -26,6 +26,12 @@ export interface EngineOptions {
    * @example createEngine({ values: [Decimal, DateTime] });
    */
   readonly values?: readonly ValueClass[];
+  /**
+   * Classes whose instances are watched in place, with no proxy, wherever they are met.
+   *
+   * @example createEngine({ inPlace: [BaseEntity] });
+   */
+  readonly inPlace?: readonly AnyClass[];
 }
 
 /** One committed cascade. */
@@ -52,13 +58,25 @@ export interface Engine<T extends object = object> extends Producers {
   clear(): void;
 
   /**
-   * A proxy whose writes run the rules: the same one each time. Writes to the original go unseen.
+   * A proxy whose writes run the rules: the same one each time. With `inPlace`, the object itself.
    *
    * @example const light = engine.watch(new Light());
    */
   watch<O extends T>(object: O, options?: WatchOptions<NoInfer<O>>): O;
   /** A class whose instances are watched once they are constructed. */
-  watchClass<C extends AnyClass<T>>(type: C, options?: WatchOptions<InstanceOf<C>>): C;
+  watchClass<C extends AnyClass<T>>(type: C, options?: ClassOptions<InstanceOf<C>>): C;
+  /**
+   * Ends all that rules do for an object, and gives its original with the values that it has now.
+   *
+   * @example archive.push(engine.unwatch(order));
+   */
+  unwatch<O extends T>(object: O): O;
+  /**
+   * The base value of each attribute that a conclusion covers now. Store it beside the object.
+   *
+   * @example engine.watch(loaded, { baseValues: engine.baseValues(order) });
+   */
+  baseValues<O extends T>(object: O): BaseValues<O>;
   /** Writes without announcing. The writes are still undone with their cascade. */
   setQuietly<O extends object>(object: O, values: NoInfer<Partial<O>>): void;
 

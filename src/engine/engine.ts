@@ -16,6 +16,7 @@ import {
   aLimit,
   anObject,
   callSynchronous,
+  check,
   checkOptions,
   type Expectation,
 } from '../values/checks';
@@ -23,7 +24,7 @@ import { UsageError } from '../values/errors';
 import { type Class, isObject } from '../values/kinds';
 import { ValueClasses } from '../values/value-classes';
 import { setQuietly } from '../watch/quietly';
-import { type WatchOptions, watch, watchClass } from '../watch/watch';
+import { type BaseValues, type ClassOptions, watchClass } from '../watch/watch';
 import { Watcher } from '../watch/watcher';
 import { Connections } from './connections';
 import { type Backstage, offerCore } from './core';
@@ -31,6 +32,7 @@ import { createCore } from './create-core';
 import type { Engine, EngineOptions } from './engine-types';
 import { checkNotDisposed, createScope, type Home } from './scope';
 import { supposedChange } from './supposed-change';
+import { reserveNames, unwatch, watchWithBases } from './watching';
 
 const aClassList: Expectation = [
   'a list of classes, such as [Decimal]',
@@ -50,6 +52,7 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     announceUnchanged: aBoolean,
     limits: anObject,
     values: aClassList,
+    inPlace: aClassList,
   });
   checkOptions('createEngine() limits', options.limits, { depth: aLimit, changes: aLimit });
   const { depth = 100, changes = 1_000_000 } = options.limits ?? {};
@@ -57,7 +60,9 @@ export function createEngine<T extends object = object>(options: EngineOptions =
   const scheduler = new Scheduler({ depth, changes }, values, options.announceUnchanged ?? false);
   const { rules, trails, publisher } = scheduler;
   const watcher = new Watcher(scheduler, trails);
+  watcher.inPlace = options.inPlace?.map(({ prototype }) => prototype) ?? [];
   const standing = new Standing(scheduler, watcher);
+  const parts = { scheduler, watcher, standing };
   const snapshots = new Snapshots(watcher, standing.bases);
   const histories = new Histories(scheduler);
   const connections = new Connections(scheduler);
@@ -65,8 +70,11 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     rules,
     values,
     isDisposed: false,
-    noteRule: (rule, change) =>
-      rule.claim ? standing[change](rule) : noteInterest(trails, rule.chain, change),
+    noteRule(rule, change) {
+      if (change === 'add') reserveNames(parts, [...(rule.group?.chain ?? []), ...rule.mentioned]);
+      if (rule.claim) standing[change](rule);
+      else noteInterest(trails, rule.chain, change);
+    },
     withdrawing: (remove) =>
       scheduler.host === undefined && scheduler.acts.length === 0 ? remove() : scheduler.unrefused(remove),
     applyAlone: (rule, object, change) =>
@@ -88,7 +96,7 @@ export function createEngine<T extends object = object>(options: EngineOptions =
 
   /** In the middle of a cascade, what reads originals would otherwise see conclusions that are stale. */
   function settled<O>(object: O): O {
-    scheduler.reads.provide();
+    scheduler.reads.provideAll();
     return object;
   }
 
@@ -104,9 +112,14 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     },
     clear: () => void removeAll(rules.all()),
 
-    watch: (object, watchOptions) => watch(watcher, object, watchOptions),
+    watch: (object, watchOptions) => watchWithBases(parts, object, watchOptions),
+    unwatch: (object) => unwatch(parts, object),
+    baseValues(object) {
+      check('The argument of baseValues()', object, anObject);
+      return standing.baseValuesOf(object) as BaseValues<typeof object>;
+    },
     watchClass: (type, watchOptions) =>
-      watchClass(watcher, type as Class, watchOptions as WatchOptions<object>) as typeof type,
+      watchClass(watcher, type as Class, watchOptions as ClassOptions<object>) as typeof type,
     setQuietly: (object, attributes) => setQuietly(object, attributes, watcher),
 
     apply: (object, ...change) => scheduler.apply(supposedChange('apply()', values, object, change)),
@@ -121,6 +134,7 @@ export function createEngine<T extends object = object>(options: EngineOptions =
       home.isDisposed = true;
       connections.close();
       removeAll(rules.all());
+      for (const { raw, proxy } of watcher.nodesWithAccessors()) if (raw === proxy) unwatch(parts, raw);
       scheduler.writeGuards.clear();
       publisher.complete();
     },
@@ -141,6 +155,6 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     rule.add();
     return rule;
   };
-  offerCore(createCore({ scheduler, watcher, standing, addRule }), engine, scheduler);
+  offerCore(createCore({ ...parts, addRule }), engine, scheduler);
   return engine;
 }

@@ -31,6 +31,8 @@ export interface Player {
   restore(): void;
   /** Why an object is there, if the layer has made it. */
   groundsOf(object: object): Pick<Reason, 'rule' | 'because'> | undefined;
+  /** An object is about to be unwatched. */
+  release(object: object): void;
 }
 
 /** What a rule that a layer runs may do, beside writing. */
@@ -93,6 +95,10 @@ export class Stage implements Act {
 
   groundsOf(object: object): ReturnType<Player['groundsOf']> {
     return this.player.groundsOf(object);
+  }
+
+  release(object: object): void {
+    this.player.release(object);
   }
 
   // What the player calls.

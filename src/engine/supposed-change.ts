@@ -3,6 +3,7 @@ import type { ChangeArguments } from '../rules/rule';
 import { UsageError } from '../values/errors';
 import { isNil, isObject } from '../values/kinds';
 import { readerOf, splitPath } from '../values/paths';
+import { hasProperty } from '../values/properties';
 import { show } from '../values/show';
 import type { ValueClasses } from '../values/value-classes';
 import { nodeOf } from '../watch/node';
@@ -28,7 +29,7 @@ export function supposedChange(
       `The second argument of ${method} must be an attribute name, but is ${show(attribute)}. For a list, write list.forEach((item) => engine.apply(item)).`,
     );
   }
-  const path = givenPath ?? (attribute in state ? [attribute] : splitPath(attribute));
+  const path = givenPath ?? (hasProperty(state, attribute) ? [attribute] : splitPath(attribute));
   const signal = new Signal(
     object,
     state,

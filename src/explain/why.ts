@@ -12,6 +12,7 @@ import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { classNameOf, isObject, isSet } from '../values/kinds';
 import { keyFor, readerOf, splitPath, step } from '../values/paths';
+import { hasProperty } from '../values/properties';
 import { show, showPath } from '../values/show';
 import { type Node, nodeOf } from '../watch/node';
 import { printWhy, whyAsMermaid } from './print-why';
@@ -36,7 +37,7 @@ export function why(standing: Standing, object: object, attribute: Attribute): W
 }
 
 function spotAt({ proxy, role }: Node, attribute: Attribute): Spot {
-  const path = attribute in proxy ? [attribute] : splitPath(attribute);
+  const path = hasProperty(proxy, attribute) ? [attribute] : splitPath(attribute);
   const holderPath = path.slice(0, -1);
   // Recorded, so that the instances on the way have their conclusions drawn.
   const { value: found, thrown } = role.reads.record(() => {
@@ -166,7 +167,7 @@ function spotsOf({ home, key }: Source, paths: Map<unknown, readonly unknown[]>)
 /** Whether a read only asked about the keys, or whether a path is the name of one attribute. */
 function isProbe(node: Node, key: unknown): boolean {
   const mayBe = typeof key === 'symbol' || (typeof key === 'string' && key.includes('.'));
-  return mayBe && !(key in node.raw) && node.itemAt(key) === undefined;
+  return mayBe && !hasProperty(node.raw, key as PropertyKey) && node.itemAt(key) === undefined;
 }
 
 function valueAt(node: Node, key: unknown): unknown {

@@ -6,13 +6,11 @@ import {
   coreOf,
   type Engine,
   refsIn,
-  show,
   testOf,
   UsageError,
 } from '../layer';
 import { slotsAfter } from './chain';
 import { parseSelector } from './join/clause';
-import type { Inference } from './rules/inference';
 import type { Facts, FactsOptions } from './types';
 import { WorkingMemory } from './working-memory';
 
@@ -46,16 +44,7 @@ export function createFacts<T extends object = object>(
     retract(object: object): boolean {
       check('The argument of retract()', object, anObject);
       memory.refuseWhileReading('retract()');
-      const fact = store.find(object);
-      if (fact === undefined || !store.has(fact)) return false;
-      if (!fact.isStated) {
-        const { rule } = fact.grounds as Inference;
-        throw new UsageError(
-          `${show(object)} is inferred by the rule ${rule.name}, and goes when its match ends. Change what that rests on.`,
-        );
-      }
-      stage.transaction(() => store.state(fact, false));
-      return true;
+      return memory.retract(object);
     },
     all(...selector: [unknown?]): object[] {
       const { type, fields } = parseSelector('all()', selector.length === 0 ? {} : selector[0]);

@@ -1,4 +1,4 @@
-import { type Backstage, type Player, type Reason, Stage, UsageError } from '../layer';
+import { type Backstage, type Player, type Reason, Stage, show, UsageError } from '../layer';
 import { Clock } from './clock';
 import type { Fact } from './fact';
 import type { Tuple } from './join/join';
@@ -6,7 +6,7 @@ import type { Slot } from './join/slot';
 import { groundsOf, reasonsFor } from './reasons';
 import type { ChainRule, Setting } from './rules/chain-rule';
 import { InferRule } from './rules/infer-rule';
-import { Inferences } from './rules/inference';
+import { type Inference, Inferences } from './rules/inference';
 import type { Match } from './rules/match';
 import { byRecency } from './rules/recency';
 import { Seating } from './seating';
@@ -152,6 +152,26 @@ export class WorkingMemory implements Player, Setting {
 
   groundsOf(object: object): ReturnType<Player['groundsOf']> {
     return groundsOf(this.store.find(object));
+  }
+
+  release(object: object): void {
+    // A fact that is inferred too is still there after the first, and the second refuses.
+    if (this.retract(object)) this.retract(object);
+  }
+
+  /** Answers whether the object was a fact. */
+  retract(object: object): boolean {
+    const { stage, store } = this;
+    const fact = store.find(object);
+    if (fact === undefined || !store.has(fact)) return false;
+    if (!fact.isStated) {
+      const { rule } = fact.grounds as Inference;
+      throw new UsageError(
+        `${show(object)} is inferred by the rule ${rule.name}, and goes when its match ends. Change what that rests on.`,
+      );
+    }
+    stage.transaction(() => store.state(fact, false));
+    return true;
   }
 
   reasonsFor(slots: readonly Slot[], tuple: Tuple<Fact>): Reason[] {

@@ -49,6 +49,7 @@ export interface Occurrence extends AnyChange, Subject {
   readonly resizes: boolean;
   /** Whether it is the change of a getter, which only the rules that name the getter hear of. */
   readonly isObserved: boolean;
+  readonly isOfUnwatched: boolean;
   /** Whether only getters tell that the object has changed. */
   readonly isAlone: boolean;
   /** A value as it was before this change, and the writes that were made together with it. */

@@ -1,6 +1,7 @@
 import { freeze } from 'immer';
+import { hasPrivateState, privateGettersOf } from '../values/classes';
 import { forEachItem, itemAt, keysOf, mapItems, replaceItem, shallowCopy } from '../values/contents';
-import { equal, same, sameSlots } from '../values/equal';
+import { same, sameSlots } from '../values/equal';
 import {
   DATE_SETTERS,
   type Fields,
@@ -12,10 +13,9 @@ import {
   isSet,
   kindOf,
 } from '../values/kinds';
-import { dataDescriptor } from '../values/properties';
+import { dataDescriptor, ownProperty } from '../values/properties';
 import { frozenCopies } from '../values/thaw';
 import { comparesByValue, orderOf } from '../values/value-classes';
-import { hasPrivateState, privateGettersOf } from '../watch/calls/privacy';
 
 /** Plain data, and instances of users' classes. Promises, URLs and the like have state that no copy gets. */
 export function isCopyable(value: unknown): value is object {
@@ -49,14 +49,7 @@ function attempt(read: () => unknown): [value: unknown] | undefined {
 export function standaloneCopy(raw: object, state: object = raw): object {
   const copy = shallowCopy(raw) as Fields;
   for (const key of privateGettersOf(raw)) {
-    if (
-      Object.hasOwn(copy, key) ||
-      equal(
-        attempt(() => copy[key]),
-        attempt(() => (state as Fields)[key]),
-      )
-    )
-      continue;
+    if (Object.hasOwn(copy, key)) continue;
     const answer = attempt(() => (state as Fields)[key]);
     if (answer !== undefined) Object.defineProperty(copy, key, dataDescriptor(answer[0], false));
   }
@@ -82,9 +75,7 @@ export function haveSameItems(a: object, b: object): boolean {
   if (isDate(a)) return same(a.getTime(), (b as Date).getTime());
   if (Array.isArray(a)) return sameSlots(a, b as unknown[]);
   const valueAt = (holder: object, key: unknown): unknown =>
-    isKeyed(holder)
-      ? itemAt(holder, key)
-      : Reflect.getOwnPropertyDescriptor(holder, key as PropertyKey)?.value;
+    isKeyed(holder) ? itemAt(holder, key) : ownProperty(holder, key as PropertyKey)?.value;
   const [keys, otherKeys] = [keysOf(a), keysOf(b)];
   return (
     keys.length === otherKeys.length &&

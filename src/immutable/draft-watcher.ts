@@ -1,6 +1,9 @@
 import type { Scheduler } from '../cascade/scheduler';
+import { codeOf, mayUsePrivate } from '../values/class-source';
+import { classInfoOf } from '../values/classes';
 import { forEachField, replaceItem } from '../values/contents';
 import { UsageError } from '../values/errors';
+import { WRAPPER } from '../values/identity';
 import {
   type AnyFunction,
   classNameOf,
@@ -12,7 +15,6 @@ import {
 } from '../values/kinds';
 import { divert, restore } from '../values/properties';
 import { showKey } from '../values/show';
-import { isAboutThis, privacyOf } from '../watch/calls/privacy';
 import { placesOf } from '../watch/links';
 import { type Edit, type Node, nodeOf, type Traits } from '../watch/node';
 import { Watcher } from '../watch/watcher';
@@ -25,10 +27,13 @@ import type { Edge } from './sharing';
  * watched object is watched as that is. In any other base, every instance counts as watched.
  */
 export class DraftWatcher extends Watcher {
+  override readonly isTemporary = true;
   private readonly shown = new WeakSet<Node>();
   /** Constants are not drafted, so that `===` holds for them. They refuse writes for the time being. */
   private readonly constants = new Set<object>();
   private isMerelyReading = false;
+  /** Kept, as the method that made the refused call may catch the error. */
+  refusal: UsageError | undefined = undefined;
 
   constructor(
     scheduler: Scheduler,
@@ -60,7 +65,7 @@ export class DraftWatcher extends Watcher {
   }
 
   override watch(raw: object, traits?: Traits): Node {
-    const { keeper: _, ...own } = this.liveNodeOf(raw)?.role.traits ?? {};
+    const { keeper: _, isInPlace: __, ...own } = this.liveNodeOf(raw)?.role.traits ?? {};
     const isNew = !this.find(raw)?.role.isRoot && Object.keys(own).length > 0;
     return this.shownToImmer(super.watch(raw, isNew ? { ...own, ...traits } : traits));
   }
@@ -98,24 +103,33 @@ export class DraftWatcher extends Watcher {
   }
 
   /** A copy has no private members, and the arrow functions among its attributes would write to the base. */
-  call(node: Node, fn: AnyFunction, owner: object | undefined, args: unknown[]): unknown {
-    const refuse = (reason: string): never => {
-      throw new UsageError(
+  call(node: Node, fn: AnyFunction, key: PropertyKey | undefined, args: unknown[]): unknown {
+    const { prototype, traits } = node.role;
+    const refuse = (reason: string, cause?: unknown): never => {
+      this.refusal = new UsageError(
         `${classNameOf(node.raw)}.${fn.name} ${reason}, so it cannot run on a draft. Assign to the draft's attributes instead.`,
+        { cause },
       );
+      throw this.refusal;
     };
     const refuseTie = (): never => refuse('is tied to the original object');
-    const origin = owner === undefined ? this.copies.originOf(node.raw) : {};
+    const { isTied } = classInfoOf(prototype);
+    if (key === undefined && isTied) refuseTie();
+    // A private member that a copy lacks is a TypeError. Code that could catch that, or get nil instead, must not run.
+    const code = isTied ? codeOf(fn) : '';
+    const isPrivate = code === undefined || mayUsePrivate(code);
+    if (isPrivate && /^async| catch | finally |\( this [,)]/.test(code ?? ''))
+      refuse('needs private members');
+    const origin = key === undefined ? this.copies.originOf(node.raw) : {};
+    // It may have accessors already, so its attributes are swapped whole, and put back as they were.
     const tied = Object.getOwnPropertyDescriptors(origin);
-    if (owner === undefined && privacyOf(node.role.prototype).isPrivate) refuseTie();
-    // It may be tapped already, so its attributes are swapped whole, and put back as they were.
-    for (const key of Reflect.ownKeys(tied))
-      Reflect.defineProperty(origin, key, { get: refuseTie, set: refuseTie });
+    for (const name of Reflect.ownKeys(tied))
+      if (name !== WRAPPER) Reflect.defineProperty(origin, name, { get: refuseTie, set: refuseTie });
     try {
       const call = (): unknown => fn.apply(node.proxy, args);
-      return node.role.traits?.isAtomic ? this.sink.transaction(call) : call();
+      return traits?.isAtomic ? this.sink.transaction(call) : call();
     } catch (error) {
-      throw isAboutThis(error) ? refuse('needs private members') : error;
+      throw isPrivate && error instanceof TypeError ? refuse('needs private members', error) : error;
     } finally {
       Object.defineProperties(origin, tied);
     }

@@ -1,9 +1,9 @@
 import { current, isDraft } from 'immer';
 import type { Bases } from '../conclusions/bases';
+import { hasPrivateState } from '../values/classes';
 import { mapItems, shallowCopy } from '../values/contents';
 import { isWatched, noteOrigin } from '../values/identity';
 import { isMap, isObject, isSet, kindOf } from '../values/kinds';
-import { hasPrivateState } from '../watch/calls/privacy';
 import { frozen, haveSameItems, isFrozenConstant, objectsIn, replaceItems, standaloneCopy } from './copies';
 import { type Recursion, run } from './recursion';
 import type { Snapshots } from './snapshots';

@@ -77,7 +77,7 @@ export function createProducers(workshop: Workshop): Producers {
 
 /** A watched object stands for its snapshot, and a draft of immer's, as in a reducer, for what it holds now. */
 function baseFor({ scheduler, snapshots, bases }: Workshop, given: unknown): unknown {
-  scheduler.reads.provide();
+  scheduler.reads.provideAll();
   if (isWatched(given)) return snapshots.take(given as object);
   if (!isDraft(given)) return given;
   const [now, before] = [current(given as object), original(given as object) as object];
@@ -121,6 +121,7 @@ function nextState(
     outcome = returned === nothing ? undefined : watcher.store(returned);
   };
   const read = (): unknown => {
+    if (watcher.refusal !== undefined) throw watcher.refusal;
     const next = copies.finish(outcome, true);
     if (isObject(next) && Object.isFrozen(next) && edges.length === 0 && !copies.isShared) trees.add(next);
     watcher.close();

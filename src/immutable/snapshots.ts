@@ -1,12 +1,13 @@
 import type { Bases } from '../conclusions/bases';
+import { hasPrivateState } from '../values/classes';
 import { itemAt, shallowCopy } from '../values/contents';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { isObject, isSet, kindOf } from '../values/kinds';
+import { hasOwn } from '../values/properties';
 import { show } from '../values/show';
 import { WeakLinks } from '../values/weak-links';
-import { hasPrivateState } from '../watch/calls/privacy';
-import { nodeOf } from '../watch/node';
+import { type Node, nodeOf } from '../watch/node';
 import type { Watcher } from '../watch/watcher';
 import {
   frozen,
@@ -96,6 +97,8 @@ export class Snapshots {
       throw new UsageError(`snapshot() takes a watched object or plain data, not ${show(raw)}.`);
     this.watcher.onEdit ??= (edited) => this.outdate(edited);
     this.round++;
+    for (const ref of this.watcher.sink.reads.changing)
+      this.outdate((ref.deref() as Node | undefined)?.raw ?? {});
     try {
       this.outdateUnseen(this.entryFor(raw));
       return run(this.copyOf(this.entryFor(raw), this.watcher.find(raw) !== undefined)) as Frozen<T>;
@@ -162,8 +165,7 @@ export class Snapshots {
       const inner = unwrap(item);
       if (!this.isCopied(inner, item)) continue;
       const child = this.entryFor(inner);
-      const isBehindGetter =
-        node !== undefined && !node.role.isData && !Object.hasOwn(raw, key as PropertyKey);
+      const isBehindGetter = node !== undefined && !node.role.isData && !hasOwn(raw, key as PropertyKey);
       const isUnseen =
         !this.watcher.find(inner)?.role.isRoot && (isBeneathUnwatched || kindOf(inner) === undefined);
       replacements.set(key, yield this.copyOf(child, isHeard && !isBehindGetter, isUnseen));

@@ -14,7 +14,7 @@ export function attach(dispatcher: Dispatcher, core: Core, filters: readonly unk
   const applies = (object: object): boolean =>
     (types.length === 0 || types.some((type) => object instanceof type)) && matches(object);
 
-  return core.intercept(attribute, (object, value) => {
+  return core.intercept(attribute, types, (object, value) => {
     if (isOwnWrite(object) || !applies(object)) return false;
     const current = (object as Fields)[attribute];
     const target = definition.findState(value);

@@ -70,10 +70,7 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
   const dispatcher = new Dispatcher(definition);
   const { name, attribute, states } = definition;
 
-  function checked(object: object): object {
-    dispatcher.checkObject(object);
-    return object;
-  }
+  const checked = (object: object): object => dispatcher.objectFor(object);
 
   function stateNamed(state: string): StateNode {
     const found = states.find(state);
@@ -118,7 +115,7 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
       void dispatcher.dispatch(object, { kind: 'force', name: state, args: NO_ARGS, metadata }),
     restore(object, state) {
       const write = (): void => writeAsMachine(checked(object), attribute, stateNamed(state).name);
-      const core = coreWatching(object);
+      const core = coreWatching(checked(object));
       if (core === undefined) write();
       else core.transaction(write);
     },

@@ -1,4 +1,4 @@
-import { type Readable, type Reader, type Source, sourceAt } from './source';
+import { HIDDEN, type Readable, type Reader, type Source, sourceAt } from './source';
 
 let lastRunId = 0;
 
@@ -50,6 +50,8 @@ export class Reads {
   isBehind = false;
   run: Run | undefined = undefined;
   agenda = new Agenda();
+  /** The objects that `isChanging`. Weak, as a promise may never settle. */
+  readonly changing = new Set<WeakRef<Readable>>();
   private depth = 0;
 
   /** `within` runs a function as part of a cascade, starting one if need be. */
@@ -68,7 +70,47 @@ export class Reads {
       source.readIn = run.id;
       run.sources.push(source);
     }
-    source?.provider?.refresh();
+    if (source?.provider === undefined) return;
+    if (this.changing.size > 0) this.recheck([source.provider]);
+    source.provider.refresh();
+  }
+
+  noteChanging(ref: WeakRef<Readable>, isChanging: boolean): void {
+    if (isChanging) this.changing.add(ref);
+    else this.changing.delete(ref);
+    this.enter(this.run);
+  }
+
+  /** `provide`, and also for the values that rest on state which is changing unseen. */
+  provideAll(): void {
+    const readers: Reader[] = [];
+    for (const ref of this.changing) {
+      if (ref.deref() === undefined) this.noteChanging(ref, false);
+      ref
+        .deref()
+        ?.sources?.get(HIDDEN)
+        ?.forEachReader((reader) => 'own' in reader && readers.push(reader));
+    }
+    this.recheck(readers);
+    this.provide();
+  }
+
+  /** Works some provided values out again if they rest on private state that a call may have changed. */
+  private recheck(providers: readonly Reader[]): void {
+    if (this.run !== undefined || this.depth > 0) return;
+    const behind = new Set(providers);
+    const doubted: Reader[] = [];
+    for (const reader of behind) {
+      for (const { key, home, provider } of reader.sources) {
+        if (key === HIDDEN && home.readable.isChanging) doubted.push(reader);
+        if (provider !== undefined) behind.add(provider);
+      }
+    }
+    if (doubted.length === 0) return;
+    this.within(() => {
+      for (const reader of doubted) reader.invalidate({ quiet: false });
+      this.provide();
+    });
   }
 
   hasNoted(readable: Readable, key: unknown): boolean {
@@ -167,12 +209,12 @@ export class Reads {
 
   private enter(run: Run | undefined): void {
     this.run = run;
-    this.isAlert = run !== undefined || this.agenda.providers.length > 0;
+    this.isAlert = run !== undefined || this.agenda.providers.length > 0 || this.changing.size > 0;
     this.takeStock();
   }
 
   private takeStock(): void {
-    const { fresh, observers } = this.agenda;
-    this.isBehind = this.isAlert || fresh.length > 0 || observers.length > 0;
+    const { fresh, observers, providers } = this.agenda;
+    this.isBehind = this.run !== undefined || providers.length + fresh.length + observers.length > 0;
   }
 }

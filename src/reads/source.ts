@@ -11,16 +11,13 @@ export const HIDDEN: unique symbol = Symbol('hidden');
 /** Anything that has sources. They are made when something first reads them. */
 export interface Readable {
   sources: Sources | undefined;
+  /** Whether its `HIDDEN` state may be changing right now, as one of its methods is running or pending. */
+  readonly isChanging?: boolean;
 }
 
 /** What made a source change. */
 export interface Cause {
   readonly quiet: boolean;
-}
-
-/** Works out what a source holds, and may have fallen behind. */
-export interface Provider {
-  refresh(): void;
 }
 
 const NO_SOURCES: readonly Source[] = [];
@@ -61,7 +58,8 @@ export abstract class Reader {
 type Handle = Reader | WeakRef<Reader>;
 
 export class Source {
-  provider: Provider | undefined = undefined;
+  /** Works out what it holds, and may have fallen behind. */
+  provider: Reader | undefined = undefined;
   /** The run that read it last, which need not note it again. */
   readIn = 0;
   private readers: Set<Handle> | undefined = undefined;

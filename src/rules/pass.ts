@@ -44,7 +44,7 @@ export class Pass {
       if (occurrence.isObserved && !concerns(rule, occurrence)) continue;
       if (!selection.vouchesFor(rule) && !rule.matches(occurrence)) continue;
       this.fire(rule);
-      if (this.stoppedBy !== undefined) return;
+      if (this.stoppedBy !== undefined || occurrence.isOfUnwatched) return;
       const renewed = selection.renew();
       if (renewed !== selection) {
         selection = renewed;

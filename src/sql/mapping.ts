@@ -1,10 +1,10 @@
 import {
   anObject,
   check,
+  classInfoOf,
   dataDescriptor,
   equal,
   type Fields,
-  isAboutThis,
   isObject,
   kindOf,
   mapItems,
@@ -65,7 +65,9 @@ export class Mapping {
   /** An object that was made without its constructor has no private members. */
   explain(error: unknown): unknown {
     const [type] = this.definition.types;
-    if (this.options.fromRow !== undefined || !type?.length || !isAboutThis(error)) return error;
+    const lacksMembers =
+      this.options.fromRow === undefined && type?.length && classInfoOf(type.prototype).isTied;
+    if (!lacksMembers || !(error instanceof TypeError)) return error;
     return new UsageError(
       `${type.name} has private members, and a constructor that takes arguments, so the store cannot make one. Give it fromRow: (row) => new ${type.name}(…).`,
       { cause: error },

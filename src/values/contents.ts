@@ -1,6 +1,6 @@
 import { isWatched, unwrap } from './identity';
 import { type Fields, isKeyed, isMap, isObject, isSet, type Keyed, kindOf, subclassesOf } from './kinds';
-import { defineOwn, ownProperty } from './properties';
+import { defineOwn, ownField, ownKeys, ownProperty } from './properties';
 import type { ValueClasses } from './value-classes';
 
 // One way to reach into objects, arrays, Maps and Sets. The key of a Set's member is the member. None of it
@@ -42,7 +42,7 @@ export function sliceOf(array: readonly unknown[], start = 0, end: number = arra
 }
 
 export function keysOf(holder: object): unknown[] {
-  return isKeyed(holder) ? Array.from(entriesOf(holder), ([key]) => key) : Reflect.ownKeys(holder);
+  return isKeyed(holder) ? Array.from(entriesOf(holder), ([key]) => key) : ownKeys(holder);
 }
 
 /** Visits own data. It calls no getter, and skips the holes of an array. */
@@ -55,7 +55,7 @@ export function forEachItem(holder: object, visit: (item: unknown, key: unknown)
 
 export function forEachField(holder: object, visit: (item: unknown, key: string | symbol) => void): void {
   for (const key of Reflect.ownKeys(holder)) {
-    const descriptor = ownProperty(holder, key);
+    const descriptor = ownField(holder, key);
     if (descriptor !== undefined && 'value' in descriptor) visit(descriptor.value, key);
   }
 }
@@ -63,7 +63,7 @@ export function forEachField(holder: object, visit: (item: unknown, key: string 
 /** A quick look that spares most records a full visit. It goes by enumerable keys, as `structuredClone` does. */
 export function mayHoldObjects(holder: object): boolean {
   if (kindOf(holder) !== 'object') return true;
-  return Object.keys(holder).some((key) => isObject(Reflect.getOwnPropertyDescriptor(holder, key)?.value));
+  return Object.keys(holder).some((key) => isObject(ownProperty(holder, key)?.value));
 }
 
 /** What a holder keeps at a key. It calls no getter of an instance. */
@@ -82,7 +82,7 @@ export function itemAt(holder: object, key: unknown): unknown {
 
 /** Swaps the item at an existing key of anything but a Set. A read-only one stays. */
 export function replaceItem(holder: object, key: unknown, item: unknown): void {
-  if (isMap(holder)) Map.prototype.set.call(holder, key, item);
+  if (isMap(holder)) putEntry(holder, key, item);
   else defineOwn(holder, key as PropertyKey, { value: item });
 }
 
@@ -138,7 +138,8 @@ function copyOfItems(source: object): object | undefined {
 function copyFields<T extends object>(source: T, copy: Fields, items: object | undefined): T {
   for (const key of Reflect.ownKeys(source)) {
     if (items !== undefined && Object.hasOwn(items, key)) continue;
-    const descriptor = ownProperty(source, key) as PropertyDescriptor;
+    const descriptor = ownField(source, key);
+    if (descriptor === undefined) continue;
     // What freezes a Map, a Set or a Date is hidden methods that refuse writes.
     if (items !== undefined && !descriptor.enumerable && key in copy) continue;
     // Assignment is several times faster, but would meet an inherited setter such as __proto__.
@@ -164,4 +165,13 @@ export function deepCopy<T>(value: T, values?: ValueClasses, copiesWatched = fal
   const copy = copyOf(value);
   for (const piece of copies.values()) mapItems(piece, copyOf);
   return copy as T;
+}
+
+/** Reads all the data in and beneath a watched object, so that a running computation depends on all of it. */
+export function readAll(object: object, values: ValueClasses): void {
+  const pending = new Set<unknown>(Object.values(object));
+  for (const data of pending) {
+    if (!isWatched(data) || values.has(data)) continue;
+    for (const item of isKeyed(data) ? data.values() : Object.values(data as object)) pending.add(item);
+  }
 }

@@ -1,6 +1,8 @@
 import { entriesOf, hasEntry, itemAt, keysOf } from './contents';
 import { identityOf, unwrap } from './identity';
 import { type DataKind, type Fields, isObject, type Keyed, kindOf } from './kinds';
+import { isLibraryKey } from './libraries';
+import { hasOwn, ownKeys } from './properties';
 import type { ValueClasses } from './value-classes';
 
 /** Identity, except that `NaN` is `NaN`, and a watched object is its original. */
@@ -64,10 +66,10 @@ function pairUp(kind: DataKind, a: object, b: object, pair: Pairing, isOrdered: 
     return true;
   }
   if (kind === 'object') {
-    const keys = Reflect.ownKeys(a);
+    const keys = fieldKeys(a);
     return (
-      keys.length === Reflect.ownKeys(b).length &&
-      keys.every((key) => Object.hasOwn(b, key) && pair((a as Fields)[key], (b as Fields)[key]))
+      keys.length === fieldKeys(b).length &&
+      keys.every((key) => hasOwn(b, key) && pair((a as Fields)[key], (b as Fields)[key]))
     );
   }
   const [these, those] = [a as Keyed, b as Keyed];
@@ -84,4 +86,8 @@ function pairUp(kind: DataKind, a: object, b: object, pair: Pairing, isOrdered: 
   const unmatched = keysOf(b).filter((member) => !hasEntry(these, member));
   let next = 0;
   return entries.every(([member]) => pair(member, hasEntry(those, member) ? member : unmatched[next++]));
+}
+
+function fieldKeys(holder: object): (string | symbol)[] {
+  return ownKeys(holder).filter((key) => typeof key === 'string' || !isLibraryKey(key));
 }

@@ -8,18 +8,32 @@ export const WRAPPER: unique symbol = Symbol.for('volute.wrapper');
 
 export interface Wrapper {
   readonly raw: object;
+  /** The original itself, if that is watched in place. */
   readonly proxy: object;
+  readonly isUnwatched?: boolean;
+  /** Has a later assignment to an attribute of the original heard, where it has accessors. */
+  reserve?(key: string | symbol): void;
 }
 
-export function wrapperOf(value: unknown): Wrapper | undefined {
+function markOf(value: unknown): Wrapper | undefined {
   if (!isObject(value)) return undefined;
   try {
-    const wrapper = (value as { [WRAPPER]?: Wrapper })[WRAPPER];
-    return wrapper?.proxy === value ? wrapper : undefined;
+    return (value as { [WRAPPER]?: Wrapper })[WRAPPER];
   } catch {
     // Somebody else's proxy, revoked or strict about its keys.
     return undefined;
   }
+}
+
+export function wrapperOf(value: unknown): Wrapper | undefined {
+  const wrapper = markOf(value);
+  return wrapper?.proxy === value ? wrapper : undefined;
+}
+
+/** The same, also for an original whose attributes lead to an engine, such as the `this` of a tied class. */
+export function wrapperAround(value: unknown): Wrapper | undefined {
+  const wrapper = markOf(value);
+  return wrapper?.proxy === value || wrapper?.raw === value ? wrapper : undefined;
 }
 
 /**
@@ -37,7 +51,8 @@ export function unwrap<T>(value: T): T {
  * @example isWatched(engine.watch(light)); // true
  */
 export function isWatched(value: unknown): boolean {
-  return wrapperOf(value) !== undefined;
+  const wrapper = wrapperOf(value);
+  return wrapper !== undefined && !wrapper.isUnwatched;
 }
 
 const origins = new WeakMap<object, object>();

@@ -1,3 +1,5 @@
+import { mobxKindOf } from './libraries';
+
 export type Class<T = object> = abstract new (...args: never[]) => T;
 /** A class, also one whose constructor is private. */
 export type AnyClass<T = object> =
@@ -63,7 +65,12 @@ function kindMadeBy(prototype: object): DataKind | undefined {
   if (Object.hasOwn(prototype, 'setUTCMilliseconds') && Object.hasOwn(prototype, 'toGMTString'))
     return 'date';
   const tag = fixedTagOf(prototype);
-  return tag === 'Map' ? 'map' : tag === 'Set' ? 'set' : undefined;
+  return tag === 'Map' ? 'map' : tag === 'Set' ? 'set' : mobxKindOf(prototype);
+}
+
+/** Whether a prototype is that of a class of the platform, such as Promise, URL or EventTarget. */
+export function isBuiltIn(prototype: object): boolean {
+  return fixedTagOf(prototype) !== undefined;
 }
 
 /** Built-in classes name themselves with a read-only value, where users' classes have a getter or a field. */
@@ -120,7 +127,7 @@ function tagOf(value: unknown): string {
 export function isInstance(value: unknown): value is object {
   if (!isObject(value) || kindOf(value) !== undefined) return false;
   if (!(Symbol.toStringTag in value)) return tagOf(value) === 'Object';
-  return !ArrayBuffer.isView(value) && !prototypesOf(value).some(fixedTagOf);
+  return !ArrayBuffer.isView(value) && !prototypesOf(value).some(isBuiltIn);
 }
 
 /** An instance that stands for itself alone, as the members of an enumeration do: a static of its own class. */

@@ -1,9 +1,28 @@
+import { wrapperAround } from './identity';
 import { type Fields, isMap, isNil, isObject } from './kinds';
+import { hasProperty } from './properties';
 
 export type Reader = (object: object) => unknown;
 
 function leadsToPrototype(key: PropertyKey): boolean {
   return key === '__proto__' || key === 'constructor' || key === 'prototype';
+}
+
+/** Until some original has accessors, a read by name has nobody to tell. */
+let hasAccessors = false;
+
+export function expectAccessors(): void {
+  hasAccessors = true;
+}
+
+/** An original has no trap for an attribute that it lacks, so it has to be told which ones rules name. */
+export function noteName(holder: unknown, key: PropertyKey): void {
+  if (hasAccessors && typeof key !== 'number') wrapperAround(holder)?.reserve?.(key);
+}
+
+function attributeOf(holder: unknown, key: PropertyKey): unknown {
+  noteName(holder, key);
+  return (holder as Fields)[key];
 }
 
 /** One step along a path. It enters Maps, and never leaves the data for a prototype. */
@@ -15,7 +34,7 @@ export function step(holder: unknown, key: PropertyKey): unknown {
     return typeof key === 'string' && key !== '' ? holder.get(Number(key)) : undefined;
   }
   if (leadsToPrototype(key) && !(isObject(holder) && Object.hasOwn(holder, key))) return undefined;
-  return (holder as Fields)[key];
+  return attributeOf(holder, key);
 }
 
 export function splitPath(name: string | symbol): (string | symbol)[] {
@@ -40,7 +59,7 @@ export function isPlainName(name: string | symbol): boolean {
 
 /** Reads an attribute or a dotted path. An attribute whose own name has dots in it comes first. */
 export function readerOf(name: string | symbol): Reader {
-  if (isPlainName(name)) return (object) => (object as Fields)[name];
+  if (isPlainName(name)) return (object) => attributeOf(object, name);
   const path = splitPath(name);
-  return (object) => (name in object ? step(object, name) : path.reduce<unknown>(step, object));
+  return (object) => (hasProperty(object, name) ? step(object, name) : path.reduce<unknown>(step, object));
 }

@@ -1,5 +1,6 @@
 import { deleteEntry, itemAt, keysOf, putEntry } from '../values/contents';
 import { isKeyed } from '../values/kinds';
+import { isManaged } from '../values/libraries';
 import type { Node } from './node';
 
 // Undoing a deletion must put the key back in its place. Ranking the keys once, at the first deletion,
@@ -35,7 +36,7 @@ function moveToEnd(raw: object, key: unknown): void {
     const value = itemAt(raw, key);
     deleteEntry(raw, key);
     putEntry(raw, key, value);
-  } else if (Object.isExtensible(raw)) {
+  } else if (Object.isExtensible(raw) && !isManaged(raw)) {
     const name = key as PropertyKey;
     const descriptor = Reflect.getOwnPropertyDescriptor(raw, name) as PropertyDescriptor;
     if (Reflect.deleteProperty(raw, name)) Reflect.defineProperty(raw, name, descriptor);

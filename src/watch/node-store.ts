@@ -1,7 +1,10 @@
 import { HIDDEN } from '../reads/source';
 import { mapItems, mayHoldObjects, replaceItem } from '../values/contents';
+import { UsageError } from '../values/errors';
 import { isWatched, unwrap } from '../values/identity';
-import { isConstant, isInstance, isObject, isSet, type Keyed, kindOf } from '../values/kinds';
+import { classNameOf, isConstant, isInstance, isObject, isSet, type Keyed, kindOf } from '../values/kinds';
+import { isWrappedArray } from '../values/libraries';
+import { ownProperty } from '../values/properties';
 import { thawed } from '../values/thaw';
 import { comparesByValue } from '../values/value-classes';
 import { link, linkInstance, refTo, reviveDeadEnds } from './links';
@@ -12,13 +15,16 @@ import { HeirNode } from './nodes/heir-node';
 import { InstanceNode } from './nodes/instance-node';
 import { KeyedNode } from './nodes/keyed-node';
 import { ObjectNode } from './nodes/object-node';
+import { WrappedArrayNode } from './nodes/wrapped-array-node';
 import type { Trails } from './paths/trails';
 
 /** Keeps one node for each original. It wraps what is read, and unwraps what is stored. */
 export abstract class NodeStore {
   admit: Registry['admit'] = undefined;
+  /** The prototypes of the classes whose instances are watched in place, wherever they are met. */
+  inPlace: readonly object[] = [];
   private readonly nodes = new WeakMap<object, Node>();
-  /** Instances that a reader has been handed, and that none has read through. */
+  /** Instances that a reader has been handed and that none has read through, and those that have been unwatched. */
   private readonly dormant = new WeakMap<object, Node>();
   private readonly rootRoles = new WeakMap<object, Role>();
   private dataRole: Role | undefined = undefined;
@@ -47,29 +53,48 @@ export abstract class NodeStore {
     return node?.role.watcher === (this as object) ? node : undefined;
   }
 
-  watch(raw: object, traits?: Traits): Node {
+  watch(raw: object, given?: Traits): Node {
     let node = this.nodes.get(raw);
+    if (node?.role.isRoot && given === undefined) return node;
+    const isListed = node === undefined && this.isListedInPlace(raw);
+    const traits = isListed ? { isInPlace: true, ...given } : given;
+    if (traits?.isInPlace) checkInPlace(raw, node);
     if (node?.role.isRoot) {
-      if (traits !== undefined) node.role = node.role.with({ traits: { ...node.role.traits, ...traits } });
+      node.role = node.role.with({ traits: { ...node.role.traits, ...traits } });
+      node.noteRole?.();
       return node;
     }
-    const role = this.roleForRoot(raw, traits ?? node?.role.traits);
+    const role = this.roleForRoot(raw, traits);
     // A subclass of Array or Map can be watched as an instance, which its node as data cannot be.
-    if (!role.isData) node = this.dormant.get(raw);
-    if (node === undefined) node = role.isData ? new ObjectNode(raw, role) : new InstanceNode(raw, role);
+    if (!role.isData || node === undefined) node = this.dormant.get(raw);
+    if (node === undefined || (node.proxy === raw) !== (traits?.isInPlace === true))
+      node = role.isData && !traits?.isInPlace ? new ObjectNode(raw, role) : new InstanceNode(raw, role);
     else {
-      node.role = node.role.traits ? role.with({ traits: { ...node.role.traits, ...traits } }) : role;
+      const kept = node.isUnwatched ? undefined : node.role.traits;
+      node.role = kept ? role.with({ traits: { ...kept, ...traits } }) : role;
       reviveDeadEnds(node);
     }
     this.nodes.set(raw, node);
+    node.noteRole?.();
     this.welcome(node);
     return node;
+  }
+
+  /** A plain object goes on as data, as another object may hold it. */
+  unwatch(node: Node): void {
+    const isData = node.role.isData && node.proxy !== node.raw;
+    node.role = node.role.with({ isRoot: false, traits: { isUnwatched: true } });
+    node.noteRole?.();
+    if (isData) return;
+    this.nodes.delete(node.raw);
+    this.dormant.set(node.raw, node);
   }
 
   /** Watches an instance that the constructors of subclasses have yet to complete. */
   watchUnfinished(raw: object, base: object, traits?: Traits): Node {
     const node = new HeirNode(raw, this.roleForRoot(raw, traits).with({ version: -1 }), base);
     this.nodes.set(raw, node);
+    node.noteRole();
     return node;
   }
 
@@ -83,7 +108,7 @@ export abstract class NodeStore {
       node = this.nodes.get(value);
     if (node === undefined) {
       const stored = this.toStored(value);
-      node = this.nodeFor(stored) ?? this.instanceFor(stored, this.isPassedOn(holder, key));
+      node = this.nodeFor(stored) ?? this.instanceAt(holder, key, stored);
     }
     if (node === undefined) return value;
     if (node.raw !== value && !isSet(holder.raw)) replaceItem(holder.raw, key, node.raw);
@@ -138,7 +163,11 @@ export abstract class NodeStore {
     const role = this.dataRole?.at(this.trails.version) ?? this.roleOf(false, true, null);
     let node: Node;
     if (kind === 'object') node = new ObjectNode(stored, role);
-    else if (kind === 'array') node = new ArrayNode(stored as unknown[], role);
+    else if (kind === 'array')
+      node = new (isWrappedArray(stored as unknown[]) ? WrappedArrayNode : ArrayNode)(
+        stored as unknown[],
+        role,
+      );
     else node = kind === 'date' ? new DateNode(stored as Date, role) : new KeyedNode(stored as Keyed, role);
     this.dataRole = role;
     this.nodes.set(stored, node);
@@ -156,7 +185,26 @@ export abstract class NodeStore {
   }
 
   protected mayWatch(value: object): boolean {
-    return isInstance(value) && !isWatched(value) && !this.sink.values.has(value);
+    return (
+      isInstance(value) &&
+      !isWatched(value) &&
+      !this.sink.values.has(value) &&
+      !this.dormant.get(value)?.isUnwatched
+    );
+  }
+
+  isListedInPlace(raw: object): boolean {
+    return this.inPlace.length > 0 && this.inPlace.some((it) => Object.prototype.isPrototypeOf.call(it, raw));
+  }
+
+  private instanceAt(holder: Node, key: unknown, value: object): Node | undefined {
+    const isPassedOn = this.isPassedOn(holder, key);
+    const { isDeep, isInPlace } = holder.role.traits ?? {};
+    if (!this.isListedInPlace(value) && !(isPassedOn && isDeep && isInPlace))
+      return this.instanceFor(value, isPassedOn);
+    return this.mayWatch(value) && !Object.isFrozen(value)
+      ? this.watch(value, { isInPlace: true })
+      : undefined;
   }
 
   /**
@@ -218,13 +266,30 @@ export abstract class NodeStore {
   }
 }
 
-function passOn({ isDeep, isAtomic, keeper }: Traits, node: Node): void {
+function passOn({ isDeep, isAtomic, isInPlace, keeper }: Traits, node: Node): void {
   const own = node.role.traits;
   if ((!isDeep || own?.isDeep) && (keeper === undefined || own?.keeper === keeper)) return;
   const traits = {
     ...own,
-    ...(isDeep && { isDeep, isAtomic: own?.isAtomic ?? isAtomic }),
+    ...(isDeep && { isDeep, isAtomic: own?.isAtomic ?? isAtomic, isInPlace }),
     ...(keeper && { keeper }),
   };
   node.role = node.role.with({ traits });
+  node.noteRole?.();
+}
+
+function checkInPlace(raw: object, node: Node | undefined): void {
+  const subject = `This ${classNameOf(raw)} cannot be watched in place`;
+  if (node !== undefined && node.proxy !== raw) {
+    throw new UsageError(
+      `${subject}, as it already has a proxy. Watch it before anything leads to it, or name its class in createEngine({ inPlace }).`,
+    );
+  }
+  const isFixed = (key: string): boolean =>
+    !Reflect.getOwnPropertyDescriptor(raw, key)?.configurable && ownProperty(raw, key)?.writable === true;
+  if (!Object.isExtensible(raw) || Array.isArray(raw) || Object.keys(raw).some(isFixed)) {
+    throw new UsageError(
+      `${subject}, as its attributes cannot be redefined: it is sealed, frozen, an array or an instance that MobX observes. Leave inPlace out.`,
+    );
+  }
 }

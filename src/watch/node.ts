@@ -48,8 +48,7 @@ export interface Sink {
   readonly values: ValueClasses;
   /** Ends a write that is being made in several steps. It is called before anything else is written. */
   unfinished: (() => void) | undefined;
-  /** How many cascades and passes are running rules or listeners, one inside the other. */
-  readonly reactions: number;
+  readonly isInCascade: boolean;
   /** Whether writes to an attribute have to go through `guard`. */
   guards(node: Node, key: PropertyKey): boolean;
   /** Decides what becomes of a write. `write` makes it, and both answer as a trap does. */
@@ -69,8 +68,8 @@ export interface Registry {
   readonly isMuted: boolean;
   /** Whether its work is done, so that its readers are to run no more. */
   readonly isClosed: boolean;
-  /** While a method may yet have to be called again: where its edits are collected. */
-  attempt: { note(edit: Edit): void } | undefined;
+  /** Whether it watches only for the length of one call, and so must leave originals as it found them. */
+  readonly isTemporary: boolean;
   /** While a method runs against an original: what a read of a watched instance gives it. */
   admit: ((node: Node) => object) | undefined;
   find(value: unknown): Node | undefined;
@@ -90,8 +89,10 @@ export interface Registry {
   catchUp(node: Node): void;
   /** The same for conclusions, if one is about this attribute. */
   expect(node: Node, key: PropertyKey): void;
-  /** Takes over the calls of an instance's functions. `owner` is the prototype that declares one, if any does. */
-  call?(node: Node, fn: AnyFunction, owner: object | undefined, args: unknown[]): unknown;
+  /** Takes over the calls of an instance's functions. A method has a `key`, and an own function none. */
+  call?(node: Node, fn: AnyFunction, key: PropertyKey | undefined, args: unknown[]): unknown;
+  /** Hears of a node whose original has been given accessors. */
+  noteAccessors(node: Node): void;
   announce(edit: Edit): void;
   /** The same for a primitive that has replaced another. */
   announcePlain(node: Node, key: PropertyKey, previous: unknown, value: unknown): void;
@@ -112,6 +113,9 @@ export interface Traits {
   readonly isQuiet?: (attribute: unknown) => boolean;
   readonly isDeep?: boolean;
   readonly isAtomic?: boolean;
+  readonly isInPlace?: boolean;
+  /** Whether `unwatch` has let go of it, so that only `watch` takes it up again. */
+  readonly isUnwatched?: boolean;
   /** The instance in whose private state it sits. */
   readonly keeper?: WeakRef<Node>;
 }
@@ -165,6 +169,8 @@ export interface Node<T extends object = object> extends Wrapper, Readable {
   itemAt(key: unknown): unknown;
   /** Hears of each write to one of its own properties. */
   noteWrite?(key: PropertyKey, value: unknown, isGone: boolean): void;
+  /** Hears that it has become watched, is so no longer, or has other traits. */
+  noteRole?(): void;
   /** Hears of each change of a Map or a Set: of the given keys in turn, or else of all. */
   noteEntries?(keys?: readonly unknown[]): void;
 }
@@ -177,4 +183,16 @@ export function nodeOf(value: unknown): Node | undefined {
 /** The proxy of a value if the watcher of `node` has one, and otherwise the value. */
 export function watchedFormOf(node: Node, value: unknown): unknown {
   return node.role.watcher.find(value)?.proxy ?? value;
+}
+
+/** An assignment as it is made to the proxy, which an object that is watched in place lacks. */
+export function assignTo(node: Node, key: PropertyKey, value: unknown): boolean {
+  return (
+    (node as ProxyHandler<object>).set?.(node.raw, key as string, value, node.proxy) ??
+    Reflect.set(node.proxy, key, value)
+  );
+}
+
+export function deleteFrom(node: Node, key: PropertyKey): boolean {
+  return (node as ProxyHandler<object>).deleteProperty?.(node.raw, key as string) ?? false;
 }

@@ -1,6 +1,7 @@
 import { anObject, check } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { type Fields, isObject } from '../values/kinds';
+import { noteName } from '../values/paths';
 import { dataDescriptor } from '../values/properties';
 import { show } from '../values/show';
 import { nodeOf, type Registry } from './node';
@@ -16,7 +17,10 @@ export function setQuietly(object: object, values: object, watcher?: Registry): 
     const given: Fields = { ...values };
     for (const key of Reflect.ownKeys(given)) {
       if (key === '__proto__') Object.defineProperty(target, key, dataDescriptor(given[key]));
-      else target[key] = given[key];
+      else {
+        noteName(target, key);
+        target[key] = given[key];
+      }
     }
   };
   if (node === undefined) assign();

@@ -75,6 +75,11 @@ export class Signal implements Occurrence {
     return this.details === OBSERVED;
   }
 
+  /** Whether its object has been unwatched since. */
+  get isOfUnwatched(): boolean {
+    return (this.route ?? this.edit)?.node.role.isRoot === false;
+  }
+
   get splice(): Splice | undefined {
     return this.edit?.splice;
   }

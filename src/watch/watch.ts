@@ -1,12 +1,12 @@
-import { aBoolean, checkOptions, type Expectation } from '../values/checks';
+import { aBoolean, anObject, checkOptions, type Expectation } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { type Class, classNameOf, isClass, isObject, kindOf, subclassesOf } from '../values/kinds';
 import { show } from '../values/show';
-import type { Traits } from './node';
+import { nodeOf, type Traits } from './node';
 import type { Watcher } from './watcher';
 
-export interface WatchOptions<T> {
+export interface ClassOptions<T> {
   /** The attributes that announce their changes. The others, and anything beneath them, are quiet. */
   readonly only?: readonly (keyof T)[];
   /** The attributes that are quiet, with anything beneath them. */
@@ -15,6 +15,16 @@ export interface WatchOptions<T> {
   readonly deep?: boolean;
   /** Makes each call of one of its methods a transaction. */
   readonly atomic?: boolean;
+  /** Watches the object itself, through accessors, so that there is no proxy and one identity. */
+  readonly inPlace?: boolean;
+}
+
+/** The base value of each attribute that a conclusion covers. Nil is `null`, so that JSON keeps it. */
+export type BaseValues<T> = { -readonly [K in keyof T]?: Exclude<T[K], undefined> | null };
+
+export interface WatchOptions<T> extends ClassOptions<T> {
+  /** What `engine.baseValues` gave when the object was stored. */
+  readonly baseValues?: BaseValues<T>;
 }
 
 const aNameList: Expectation = [
@@ -22,11 +32,19 @@ const aNameList: Expectation = [
   (value) =>
     Array.isArray(value) && value.every((name) => ['string', 'number', 'symbol'].includes(typeof name)),
 ];
-const WATCH_OPTIONS = { only: aNameList, ignore: aNameList, deep: aBoolean, atomic: aBoolean };
+const CLASS_OPTIONS = {
+  only: aNameList,
+  ignore: aNameList,
+  deep: aBoolean,
+  atomic: aBoolean,
+  inPlace: aBoolean,
+};
+const WATCH_OPTIONS = { ...CLASS_OPTIONS, baseValues: anObject };
 
 const watchedClasses = new WeakSet<object>();
 
-export function watch<T extends object>(watcher: Watcher, object: T, options?: WatchOptions<T>): T {
+export function checkWatchable(watcher: Watcher, object: object, options: unknown): void {
+  checkOptions('watch()', options, WATCH_OPTIONS);
   if (isClass(object))
     throw new UsageError(
       `watch() takes an object. For every instance of ${show(object)}, write watchClass(${show(object)}).`,
@@ -41,23 +59,37 @@ export function watch<T extends object>(watcher: Watcher, object: T, options?: W
       `watch() cannot watch a ${classNameOf(object)}, which this engine takes for an immutable value. Put it in an object: watch({ value }).`,
     );
   }
+  const other = nodeOf(unwrap(object));
+  if (other !== undefined && other.role.watcher !== watcher)
+    throw new UsageError(
+      `Another engine watches this ${classNameOf(object)} in place. Unwatch it there first.`,
+    );
+  if (Reflect.get(unwrap(object), '__v_isReadonly') === true)
+    throw new UsageError(
+      "watch() cannot watch what Vue's readonly() gave, which ignores writes. Pass the reactive object.",
+    );
+}
+
+export function watch<T extends object>(watcher: Watcher, object: T, options?: WatchOptions<T>): T {
+  checkWatchable(watcher, object, options);
   const { host, reads } = watcher.sink;
-  const node = watcher.watch(unwrap(object), traitsFrom('watch()', options));
+  const node = watcher.watch(unwrap(object), traitsFrom(options));
   // It may have been watched already, by a call that failed.
   if (host !== undefined) reads.uninterrupted(() => host.reach(node, false));
   return node.proxy as T;
 }
 
 /** A later call changes only what it gives options for. */
-function traitsFrom<T>(method: string, options: WatchOptions<T> | undefined): Traits | undefined {
+function traitsFrom<T>(options: WatchOptions<T> | undefined): Traits | undefined {
   if (options === undefined) return undefined;
-  checkOptions(method, options, WATCH_OPTIONS);
-  const { only, ignore, deep, atomic } = options;
-  const saysWhatIsQuiet = only !== undefined || ignore !== undefined || (deep ?? atomic) === undefined;
+  const { only, ignore, deep, atomic, inPlace, baseValues } = options;
+  const saysWhatIsQuiet =
+    only !== undefined || ignore !== undefined || (deep ?? atomic ?? inPlace ?? baseValues) === undefined;
   return {
     ...(saysWhatIsQuiet && { isQuiet: quietTest(options) }),
     ...(deep !== undefined && { isDeep: deep }),
     ...(atomic !== undefined && { isAtomic: atomic }),
+    ...(inPlace !== undefined && { isInPlace: inPlace }),
   };
 }
 
@@ -71,19 +103,25 @@ function quietTest<T>({ only, ignore }: WatchOptions<T>): (attribute: unknown) =
 export function watchClass<C extends Class>(
   watcher: Watcher,
   type: C,
-  options?: WatchOptions<InstanceType<C>>,
+  options?: ClassOptions<InstanceType<C>>,
 ): C {
   if (!isClass(type))
     throw new UsageError(
       `watchClass() takes a class, not ${show(type)}. For one object, write watch(object).`,
     );
-  const traits = traitsFrom('watchClass()', options);
+  checkOptions('watchClass()', options, CLASS_OPTIONS);
+  const traits = traitsFrom(options);
   const watched: C = new Proxy(type, {
     construct(target, args, newTarget) {
       const instance = unwrap(Reflect.construct(target, args, newTarget));
       if (newTarget === watched) return watcher.watch(instance, traits).proxy;
       // A subclass that went through watchClass itself wraps the instance when it is complete.
       if (watchedClasses.has(newTarget)) return instance;
+      if (traits?.isInPlace ?? watcher.isListedInPlace(instance)) {
+        throw new UsageError(
+          `${show(newTarget)} extends a class that is watched in place, where nothing would hear of the fields that it adds. Pass it through watchClass too.`,
+        );
+      }
       const known = watcher.find(instance) && watcher.watch(instance, traits);
       return (known ?? watcher.watchUnfinished(instance, type.prototype, traits)).proxy;
     },

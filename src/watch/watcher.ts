@@ -3,9 +3,10 @@ import type { Run } from '../reads/reads';
 import { HIDDEN } from '../reads/source';
 import { UsageError } from '../values/errors';
 import { showPath } from '../values/show';
+import { WeakLinks } from '../values/weak-links';
 import { Observation } from './edits/getter-edits';
 import { PropertyEdit } from './edits/property-edit';
-import { placesOf } from './links';
+import { placesOf, refTo } from './links';
 import { type Deriver, type Edit, type Node, type Registry, Role, type Sink, type Traits } from './node';
 import { NodeStore } from './node-store';
 import { Follower } from './paths/follower';
@@ -40,11 +41,12 @@ const NOTHING: readonly never[] = [];
 export class Watcher extends NodeStore implements Registry {
   /** Hears of each original that changes, quiet writes and rollbacks included. */
   onEdit: ((raw: object) => void) | undefined = undefined;
-  attempt: Registry['attempt'] = undefined;
+  readonly isTemporary: boolean = false;
   isMuted = false;
   deriver: Deriver | undefined = undefined;
   isClosed = false;
   private readonly follower: Follower;
+  private readonly withAccessors = new WeakLinks<Node, true>();
 
   constructor(
     override readonly sink: Outlet,
@@ -52,6 +54,22 @@ export class Watcher extends NodeStore implements Registry {
   ) {
     super(sink, trails);
     this.follower = new Follower(trails, (holder, key, value) => this.reach(holder, key, value));
+  }
+
+  noteAccessors(node: Node): void {
+    if (node.role.isRoot && !this.isTemporary) this.withAccessors.set(refTo(node), true);
+  }
+
+  /** The watched objects whose originals have accessors. */
+  nodesWithAccessors(): Node[] {
+    return [...this.withAccessors.keys()]
+      .flatMap((ref) => ref.deref() ?? [])
+      .filter(({ role }) => role.isRoot);
+  }
+
+  override unwatch(node: Node): void {
+    super.unwatch(node);
+    this.follower.forget(node);
   }
 
   expect(node: Node, key: PropertyKey): void {
@@ -81,7 +99,6 @@ export class Watcher extends NodeStore implements Registry {
     const { node } = edit;
     if (this.isWary(node.role)) this.lookAhead(edit);
     const isFirst = sink.record(edit);
-    this.attempt?.note(edit);
     try {
       edit.track();
       if (!edit.quiet) this.emitToOwners(edit);
@@ -198,7 +215,6 @@ export class Watcher extends NodeStore implements Registry {
       !owner.places?.isHeld &&
       role.traits === undefined &&
       sources === undefined &&
-      this.attempt === undefined &&
       this.onEdit === undefined &&
       !this.isWary(role)
     );

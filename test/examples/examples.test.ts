@@ -15,6 +15,7 @@ test.each([
   ['alarm', /^ALARM boiler: 3 readings average 93\nboiler is back to normal$/],
   ['review', /too short.*\n.*authors cannot review.*\n.*draft > inReview > accepted > published$/s],
   ['invoice', /shipping is free\n.*total: 60.27 -> 54.243\nrefused.*limit of 50$/s],
+  ['library', /^saved: 3 days late, fine 6, blocked\nrefused.*\nreloaded: 0 days late, fine 0, good\n1 row$/],
   ['order', /: 60\n4 lamp, 8 bulb: 216\nrefused.*credit limit\n4 lamp, 8 bulb: 216$/],
   [
     'roster',

@@ -1,6 +1,6 @@
 import ts from 'typescript';
 import { describe, expect, test } from 'vitest';
-import { createEngine, isWatched, unwrap } from 'volute';
+import { createEngine, isWatched } from 'volute';
 import { collect, counter, fail, tick, undone, watched } from '../support/helpers';
 
 function compiled(source, compilerOptions) {
@@ -26,23 +26,26 @@ describe('an ordinary class', () => {
   }
   class Member extends Named {}
 
-  test('keeps its identity, and each method has one stand-in', () => {
+  test('keeps its identity, and its methods are not wrapped', () => {
     const { object, paths } = watched(new Member());
-    expect([object instanceof Named, object.constructor, object.rename.name]).toEqual([
+    expect([object instanceof Named, object.constructor, object.rename]).toEqual([
       true,
       Member,
-      'rename',
+      Named.prototype.rename,
     ]);
-    expect(object.rename).toBe(watched(new Member()).object.rename);
     expect(object.rename('A')).toBe(object);
     expect(paths()).toEqual(['first']);
   });
 
   test('is not taken for one with private members because of a name or a comment', () => {
-    const Subject = compiled('class Subject { _privateHelper() { /* not this.#step */ return [this] } }', {
-      target: 'ES2022',
-    });
+    const Subject = compiled(
+      'class Subject { _privateHelper() { /* step #2 in the list, not this.#step */ return [this] } }',
+      {
+        target: 'ES2022',
+      },
+    );
     const { object } = watched(new Subject());
+    expect(object._privateHelper).toBe(Subject.prototype._privateHelper);
     expect(object._privateHelper()[0]).toBe(object);
   });
 
@@ -158,10 +161,10 @@ describe('a class with private members', () => {
     const commits = [];
     engine.when('entries').do(() => commits.push(object.balance));
     expect(object.deposit(5)).toBe(object);
-    expect([paths(), commits]).toEqual([['entries', 'balance', 'count'], [5]]);
+    expect([paths(), commits]).toEqual([['count', 'entries', 'balance'], [5]]);
     object.note('hello');
     expect(log().at(-1)).toEqual(['notes', [], ['hello']]);
-    expect(isWatched(unwrap(object).entries)).toBe(false);
+    expect(isWatched(engine.unwatch(engine.watch(new Account())).entries)).toBe(false);
     expect(object.deposit).toBe(object.deposit);
   });
 
@@ -189,7 +192,7 @@ describe('a class with private members', () => {
   test('keeps and announces what a method wrote before it threw', () => {
     const { object, paths } = watched(new Account());
     expect(() => object.deposit(1, fail)).toThrow('refused');
-    expect([object.count, paths()]).toEqual([1, ['entries', 'balance', 'count']]);
+    expect([object.count, paths()]).toEqual([1, ['count', 'entries', 'balance']]);
   });
 
   test('has public data undone, and private data that has a setter', () => {
@@ -269,7 +272,7 @@ describe('a class with arrow-function methods', () => {
     add();
     await addLater();
     reset();
-    expect([paths(), object.add]).toEqual([['seen', 'n', 'n', 'n'], add]);
+    expect([paths(), object.add]).toEqual([['n', 'seen', 'n', 'n'], add]);
   });
 
   test('has their writes undone', () => {

@@ -1,4 +1,4 @@
-import { isDate, isObject, kindOf, prototypesOf, type Stage, unwrap } from '../../layer';
+import { isDate, isObject, kindOf, ownKeys, prototypesOf, type Stage, unwrap } from '../../layer';
 
 const MAX_DEPTH = 20;
 const MAX_VALUES = 10_000;
@@ -16,7 +16,7 @@ export class Fingerprints {
     const members = prototypes.flatMap((prototype) =>
       Object.entries(Object.getOwnPropertyDescriptors(prototype)),
     );
-    const keys = [...Reflect.ownKeys(fact), ...members.flatMap(([key, { get }]) => (get ? key : []))];
+    const keys = [...ownKeys(fact), ...members.flatMap(([key, { get }]) => (get ? key : []))];
     // One that has methods and shows nothing keeps its state to itself.
     if (keys.length === 0 && members.some(([key]) => key !== 'constructor')) return this.identityOf(fact);
     let budget = MAX_VALUES;
@@ -37,7 +37,7 @@ export class Fingerprints {
       if (isValue) return `${this.identityOf(Object.getPrototypeOf(value))}${JSON.stringify(String(value))}`;
       if (kind === undefined || this.stage.find(value) || depth > MAX_DEPTH || budget-- < 0)
         return this.identityOf(value);
-      if (kind === 'object') return `{${fieldsOf(value, Reflect.ownKeys(value), depth)}}`;
+      if (kind === 'object') return `{${fieldsOf(value, ownKeys(value), depth)}}`;
       return `${kind}[${Array.from(value as unknown[], (item) => textOf(item, depth + 1)).join()}]`;
     };
     return `${prototypes[0] ? this.identityOf(prototypes[0]) : ''}{${fieldsOf(fact, keys, 0)}}`;

@@ -1,4 +1,4 @@
-import { CycleError, coreWatching, isObject, show, UsageError, unwrap } from '../../layer';
+import { CycleError, coreWatching, isObject, show, UsageError, unwrap, wrapperAround } from '../../layer';
 import { AsyncRun, type Storage } from './async-run';
 import { Denial, type Request } from './choose';
 import { RESCUED, Run } from './run';
@@ -13,14 +13,16 @@ export class Dispatcher extends Runtime {
   private readonly waiting = new Map<object, AsyncRun>();
   private readonly turns = new WeakMap<object, Promise<unknown>>();
 
-  checkObject(object: unknown): void {
+  /** A class that is tied to its original passes that for `this`, and means the watched object. */
+  objectFor(object: object): object {
     if (!isObject(object))
       throw new UsageError(`The machine ${this.definition.name} works on an object, not on ${show(object)}.`);
+    return wrapperAround(object)?.proxy ?? object;
   }
 
   /** The action's result. For an optional request, whether the transition happened or was queued. */
-  dispatch(object: object, request: Request): unknown {
-    this.checkObject(object);
+  dispatch(given: object, request: Request): unknown {
+    const object = this.objectFor(given);
     if (this.joins(object, request)) return request.isOptional;
     const run = new SyncRun(this, object, coreWatching(object));
     const outcome = run.execute(request);
@@ -29,8 +31,8 @@ export class Dispatcher extends Runtime {
     return outcome === RESCUED ? undefined : outcome;
   }
 
-  async dispatchAsync(object: object, request: Request): Promise<unknown> {
-    this.checkObject(object);
+  async dispatchAsync(given: object, request: Request): Promise<unknown> {
+    const object = this.objectFor(given);
     const own = Run.onStack(this, object);
     // It would wait for a run that is waiting for it, so it joins that run.
     const waiting = this.waiting.get(unwrap(object));

@@ -1,4 +1,4 @@
-import type { Effect, Fields } from '../../layer';
+import { type Effect, type Fields, hasProperty, noteName } from '../../layer';
 
 let writingTo: object | undefined;
 
@@ -10,6 +10,7 @@ export function isOwnWrite(object: object): boolean {
 /** On a watched object, call this in a transaction: the rules must not run before it has returned. */
 export function writeAsMachine(object: object, attribute: string, value: unknown): void {
   writingTo = object;
+  noteName(object, attribute);
   try {
     (object as Fields)[attribute] = value;
   } finally {
@@ -27,7 +28,7 @@ export class Restoration implements Effect {
     private readonly attribute: string,
   ) {
     this.value = object[attribute];
-    this.existed = this.value !== undefined || attribute in object;
+    this.existed = this.value !== undefined || hasProperty(object, attribute);
   }
 
   undo(): void {

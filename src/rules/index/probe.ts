@@ -1,7 +1,7 @@
 import type { Attribute, Occurrence } from '../../filters/change';
 import { identityOf } from '../../values/identity';
 import { type Fields, isDate } from '../../values/kinds';
-import { isPlainName, type Reader, readerOf } from '../../values/paths';
+import { isPlainName, noteName, type Reader, readerOf } from '../../values/paths';
 
 export type Question = 'value' | 'previous' | 'state';
 
@@ -36,7 +36,10 @@ export class Probe {
   }
 
   valueIn(occurrence: Occurrence): unknown {
-    if (this.isAttribute) return (occurrence.state as Fields)[this.name];
+    if (this.isAttribute) {
+      noteName(occurrence.state, this.name);
+      return (occurrence.state as Fields)[this.name];
+    }
     if (this.read !== undefined) return this.read(occurrence.state);
     return this.question === 'value' ? occurrence.value : occurrence.previous;
   }

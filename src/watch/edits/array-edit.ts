@@ -2,6 +2,7 @@ import type { Splice } from '../../filters/change';
 import { ITEMS, KEYS, type Sources } from '../../reads/source';
 import { sliceOf } from '../../values/contents';
 import { isObject, subclassesOf } from '../../values/kinds';
+import { isWrappedArray } from '../../values/libraries';
 import { linkAdded, noteMoved, unlink } from '../links';
 import type { Edit, Node } from '../node';
 import { MethodEdit } from './method-edit';
@@ -52,6 +53,11 @@ export class ArrayEdit extends MethodEdit<unknown[]> {
 
   applyTo(target: unknown[]): void {
     const { index, removed, added } = this.splice;
+    if (isWrappedArray(target)) {
+      for (let i = 0; i === 0 || i < added.length; i += MAX_SPREAD)
+        target.splice(index + i, i === 0 ? removed.length : 0, ...added.slice(i, i + MAX_SPREAD));
+      return;
+    }
     if (added.length <= MAX_SPREAD && Object.isExtensible(target) && subclassesOf(target).length === 0)
       Array.prototype.splice.call(target, index, removed.length, ...added);
     else if (removed.length !== added.length) {

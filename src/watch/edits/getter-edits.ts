@@ -2,6 +2,7 @@ import { HIDDEN, type Sources } from '../../reads/source';
 import { equal } from '../../values/equal';
 import type { Fields } from '../../values/kinds';
 import { dataDescriptor } from '../../values/properties';
+import { Accessors } from '../calls/accessors';
 import type { Edit, Node } from '../node';
 import { PropertyEdit } from './property-edit';
 
@@ -12,6 +13,11 @@ export class PrivateEdit extends PropertyEdit {
       Reflect.defineProperty(target, this.key, dataDescriptor(this.value));
       return;
     }
+    // What the setter does to attributes has edits of its own.
+    Accessors.bypass(target, () => this.callSetter(target));
+  }
+
+  private callSetter(target: object): void {
     const state = this.node.state as Fields;
     try {
       if (!equal(state[this.key], this.value)) Reflect.set(target, this.key, this.value, state);

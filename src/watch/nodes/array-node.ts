@@ -22,7 +22,7 @@ function announce(edit: ArrayEdit): void {
 }
 
 /** Runs any change against a copy kept aside. One that fails half way, as on a sealed array, is taken back. */
-function rewrite(node: List, change: () => void): void {
+export function rewrite(node: List, change: () => void): void {
   const before = sliceOf(node.raw);
   try {
     change();

@@ -1,3 +1,5 @@
+import { classInfoOf } from '../../values/classes';
+import { hasProperty } from '../../values/properties';
 import type { Role } from '../node';
 import { InstanceNode } from './instance-node';
 
@@ -34,7 +36,7 @@ export class HeirNode extends InstanceNode {
   override selfFor(owner: object | undefined): object {
     const isOfSubclass = owner !== undefined && Object.prototype.isPrototypeOf.call(this.base, owner);
     const needsOriginal =
-      !isOfSubclass || (!this.privacy.usesPrivate(owner) && this.privacy.isPrivateFrom(this.base));
+      !isOfSubclass || (!classInfoOf(owner).isTiedItself && classInfoOf(this.base).isTied);
     return needsOriginal ? this.raw : this.proxy;
   }
 
@@ -47,7 +49,7 @@ export class HeirNode extends InstanceNode {
   override set(raw: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
     const write = (): boolean => super.set(raw, key, value, receiver);
     if (youngest !== this) return write();
-    if (!(key in raw)) return this.role.watcher.quietly(write);
+    if (!hasProperty(raw, key)) return this.role.watcher.quietly(write);
     youngest = undefined;
     return write();
   }

@@ -1,10 +1,10 @@
-import { WRAPPER } from '../../values/identity';
+import { classInfoOf } from '../../values/classes';
+import { WRAPPER, wrapperAround } from '../../values/identity';
 import { type AnyFunction, isObject, isRootPrototype } from '../../values/kinds';
-import { inherited, ownProperty } from '../../values/properties';
-import { Attempt } from '../calls/attempt';
-import { callOnOriginal, type Instance, lookAtOriginal } from '../calls/on-original';
+import { isLibraryKey } from '../../values/libraries';
+import { hasOwn, inherited, isDiverted, ownProperty } from '../../values/properties';
+import { callOnOriginal, type Instance, readOnOriginal } from '../calls/call';
 import { Original } from '../calls/original';
-import { isAboutThis, type Privacy, privacyOf } from '../calls/privacy';
 import type { Role } from '../node';
 import { standInFor } from './methods';
 import { ObjectNode } from './object-node';
@@ -14,16 +14,16 @@ const methods = new WeakMap<AnyFunction, AnyFunction>();
 const ownFunctions = new WeakMap<InstanceNode, WeakMap<AnyFunction, AnyFunction>>();
 
 /**
- * A watched instance of a class. Its methods and accessors get the proxy for `this`, unless the class has
- * private members. A function among its own attributes may be tied to the original, and is taken to be.
+ * A watched instance of a class, or any object that is watched in place. Its methods and accessors get the proxy for
+ * `this`, unless its class is tied to the original. A function among its own attributes may be tied too.
  */
 export class InstanceNode extends ObjectNode implements Instance {
-  privacy: Privacy;
-  private calls: Original | undefined = undefined;
+  isTied: boolean;
+  private known: Original | undefined = undefined;
 
   constructor(raw: object, role: Role) {
-    super(raw, role);
-    this.privacy = privacyOf(role.prototype);
+    super(raw, role, role.traits?.isInPlace);
+    this.isTied = classInfoOf(role.prototype).isTied;
     // A trap is looked up anew for each operation, and is found sooner on the handler than on its prototype.
     const { get, set } = this;
     this.get = get;
@@ -31,22 +31,38 @@ export class InstanceNode extends ObjectNode implements Instance {
   }
 
   get original(): Original {
-    this.calls ??= new Original(this, this.privacy);
-    return this.calls;
+    this.known ??= new Original(this);
+    return this.known;
+  }
+
+  get isChanging(): boolean {
+    return this.known?.changes !== undefined;
   }
 
   override get(raw: object, key: string | symbol, receiver: unknown): unknown {
     if (key === WRAPPER) return this;
     if (this.role.reads.isAlert) return this.getNoted(key, receiver);
-    return this.isGetter(key)
-      ? this.readGetter(key, receiver)
-      : this.present(key, Reflect.get(raw, key, receiver));
+    if (this.isTied || this.known !== undefined) return this.lookUp(key, receiver);
+    return this.present(key, Reflect.get(raw, key, receiver));
+  }
+
+  /** What a pending call has done to private state is announced together with the next write. */
+  override set(raw: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
+    const isPending = this.isChanging && !this.role.watcher.sink.isInCascade;
+    return isPending ? this.setAfterChanges(key, value, receiver) : super.set(raw, key, value, receiver);
   }
 
   override setPrototypeOf(raw: object, prototype: object | null): boolean {
     if (!super.setPrototypeOf(raw, prototype)) return false;
-    this.privacy = privacyOf(prototype);
+    this.isTied = classInfoOf(prototype).isTied;
+    this.noteRole();
     return true;
+  }
+
+  /** Freezing and sealing have to meet the attributes themselves. */
+  preventExtensions(raw: object): boolean {
+    this.known?.detach();
+    return Reflect.preventExtensions(raw);
   }
 
   override itemAt(key: unknown): unknown {
@@ -57,53 +73,61 @@ export class InstanceNode extends ObjectNode implements Instance {
     return this.raw;
   }
 
-  readField(key: string | symbol): unknown {
-    if (this.role.reads.isAlert) this.noteRead(key);
-    return this.present(key, this.itemAt(key));
+  /** Gives the original the accessors that it needs now, or takes them away. */
+  noteRole(): void {
+    const { raw, proxy, isTied } = this;
+    const { isRoot, prototype, traits, watcher } = this.role;
+    if (!isRoot || watcher.isTemporary) return void this.known?.detach();
+    const { members, passedMembers } = classInfoOf(prototype);
+    const isListener = (key: PropertyKey): boolean => typeof this.itemAt(key) === 'function';
+    if (!isTied && proxy !== raw && (passedMembers.size === 0 || ![...passedMembers].some(isListener)))
+      return;
+    const accessors = this.original.attach();
+    for (const [key, { get, set, value }] of members) {
+      const isMethod = typeof value === 'function';
+      if (set || (isTied && (get || isMethod)) || (isMethod && traits?.isAtomic)) accessors.reserve(key);
+    }
+  }
+
+  reserve(key: string | symbol): void {
+    this.known?.accessors?.reserve(key);
   }
 
   noteWrite(key: PropertyKey, value: unknown, isGone: boolean): void {
-    this.calls?.noteWrite(key, value, isGone);
+    this.known?.changes?.noteWrite(key, value, isGone);
+    this.known?.accessors?.renew(key as string | symbol);
   }
 
-  /** An accessor that the constructor has made may be tied to the original, as an arrow function is. */
   protected override getNoted(key: string | symbol, receiver: unknown): unknown {
     this.noteRead(key);
-    const own = ownProperty(this.raw, key);
-    if (own?.writable) return this.presentOwn(key, own.value);
-    if (own?.get !== undefined)
-      return lookAtOriginal(this, { fn: own.get, self: receiver, owner: undefined, args: [] });
-    return this.isGetter(key)
-      ? this.readGetter(key, receiver)
-      : this.present(key, Reflect.get(this.raw, key, receiver));
+    return this.lookUp(key, receiver);
   }
 
   /** An instance that was only handed to a reader is watched once that reads through it. */
   protected override noteRead(key: string | symbol): void {
     const { isRoot, reads, watcher } = this.role;
-    if (!isRoot && reads.run !== undefined) watcher.watch(this.raw);
+    if (!isRoot && !this.isUnwatched && reads.run !== undefined) watcher.watch(this.raw);
     reads.run?.unused?.delete(this.raw);
     super.noteRead(key);
   }
 
-  protected override readFunction(key: string | symbol, fn: AnyFunction): unknown {
-    if (key === 'constructor') return fn;
-    if (Object.hasOwn(this.raw, key)) return this.mayStandIn(key) ? this.ownFunction(fn) : fn;
+  protected override readFunction(key: string | symbol, fn: AnyFunction, isOutside = true): unknown {
+    const { prototype, traits, watcher } = this.role;
+    const isOwn = hasOwn(this.raw, key);
+    if ((!isOwn && !this.isTied && !traits?.isAtomic) || key === 'constructor') return fn;
+    // A listener has to be the function that the class once passed, or the class could not remove it again.
+    const needsStandIn = isOutside && (this.isTied || traits?.isAtomic || watcher.call !== undefined);
+    if (!needsStandIn && classInfoOf(prototype).passedMembers.has(key) && (this.isTied || isOwn)) return fn;
+    if (isOwn) return this.mayStandIn(key) ? this.ownFunction(fn) : fn;
     return methods.get(fn) ?? this.methodAt(key, fn);
   }
 
-  private methodAt(key: string | symbol, fn: AnyFunction): AnyFunction {
-    const [{ value }, owner] = inherited(this.raw, key) ?? [{}];
-    if (value !== fn || owner === undefined || isRootPrototype(owner)) return fn;
-    return standInFor(methods, fn, (node, self, args) =>
-      node instanceof InstanceNode ? node.callMethod(fn, owner, args) : fn.apply(self, args),
-    );
-  }
-
   protected override callSetter(key: string | symbol, setter: AnyFunction, value: unknown): void {
-    const owner = Object.hasOwn(this.raw, key) ? undefined : inherited(this.raw, key)?.[1];
+    const owner = hasOwn(this.raw, key) ? undefined : inherited(this.raw, key)?.[1];
+    const call = { fn: setter, self: this.raw, owner, args: [value] };
     if (owner === undefined) this.callOwn(setter, this.proxy, [value]);
-    else this.role.watcher.sink.transaction(() => this.callMethod(setter, owner, [value]));
+    else if (this.proxy === this.raw) this.role.watcher.sink.transaction(() => callOnOriginal(this, call));
+    else this.role.watcher.sink.transaction(() => this.callMethod(key, setter, owner, [value]));
   }
 
   /** A function assigned from outside cannot have the original for its `this`, and keeps its identity. */
@@ -113,44 +137,60 @@ export class InstanceNode extends ObjectNode implements Instance {
     return super.prepare(value);
   }
 
-  private isGetter(key: string | symbol): boolean {
-    const { getters } = this.privacy;
-    return getters.size > 0 && getters.has(key) && !Object.hasOwn(this.raw, key);
-  }
-
-  private readGetter(key: string | symbol, receiver: unknown): unknown {
-    const { raw, privacy } = this;
-    privacy.tryGetter(key, raw);
-    this.role.watcher.catchUp(this);
-    if (!privacy.isPrivate) {
-      try {
-        return this.present(key, Reflect.get(raw, key, receiver));
-      } catch (error) {
-        if (!isAboutThis(error)) throw error;
-      }
+  /** A read that goes by descriptors, as reading the original itself may lead back here. */
+  private lookUp(key: string | symbol, receiver: unknown): unknown {
+    const { raw, role } = this;
+    const own = ownProperty(raw, key);
+    const [found, owner] = own === undefined ? (inherited(raw, key) ?? []) : [own];
+    if (found === undefined) return isDiverted(raw, key) ? undefined : Reflect.get(raw, key, receiver);
+    const { get, value } = found;
+    if (typeof value === 'function') {
+      const isInside = receiver === raw && (this.proxy !== raw || this.isChanging);
+      return this.readFunction(key, value, !isInside);
     }
-    const owner = inherited(raw, key)?.[1];
-    const self = this.selfFor(owner);
-    const value = lookAtOriginal(this, { fn: () => Reflect.get(raw, key, self), self, owner, args: [] });
-    if (!privacy.isPrivate) privacy.learn(owner);
-    return isObject(value) ? this.role.watcher.handOut(this, value) : value;
+    if (get === undefined)
+      return own?.writable && own.enumerable && !isLibraryKey(key)
+        ? this.presentOwn(key, value)
+        : this.present(key, value);
+    role.watcher.catchUp(this);
+    if (own !== undefined) this.noteOwnGetter();
+    // A getter that the constructor has made may be tied to the original, as an arrow function is.
+    const isTied = this.isTied
+      ? role.watcher.call === undefined
+      : own !== undefined && role.reads.run !== undefined;
+    if (!isTied) return this.present(key, get.call(receiver));
+    const result = readOnOriginal(this, { fn: get, self: this.selfFor(owner), owner, args: [] });
+    return isObject(result) ? role.watcher.handOut(this, result) : result;
   }
 
-  private callMethod(fn: AnyFunction, owner: object, args: unknown[]): unknown {
+  private setAfterChanges(key: string | symbol, value: unknown, receiver: unknown): boolean {
+    return this.role.watcher.sink.transaction(() => {
+      this.original.announce();
+      return super.set(this.raw, key, value, receiver);
+    });
+  }
+
+  private methodAt(key: string | symbol, fn: AnyFunction): AnyFunction {
+    const [{ value }, owner] = inherited(this.raw, key) ?? [{}];
+    if (value !== fn || owner === undefined || isRootPrototype(owner)) return fn;
+    return standInFor(methods, fn, (_, self, args) => {
+      const node = wrapperAround(self);
+      return node instanceof InstanceNode ? node.callMethod(key, fn, owner, args) : fn.apply(self, args);
+    });
+  }
+
+  private callMethod(key: PropertyKey, fn: AnyFunction, owner: object, args: unknown[]): unknown {
     const { watcher, traits } = this.role;
-    if (watcher.call !== undefined) return watcher.call(this, fn, owner, args);
-    this.privacy.tryGetters(this.raw);
-    if (this.privacy.isPrivate) return callOnOriginal(this, { fn, self: this.selfFor(owner), owner, args });
-    const attempt = new Attempt(this, fn, owner, args);
-    return traits?.isAtomic ? attempt.runAtomically() : attempt.run();
+    if (watcher.call !== undefined) return watcher.call(this, fn, key, args);
+    if (this.isTied) return callOnOriginal(this, { fn, self: this.selfFor(owner), owner, args });
+    const call = (): unknown => fn.apply(this.proxy, args);
+    return traits?.isAtomic ? watcher.sink.transaction(call) : call();
   }
 
   private callOwn(fn: AnyFunction, given: unknown, args: unknown[]): unknown {
     const { watcher } = this.role;
     if (watcher.call !== undefined) return watcher.call(this, fn, undefined, args);
-    this.privacy.tryGetters(this.raw);
-    if (this.role.reads.run === undefined) this.original.tap.keepOpen();
-    const self = given === this.proxy && this.privacy.isPrivate ? this.raw : given;
+    const self = given === this.proxy && this.isTied ? this.raw : given;
     return callOnOriginal(this, { fn, self, owner: undefined, args });
   }
 

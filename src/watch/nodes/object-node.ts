@@ -1,7 +1,18 @@
 import { HIDDEN, KEYS, type Sources } from '../../reads/source';
+import { readAll } from '../../values/contents';
 import { WRAPPER } from '../../values/identity';
 import { type AnyFunction, type Fields, isObject } from '../../values/kinds';
-import { dataDescriptor, defineOwn, inherited, ownProperty } from '../../values/properties';
+import { isLibraryKey, isManaged } from '../../values/libraries';
+import {
+  dataDescriptor,
+  defineOwn,
+  hasOwn,
+  hasProperty,
+  inherited,
+  ownDescriptor,
+  ownKeys,
+  ownProperty,
+} from '../../values/properties';
 import { PropertyEdit } from '../edits/property-edit';
 import { type Node, type Role, watchedFormOf } from '../node';
 import type { Places } from '../places';
@@ -18,8 +29,18 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
   constructor(
     readonly raw: T,
     public role: Role,
+    isInPlace = false,
   ) {
-    this.proxy = new Proxy(raw, this);
+    this.proxy = isInPlace ? raw : new Proxy(raw, this);
+  }
+
+  /** Vue wraps whatever is read through its proxies, unless that has a tag of its own. */
+  get [Symbol.toStringTag](): string {
+    return 'Node';
+  }
+
+  get isUnwatched(): boolean {
+    return this.role.traits?.isUnwatched === true;
   }
 
   get state(): T {
@@ -39,7 +60,8 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   has(raw: T, key: string | symbol): boolean {
     if (this.role.reads.isAlert) this.noteRead(key);
-    return Reflect.has(raw, key);
+    // A proxy cannot hide a property of an object that takes no new ones.
+    return hasProperty(raw, key) || (!Object.isExtensible(raw) && key in raw);
   }
 
   ownKeys(raw: T): (string | symbol)[] {
@@ -48,13 +70,13 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
       this.role.reads.provide();
       this.noteRead(KEYS);
     }
-    return Reflect.ownKeys(raw);
+    return Object.isExtensible(raw) ? ownKeys(raw) : Reflect.ownKeys(raw);
   }
 
   getOwnPropertyDescriptor(raw: T, key: string | symbol): PropertyDescriptor | undefined {
     const { reads } = this.role;
     if (reads.isAlert && !reads.hasNoted(this, KEYS)) this.noteRead(key);
-    return ownProperty(raw, key);
+    return Object.isExtensible(raw) ? ownDescriptor(raw, key) : Reflect.getOwnPropertyDescriptor(raw, key);
   }
 
   set(raw: T, key: string | symbol, value: unknown, receiver: unknown): boolean {
@@ -78,7 +100,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     if (!own.configurable) return false;
     const { sink } = this.role.watcher;
     const remove = (): boolean => {
-      if (!Object.hasOwn(raw, key)) return true;
+      if (!hasOwn(raw, key)) return true;
       const edit = PropertyEdit.toward(this, this.keyOf(key), undefined);
       edit.applyTo(raw);
       return this.report(edit);
@@ -97,13 +119,19 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     return key;
   }
 
-  /** An accessor of the object's own may read the variables of a closure. */
   protected getNoted(key: string | symbol, receiver: unknown): unknown {
     this.noteRead(key);
     const own = ownProperty(this.raw, key);
-    if (own?.writable) return this.presentOwn(key, own.value);
-    if (own?.get !== undefined) this.role.reads.note(this, HIDDEN);
+    if (own?.writable && own.enumerable) return this.presentOwn(key, own.value);
+    if (own?.get !== undefined) this.noteOwnGetter();
     return this.present(key, Reflect.get(this.raw, key, receiver));
+  }
+
+  /** A getter of the object's own may read the variables of a closure. One that a library made reads past the proxy. */
+  protected noteOwnGetter(): void {
+    const { reads, values } = this.role;
+    reads.note(this, HIDDEN);
+    if (reads.run !== undefined && isManaged(this.raw)) readAll(this.proxy, values);
   }
 
   protected noteRead(key: string | symbol): void {
@@ -148,7 +176,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   private readObject(key: string | symbol, value: object): unknown {
     const own = ownProperty(this.raw, key);
-    if (own === undefined || !('value' in own)) return watchedFormOf(this, value);
+    if (own === undefined || !('value' in own) || isLibraryKey(key)) return watchedFormOf(this, value);
     return own.writable || own.configurable ? this.role.watcher.read(this, this.keyOf(key), value) : value;
   }
 
@@ -163,29 +191,30 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     if (!own?.writable) return this.assignOther(key, given);
     const previous: unknown = own.value;
     if (isObject(previous) || isObject(given) || previous === given || Number.isNaN(given))
-      return this.replace(key, previous, given, putValue);
+      return this.replace(key, (raw as Fields)[key], given);
     (raw as Fields)[key] = given;
     this.role.watcher.announcePlain(this, this.keyOf(key), previous, given);
     return true;
   }
 
-  private replace(key: string | symbol, found: unknown, given: unknown, put: typeof putValue): boolean {
-    const { watcher } = this.role;
-    const value = this.prepare(given);
-    const previous = isObject(found) ? (watcher.find(found)?.raw ?? found) : found;
-    if (Object.is(previous, value) && !watcher.sink.announcesUnchanged()) return true;
+  private replace(key: string | symbol, found: unknown, given: unknown): boolean {
+    const { sink } = this.role.watcher;
+    const previous = isObject(found) ? (this.role.watcher.find(found)?.raw ?? found) : found;
+    const prepared = this.prepare(given);
+    if (Object.is(previous, prepared) && !sink.announcesUnchanged()) return true;
+    defineOwn(this.raw, key, { value: prepared });
+    // Another library may keep a wrapped or converted value in place of the one that it was given.
+    const value = this.itemAt(key);
     const edit = new PropertyEdit(this, this.keyOf(key), previous, value);
-    if (isObject(value) && watcher.sink.values.areSame(previous, value))
-      edit.quiet = !watcher.sink.announcesUnchanged();
-    put(this.raw, key, value);
-    watcher.announce(edit);
+    if (isObject(value) && sink.values.areSame(previous, value)) edit.quiet = !sink.announcesUnchanged();
+    this.role.watcher.announce(edit);
     return true;
   }
 
   /** An assignment that meets a diverted property, a setter, a read-only property or none at all. */
   protected assignOther(key: string | symbol, value: unknown): boolean {
     const own = ownProperty(this.raw, key);
-    if (own?.writable) return this.replace(key, own.value, value, putDiverted);
+    if (own?.writable) return this.replace(key, own.value, value);
     // An assignment to __proto__ makes data of that name, and leaves the prototype alone.
     const found = own ?? (key === '__proto__' ? undefined : inherited(this.raw, key)?.[0]);
     if (found?.set !== undefined) {
@@ -195,7 +224,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     if (found !== undefined && !found.writable) return false;
     const descriptor = dataDescriptor(this.prepare(value));
     const edit = PropertyEdit.toward(this, this.keyOf(key), descriptor);
-    return Reflect.defineProperty(this.raw, key, descriptor) && this.report(edit);
+    return defineOwn(this.raw, key, descriptor) && this.report(edit);
   }
 
   private define(key: string | symbol, given: PropertyDescriptor): boolean {
@@ -215,14 +244,6 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     this.role.watcher.announce(edit);
     return true;
   }
-}
-
-function putValue(raw: object, key: PropertyKey, value: unknown): void {
-  (raw as Fields)[key] = value;
-}
-
-function putDiverted(raw: object, key: PropertyKey, value: unknown): void {
-  defineOwn(raw, key, { value });
 }
 
 /** A function of a plain object may change what only its getters show. */

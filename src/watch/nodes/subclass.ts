@@ -1,8 +1,8 @@
+import { classInfoOf } from '../../values/classes';
 import { mapItems } from '../../values/contents';
 import { type AnyFunction, isObject, subclassesOf } from '../../values/kinds';
 import { inherited, ownProperty } from '../../values/properties';
-import { fieldEdits, fieldsOf } from '../calls/original';
-import { isAboutThis } from '../calls/privacy';
+import { fieldEdits, fieldsOf } from '../calls/changes';
 import { type Node, watchedFormOf } from '../node';
 import { standInFor } from './methods';
 
@@ -44,12 +44,13 @@ export function subclassMethod(fn: AnyFunction): AnyFunction {
 }
 
 export function readOnContainer(node: Container, key: string | symbol): unknown {
-  try {
-    return Reflect.get(node.raw, key, node.proxy);
-  } catch (error) {
-    if (!isAboutThis(error)) throw error;
-    return callOnContainer(node, () => Reflect.get(node.raw, key), []);
-  }
+  const { raw, proxy } = node;
+  const needsOriginal =
+    subclassesOf(raw).some((prototype) => classInfoOf(prototype).isTiedItself) &&
+    classInfoOf(Object.getPrototypeOf(raw)).privateMembers.has(key);
+  return needsOriginal
+    ? callOnContainer(node, () => Reflect.get(raw, key), [])
+    : Reflect.get(raw, key, proxy);
 }
 
 export function callOnContainer(node: Container, fn: AnyFunction, args: unknown[]): unknown {

@@ -1,10 +1,11 @@
 import type { Attribute } from '../../filters/change';
+import { classInfoOf } from '../../values/classes';
 import { forEachItem, itemAt } from '../../values/contents';
+import { WRAPPER } from '../../values/identity';
 import { isKeyed, isMap, isObject } from '../../values/kinds';
 import { keyFor } from '../../values/paths';
-import { propertyOf } from '../../values/properties';
+import { hasOwn, ownKeys, propertyOf } from '../../values/properties';
 import { WeakLinks } from '../../values/weak-links';
-import { privacyOf } from '../calls/privacy';
 import { Observation, PrivateEdit } from '../edits/getter-edits';
 import { PropertyEdit } from '../edits/property-edit';
 import { placesOf, refTo } from '../links';
@@ -53,6 +54,7 @@ export class Follower {
 
   /** A quick look that spares most objects a walk. */
   hasStepsFrom({ raw, role }: Node): boolean {
+    if (Object.hasOwn(raw, WRAPPER)) return true;
     for (const { leading, children } of this.trails.rootsFor(role.prototype)) {
       if (leading.size > 0 || children.size > MANY_NAMES) return true;
       for (const name of children.keys()) if (isGetter(raw, name)) return true;
@@ -83,6 +85,10 @@ export class Follower {
       const node = ref.deref();
       if (node !== undefined) for (const trail of this.trailsAt(node)) this.add([node, trail]);
     }
+  }
+
+  forget(node: Node): void {
+    this.marks.delete(node);
   }
 
   /** Whether an edit may have brought something that has to be followed. */
@@ -164,6 +170,7 @@ export class Follower {
 
   private take(node: Node, key: unknown, step: Trail): void {
     const { raw } = node;
+    if (step.segment !== '*') node.reserve?.(step.segment);
     if (step.segment === key && isGetter(raw, step.segment)) {
       this.observe(node, step.segment);
       return;
@@ -195,7 +202,7 @@ function fills({ key, splice }: Edit, place: unknown): boolean {
 }
 
 function isHeldAt(raw: object, key: unknown): boolean {
-  return isKeyed(raw) || Object.hasOwn(raw, key as PropertyKey);
+  return isKeyed(raw) || hasOwn(raw, key as PropertyKey);
 }
 
 function entryOf({ raw }: Node, added: unknown, index: number): [key: unknown, item: unknown] {
@@ -204,8 +211,8 @@ function entryOf({ raw }: Node, added: unknown, index: number): [key: unknown, i
 
 /** The steps that lead further, and those that may be getters. */
 function stepsWorthTaking({ raw, role }: Node, { children, leading }: Trail): Iterable<Trail> {
-  if (children.size <= MANY_NAMES) return children.values();
-  const keys = [...(isKeyed(raw) || Array.isArray(raw) ? [] : Reflect.ownKeys(raw))];
-  const names = role.isData ? keys : [...keys, ...privacyOf(role.prototype).getters];
+  if (children.size <= MANY_NAMES || Object.hasOwn(raw, WRAPPER)) return children.values();
+  const keys = [...(isKeyed(raw) || Array.isArray(raw) ? [] : ownKeys(raw))];
+  const names = role.isData ? keys : [...keys, ...classInfoOf(role.prototype).getters];
   return new Set([...leading, ...names.flatMap((name) => children.get(name as Attribute) ?? [])]);
 }

@@ -1,0 +1,103 @@
+import { LITERAL, tokensOf } from './tokens';
+
+// A proxy cannot stand in for `this` in code that uses private members, and the language has no way to ask whether
+// a class has any. Its source tells. The patterns here are matched against tokens that are joined by single spaces.
+
+/** The code of one class, without that of the classes that it extends. */
+export interface ClassSource {
+  readonly name: string;
+  /** The constructor and the initialisers of fields. */
+  readonly construction: string;
+  readonly methods: string;
+}
+
+/** `undefined` for a built-in or bound function, and where the runtime keeps no source. */
+export function codeOf(fn: unknown): string | undefined {
+  const code = tokensOf(Function.prototype.toString.call(fn)).join(' ');
+  return /\{ \[ (?:native code|bytecode) \] \}$/.test(code) ? undefined : code;
+}
+
+/** `members` is the code of the functions of the prototype, which a constructor function does not contain. */
+export function classSourceOf(code: string, members: () => string): ClassSource {
+  const tokens = code.split(' ');
+  const name = tokens[1] ?? '';
+  if (tokens[0] !== 'class') return { name, construction: code, methods: members() };
+  const construction: string[] = [];
+  const methods: string[] = [];
+  let [depth, member, isInMethod] = [0, '', false];
+  tokens.forEach((token, i) => {
+    const before = tokens[i - 1] as string;
+    if (depth === 1 && token === '(') member = before;
+    if (depth === 1 && token === '{')
+      isInMethod = before === 'static' || (before === ')' && member !== 'constructor');
+    (isInMethod ? methods : construction).push(token);
+    depth += Number('({['.includes(token)) - Number(')}]'.includes(token));
+    isInMethod &&= depth > 1;
+  });
+  return { name, construction: construction.join(' '), methods: methods.join(' ') };
+}
+
+/** A call whose first argument is the instance. */
+interface Call {
+  /** What the function is read from, if it is a method. */
+  readonly owner: string | undefined;
+  readonly callee: string;
+  /** The token that starts the second argument, if there is one. */
+  readonly next: string | undefined;
+}
+
+const NO_CALL = /^(?:[^\w$)]|(?:call|apply|bind|if|while|switch|return|typeof|await|yield|super)$)/;
+const KEEPS_NOTHING = /^(?:Object|Reflect|console|JSON)$/;
+/** How compilers go on after `this` in the helpers for public fields and async functions. */
+const NO_WEAK_MAP = new Set([LITERAL, 'void', 'null', 'arguments']);
+
+function callsWithThis(code: string): Call[] {
+  // Code that is lowered to ES5 keeps `this`, or what `super()` gave, in a variable.
+  const aliases = code.matchAll(/(?<!\. )(?<!\S)(\S+) = (?:this(?! [.[])|(?:\S+ \. )?[\w$]+ \( this [,)])/g);
+  const selves = new Set(['this', ...Array.from(aliases, ([, alias]) => alias)]);
+  const tokens = code.split(' ');
+  return tokens.flatMap((token, i) => {
+    if (!selves.has(token) || tokens[i - 1] !== '(' || !',)'.includes(tokens[i + 1] ?? '.')) return [];
+    const [callee = '', before] = [tokens[i - 2], tokens[i - 3]];
+    const owner = before === '.' ? tokens[i - 4] : undefined;
+    if (NO_CALL.test(callee) || KEEPS_NOTHING.test(owner ?? '') || before === 'new') return [];
+    return { owner, callee, next: tokens[i + 1] === ',' ? tokens[i + 2] : undefined };
+  });
+}
+
+const isOnWeakMap = ({ owner, callee }: Call): boolean =>
+  owner !== undefined && ['set', 'add', 'get', 'has'].includes(callee);
+
+/** Whether the instances of a class have private members, native or lowered, or state in a WeakMap. */
+export function declaresPrivate({ name, construction, methods }: ClassSource): boolean {
+  const code = `${construction} ${methods}`;
+  const isStatic = (member: string): boolean =>
+    ['', 'get ', 'set ', 'async ', '* ', 'async * ', 'accessor '].some((it) =>
+      code.includes(`static ${it}${member} `),
+    );
+  if (code.match(/#\S+/g)?.some((member) => !isStatic(member))) return true;
+  const isOfHelper = ({ owner, next }: Call): boolean =>
+    next === undefined ? owner === undefined : !NO_WEAK_MAP.has(next) && next !== name;
+  const calls = callsWithThis(construction);
+  if (calls.some(isOnWeakMap)) return true;
+  // A helper has tied the instance to something if the methods go through a helper too, or name the same WeakMap.
+  const helpers = calls.filter(isOfHelper);
+  return (
+    helpers.some(({ next }) => /^[\w$]/.test(next ?? '') && methods.includes(` , ${next} `)) ||
+    (helpers.length > 0 && callsWithThis(methods).some((call) => isOfHelper(call) || isOnWeakMap(call)))
+  );
+}
+
+/** Whether the code of a member names a private one, or lets `this` go where it may meet one. */
+export function mayUsePrivate(code: string): boolean {
+  const mayTie = (call: Call): boolean => isOnWeakMap(call) || !NO_WEAK_MAP.has(call.next ?? '');
+  return code.includes('#') || callsWithThis(code).some(mayTie) || /\. (?:call|apply) \( this /.test(code);
+}
+
+/** The members that a class passes to functions, as in `addEventListener('click', this.onClick)`. */
+export function membersPassedIn({ construction, methods }: ClassSource): string[] {
+  return Array.from(
+    `${construction} ${methods}`.matchAll(/[(,] this \. (\S+)(?= [,)])/g),
+    ([, name]) => `${name}`,
+  );
+}

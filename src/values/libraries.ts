@@ -1,0 +1,29 @@
+// Other libraries wrap data too: Vue and Mongoose in proxies, MobX and MikroORM in accessors. Such data has to be
+// changed as its users would change it, by assignments and by its own methods, or the library never hears of it.
+
+/** The keys under which MobX, MikroORM, Vue 2 and Mongoose keep their own records of an object. */
+export function isLibraryKey(key: PropertyKey): boolean {
+  return typeof key === 'symbol'
+    ? key.description === 'mobx administration'
+    : key === '__helper' || key === '__ob__' || key === '$__';
+}
+
+/** Whether a library has turned the attributes of an object into accessors, and keeps their values itself. */
+export function isManaged(holder: object): boolean {
+  return (
+    Object.hasOwn(holder, '__helper') ||
+    Object.hasOwn(holder, '__ob__') ||
+    Object.getOwnPropertySymbols(holder).some(isLibraryKey)
+  );
+}
+
+/** Whether an array has other methods than its prototype gives it, as those of Vue, MobX and Mongoose do. */
+export function isWrappedArray(array: unknown[]): boolean {
+  return array.push !== Array.prototype.push && array.push !== Object.getPrototypeOf(array)?.push;
+}
+
+/** MobX's Maps and Sets extend neither, and have the methods of one. */
+export function mobxKindOf(prototype: object): 'map' | 'set' | undefined {
+  if (Object.hasOwn(prototype, 'isMobXObservableMap')) return 'map';
+  return Object.hasOwn(prototype, 'isMobXObservableSet') ? 'set' : undefined;
+}
