@@ -3,16 +3,16 @@ import type { Reads } from '../reads/reads';
 import type { Candidates } from '../rules/index/plan';
 import { Pass, type Host as PassHost } from '../rules/pass';
 import type { RuleNode, RuleSet } from '../rules/rule';
+import type { Failures } from '../streams/failures';
 import { aFunction, check } from '../values/checks';
 import { isDate } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';
+import type { Batch, ChangeEvent } from '../watch/change-event';
 import type { Edit, Node } from '../watch/node';
-import type { Batch, Signal } from '../watch/signal';
 import type { Welcomer } from '../watch/watcher';
-import { areDistinctAndSimple, Netting } from './cancel-out';
+import { WriteBatch } from './batch';
+import { areDistinctAndSimple, Coalescer } from './coalesce';
 import { cycleError, type Limits, runawayError } from './cycle';
-import { Span } from './edges';
-import type { Failures } from './failures';
 import { Journal } from './journal';
 import { editsAfter } from './past';
 import { isTouchedBy, type Requirement } from './requirement';
@@ -20,19 +20,19 @@ import { hasMoved, rerouted } from './reroute';
 
 /** Hears what cascades do, while a trace is being taken. */
 export interface Tracer {
-  wroteQuietly(edit: Edit, cause: Signal | undefined): void;
-  wrote(signal: Signal): void;
-  offered(signal: Signal): void;
-  fired(signal: Signal, rule: RuleNode): void;
-  passed(signal: Signal, pass: Pick<Pass, 'stoppedBy' | 'running'>): void;
+  wroteQuietly(edit: Edit, cause: ChangeEvent | undefined): void;
+  wrote(event: ChangeEvent): void;
+  offered(event: ChangeEvent): void;
+  fired(event: ChangeEvent, rule: RuleNode): void;
+  passed(event: ChangeEvent, pass: Pick<Pass, 'stoppedBy' | 'running'>): void;
   /** A layer's rule runs, for the objects in the fields of `cause.object`. */
-  matched(rule: RuleNode, cause: Signal): void;
+  matched(rule: RuleNode, cause: ChangeEvent): void;
   derived(rule: RuleNode, objects: object): void;
   /** An object comes into a layer or leaves it, in the turn of `cause` or as `rule` has derived. */
   placed(
     kind: 'insert' | 'retract',
     object: object,
-    cause: Signal | undefined,
+    cause: ChangeEvent | undefined,
     rule: RuleNode | undefined,
   ): void;
   /** A place in what it has heard, to name in `undid`. */
@@ -59,7 +59,7 @@ export interface Act {
   /** The cascade has settled, or has been taken back. */
   end(): void;
   restore(): void;
-  groundsOf(object: object): object | undefined;
+  justificationOf(object: object): object | undefined;
   /** An object is about to be unwatched. */
   release(object: object): void;
 }
@@ -71,7 +71,7 @@ export interface Surroundings {
   readonly reads: Reads;
   readonly values: ValueClasses;
   /** The data that has come with the assignments of this batch. */
-  readonly newcomers: Node[];
+  readonly newData: Node[];
   readonly unfinished: (() => void) | undefined;
   readonly tracer: Tracer | undefined;
   /** The conclusions and requirements, once there are any. */
@@ -80,14 +80,14 @@ export interface Surroundings {
   readonly publisher: {
     readonly failures: Failures;
     /** Finds the scopes whose `changes$` will hear of a change. */
-    noteListeners(signal: Signal): void;
+    noteListeners(event: ChangeEvent): void;
   };
 }
 
 export interface Savepoint {
   readonly position: number;
   readonly effectCount: number;
-  readonly last: Signal | undefined;
+  readonly last: ChangeEvent | undefined;
   readonly traceMark: number;
 }
 
@@ -109,15 +109,15 @@ const USUAL: Particulars = { runsRules: true };
 /** An outside write, `apply` or transaction, and all that follows from it. It is its own journal. */
 export class Cascade extends Journal implements PassHost, Batch {
   fate: 'committed' | 'undone' | undefined = undefined;
-  /** The queue, linked through the signals. Those that have had their pass stay in it until the commit. */
-  first: Signal | undefined = undefined;
+  /** The queue, linked through the events. Those that have had their pass stay in it until the commit. */
+  first: ChangeEvent | undefined = undefined;
   /** The change whose pass is running. */
-  cause: Signal | undefined = undefined;
+  cause: ChangeEvent | undefined = undefined;
   particulars: Particulars;
-  private last: Signal | undefined = undefined;
-  private drained: Signal | undefined = undefined;
+  private last: ChangeEvent | undefined = undefined;
+  private drained: ChangeEvent | undefined = undefined;
   private writer: RuleNode | undefined = undefined;
-  private beforeBatch: Signal | undefined = undefined;
+  private beforeBatch: ChangeEvent | undefined = undefined;
   private batchStart = 0;
   private changeCount = 0;
 
@@ -131,17 +131,17 @@ export class Cascade extends Journal implements PassHost, Batch {
     this.particulars = { ...this.particulars, ...particulars };
   }
 
-  receive(signal: Signal): void {
-    if (this.cause !== undefined) this.adopt(signal);
-    signal.batch = this;
-    this.append(signal);
+  receive(event: ChangeEvent): void {
+    if (this.cause !== undefined) this.adopt(event);
+    event.batch = this;
+    this.append(event);
     const { host, tracer } = this.surroundings;
-    host?.reach(signal.route?.node ?? (signal.edit as Edit).node, true);
-    tracer?.wrote(signal);
+    host?.reach(event.route?.node ?? (event.edit as Edit).node, true);
+    tracer?.wrote(event);
   }
 
   /** Ends a batch of writes, made in the pass of `cause`: their readers catch up, and those that cancel out go. */
-  closeBatch(cancels: boolean, cause?: Signal, since?: number): void {
+  closeBatch(cancels: boolean, cause?: ChangeEvent, since?: number): void {
     const { surroundings } = this;
     surroundings.unfinished?.();
     const hasDerived =
@@ -152,31 +152,31 @@ export class Cascade extends Journal implements PassHost, Batch {
     if (cancels || position > 1 || this.first !== this.last) this.weighBatch(cancels || hasDerived, since);
     this.beforeBatch = this.last;
     this.batchStart = position;
-    if (surroundings.newcomers.length > 0) surroundings.newcomers.length = 0;
+    if (surroundings.newData.length > 0) surroundings.newData.length = 0;
   }
 
   /** Gives each queued change its pass, first in first out. */
   drain(): void {
     const { acts, publisher, reads, rules, tracer } = this.surroundings;
     for (
-      let signal = this.drained === undefined ? this.first : this.drained.next;
-      signal !== undefined;
-      signal = signal.next
+      let event = this.drained === undefined ? this.first : this.drained.next;
+      event !== undefined;
+      event = event.next
     ) {
-      this.drained = signal;
-      publisher.noteListeners(signal);
+      this.drained = event;
+      publisher.noteListeners(event);
       const candidates =
-        this.particulars.runsRules && rules.size > 0 && !signal.isOfUnwatched
-          ? rules.select(signal)
+        this.particulars.runsRules && rules.size > 0 && !event.isOfUnwatched
+          ? rules.select(event)
           : undefined;
       if (candidates === undefined || candidates.rules.length === 0) {
-        tracer?.offered(signal);
+        tracer?.offered(event);
         continue;
       }
-      const since = typeof signal.value === 'object' ? clockFor(signal) : undefined;
-      this.offer(new Pass(signal, this), signal, candidates);
+      const since = typeof event.value === 'object' ? clockFor(event) : undefined;
+      this.offer(new Pass(event, this), event, candidates);
       if (this.position > this.batchStart || reads.isBehind || acts.length > 0)
-        this.closeBatch(true, signal, since);
+        this.closeBatch(true, event, since);
     }
   }
 
@@ -205,15 +205,15 @@ export class Cascade extends Journal implements PassHost, Batch {
   }
 
   /** Runs a pass at once, for a change that is not in the queue. */
-  apply(signal: Signal, fired: RuleNode[], only?: RuleNode): RuleNode | undefined {
-    this.adopt(signal);
-    this.checkLimits(signal, 0);
+  apply(event: ChangeEvent, fired: RuleNode[], only?: RuleNode): RuleNode | undefined {
+    this.adopt(event);
+    this.checkLimits(event, 0);
     const { redraw } = this.particulars;
     const { host } = this.surroundings;
-    if (host !== undefined) this.note({ redraw: () => host.draw(signal.object, only) });
+    if (host !== undefined) this.note({ redraw: () => host.draw(event.object, only) });
     try {
-      const pass = new Pass(signal, this, fired);
-      this.offer(pass, signal, undefined, only);
+      const pass = new Pass(event, this, fired);
+      this.offer(pass, event, undefined, only);
       return pass.stoppedBy;
     } finally {
       if (host !== undefined) this.note({ redraw });
@@ -221,7 +221,7 @@ export class Cascade extends Journal implements PassHost, Batch {
   }
 
   /** Runs the handler of a layer's rule. `cause` stands for the change that it would be the pass of. */
-  actFor(rule: RuleNode, cause: Signal, handler: () => void): void {
+  actFor(rule: RuleNode, cause: ChangeEvent, handler: () => void): void {
     const { tracer } = this.surroundings;
     this.count(rule);
     tracer?.matched(rule, cause);
@@ -275,7 +275,7 @@ export class Cascade extends Journal implements PassHost, Batch {
 
   enter(rule: RuleNode): void {
     this.writer = rule;
-    this.surroundings.tracer?.fired(this.cause as Signal, rule);
+    this.surroundings.tracer?.fired(this.cause as ChangeEvent, rule);
   }
 
   provide(): void {
@@ -304,47 +304,51 @@ export class Cascade extends Journal implements PassHost, Batch {
     this.surroundings.publisher.failures.follow(pending, rule);
   }
 
-  completes(signal: Signal, attributes: readonly Attribute[], holds: (state: object) => boolean): boolean {
-    return this.spanOf(signal).completes(signal, attributes, holds);
+  completes(
+    event: ChangeEvent,
+    attributes: readonly Attribute[],
+    holds: (state: object) => boolean,
+  ): boolean {
+    return this.spanOf(event).completes(event, attributes, holds);
   }
 
-  isAlone(signal: Signal): boolean {
-    return signal.isObserved;
+  isAlone(event: ChangeEvent): boolean {
+    return event.isOfGetter;
   }
 
-  asItWas(signal: Signal, value: unknown): unknown {
-    return this.spanOf(signal).asItWas(signal, value);
+  asItWas(event: ChangeEvent, value: unknown): unknown {
+    return this.spanOf(event).asItWas(event, value);
   }
 
-  justBefore(signal: Signal, value: unknown): unknown {
-    return this.asItWas(signal, value);
+  justBefore(event: ChangeEvent, value: unknown): unknown {
+    return this.asItWas(event, value);
   }
 
-  objectAsItWas(signal: Signal): unknown {
-    return this.spanOf(signal).objectAsItWas(signal);
+  objectAsItWas(event: ChangeEvent): unknown {
+    return this.spanOf(event).objectAsItWas(event);
   }
 
-  itemAfter(signal: Signal, index: number): unknown {
-    return this.spanOf(signal).itemAfter(signal, index);
+  itemAfter(event: ChangeEvent, index: number): unknown {
+    return this.spanOf(event).itemAfter(event, index);
   }
 
   /** A lone write is its own batch, and needs no object for that until a filter asks. */
-  private spanOf(signal: Signal): Span {
-    const { position } = signal.edit as Edit;
-    return new Span(this, position - 1, position, [signal]);
+  private spanOf(event: ChangeEvent): WriteBatch {
+    const { position } = event.edit as Edit;
+    return new WriteBatch(this, position - 1, position, [event]);
   }
 
   private weighBatch(cancels: boolean, since: number | undefined): void {
     const { batchStart, beforeBatch, latest, position } = this;
     const first = beforeBatch === undefined ? this.first : beforeBatch.next;
-    const needsNetting = cancels && first !== undefined && !areDistinctAndSimple(latest, batchStart);
-    if (needsNetting || first !== this.last || position > batchStart + 1)
-      this.regroup(first, needsNetting, since);
+    const needsCoalescing = cancels && first !== undefined && !areDistinctAndSimple(latest, batchStart);
+    if (needsCoalescing || first !== this.last || position > batchStart + 1)
+      this.regroup(first, needsCoalescing, since);
     else if (first?.origin !== undefined) this.checkLimits(first, 1);
   }
 
   /** Answers whether conclusions have written anything. */
-  private settleReaders(cause: Signal | undefined): boolean {
+  private settleReaders(cause: ChangeEvent | undefined): boolean {
     const { acts, reads } = this.surroundings;
     const { position } = this;
     this.cause = cause;
@@ -359,25 +363,25 @@ export class Cascade extends Journal implements PassHost, Batch {
     }
   }
 
-  private adopt(signal: Signal): void {
+  private adopt(event: ChangeEvent): void {
     const { cause } = this;
     if (cause === undefined) return;
-    const writer = signal.edit?.derivedBy ?? this.writer;
-    signal.origin = { cause, writer, depth: (cause.origin?.depth ?? 0) + 1 };
+    const writer = event.edit?.derivedBy ?? this.writer;
+    event.origin = { cause, writer, depth: (cause.origin?.depth ?? 0) + 1 };
   }
 
-  private offer(pass: Pass, signal: Signal, to?: Candidates<RuleNode>, only?: RuleNode): void {
+  private offer(pass: Pass, event: ChangeEvent, to?: Candidates<RuleNode>, only?: RuleNode): void {
     const { cause, writer } = this;
     const { tracer } = this.surroundings;
-    tracer?.offered(signal);
-    this.cause = signal;
+    tracer?.offered(event);
+    this.cause = event;
     try {
       if (to === undefined) this.offerAfresh(pass, only);
       else pass.offerTo(to);
     } finally {
       this.cause = cause;
       this.writer = writer;
-      tracer?.passed(signal, pass);
+      tracer?.passed(event, pass);
     }
   }
 
@@ -388,50 +392,50 @@ export class Cascade extends Journal implements PassHost, Batch {
     else pass.offerToOnly(only);
   }
 
-  private append(signal: Signal): void {
-    if (this.last === undefined) this.first = signal;
-    else this.last.next = signal;
-    this.last = signal;
+  private append(event: ChangeEvent): void {
+    if (this.last === undefined) this.first = event;
+    else this.last.next = event;
+    this.last = event;
   }
 
-  private truncateAfter(last: Signal | undefined): void {
+  private truncateAfter(last: ChangeEvent | undefined): void {
     if (last === undefined) this.first = undefined;
     else last.next = undefined;
     this.last = last;
   }
 
-  private regroup(first: Signal | undefined, needsNetting: boolean, since: number | undefined): void {
+  private regroup(first: ChangeEvent | undefined, needsCoalescing: boolean, since: number | undefined): void {
     const { batchStart } = this;
-    let signals: Signal[] = [];
-    for (let signal = first; signal !== undefined; signal = signal.next) signals.push(signal);
-    if (needsNetting) {
-      const { values, newcomers } = this.surroundings;
+    let events: ChangeEvent[] = [];
+    for (let event = first; event !== undefined; event = event.next) events.push(event);
+    if (needsCoalescing) {
+      const { values, newData } = this.surroundings;
       const edits = editsAfter(this.latest, batchStart).reverse();
       const asItWas = (data: object): object => this.past().at(data, batchStart);
-      signals = new Netting(edits, { values, asItWas, newcomers, since }).net(signals);
+      events = new Coalescer(edits, { values, asItWas, newData, since }).coalesce(events);
     }
-    if (this.position > batchStart + 1 && signals.some(hasMoved)) signals = rerouted(signals);
-    const batch = new Span(this, batchStart, this.position, signals);
+    if (this.position > batchStart + 1 && events.some(hasMoved)) events = rerouted(events);
+    const batch = new WriteBatch(this, batchStart, this.position, events);
     this.truncateAfter(this.beforeBatch);
-    for (const signal of signals) {
-      signal.batch = batch;
-      signal.next = undefined;
-      this.append(signal);
-      if (signal.origin !== undefined) this.checkLimits(signal, 1);
+    for (const event of events) {
+      event.batch = batch;
+      event.next = undefined;
+      this.append(event);
+      if (event.origin !== undefined) this.checkLimits(event, 1);
     }
   }
 
-  private checkLimits(signal: Signal, changes: number): void {
+  private checkLimits(event: ChangeEvent, changes: number): void {
     const { limits } = this.surroundings;
-    if (signal.edit?.derivedBy === undefined) this.changeCount += changes;
-    if ((signal.origin?.depth ?? 0) > limits.depth) throw cycleError(signal, 'depth', limits);
+    if (event.edit?.derivedBy === undefined) this.changeCount += changes;
+    if ((event.origin?.depth ?? 0) > limits.depth) throw cycleError(event, 'depth', limits);
     if (this.changeCount <= limits.changes) return;
     const { lastFired } = this.particulars;
-    throw lastFired ? runawayError([...lastFired], limits) : cycleError(signal, 'changes', limits);
+    throw lastFired ? runawayError([...lastFired], limits) : cycleError(event, 'changes', limits);
   }
 }
 
 /** The clock is read only where a stamp may be feeding on itself. */
-function clockFor({ splice, value }: Signal): number | undefined {
+function clockFor({ splice, value }: ChangeEvent): number | undefined {
   return splice === undefined && isDate(value) ? Date.now() : undefined;
 }

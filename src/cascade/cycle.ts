@@ -1,7 +1,7 @@
 import { CycleError } from '../values/errors';
 import { classNameOf } from '../values/kinds';
 import { quote, showPath } from '../values/show';
-import type { Signal } from '../watch/signal';
+import type { ChangeEvent } from '../watch/change-event';
 
 export interface Limits {
   /** How many generations of changes a cascade may have. The default is 100. */
@@ -13,24 +13,24 @@ export interface Limits {
 const MAX_SHOWN = 8;
 
 /** The latest changes that led to this one, back to where a rule last wrote the same attribute. */
-function loopBehind(last: Signal): Signal[] {
-  const loop: Signal[] = [];
+function loopBehind(last: ChangeEvent): ChangeEvent[] {
+  const loop: ChangeEvent[] = [];
   for (
-    let signal: Signal | undefined = last;
-    signal?.origin?.writer !== undefined;
-    signal = signal.origin.cause
+    let event: ChangeEvent | undefined = last;
+    event?.origin?.writer !== undefined;
+    event = event.origin.cause
   ) {
-    const { origin, attribute } = signal;
+    const { origin, attribute } = event;
     const start = loop.findIndex(
       (later) => later.origin?.writer === origin.writer && later.attribute === attribute,
     );
     if (start >= 0) return loop.slice(start).reverse();
-    loop.push(signal);
+    loop.push(event);
   }
   return loop.reverse();
 }
 
-function describeStep({ origin, edit, object, path }: Signal): string {
+function describeStep({ origin, edit, object, path }: ChangeEvent): string {
   const deed =
     edit === undefined
       ? `calls apply() on ${classNameOf(object)}`
@@ -38,7 +38,7 @@ function describeStep({ origin, edit, object, path }: Signal): string {
   return `  ${origin?.writer?.name} ${deed}`;
 }
 
-export function cycleError(last: Signal, limit: keyof Limits, limits: Limits): CycleError {
+export function cycleError(last: ChangeEvent, limit: keyof Limits, limits: Limits): CycleError {
   const loop = loopBehind(last);
   const attributes = [
     ...new Set(loop.flatMap(({ attribute }) => (attribute === undefined ? [] : [String(attribute)]))),

@@ -1,12 +1,12 @@
 import { same } from '../values/equal';
 import type { Fields } from '../values/kinds';
-import { Observation } from '../watch/edits/getter-edits';
+import { GetterEdit } from '../watch/edits/getter-edits';
 import type { Edit } from '../watch/node';
 import type { Cascade } from './cascade';
 import { type Effect, revertSilently, undoEffects } from './journal';
+import type { Kernel, Taker } from './kernel';
 import { editsAfter } from './past';
 import { type Requirement, refuseIfBroken } from './requirement';
-import type { Scheduler, Taker } from './scheduler';
 
 /**
  * Keeps finished cascades from committing, for work that outlasts a synchronous call. Their writes are in
@@ -19,10 +19,10 @@ export class Hold implements Taker {
 
   /** Given a watched object, it also takes every cascade that changes that object. */
   constructor(
-    private readonly scheduler: Scheduler,
+    private readonly kernel: Kernel,
     private readonly object?: object,
   ) {
-    if (object !== undefined) scheduler.holds.add(this);
+    if (object !== undefined) kernel.holds.add(this);
   }
 
   get size(): number {
@@ -35,13 +35,13 @@ export class Hold implements Taker {
 
   /** Runs `fn` as a cascade, and holds that. */
   during<R>(fn: () => R): R {
-    this.scheduler.holds.add(this);
+    this.kernel.holds.add(this);
     this.isCapturing = true;
     try {
-      return this.scheduler.transaction(fn);
+      return this.kernel.transaction(fn);
     } finally {
       this.isCapturing = false;
-      if (this.object === undefined) this.scheduler.holds.delete(this);
+      if (this.object === undefined) this.kernel.holds.delete(this);
     }
   }
 
@@ -52,7 +52,7 @@ export class Hold implements Taker {
       revertSilently(stillStanding(editsAfter(cascade.latest, 0)));
       undoEffects(cascade.effects, 0);
     }
-    if (this.scheduler.cascade === undefined) this.scheduler.repair();
+    if (this.kernel.cascade === undefined) this.kernel.repair();
   }
 
   /** Requirements wait for the end of the work, so that they never see half of it. Throws if one is broken still. */
@@ -62,7 +62,7 @@ export class Hold implements Taker {
 
   /** Stops holding, and commits what has not been undone. `report` takes the failures that nobody subscribes to. */
   release(report?: (error: unknown) => void): void {
-    const { holds, publisher } = this.scheduler;
+    const { holds, publisher } = this.kernel;
     holds.delete(this);
     publisher.failures.orElse(report, () => {
       for (const cascade of this.cascades.splice(0)) publisher.publish(cascade);
@@ -71,8 +71,8 @@ export class Hold implements Taker {
 
   wants(cascade: Cascade): boolean {
     let isOurs = this.isCapturing;
-    for (let signal = cascade.first; signal !== undefined; signal = signal.next)
-      isOurs ||= signal.object === this.object;
+    for (let event = cascade.first; event !== undefined; event = event.next)
+      isOurs ||= event.object === this.object;
     for (let edit = cascade.latest; edit !== undefined && !isOurs; edit = edit.earlier)
       isOurs = edit.node.proxy === this.object;
     return isOurs;
@@ -88,7 +88,7 @@ export class Hold implements Taker {
 function* stillStanding(edits: readonly Edit[]): Iterable<Edit> {
   for (const edit of edits) {
     // What follows from other writes is worked out again once those are taken back.
-    if (edit instanceof Observation) continue;
+    if (edit instanceof GetterEdit) continue;
     if (edit.key === undefined || same((edit.node.state as Fields)[edit.key], edit.value)) yield edit;
   }
 }

@@ -31,7 +31,7 @@ export function undoEffects(effects: Pick<Effect, 'undo' | 'deed'>[] | undefined
 
 /** Takes back edits, given latest first, and tells nobody but the caches. */
 export function revertSilently(edits: Iterable<Edit>): void {
-  revert(edits, (undoing) => undoing.node.role.watcher.track(undoing));
+  revert(edits, (undoing) => undoing.node.config.watcher.track(undoing));
 }
 
 /** All that a cascade has done, kept so that it can be undone. */

@@ -3,8 +3,8 @@ import { entriesOf, shallowCopy } from '../values/contents';
 import { WRAPPER } from '../values/identity';
 import { type AnyFunction, isObject, type Keyed, kindOf } from '../values/kinds';
 import { hasProperty, ownKeys, ownProperty } from '../values/properties';
-import { Observation } from '../watch/edits/getter-edits';
-import type { Edit, Registry } from '../watch/node';
+import { GetterEdit } from '../watch/edits/getter-edits';
+import type { Edit, NodeHost } from '../watch/node';
 import { namedGetterOf } from '../watch/paths/getter';
 
 /** The edits of a journal that come after a position, latest first. */
@@ -60,7 +60,7 @@ export class Past {
   }
 
   /** The same at any depth, for reading: through data, the instances that `watcher` has, and named getters. */
-  view(value: unknown, position: number, watcher: Registry): unknown {
+  view(value: unknown, position: number, watcher: NodeHost): unknown {
     if (!isObject(value) || position >= this.position || watcher.sink.values.has(value)) return value;
     const raw = watcher.find(value)?.raw ?? value;
     const viewOf = (item: unknown): unknown => this.view(item, position, watcher);
@@ -79,7 +79,7 @@ export class Past {
     }
   }
 
-  private viewOfObject(raw: object, position: number, watcher: Registry): object {
+  private viewOfObject(raw: object, position: number, watcher: NodeHost): object {
     const node = watcher.find(raw);
     const isInstance = kindOf(raw) === undefined;
     const self = isInstance && classInfoOf(Object.getPrototypeOf(raw)).isTied ? node?.state : undefined;
@@ -97,11 +97,11 @@ export class Past {
       get: (_, key) => {
         // The view of an instance compares as the instance does.
         if (key === WRAPPER) return isInstance ? { raw, proxy: view } : undefined;
-        const next = later.find((edit) => edit.key === key && edit instanceof Observation) as
-          | Observation
+        const next = later.find((edit) => edit.key === key && edit instanceof GetterEdit) as
+          | GetterEdit
           | undefined;
-        const sighting = next?.before ?? namedGetterOf(node, key)?.sighting;
-        if (sighting !== undefined) return sighting.picture;
+        const result = next?.before ?? namedGetterOf(node, key)?.result;
+        if (result !== undefined) return result.snapshot;
         const value: unknown = Reflect.get(earlier, key, isPrivate(key) ? self : view);
         if (typeof value === 'function' && isPrivate(key)) return (value as AnyFunction).bind(self);
         return this.view(value, position, watcher);

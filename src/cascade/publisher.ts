@@ -4,12 +4,12 @@ import type { FilterData } from '../filters/data';
 import { compileChain } from '../filters/match-filter';
 import { type Indexed, RuleIndex } from '../rules/index/rule-index';
 import { isInterested, noteInterest } from '../rules/interest';
+import { CommitQueue } from '../streams/commit-queue';
+import { GuardedObservable } from '../streams/guarded';
 import type { ValueClasses } from '../values/value-classes';
-import type { Trails } from '../watch/paths/trails';
-import type { Signal } from '../watch/signal';
-import { Announcer } from './announcer';
+import type { ChangeEvent } from '../watch/change-event';
+import type { PathTrie } from '../watch/paths/path-trie';
 import type { Cascade } from './cascade';
-import { GuardedObservable } from './guarded';
 
 interface Listener extends Indexed {
   readonly changes$: Subject<AnyChange>;
@@ -18,13 +18,13 @@ interface Listener extends Indexed {
 type Commit = { readonly changes: readonly AnyChange[] };
 
 /** The streams of an engine. */
-export class Publisher extends Announcer {
+export class Publisher extends CommitQueue {
   /** Hears of each commit at once, before any of the user's code does. */
   onCommit: ((cascade: Cascade) => void) | undefined = undefined;
   private readonly changes = new Subject<AnyChange>();
   private readonly commits = new Subject<Commit>();
   private readonly listeners: RuleIndex<Listener>;
-  private readonly listenersOf = new WeakMap<Signal, Listener[]>();
+  private readonly listenersOf = new WeakMap<ChangeEvent, Listener[]>();
   private listenerCount = 0;
   private subscribers = 0;
 
@@ -33,7 +33,7 @@ export class Publisher extends Announcer {
 
   constructor(
     values: ValueClasses,
-    private readonly trails: Trails,
+    private readonly paths: PathTrie,
   ) {
     super();
     this.listeners = new RuleIndex(values);
@@ -56,23 +56,23 @@ export class Publisher extends Announcer {
       };
       listener.changes$.subscribe(subscriber);
       this.listeners.add(listener);
-      noteInterest(this.trails, filters, 'add');
+      noteInterest(this.paths, filters, 'add');
       return () => {
         this.listeners.remove(listener);
-        noteInterest(this.trails, filters, 'remove');
+        noteInterest(this.paths, filters, 'remove');
       };
     });
   }
 
-  noteListeners(signal: Signal): void {
-    if (this.listeners.size > 0) this.listenersOf.set(signal, this.listenersMatching(signal));
+  noteListeners(event: ChangeEvent): void {
+    if (this.listeners.size > 0) this.listenersOf.set(event, this.listenersMatching(event));
   }
 
-  private listenersMatching(signal: Signal): Listener[] {
+  private listenersMatching(event: ChangeEvent): Listener[] {
     const matching: Listener[] = [];
-    for (const listener of this.listeners.select(signal).rules) {
-      if (signal.isObserved && !isInterested(listener.filters, signal)) continue;
-      this.failures.runSafely(() => listener.matches(signal) && matching.push(listener));
+    for (const listener of this.listeners.select(event).rules) {
+      if (event.isOfGetter && !isInterested(listener.filters, event)) continue;
+      this.failures.runSafely(() => listener.matches(event) && matching.push(listener));
     }
     return matching;
   }
@@ -99,15 +99,15 @@ export class Publisher extends Announcer {
     this.commit(effects, () => this.isHeard() && this.emit(first));
   }
 
-  private emit(first: Signal | undefined): void {
+  private emit(first: ChangeEvent | undefined): void {
     const changes: AnyChange[] = [];
-    for (let signal = first; signal !== undefined; signal = signal.next) {
-      const change = signal.toChange();
-      if (!signal.isObserved) {
+    for (let event = first; event !== undefined; event = event.next) {
+      const change = event.toChange();
+      if (!event.isOfGetter) {
         changes.push(change);
         this.changes.next(change);
       }
-      for (const listener of this.listenersOf.get(signal) ?? []) listener.changes$.next(change);
+      for (const listener of this.listenersOf.get(event) ?? []) listener.changes$.next(change);
     }
     if (changes.length > 0) this.commits.next({ changes });
   }

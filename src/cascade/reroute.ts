@@ -1,19 +1,19 @@
 import { sameSlots } from '../values/equal';
+import { type ChangeEvent, eventOf } from '../watch/change-event';
 import type { Edit } from '../watch/node';
 import { type Route, stillLeads } from '../watch/routes';
-import { type Signal, signalOf } from '../watch/signal';
 import type { Watcher } from '../watch/watcher';
 
 // Data that is written to may move, or leave, later in the same batch. The rules see only how the batch ends,
 // so each path has to be true of that.
 
-export function hasMoved({ route }: Signal): boolean {
+export function hasMoved({ route }: ChangeEvent): boolean {
   return route !== undefined && !stillLeads(route);
 }
 
-/** The signals of a batch, with those whose data has moved told at its new places. */
-export function rerouted(signals: readonly Signal[]): Signal[] {
-  return [...byEdit(signals).values()].flatMap((group) => (group.some(hasMoved) ? toldAnew(group) : group));
+/** The events of a batch, with those whose data has moved told at its new places. */
+export function rerouted(events: readonly ChangeEvent[]): ChangeEvent[] {
+  return [...byEdit(events).values()].flatMap((group) => (group.some(hasMoved) ? toldAnew(group) : group));
 }
 
 /**
@@ -21,49 +21,49 @@ export function rerouted(signals: readonly Signal[]): Signal[] {
  * the write. `isUnchanged` says whether the writes to a place cancel out, and `back` is one of those.
  */
 export function withUntold(
-  signals: readonly Signal[],
+  events: readonly ChangeEvent[],
   edits: readonly Edit[],
-  back: Signal,
+  back: ChangeEvent,
   isUnchanged: (place: Route) => boolean,
-): Signal[] {
-  const told = byEdit(signals);
+): ChangeEvent[] {
+  const told = byEdit(events);
   const leadsBack = (step: Route): boolean =>
     step.below !== undefined && (isUnchanged(step) || leadsBack(step.below));
   const untold = edits.flatMap((edit) =>
-    (edit.quiet ? [] : (edit.node.role.watcher as Watcher).routesOf(edit))
+    (edit.quiet ? [] : (edit.node.config.watcher as Watcher).routesOf(edit))
       .filter(leadsBack)
       .map((route) =>
-        Object.assign(signalOf(edit, route.node, route), { origin: back.origin, formerly: back }),
+        Object.assign(eventOf(edit, route.node, route), { origin: back.origin, formerly: back }),
       )
-      .filter((signal) => !told.get(edit)?.some((other) => tellsTheSame(signal, other))),
+      .filter((event) => !told.get(edit)?.some((other) => tellsTheSame(event, other))),
   );
-  return [...signals, ...untold].sort((a, b) => (a.edit as Edit).position - (b.edit as Edit).position);
+  return [...events, ...untold].sort((a, b) => (a.edit as Edit).position - (b.edit as Edit).position);
 }
 
-function byEdit(signals: readonly Signal[]): Map<Edit | undefined, Signal[]> {
-  const groups = new Map<Edit | undefined, Signal[]>();
-  for (const signal of signals) {
-    const others = groups.get(signal.edit);
-    if (others === undefined) groups.set(signal.edit, [signal]);
-    else others.push(signal);
+function byEdit(events: readonly ChangeEvent[]): Map<Edit | undefined, ChangeEvent[]> {
+  const groups = new Map<Edit | undefined, ChangeEvent[]>();
+  for (const event of events) {
+    const others = groups.get(event.edit);
+    if (others === undefined) groups.set(event.edit, [event]);
+    else others.push(event);
   }
   return groups;
 }
 
-function tellsTheSame(a: Signal, b: Signal): boolean {
+function tellsTheSame(a: ChangeEvent, b: ChangeEvent): boolean {
   return a.object === b.object && sameSlots(a.path, b.path);
 }
 
-function toldAnew(signals: readonly Signal[]): Signal[] {
-  const { edit, previous, origin } = signals[0] as Signal & { edit: Edit };
-  const told = signals.filter((signal) => !hasMoved(signal));
-  const losers = new Set(signals.filter(hasMoved).map(({ object }) => object));
+function toldAnew(events: readonly ChangeEvent[]): ChangeEvent[] {
+  const { edit, previous, origin } = events[0] as ChangeEvent & { edit: Edit };
+  const told = events.filter((event) => !hasMoved(event));
+  const losers = new Set(events.filter(hasMoved).map(({ object }) => object));
   const known = told.filter(({ object }) => losers.has(object));
-  for (const route of (edit.node.role.watcher as Watcher).routesOf(edit)) {
+  for (const route of (edit.node.config.watcher as Watcher).routesOf(edit)) {
     if (!losers.has(route.node.proxy)) continue;
-    const signal = signalOf(edit, route.node, route);
-    if (known.some((other) => tellsTheSame(signal, other))) continue;
-    told.push(Object.assign(signal, { previous, origin, formerly: signals[0] }));
+    const event = eventOf(edit, route.node, route);
+    if (known.some((other) => tellsTheSame(event, other))) continue;
+    told.push(Object.assign(event, { previous, origin, formerly: events[0] }));
   }
   return told;
 }

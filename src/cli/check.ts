@@ -1,7 +1,8 @@
 import { at } from '../data/limits';
 import { printFindings } from '../data/tables/check/check';
 import type { Findings } from '../data/tables/types';
-import { printable, UsageError } from '../layer';
+import { UsageError } from '../values/errors';
+import { printable } from '../values/show';
 import type { Decider } from './decider';
 import { KINDS, type Options } from './options';
 import { type Terminal, write } from './streams';

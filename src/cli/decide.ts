@@ -1,5 +1,6 @@
 import { Decoder, isZip } from '../data/files/decode';
-import { quote, UsageError } from '../layer';
+import { UsageError } from '../values/errors';
+import { quote } from '../values/show';
 import { CsvFacts } from './csv-facts';
 import type { Decider } from './decider';
 import { JsonFacts } from './json-facts';

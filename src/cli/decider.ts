@@ -1,6 +1,6 @@
 import type { DecimalMark } from '../data/files/numbers';
 import type { Table } from '../data/tables/types';
-import type { Fields } from '../layer';
+import type { Fields } from '../values/kinds';
 
 /** How the text of a fact is to be read. With `guess`, the text itself has to show that. */
 export type Reading = 'number' | 'boolean' | 'date' | 'text' | 'guess';

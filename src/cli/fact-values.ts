@@ -1,6 +1,7 @@
 import { booleanOf, type Notation, refuseFormulaError } from '../data/files/notation';
 import { tidy } from '../data/files/sheet';
-import { cut, quote, UsageError } from '../layer';
+import { UsageError } from '../values/errors';
+import { cut, quote } from '../values/show';
 import type { Input } from './decider';
 
 const YES_OR_NO = /^(?:(y|yes|1)|n|no|0)$/i;

@@ -1,7 +1,10 @@
 import { Notation, type NotationOptions } from '../data/files/notation';
 import { at, checkLimit, LIMITS } from '../data/limits';
 import { pathOf, respelt } from '../data/tables/paths';
-import { cut, type Fields, isObject, quote, readerOf, UsageError } from '../layer';
+import { UsageError } from '../values/errors';
+import { type Fields, isObject } from '../values/kinds';
+import { readerOf } from '../values/paths';
+import { cut, quote } from '../values/show';
 import { valueReader } from './fact-values';
 import { endOfNested, withValue } from './json-scanner';
 import type { Rewriter, Tally } from './rewriter';

@@ -1,5 +1,6 @@
 import { version } from '../../package.json';
-import { printable, quote, UsageError, VoluteError } from '../layer';
+import { UsageError, VoluteError } from '../values/errors';
+import { printable, quote } from '../values/show';
 import { check } from './check';
 import { decide } from './decide';
 import { deciderFor } from './deciders/index';

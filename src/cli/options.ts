@@ -1,6 +1,8 @@
 import { parseArgs } from 'node:util';
 import { TABLE_OPTIONS, type TableOptions } from '../data/sheets/read-table';
-import { check, quote, UsageError } from '../layer';
+import { check } from '../values/checks';
+import { UsageError } from '../values/errors';
+import { quote } from '../values/show';
 
 export const HELP = `Usage: volute decide RULES [FACTS] [options]
        volute check RULES [options]

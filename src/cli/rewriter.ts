@@ -1,4 +1,4 @@
-import type { Fields } from '../layer';
+import type { Fields } from '../values/kinds';
 import type { Decider } from './decider';
 
 /** Turns the text of a file of facts into the same text with outputs, a piece at a time. */

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import type { Readable, Writable } from 'node:stream';
 import { checkLimit, LIMITS } from '../data/limits';
-import { UsageError } from '../layer';
+import { UsageError } from '../values/errors';
 
 /** The standard streams. */
 export interface Terminal {

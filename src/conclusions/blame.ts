@@ -3,7 +3,7 @@ import type { RuleNode } from '../rules/rule';
 import { UsageError, VoluteError } from '../values/errors';
 import { isObject, isThenable } from '../values/kinds';
 import { show } from '../values/show';
-import { STORE_FIRST } from './claims';
+import { STORE_FIRST } from './parse';
 
 /** Errors that name their rule. One that passes through the functions of others keeps that name. */
 const blamed = new WeakMap<object, RuleNode | undefined>();

@@ -11,7 +11,7 @@ import { readerOf } from '../values/paths';
 import { show, showPath } from '../values/show';
 import type { Node } from '../watch/node';
 import { faultIn } from './blame';
-import type { Statement } from './cast';
+import type { Statement } from './class-rules';
 
 type FieldTest = (subject: Occurrence) => BrokenRequirement | undefined;
 
@@ -61,7 +61,7 @@ export class Check extends Reader implements Requirement {
     public isLate: boolean,
   ) {
     super(node);
-    node.role.reads.schedule(this, isLate ? 'checks' : 'fresh');
+    node.config.reads.schedule(this, isLate ? 'checks' : 'fresh');
   }
 
   get isBroken(): boolean {
@@ -74,9 +74,9 @@ export class Check extends Reader implements Requirement {
   }
 
   invalidate(): void {
-    if (this.isStale || this.node.role.watcher.isClosed) return;
+    if (this.isStale || this.node.config.watcher.isClosed) return;
     this.isStale = true;
-    this.node.role.reads.schedule(this, 'checks');
+    this.node.config.reads.schedule(this, 'checks');
   }
 
   refresh(): void {
@@ -87,7 +87,7 @@ export class Check extends Reader implements Requirement {
       this.release();
       return;
     }
-    const run = this.node.role.reads.record(() => failuresOf(statement, subject), READ_ONLY);
+    const run = this.node.config.reads.record(() => failuresOf(statement, subject), READ_ONLY);
     this.dependOn(run.sources);
     this.fault = faultIn(run, statement.rule);
     this.failures = this.fault === undefined ? (run.value as BrokenRequirement[]) : [];

@@ -1,5 +1,5 @@
 import type { Edit, Node } from '../watch/node';
-import { Trails } from '../watch/paths/trails';
+import { PathTrie } from '../watch/paths/path-trie';
 import { Watcher } from '../watch/watcher';
 
 /**
@@ -14,7 +14,7 @@ export class Scratch extends Watcher {
     /** Whether the conclusions of watched objects are drawn anew as well. */
     private readonly isOnItsOwn: boolean,
   ) {
-    super(live.sink, new Trails());
+    super(live.sink, new PathTrie());
   }
 
   override read(holder: Node, key: unknown, value: unknown): unknown {

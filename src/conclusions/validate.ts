@@ -4,11 +4,11 @@ import { isError, isObject } from '../values/kinds';
 import { show } from '../values/show';
 import { culpritOf } from './blame';
 import { failuresOf } from './check';
-import { subjectOf } from './seat';
-import type { Standing } from './standing';
+import { subjectOf } from './object-state';
+import type { Registry } from './registry';
 
 /** Every requirement that an object breaks. A rule whose function throws counts as broken. */
-export function validate(standing: Standing, object: object): BrokenRequirement[] {
+export function validate(registry: Registry, object: object): BrokenRequirement[] {
   if (!isObject(object)) throw new UsageError(`validate() takes an object, not ${show(object)}.`);
   const of = (failure: Omit<BrokenRequirement, 'object'>, owner: object = object): BrokenRequirement =>
     Object.defineProperty({ ...failure }, 'object', { value: owner }) as BrokenRequirement;
@@ -17,9 +17,9 @@ export function validate(standing: Standing, object: object): BrokenRequirement[
     return [of({ rule: rule?.name ?? '', message, path, expected: 'an answer', actual: error })];
   };
   try {
-    return standing.inspect(object, (node) => {
+    return registry.inspect(object, (node) => {
       const subject = subjectOf(node);
-      return standing.castFor(subject).requirements.flatMap((statement) => {
+      return registry.rulesFor(subject).requirements.flatMap((statement) => {
         try {
           return failuresOf(statement, subject).map((failure) => of(failure));
         } catch (error) {

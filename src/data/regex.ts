@@ -1,5 +1,6 @@
 import { RE2JS } from 're2js';
-import { cut, UsageError } from '../layer';
+import { UsageError } from '../values/errors';
+import { cut } from '../values/show';
 import { checkLimit } from './limits';
 
 const MAX_SOURCE = 2000;

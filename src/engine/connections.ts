@@ -1,5 +1,5 @@
 import { from, type ObservableInput, Subscription } from 'rxjs';
-import type { Scheduler } from '../cascade/scheduler';
+import type { Kernel } from '../cascade/kernel';
 import type { Attribute } from '../filters/change';
 import type { ChangeArguments } from '../rules/rule';
 import { UsageError } from '../values/errors';
@@ -20,13 +20,13 @@ export interface OutsideChange<T = object> {
 export class Connections {
   private readonly all = new Subscription();
 
-  constructor(private readonly scheduler: Scheduler) {}
+  constructor(private readonly kernel: Kernel) {}
 
   add(source$: ObservableInput<OutsideChange>): Subscription {
     if (this.all.closed) throw new UsageError('This engine has been disposed, and takes no more sources.');
     if (!isObject(source$))
       throw new UsageError(`connect() takes an Observable of changes, not ${show(source$)}.`);
-    const { failures } = this.scheduler.publisher;
+    const { failures } = this.kernel.publisher;
     const subscription = from(source$).subscribe({
       next: (change) => failures.runSafely(() => this.offer(change)),
       error: failures.report,
@@ -47,6 +47,6 @@ export class Connections {
     }
     const { object, attribute, previous, value, path } = change;
     const args: ChangeArguments = 'value' in change ? [attribute, previous, value] : [attribute, previous];
-    this.scheduler.apply(supposedChange('connect()', this.scheduler.values, object, args, path));
+    this.kernel.apply(supposedChange('connect()', this.kernel.values, object, args, path));
   }
 }

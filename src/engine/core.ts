@@ -1,10 +1,10 @@
-import type { Failures } from '../cascade/failures';
 import type { Hold } from '../cascade/hold';
 import type { Effect } from '../cascade/journal';
-import type { Scheduler } from '../cascade/scheduler';
-import type { Standing } from '../conclusions/standing';
+import type { Kernel } from '../cascade/kernel';
+import type { Registry } from '../conclusions/registry';
 import type { FilterData } from '../filters/data';
 import type { Claim, RuleNode, RuleOptions } from '../rules/rule';
+import type { Failures } from '../streams/failures';
 import { UsageError } from '../values/errors';
 import { type Class, isObject } from '../values/kinds';
 import { show } from '../values/show';
@@ -18,9 +18,9 @@ export type Interceptor = (object: object, value: unknown) => boolean;
 
 /** What a `Stage` is built on. A layer only hands it on. */
 export interface Backstage {
-  readonly scheduler: Scheduler;
+  readonly kernel: Kernel;
   readonly watcher: Watcher;
-  readonly standing: Standing;
+  readonly registry: Registry;
   addRule(filters: readonly FilterData[], claim: Claim, options: RuleOptions): RuleNode;
 }
 
@@ -60,5 +60,5 @@ export function coreOf(engine: object): Core {
 
 /** The core of the engine that watches an object, if one does. */
 export function coreWatching(object: object): Core | undefined {
-  return coreIn(nodeOf(object)?.role.watcher.sink);
+  return coreIn(nodeOf(object)?.config.watcher.sink);
 }

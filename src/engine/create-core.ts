@@ -8,28 +8,29 @@ import { supposedChange } from './supposed-change';
 import { reserveNames } from './watching';
 
 export function createCore(backstage: Backstage): Core {
-  const { scheduler } = backstage;
+  const { kernel } = backstage;
   return {
     backstage,
-    failures: scheduler.publisher.failures,
-    transaction: (fn) => scheduler.transaction(fn),
+    failures: kernel.publisher.failures,
+    transaction: (fn) => kernel.transaction(fn),
     addEffects(effects) {
-      for (const effect of effects) scheduler.cascade?.addEffect(effect);
+      for (const effect of effects) kernel.cascade?.addEffect(effect);
     },
-    hold: (object) => new Hold(scheduler, object),
+    hold: (object) => new Hold(kernel, object),
     intercept(attribute, types, interceptor) {
       const classes = types.map((type): FilterData => ({ kind: 'class', type }));
       const names: FilterData[] = [{ kind: 'name', name: attribute }];
       const filters = types.length === 0 ? names : [{ kind: 'either', filters: classes } as const, ...names];
       reserveNames(backstage, filters);
-      noteInterest(scheduler.trails, filters, 'add');
-      const remove = scheduler.writeGuards.add(
+      noteInterest(kernel.paths, filters, 'add');
+      const remove = kernel.interceptors.add(
         attribute,
-        ({ proxy, role }, value, write) => (!role.watcher.isMuted && interceptor(proxy, value)) || write(),
+        ({ proxy, config }, value, write) =>
+          (!config.watcher.isMuted && interceptor(proxy, value)) || write(),
       );
       let isRemoved = false;
       return () => {
-        if (!isRemoved) noteInterest(scheduler.trails, filters, 'remove');
+        if (!isRemoved) noteInterest(kernel.paths, filters, 'remove');
         isRemoved = true;
         remove();
       };
@@ -37,8 +38,8 @@ export function createCore(backstage: Backstage): Core {
     testFor(filters) {
       const matches = compileFilter(parseAlternatives(filters));
       return (object) => {
-        scheduler.reads.provide();
-        return matches(supposedChange('attach()', scheduler.values, object, []));
+        kernel.reads.provide();
+        return matches(supposedChange('attach()', kernel.values, object, []));
       };
     },
   };

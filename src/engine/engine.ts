@@ -1,5 +1,5 @@
-import { Scheduler } from '../cascade/scheduler';
-import { Standing } from '../conclusions/standing';
+import { Kernel } from '../cascade/kernel';
+import { Registry } from '../conclusions/registry';
 import { validate } from '../conclusions/validate';
 import { explain } from '../explain/explain';
 import { trace } from '../explain/trace';
@@ -57,28 +57,28 @@ export function createEngine<T extends object = object>(options: EngineOptions =
   checkOptions('createEngine() limits', options.limits, { depth: aLimit, changes: aLimit });
   const { depth = 100, changes = 1_000_000 } = options.limits ?? {};
   const values = new ValueClasses(options.values);
-  const scheduler = new Scheduler({ depth, changes }, values, options.announceUnchanged ?? false);
-  const { rules, trails, publisher } = scheduler;
-  const watcher = new Watcher(scheduler, trails);
+  const kernel = new Kernel({ depth, changes }, values, options.announceUnchanged ?? false);
+  const { rules, paths, publisher } = kernel;
+  const watcher = new Watcher(kernel, paths);
   watcher.inPlace = options.inPlace?.map(({ prototype }) => prototype) ?? [];
-  const standing = new Standing(scheduler, watcher);
-  const parts = { scheduler, watcher, standing };
-  const snapshots = new Snapshots(watcher, standing.bases);
-  const histories = new Histories(scheduler);
-  const connections = new Connections(scheduler);
+  const registry = new Registry(kernel, watcher);
+  const parts = { kernel, watcher, registry };
+  const snapshots = new Snapshots(watcher, registry.bases);
+  const histories = new Histories(kernel);
+  const connections = new Connections(kernel);
   const home: Home = {
     rules,
     values,
     isDisposed: false,
     noteRule(rule, change) {
       if (change === 'add') reserveNames(parts, [...(rule.group?.chain ?? []), ...rule.mentioned]);
-      if (rule.claim) standing[change](rule);
-      else noteInterest(trails, rule.chain, change);
+      if (rule.claim) registry[change](rule);
+      else noteInterest(paths, rule.chain, change);
     },
     withdrawing: (remove) =>
-      scheduler.host === undefined && scheduler.acts.length === 0 ? remove() : scheduler.unrefused(remove),
+      kernel.host === undefined && kernel.acts.length === 0 ? remove() : kernel.unrefused(remove),
     applyAlone: (rule, object, change) =>
-      scheduler.apply(supposedChange('apply()', values, object, change), rule),
+      kernel.apply(supposedChange('apply()', values, object, change), rule),
     changesMatching: (filters) => publisher.changesMatching(filters),
   };
 
@@ -96,7 +96,7 @@ export function createEngine<T extends object = object>(options: EngineOptions =
 
   /** In the middle of a cascade, what reads originals would otherwise see conclusions that are stale. */
   function settled<O>(object: O): O {
-    scheduler.reads.provideAll();
+    kernel.reads.provideAll();
     return object;
   }
 
@@ -116,14 +116,14 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     unwatch: (object) => unwatch(parts, object),
     baseValues(object) {
       check('The argument of baseValues()', object, anObject);
-      return standing.baseValuesOf(object) as BaseValues<typeof object>;
+      return registry.baseValuesOf(object) as BaseValues<typeof object>;
     },
     watchClass: (type, watchOptions) =>
       watchClass(watcher, type as Class, watchOptions as ClassOptions<object>) as typeof type,
     setQuietly: (object, attributes) => setQuietly(object, attributes, watcher),
 
-    apply: (object, ...change) => scheduler.apply(supposedChange('apply()', values, object, change)),
-    transaction: (fn) => scheduler.transaction(() => callSynchronous('transaction()', fn)),
+    apply: (object, ...change) => kernel.apply(supposedChange('apply()', values, object, change)),
+    transaction: (fn) => kernel.transaction(() => callSynchronous('transaction()', fn)),
     settled: () => publisher.failures.settled(),
 
     changes$: publisher.changes$ as Engine<T>['changes$'],
@@ -135,18 +135,18 @@ export function createEngine<T extends object = object>(options: EngineOptions =
       connections.close();
       removeAll(rules.all());
       for (const { raw, proxy } of watcher.nodesWithAccessors()) if (raw === proxy) unwatch(parts, raw);
-      scheduler.writeGuards.clear();
+      kernel.interceptors.clear();
       publisher.complete();
     },
 
     explain: (object, ...change) =>
       explain(rules, supposedChange('explain()', values, settled(object), change)),
-    why: (object, attribute) => why(standing, object, attribute),
-    validate: (object) => validate(standing, object),
-    trace: (fn) => trace(scheduler, fn),
+    why: (object, attribute) => why(registry, object, attribute),
+    validate: (object) => validate(registry, object),
+    trace: (fn) => trace(kernel, fn),
 
     snapshot: (object) => snapshots.take(settled(object)),
-    ...createProducers({ scheduler, watcher, snapshots, bases: standing.bases }),
+    ...createProducers({ kernel, watcher, snapshots, bases: registry.bases }),
     history: (object, historyOptions) => histories.start(object, historyOptions),
   };
   const addRule: Backstage['addRule'] = (filters, claim, ruleOptions) => {
@@ -155,6 +155,6 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     rule.add();
     return rule;
   };
-  offerCore(createCore({ ...parts, addRule }), engine, scheduler);
+  offerCore(createCore({ ...parts, addRule }), engine, kernel);
   return engine;
 }

@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { checkScope, parseConclusion, parseRequirement } from '../conclusions/claims';
+import { checkScope, parseConclusion, parseRequirement } from '../conclusions/parse';
 import type { AnyChange } from '../filters/change';
 import type { FilterData } from '../filters/data';
 import { parseAlternatives } from '../filters/parse';

@@ -9,8 +9,8 @@ import type { Source } from '../reads/source';
 import type { Claim, RuleNode, RuleOptions } from '../rules/rule';
 import { isThenable } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';
+import { ChangeEvent } from '../watch/change-event';
 import { nodeOf } from '../watch/node';
-import { Signal } from '../watch/signal';
 import { watch } from '../watch/watch';
 import type { Backstage } from './core';
 import { Dependent, Token, Truth } from './tokens';
@@ -30,7 +30,7 @@ export interface Player {
   /** A cascade has been taken back. Nothing can refuse what it does now, and nobody hears of it. */
   restore(): void;
   /** Why an object is there, if the layer has made it. */
-  groundsOf(object: object): Pick<Reason, 'rule' | 'because'> | undefined;
+  justificationOf(object: object): Pick<Reason, 'rule' | 'because'> | undefined;
   /** An object is about to be unwatched. */
   release(object: object): void;
 }
@@ -48,15 +48,15 @@ export class Stage implements Act {
   readonly values: ValueClasses;
   /** How far the player has been told of the cascade that is running. */
   private position = 0;
-  private signal: Signal | undefined = undefined;
+  private event: ChangeEvent | undefined = undefined;
 
   constructor(
     private readonly backstage: Backstage,
     private readonly player: Player,
   ) {
-    const { scheduler } = backstage;
-    this.values = scheduler.values;
-    scheduler.acts = [...scheduler.acts, this];
+    const { kernel } = backstage;
+    this.values = kernel.values;
+    kernel.acts = [...kernel.acts, this];
   }
 
   // What the engine calls.
@@ -72,11 +72,11 @@ export class Stage implements Act {
 
   act(cascade: Cascade): boolean {
     for (
-      let next = this.signal === undefined ? cascade.first : this.signal.next;
+      let next = this.event === undefined ? cascade.first : this.event.next;
       next !== undefined;
       next = next.next
     ) {
-      this.signal = next;
+      this.event = next;
       this.player.changed(next.object, next.edit?.position ?? 0);
     }
     return this.player.act(cascade.particulars.runsRules);
@@ -84,7 +84,7 @@ export class Stage implements Act {
 
   end(): void {
     this.position = 0;
-    this.signal = undefined;
+    this.event = undefined;
   }
 
   restore(): void {
@@ -93,8 +93,8 @@ export class Stage implements Act {
     this.end();
   }
 
-  groundsOf(object: object): ReturnType<Player['groundsOf']> {
-    return this.player.groundsOf(object);
+  justificationOf(object: object): ReturnType<Player['justificationOf']> {
+    return this.player.justificationOf(object);
   }
 
   release(object: object): void {
@@ -104,17 +104,17 @@ export class Stage implements Act {
   // What the player calls.
 
   get now(): number {
-    return this.backstage.scheduler.cascade?.position ?? 0;
+    return this.backstage.kernel.cascade?.position ?? 0;
   }
 
   /** Whether all conclusions are up to date. */
   get isSettled(): boolean {
-    return !this.backstage.scheduler.reads.isBehind;
+    return !this.backstage.kernel.reads.isBehind;
   }
 
   /** Whether a function of a conclusion, a requirement or the layer is running, and may only read. */
   get isReading(): boolean {
-    return this.backstage.scheduler.reads.run !== undefined;
+    return this.backstage.kernel.reads.run !== undefined;
   }
 
   watch<T extends object>(object: T): T {
@@ -124,11 +124,11 @@ export class Stage implements Act {
   /** What is watched here as it is, and else `undefined`. */
   find(object: unknown): object | undefined {
     const node = this.backstage.watcher.find(object);
-    return node?.role.isRoot ? node.proxy : undefined;
+    return node?.config.isRoot ? node.proxy : undefined;
   }
 
   transaction<R>(fn: () => R): R {
-    return this.backstage.scheduler.transaction(fn);
+    return this.backstage.kernel.transaction(fn);
   }
 
   /** Does something that a rollback and an undo take back. */
@@ -143,7 +143,7 @@ export class Stage implements Act {
 
   /** Brings the conclusions up to date. With an object, that includes those added since it was last written to. */
   provide(object?: object): void {
-    const { host, reads } = this.backstage.scheduler;
+    const { host, reads } = this.backstage.kernel;
     const node = nodeOf(object);
     if (node !== undefined) host?.reach(node, true);
     reads.provide();
@@ -158,7 +158,7 @@ export class Stage implements Act {
 
   /** For a failure that has no caller to go back to. */
   report(error: unknown): void {
-    this.backstage.scheduler.publisher.failures.report(error);
+    this.backstage.kernel.publisher.failures.report(error);
   }
 
   /** A rule of the engine that stands for one of the layer's. */
@@ -169,7 +169,7 @@ export class Stage implements Act {
   /** Runs a handler for some objects, and then the rules that its writes reach. */
   fire(rule: RuleNode, objects: object, handler: (turn: Turn) => unknown): void {
     const { cascade } = this;
-    const cause = new Signal(objects, objects, null, NO_PATH, undefined, undefined, this.values);
+    const cause = new ChangeEvent(objects, objects, null, NO_PATH, undefined, undefined, this.values);
     const afterCommit = (callback: () => unknown): void => cascade.afterCommit(callback, rule);
     cascade.actFor(rule, cause, () => {
       const result = handler({ afterCommit });
@@ -181,20 +181,20 @@ export class Stage implements Act {
 
   /** The same for a rule that only derives, in the batch that is ending. `objects` is asked for only by a trace. */
   count(rule: RuleNode, objects: () => object): void {
-    if (this.backstage.scheduler.isRepairing) return;
+    if (this.backstage.kernel.isRepairing) return;
     this.cascade.count(rule);
-    this.backstage.scheduler.tracer?.derived(rule, objects());
+    this.backstage.kernel.tracer?.derived(rule, objects());
   }
 
   /** Tells that an object has come or gone, as `rule` has derived. If a handler has done it, it counts as a change. */
   tell(kind: 'insert' | 'retract', object: object, rule?: RuleNode): void {
     if (rule === undefined) this.cascade.count();
-    this.backstage.scheduler.tracer?.placed(kind, object, this.backstage.scheduler.cascade?.cause, rule);
+    this.backstage.kernel.tracer?.placed(kind, object, this.backstage.kernel.cascade?.cause, rule);
   }
 
   /** Runs a function that may only read, and gives its result. `reader` then depends on what it read, and on `kept`. */
   read<R>(reader: Dependent, rule: RuleNode | undefined, fn: () => R, kept: readonly Source[] = []): R {
-    const run = this.backstage.scheduler.reads.record(fn, READ_ONLY);
+    const run = this.backstage.kernel.reads.record(fn, READ_ONLY);
     reader.dependOn(kept.length === 0 ? run.sources : [...new Set([...kept, ...run.sources])]);
     const fault = run.wrote === undefined && run.thrown !== undefined ? run.thrown : faultIn(run, rule);
     if (fault !== undefined) throw fault[0];
@@ -206,11 +206,11 @@ export class Stage implements Act {
   }
 
   token(reasons?: () => Reason[]): Token {
-    return new Token(this.backstage.scheduler.reads, reasons);
+    return new Token(this.backstage.kernel.reads, reasons);
   }
 
   truth(name: () => string, test: () => boolean, onChange: () => void): Truth {
-    return new Truth(this.backstage.scheduler, this.backstage.standing.solver, name, test, onChange);
+    return new Truth(this.backstage.kernel, this.backstage.registry.solver, name, test, onChange);
   }
 
   private tellEdits(): void {
@@ -221,6 +221,6 @@ export class Stage implements Act {
   }
 
   private get cascade(): Cascade {
-    return this.backstage.scheduler.cascade as Cascade;
+    return this.backstage.kernel.cascade as Cascade;
   }
 }

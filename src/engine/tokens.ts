@@ -1,4 +1,4 @@
-import type { Scheduler } from '../cascade/scheduler';
+import type { Kernel } from '../cascade/kernel';
 import { Derived } from '../conclusions/derived';
 import type { Solver, Verdict } from '../conclusions/solver';
 import type { Reason } from '../explain/types';
@@ -44,14 +44,14 @@ export class Truth extends Derived {
   private holds = false;
 
   constructor(
-    private readonly scheduler: Scheduler,
+    private readonly kernel: Kernel,
     private readonly solver: Solver,
     private readonly name: () => string,
     private readonly test: () => boolean,
     private readonly onChange: () => void,
   ) {
     super(NOBODY);
-    this.token = new Token(scheduler.reads);
+    this.token = new Token(kernel.reads);
     this.own = sourceAt(this.token, undefined);
     this.own.provider = this;
   }
@@ -70,7 +70,7 @@ export class Truth extends Derived {
   }
 
   invalidate(): void {
-    if (this.state !== 'stale') this.goStale(this.scheduler.reads);
+    if (this.state !== 'stale') this.goStale(this.kernel.reads);
   }
 
   refresh(): void {
@@ -78,7 +78,7 @@ export class Truth extends Derived {
   }
 
   evaluate(): Verdict & { readonly holds: unknown } {
-    const { sources, thrown, value } = this.scheduler.reads.record(this.test, READ_ONLY);
+    const { sources, thrown, value } = this.kernel.reads.record(this.test, READ_ONLY);
     this.dependOn(this.ring === undefined ? sources : [...new Set([...this.sources, ...sources])]);
     return { failure: thrown, holds: value };
   }
@@ -91,6 +91,6 @@ export class Truth extends Derived {
   }
 
   fail(error: unknown): void {
-    if (!this.scheduler.isRepairing) throw error;
+    if (!this.kernel.isRepairing) throw error;
   }
 }

@@ -11,10 +11,10 @@ import type { Backstage } from './core';
 
 // Taking an object up and letting go of it, for the watcher, the conclusions and the layers together.
 
-type Parts = Pick<Backstage, 'scheduler' | 'watcher' | 'standing'>;
+type Parts = Pick<Backstage, 'kernel' | 'watcher' | 'registry'>;
 
 export function watchWithBases<T extends object>(
-  { scheduler, watcher, standing }: Parts,
+  { kernel, watcher, registry }: Parts,
   object: T,
   options: WatchOptions<T> | undefined,
 ): T {
@@ -22,32 +22,32 @@ export function watchWithBases<T extends object>(
   if (baseValues === undefined) return watch(watcher, object, options);
   checkWatchable(watcher, object, options);
   let watched = object;
-  scheduler.unrefused(() => {
-    standing.restoreBases(unwrap(object), baseValues);
+  kernel.unrefused(() => {
+    registry.restoreBases(unwrap(object), baseValues);
     watched = watch(watcher, object, options);
   });
   return watched;
 }
 
-export function unwatch<T extends object>({ scheduler, watcher, standing }: Parts, object: T): T {
+export function unwatch<T extends object>({ kernel, watcher, registry }: Parts, object: T): T {
   if (!isObject(object)) throw new UsageError(`unwatch() takes an object, not ${show(object)}.`);
   const node = watcher.find(object);
-  if (!node?.role.isRoot) {
+  if (!node?.config.isRoot) {
     if ((node ?? (wrapperAround(object) as Node | undefined))?.isUnwatched !== false) return unwrap(object);
     throw new UsageError(
       `unwatch() takes an object that this engine watches, and ${show(object)} is ${node ? 'part of another object' : "another engine's"}.`,
     );
   }
-  if (scheduler.reads.run !== undefined)
+  if (kernel.reads.run !== undefined)
     throw new UsageError('unwatch() is not for the function of a conclusion or a requirement. Use do().');
-  scheduler.transaction((cascade) => {
-    const { traits } = node.role;
-    scheduler.reads.provideAll();
-    for (const act of scheduler.acts) act.release(node.proxy);
-    standing.release(node);
+  kernel.transaction((cascade) => {
+    const { options } = node.config;
+    kernel.reads.provideAll();
+    for (const act of kernel.acts) act.release(node.proxy);
+    registry.release(node);
     watcher.unwatch(node);
     cascade.addEffect({
-      undo: () => void watcher.watch(node.raw, { ...traits, isInPlace: node.proxy === node.raw }),
+      undo: () => void watcher.watch(node.raw, { ...options, isInPlace: node.proxy === node.raw }),
     });
   });
   return node.raw as T;

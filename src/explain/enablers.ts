@@ -4,8 +4,8 @@ import { ITEMS } from '../reads/source';
 import type { RuleNode } from '../rules/rule';
 import { unwrap } from '../values/identity';
 import { fits } from '../values/paths';
+import type { ChangeEvent } from '../watch/change-event';
 import { type Edit, nodeOf } from '../watch/node';
-import type { Signal } from '../watch/signal';
 
 interface Write {
   readonly raw: object;
@@ -14,7 +14,7 @@ interface Write {
 }
 
 /** Those of the earlier writes of a pass that the filters of a rule have read in matching. */
-export function enablersOf<W extends Write>(rule: RuleNode, change: Signal, writes: readonly W[]): W[] {
+export function enablersOf<W extends Write>(rule: RuleNode, change: ChangeEvent, writes: readonly W[]): W[] {
   const { filters } = rule;
   if (writes.length === 0) return [];
   const named = rule.chain.flatMap(pathsIn);
@@ -22,7 +22,7 @@ export function enablersOf<W extends Write>(rule: RuleNode, change: Signal, writ
     raw === unwrap(change.object) &&
     named.some((segments) => segments.every((it, i) => i >= path.length || fits(it, path[i])));
   // What `where` and getters read shows only when they run on the proxy.
-  const reads = rule.goesByKind ? undefined : nodeOf(change.object)?.role.reads;
+  const reads = rule.goesByKind ? undefined : nodeOf(change.object)?.config.reads;
   const onProxy = Object.create(change, { state: { value: change.object } });
   const read = new Set(reads?.record(() => compileChain(filters)(onProxy), { watchesNothing: true }).sources);
   const isRead = ({ edit }: Write): boolean =>

@@ -1,10 +1,10 @@
 import type { Occurrence } from '../filters/change';
 import { activeRules, type RuleNode, type RuleSet } from '../rules/rule';
 import { classNameOf } from '../values/kinds';
+import { withHidden } from '../values/printing';
 import { show, showPath } from '../values/show';
 import { examine, sum } from './failures';
 import { printExplanation } from './print-explanation';
-import { withHidden } from './printing';
 import type { Explanation, Failure, RuleExplanation } from './types';
 
 export function explain(rules: RuleSet, occurrence: Occurrence): Explanation {

@@ -1,5 +1,5 @@
+import { printTree, type Twig, titleOf } from '../values/printing';
 import { byDistance } from './failures';
-import { printTree, type Twig, titleOf } from './printing';
 import type { Explanation, Failure, RuleExplanation } from './types';
 
 /** After this many, each miss gets a single line. */

@@ -1,4 +1,4 @@
-import { printTree, type Twig, titleOf } from './printing';
+import { printTree, type Twig, titleOf } from '../values/printing';
 import type { Cause, FiredRule, Step, Trace } from './types';
 
 const NOTES = {

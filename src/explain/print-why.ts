@@ -1,5 +1,5 @@
+import { printTree, type Twig } from '../values/printing';
 import { mermaidLabel } from '../values/show';
-import { printTree, type Twig } from './printing';
 import type { Loser, Reason } from './types';
 
 /** The data has them all. */

@@ -1,5 +1,5 @@
 import type { Tracer } from '../cascade/cascade';
-import { Cell } from '../conclusions/cell';
+import { ConcludedAttribute } from '../conclusions/concluded-attribute';
 import { Scratch } from '../conclusions/scratch';
 import type { Pass } from '../rules/pass';
 import type { RuleNode } from '../rules/rule';
@@ -7,17 +7,17 @@ import { forEachItem } from '../values/contents';
 import { isWatched, unwrap } from '../values/identity';
 import { classNameOf, isObject } from '../values/kinds';
 import { cut, show, showPath } from '../values/show';
-import { Observation } from '../watch/edits/getter-edits';
+import { type ChangeEvent, eventOf } from '../watch/change-event';
+import { GetterEdit } from '../watch/edits/getter-edits';
 import type { Edit } from '../watch/node';
 import { routesTo } from '../watch/routes';
-import { type Signal, signalOf } from '../watch/signal';
 import { enablersOf } from './enablers';
 import type { FiredRule, Step } from './types';
 
 type Writable<T> = { -readonly [K in keyof T]: T[K] };
 type OpenRule = Writable<Omit<FiredRule, 'steps'>> & { steps: Step[] };
-type Facts = Pick<Signal, 'object' | 'path' | 'previous' | 'value'> &
-  Partial<Pick<Signal, 'added' | 'removed' | 'edit'>>;
+type Facts = Pick<ChangeEvent, 'object' | 'path' | 'previous' | 'value'> &
+  Partial<Pick<ChangeEvent, 'added' | 'removed' | 'edit'>>;
 
 /** A step, with what the public form leaves out: the live object, and what caused it. */
 export interface Entry {
@@ -46,59 +46,59 @@ interface Turn {
 /** Writes down what cascades do. Values become text at once, as later writes would change them. */
 export class Recorder implements Tracer {
   readonly entries: Entry[] = [];
-  private readonly entryOf = new Map<Signal | Edit | undefined, Entry>();
+  private readonly entryOf = new Map<ChangeEvent | Edit | undefined, Entry>();
   /** The last entry about each object, and the last turn of each rule that derives from facts. */
   private readonly latest = new Map<unknown, number>();
   private readonly derivations = new Map<RuleNode, Turn>();
   private readonly labels = new Map<object, string>();
   private readonly classCounts = new Map<string, number>();
 
-  wrote(signal: Signal): void {
-    this.entryOf.set(signal, this.add('merged', signal, this.turnBehind(signal, signal.origin?.cause)));
+  wrote(event: ChangeEvent): void {
+    this.entryOf.set(event, this.add('merged', event, this.turnBehind(event, event.origin?.cause)));
   }
 
-  wroteQuietly(edit: Edit, cause: Signal | undefined): void {
-    if (edit instanceof Observation || (edit.key !== undefined && Object.is(edit.previous, edit.value)))
+  wroteQuietly(edit: Edit, cause: ChangeEvent | undefined): void {
+    if (edit instanceof GetterEdit || (edit.key !== undefined && Object.is(edit.previous, edit.value)))
       return;
     for (const route of routesTo(edit.node, edit.key)) {
-      const signal = signalOf(edit, route.node, route);
-      const isPlain = route.node.role.watcher instanceof Scratch;
-      this.add(isPlain ? 'plain' : 'quiet', signal, this.turnBehind(signal, cause));
+      const event = eventOf(edit, route.node, route);
+      const isPlain = route.node.config.watcher instanceof Scratch;
+      this.add(isPlain ? 'plain' : 'quiet', event, this.turnBehind(event, cause));
       if (isPlain) this.entryOf.get(cause)?.attributes?.set(edit.key, edit.value);
     }
   }
 
-  offered(signal: Signal): void {
-    if (signal.edit === undefined) {
-      this.entryOf.set(signal, this.add('apply', signal, this.entryOf.get(signal.origin?.cause)?.turn));
+  offered(event: ChangeEvent): void {
+    if (event.edit === undefined) {
+      this.entryOf.set(event, this.add('apply', event, this.entryOf.get(event.origin?.cause)?.turn));
       return;
     }
-    const entry = this.entryOf.get(signal.formerly ?? signal);
+    const entry = this.entryOf.get(event.formerly ?? event);
     if (entry === undefined) return;
-    this.entryOf.set(signal, entry);
+    this.entryOf.set(event, entry);
     const { step } = entry;
-    step.path = showPath(signal.path);
+    step.path = showPath(event.path);
     step.kind = 'change';
-    if (!isObject(signal.previous)) step.previous = show(signal.previous);
+    if (!isObject(event.previous)) step.previous = show(event.previous);
   }
 
-  fired(signal: Signal, rule: RuleNode): void {
-    const entry = this.entryOf.get(signal);
+  fired(event: ChangeEvent, rule: RuleNode): void {
+    const entry = this.entryOf.get(event);
     if (entry === undefined) return;
-    if (!isWatched(signal.object)) this.notePlainWrites(entry);
+    if (!isWatched(event.object)) this.notePlainWrites(entry);
     entry.passStart ??= this.entries.length;
-    entry.turn = turnOf(entry, rule, enablersOf(rule, signal, this.entries.slice(entry.passStart)));
+    entry.turn = turnOf(entry, rule, enablersOf(rule, event, this.entries.slice(entry.passStart)));
   }
 
-  passed(signal: Signal, { stoppedBy, running }: Pick<Pass, 'stoppedBy' | 'running'>): void {
-    const entry = this.entryOf.get(signal);
+  passed(event: ChangeEvent, { stoppedBy, running }: Pick<Pass, 'stoppedBy' | 'running'>): void {
+    const entry = this.entryOf.get(event);
     if (entry?.turn === undefined) return;
     if (entry.attributes !== undefined) this.notePlainWrites(entry);
     if (running !== undefined) entry.turn.rule.threw = true;
     else if (stoppedBy !== undefined) entry.turn.rule.calledOver = true;
   }
 
-  matched(rule: RuleNode, cause: Signal): void {
+  matched(rule: RuleNode, cause: ChangeEvent): void {
     const turn = this.turnFor(rule, cause.object);
     this.entryOf.set(cause, { ...turn.cause, attributes: undefined, turn });
   }
@@ -110,7 +110,7 @@ export class Recorder implements Tracer {
   placed(
     kind: 'insert' | 'retract',
     object: object,
-    cause: Signal | undefined,
+    cause: ChangeEvent | undefined,
     rule: RuleNode | undefined,
   ): void {
     let turn = rule === undefined ? this.entryOf.get(cause)?.turn : this.derivations.get(rule);
@@ -135,9 +135,10 @@ export class Recorder implements Tracer {
   }
 
   /** A conclusion goes beneath the write that made it stale, and a handler beneath the change that it heard. */
-  private turnBehind({ edit, object }: Signal, cause: Signal | undefined): Turn | undefined {
+  private turnBehind({ edit, object }: ChangeEvent, cause: ChangeEvent | undefined): Turn | undefined {
     const cell = edit?.derivedBy;
-    if (!(cell instanceof Cell) || cell.rule === undefined) return this.entryOf.get(cause)?.turn;
+    if (!(cell instanceof ConcludedAttribute) || cell.rule === undefined)
+      return this.entryOf.get(cause)?.turn;
     const derivation =
       cell.trigger === undefined && !cell.isWithdrawn ? this.derivations.get(cell.rule) : undefined;
     if (derivation !== undefined) return derivation;

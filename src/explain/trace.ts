@@ -1,16 +1,16 @@
-import type { Scheduler } from '../cascade/scheduler';
+import type { Kernel } from '../cascade/kernel';
 import type { Attribute } from '../filters/change';
 import { callSynchronous } from '../values/checks';
 import { unwrap } from '../values/identity';
 import { splitPath } from '../values/paths';
+import { withHidden } from '../values/printing';
 import { show } from '../values/show';
 import { printCauses, printTrace } from './print-trace';
-import { withHidden } from './printing';
 import { type Entry, Recorder } from './recorder';
 import type { Cause, Trace } from './types';
 
-export function trace(scheduler: Scheduler, fn: () => unknown): Trace {
-  const outer = scheduler.tracer;
+export function trace(kernel: Kernel, fn: () => unknown): Trace {
+  const outer = kernel.tracer;
   // A trace inside another one is a slice of the same record.
   const recorder = outer instanceof Recorder ? outer : new Recorder();
   const start = recorder.mark();
@@ -22,11 +22,11 @@ export function trace(scheduler: Scheduler, fn: () => unknown): Trace {
       return thrown.push(error);
     }
   };
-  scheduler.tracer = recorder;
+  kernel.tracer = recorder;
   try {
     callSynchronous('trace()', typeof fn === 'function' ? keepingErrors : fn);
   } finally {
-    scheduler.tracer = outer;
+    kernel.tracer = outer;
   }
   const entries = recorder.entries.slice(start);
   const own = new Set<Entry | undefined>(entries);

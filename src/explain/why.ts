@@ -1,7 +1,7 @@
-import type { Candidate } from '../conclusions/cast';
-import type { Cell } from '../conclusions/cell';
-import { subjectOf } from '../conclusions/seat';
-import type { Standing } from '../conclusions/standing';
+import type { Candidate } from '../conclusions/class-rules';
+import type { ConcludedAttribute } from '../conclusions/concluded-attribute';
+import { subjectOf } from '../conclusions/object-state';
+import type { Registry } from '../conclusions/registry';
 import type { Attribute, Occurrence } from '../filters/change';
 import { type FilterData, isRef } from '../filters/data';
 import { compileFilter } from '../filters/match-filter';
@@ -12,11 +12,11 @@ import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { classNameOf, isObject, isSet } from '../values/kinds';
 import { keyFor, readerOf, splitPath, step } from '../values/paths';
+import { withHidden } from '../values/printing';
 import { hasProperty } from '../values/properties';
 import { show, showPath } from '../values/show';
 import { type Node, nodeOf } from '../watch/node';
 import { printWhy, whyAsMermaid } from './print-why';
-import { withHidden } from './printing';
 import type { Loser, Reason, Why } from './types';
 
 /** One value: where it is, and the way there from the object that was asked about. */
@@ -27,20 +27,20 @@ interface Spot {
   readonly value: unknown;
 }
 
-export function why(standing: Standing, object: object, attribute: Attribute): Why {
+export function why(registry: Registry, object: object, attribute: Attribute): Why {
   if (!isObject(object) || !['string', 'symbol'].includes(typeof attribute))
     throw new UsageError(
       `why() takes an object and the name of an attribute, not ${show(object)} and ${show(attribute)}.`,
     );
-  const reason = standing.inspect(object, (node) => treeFrom(standing, spotAt(node, attribute)));
+  const reason = registry.inspect(object, (node) => treeFrom(registry, spotAt(node, attribute)));
   return withHidden(reason, { toString: () => printWhy(reason), toMermaid: () => whyAsMermaid(reason) });
 }
 
-function spotAt({ proxy, role }: Node, attribute: Attribute): Spot {
+function spotAt({ proxy, config }: Node, attribute: Attribute): Spot {
   const path = hasProperty(proxy, attribute) ? [attribute] : splitPath(attribute);
   const holderPath = path.slice(0, -1);
   // Recorded, so that the instances on the way have their conclusions drawn.
-  const { value: found, thrown } = role.reads.record(() => {
+  const { value: found, thrown } = config.reads.record(() => {
     const holder = holderPath.reduce<unknown>(step, proxy);
     return [holder, step(holder, path.at(-1) as Attribute)];
   });
@@ -51,13 +51,13 @@ function spotAt({ proxy, role }: Node, attribute: Attribute): Spot {
 }
 
 /** It works through a list, as a chain of conclusions may be too long to recurse into. */
-function treeFrom(standing: Standing, first: Spot): Reason {
+function treeFrom(registry: Registry, first: Spot): Reason {
   const roots: Reason[] = [];
-  const told = new Set<Cell>();
+  const told = new Set<ConcludedAttribute>();
   const pending: [Spot, Reason[]][] = [[first, roots]];
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
     const [spot, siblings] = next;
-    const cell = standing.cellOf(spot.node, spot.key);
+    const cell = registry.cellOf(spot.node, spot.key);
     const fact = {
       path: showPath([...spot.holderPath.slice(-MAX_STEPS), spot.key]),
       value: show(spot.value),
@@ -65,7 +65,7 @@ function treeFrom(standing: Standing, first: Spot): Reason {
       lost: [],
     };
     if (cell === undefined) {
-      const grounds = standing.scheduler.acts.map((act) => spot.node && act.groundsOf(spot.node.proxy));
+      const grounds = registry.kernel.acts.map((act) => spot.node && act.justificationOf(spot.node.proxy));
       siblings.push({ ...fact, ...grounds.find(Boolean) });
       continue;
     }
@@ -75,7 +75,7 @@ function treeFrom(standing: Standing, first: Spot): Reason {
     }
     told.add(cell);
     const subject = subjectOf(spot.node as Node);
-    const candidates = cell.contest?.candidates ?? [];
+    const candidates = cell.conflictSet?.candidates ?? [];
     const winner = candidates.find(({ statement }) => !cell.isWithdrawn && statement.rule === cell.rule);
     const lost = candidates.filter((it) => it !== winner).map((it) => loserOf(it, subject));
     const because: Reason[] = [];
@@ -131,7 +131,7 @@ function unmetIn(filter: FilterData, subject: Occurrence): string[] {
 /** What the winner reads. An object that it only reads through is no reason, as what it finds there is. */
 function supportsOf(winner: Candidate, { node, holderPath }: Spot, reasons: Reason[]): Spot[] {
   const subject = subjectOf(node as Node);
-  const { sources } = (node as Node).role.reads.record(
+  const { sources } = (node as Node).config.reads.record(
     () => winner.matches(subject) && winner.valueFor(subject),
   );
   const paths = new Map<unknown, readonly unknown[]>([[node?.raw, holderPath]]);

@@ -1,20 +1,9 @@
-import {
-  aFunction,
-  aName,
-  aNumber,
-  check,
-  checkOptions,
-  type Field,
-  type Fields,
-  type FilterData,
-  isAsyncFunction,
-  isRef,
-  parseConclusion,
-  type Rule,
-  show,
-  showKey,
-  UsageError,
-} from '../layer';
+import { type Field, type FilterData, isRef } from '../filters/data';
+import { parseConclusion, type Rule } from '../plugin';
+import { aFunction, aName, aNumber, check, checkOptions } from '../values/checks';
+import { UsageError } from '../values/errors';
+import { type Fields, isAsyncFunction } from '../values/kinds';
+import { show, showKey } from '../values/show';
 import { type Clause, checkRef, describeClause, type Kind, parseClause } from './join/clause';
 import { compileSlots } from './join/compile';
 import type { Slot } from './join/slot';

@@ -1,4 +1,4 @@
-import type { Stage } from '../layer';
+import type { Stage } from '../plugin';
 import type { Fact } from './fact';
 
 /** Stamps facts in the order that they are inserted or changed. A change counts once it is known not to cancel out. */
@@ -36,7 +36,7 @@ export class Clock {
     });
     for (const fact of facts) {
       const stamp = ++this.time;
-      const afterwards = fact.seats.map(({ post }) => post.restamp(fact, stamp));
+      const afterwards = fact.memberships.map(({ alpha }) => alpha.restamp(fact, stamp));
       fact.stamp = stamp;
       for (const finish of afterwards) finish?.();
     }

@@ -1,14 +1,7 @@
-import {
-  aLimit,
-  anObject,
-  check,
-  checkOptions,
-  coreOf,
-  type Engine,
-  refsIn,
-  testOf,
-  UsageError,
-} from '../layer';
+import { refsIn } from '../filters/data';
+import { coreOf, type Engine, testOf } from '../plugin';
+import { aLimit, anObject, check, checkOptions } from '../values/checks';
+import { UsageError } from '../values/errors';
 import { slotsAfter } from './chain';
 import { parseSelector } from './join/clause';
 import type { Facts, FactsOptions } from './types';

@@ -1,9 +1,9 @@
-import type { Dependent, Token } from '../layer';
+import type { Dependent, Token } from '../plugin';
 import type { Entry, Joined } from './join/entry';
 import type { Slot } from './join/slot';
 
 /** A slot of a rule that is being kept up to date. */
-export interface Post {
+export interface AlphaMemory {
   readonly slot: Slot;
   /** Hears that the entry of a fact has come, gone or changed. */
   replace(before: Entry<Fact> | undefined, after: Entry<Fact> | undefined): void;
@@ -12,29 +12,29 @@ export interface Post {
 }
 
 /** Why an inferred fact is there. */
-export interface Grounds {
+export interface Justification {
   /** Reading it is recorded. */
   readonly holds: boolean;
 }
 
 /** A fact in one slot. */
-export interface Seat {
-  readonly post: Post;
+export interface Membership {
+  readonly alpha: AlphaMemory;
   readonly entry: Entry<Fact>;
 }
 
-const NO_SEATS: readonly Seat[] = [];
+const NO_MEMBERSHIPS: readonly Membership[] = [];
 
 /** One stay of an object in a working memory. */
 export class Fact implements Joined {
   stamp = 0;
   /** Whether it has been inserted, what infers it, and whether it counts as there. */
   isStated = false;
-  grounds: Grounds | undefined = undefined;
+  justification: Justification | undefined = undefined;
   isIn = false;
-  /** Whether its seats may be out of date. */
+  /** Whether its memberships may be out of date. */
   isStale = false;
-  seats = NO_SEATS;
+  memberships = NO_MEMBERSHIPS;
   /** For one that has to be read through its proxy: what that read. */
   reader: Dependent | undefined = undefined;
   /** Made when something first depends on its being there. */

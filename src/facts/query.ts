@@ -1,4 +1,6 @@
-import { type Fields, printable, show, withHidden } from '../layer';
+import type { Fields } from '../values/kinds';
+import { withHidden } from '../values/printing';
+import { printable, show } from '../values/show';
 import type { Fact } from './fact';
 import { type Clause, describeClause, titleOf } from './join/clause';
 import { compileSlots } from './join/compile';

@@ -1,4 +1,5 @@
-import { type Reason, show } from '../layer';
+import type { Reason } from '../plugin';
+import { show } from '../values/show';
 import type { Fact } from './fact';
 import type { Tuple } from './join/join';
 import type { Slot } from './join/slot';
@@ -25,17 +26,17 @@ export function reasonsFor(
       value,
       because: [],
       lost: [],
-      ...(!isList && groundsOf(held as Fact, told, depth + 1)),
+      ...(!isList && justificationOf(held as Fact, told, depth + 1)),
     };
   });
 }
 
-export function groundsOf(
+export function justificationOf(
   fact: Fact | undefined,
   told = new Set<Fact>(),
   depth = 0,
 ): Pick<Reason, 'rule' | 'because' | 'isRepeat'> | undefined {
-  const witness = fact?.isStated ? undefined : (fact?.grounds as Inference | undefined)?.witness;
+  const witness = fact?.isStated ? undefined : (fact?.justification as Inference | undefined)?.witness;
   if (fact === undefined || witness === undefined) return undefined;
   const { node, slots } = witness.rule;
   if (told.has(fact)) return { rule: node.name, because: [], isRepeat: true };

@@ -1,11 +1,13 @@
-import { type Class, type Deed, type RuleNode, type Stage, type Token, unwrap } from '../layer';
+import type { Deed, RuleNode, Stage, Token } from '../plugin';
+import { unwrap } from '../values/identity';
+import type { Class } from '../values/kinds';
 import { Fact } from './fact';
 
 const byId = (a: Fact, b: Fact): number => a.id - b.id;
 
 /** Which facts there are. */
 export class Store {
-  /** The facts whose seats have to be looked at again. */
+  /** The facts whose memberships have to be looked at again. */
   stale: Fact[] = [];
   /** Also has the inferred facts that may yet come back. */
   private readonly byRaw = new Map<object, Fact>();
@@ -43,7 +45,7 @@ export class Store {
       fact.token ??= this.stage.token();
       fact.token.read();
     }
-    return fact.isStated || fact.grounds?.holds === true;
+    return fact.isStated || fact.justification?.holds === true;
   }
 
   /** The facts of a class, or all, in the order that they came. Reading them is recorded. */
@@ -79,9 +81,9 @@ export class Store {
 
   /** Brings a fact in or out, as its reasons say. `rule` is the one that infers it, if that is the cause. */
   place(fact: Fact, rule?: RuleNode): void {
-    const { raw, prototype, isStated, grounds } = fact;
-    const isIn = isStated || grounds?.holds === true;
-    if (isIn || grounds !== undefined) this.byRaw.set(raw, fact);
+    const { raw, prototype, isStated, justification } = fact;
+    const isIn = isStated || justification?.holds === true;
+    if (isIn || justification !== undefined) this.byRaw.set(raw, fact);
     else this.forget(fact);
     if (rule === undefined) fact.token?.touch();
     if (isIn === fact.isIn && rule !== undefined) return;

@@ -1,14 +1,7 @@
-import type {
-  AnyClass,
-  Conclusions,
-  InstanceOf,
-  Known,
-  Narrowed,
-  Ref,
-  Rule,
-  Turn,
-  WrittenState,
-} from '../layer';
+import type { Known } from '../filters/path-types';
+import type { Narrowed, Ref, WrittenState } from '../filters/types';
+import type { Conclusions, Rule, Turn } from '../plugin';
+import type { AnyClass, InstanceOf } from '../values/kinds';
 
 export interface FactsOptions {
   readonly limits?: {

@@ -1,28 +1,30 @@
-import { type Backstage, type Player, type Reason, Stage, show, UsageError } from '../layer';
+import { type Backstage, type Player, type Reason, Stage } from '../plugin';
+import { UsageError } from '../values/errors';
+import { show } from '../values/show';
+import { AlphaNetwork } from './alpha-network';
 import { Clock } from './clock';
 import type { Fact } from './fact';
 import type { Tuple } from './join/join';
 import type { Slot } from './join/slot';
-import { groundsOf, reasonsFor } from './reasons';
+import { justificationOf, reasonsFor } from './reasons';
 import type { ChainRule, Setting } from './rules/chain-rule';
 import { InferRule } from './rules/infer-rule';
 import { type Inference, Inferences } from './rules/inference';
 import type { Match } from './rules/match';
 import { byRecency } from './rules/recency';
-import { Seating } from './seating';
 import { Store } from './store';
 
 const MAX_FAILURES = 100;
 
 /** The rules of one kind that have something to look at, and those that may have a match to run. */
 class Queue {
-  readonly stirred = new Set<ChainRule>();
+  readonly changed = new Set<ChainRule>();
   readonly ready = new Set<ChainRule>();
 
   update(): void {
-    for (const rule of this.stirred) {
+    for (const rule of this.changed) {
       rule.update();
-      this.stirred.delete(rule);
+      this.changed.delete(rule);
       if (rule.matcher.hasWork) this.ready.add(rule);
     }
   }
@@ -52,7 +54,7 @@ class Queue {
 export class WorkingMemory implements Player, Setting {
   readonly stage: Stage;
   readonly store: Store;
-  readonly seating: Seating;
+  readonly alphaNetwork: AlphaNetwork;
   readonly inferences: Inferences;
   isRestoring = false;
   private readonly clock: Clock;
@@ -67,16 +69,16 @@ export class WorkingMemory implements Player, Setting {
     this.stage = new Stage(backstage, this);
     this.clock = new Clock(this.stage);
     this.store = new Store(this.stage, (fact) => this.clock.entered(fact));
-    this.seating = new Seating(this.stage, this.store);
+    this.alphaNetwork = new AlphaNetwork(this.stage, this.store);
     this.inferences = new Inferences(this.stage, this.store);
   }
 
   get isBehind(): boolean {
-    return this.isDerivingBehind || this.acting.stirred.size + this.acting.ready.size > 0;
+    return this.isDerivingBehind || this.acting.changed.size + this.acting.ready.size > 0;
   }
 
   wake(rule: ChainRule): void {
-    (rule.derives ? this.deriving : this.acting).stirred.add(rule);
+    (rule.derives ? this.deriving : this.acting).changed.add(rule);
     if (rule instanceof InferRule && rule.earlier.size > 0) this.reminded.add(rule);
   }
 
@@ -101,8 +103,8 @@ export class WorkingMemory implements Player, Setting {
   derive(): boolean {
     const { deriving, inferences, store } = this;
     if (inferences.isBehind) inferences.place();
-    else if (store.stale.length > 0) this.reseat();
-    else if (deriving.stirred.size > 0) deriving.update();
+    else if (store.stale.length > 0) this.rematch();
+    else if (deriving.changed.size > 0) deriving.update();
     else {
       const [rule, match] = deriving.next() ?? [];
       if (rule === undefined) inferences.rest();
@@ -150,8 +152,8 @@ export class WorkingMemory implements Player, Setting {
     this.isRestoring = false;
   }
 
-  groundsOf(object: object): ReturnType<Player['groundsOf']> {
-    return groundsOf(this.store.find(object));
+  justificationOf(object: object): ReturnType<Player['justificationOf']> {
+    return justificationOf(this.store.find(object));
   }
 
   release(object: object): void {
@@ -165,7 +167,7 @@ export class WorkingMemory implements Player, Setting {
     const fact = store.find(object);
     if (fact === undefined || !store.has(fact)) return false;
     if (!fact.isStated) {
-      const { rule } = fact.grounds as Inference;
+      const { rule } = fact.justification as Inference;
       throw new UsageError(
         `${show(object)} is inferred by the rule ${rule.name}, and goes when its match ends. Change what that rests on.`,
       );
@@ -180,10 +182,10 @@ export class WorkingMemory implements Player, Setting {
 
   private get isDerivingBehind(): boolean {
     const { deriving, inferences, store } = this;
-    return store.stale.length + deriving.stirred.size + deriving.ready.size > 0 || inferences.isBehind;
+    return store.stale.length + deriving.changed.size + deriving.ready.size > 0 || inferences.isBehind;
   }
 
-  private reseat(): void {
+  private rematch(): void {
     const { store } = this;
     const facts = store.stale;
     store.stale = [];
@@ -194,7 +196,7 @@ export class WorkingMemory implements Player, Setting {
     if (!this.isRestoring) this.stage.onRollback(again);
     for (const [i, fact] of facts.entries()) {
       try {
-        this.seating.reseat(fact);
+        this.alphaNetwork.rematch(fact);
       } catch (error) {
         if (this.isRestoring) for (const rest of facts.slice(i + 1)) store.markStale(rest);
         throw error;

@@ -48,7 +48,7 @@ export interface Occurrence extends AnyChange, Subject {
   /** Whether it writes past the end of an array. */
   readonly resizes: boolean;
   /** Whether it is the change of a getter, which only the rules that name the getter hear of. */
-  readonly isObserved: boolean;
+  readonly isOfGetter: boolean;
   readonly isOfUnwatched: boolean;
   /** Whether only getters tell that the object has changed. */
   readonly isAlone: boolean;

@@ -35,7 +35,7 @@ export type FilterData =
 /** Sets what our builders return, in any copy of volute, apart from a user's state that happens to have a `kind`. */
 const ROLE = Symbol.for('volute.role');
 const DEPTH = Symbol.for('volute.depth');
-type Role = 'filter' | 'pattern';
+type NodeConfig = 'filter' | 'pattern';
 
 /** Matching and printing recurse, so there is a limit to how deep filters and patterns nest, and paths lead. */
 export const MAX_DEPTH = 500;
@@ -64,14 +64,14 @@ export function depthOf(data: FilterData | PatternData): number {
 /** The public types of filters and patterns exist only for the compiler, so the caller names one. */
 export function brand<Public>(role: 'filter', data: FilterData): Public;
 export function brand<Public>(role: 'pattern', data: PatternData): Public;
-export function brand(role: Role, data: FilterData | PatternData): unknown {
+export function brand(role: NodeConfig, data: FilterData | PatternData): unknown {
   const depth = depthOf(data);
   checkDepth(depth);
   return Object.freeze(Object.defineProperties(data, { [ROLE]: { value: role }, [DEPTH]: { value: depth } }));
 }
 
-export function roleOf(value: unknown): Role | undefined {
-  return isObject(value) ? (value as { [ROLE]?: Role })[ROLE] : undefined;
+export function roleOf(value: unknown): NodeConfig | undefined {
+  return isObject(value) ? (value as { [ROLE]?: NodeConfig })[ROLE] : undefined;
 }
 
 export function isRef(value: unknown): value is RefData {

@@ -21,7 +21,7 @@ export function compileName(name: Attribute): Test<Occurrence> {
       const appends = i === path.length - 1 && typeof path[i] === 'number' && occurrence.resizes;
       return appends && segments[i] === 'length';
     }
-    if (path.length >= segments.length) return !(occurrence.isObserved && staysTheSame(occurrence, segments));
+    if (path.length >= segments.length) return !(occurrence.isOfGetter && staysTheSame(occurrence, segments));
     const rest = segments.slice(path.length);
     if (splice) return spliceDiffers(occurrence, splice, rest);
     if (typeof path.at(-1) === 'number') return stepDiffers(previous, value, rest, occurrence);

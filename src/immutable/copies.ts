@@ -1,10 +1,9 @@
 import { freeze } from 'immer';
-import { hasPrivateState, privateGettersOf } from '../values/classes';
-import { forEachItem, itemAt, keysOf, mapItems, replaceItem, shallowCopy } from '../values/contents';
+import { hasPrivateState } from '../values/classes';
+import { forEachItem, itemAt, keysOf, mapItems, replaceItem } from '../values/contents';
 import { same, sameSlots } from '../values/equal';
 import {
   DATE_SETTERS,
-  type Fields,
   isConstant,
   isDate,
   isInstance,
@@ -13,7 +12,7 @@ import {
   isSet,
   kindOf,
 } from '../values/kinds';
-import { dataDescriptor, ownProperty } from '../values/properties';
+import { ownProperty } from '../values/properties';
 import { frozenCopies } from '../values/thaw';
 import { comparesByValue, orderOf } from '../values/value-classes';
 
@@ -35,25 +34,6 @@ export function standsForItself(value: object): boolean {
 export function isFrozenConstant(value: object): boolean {
   const isFrozen = kindOf(value) === undefined && Object.isFrozen(value) && !frozenCopies.has(value);
   return isFrozen && objectsIn(value).length === 0 && !hasPrivateState(value);
-}
-
-function attempt(read: () => unknown): [value: unknown] | undefined {
-  try {
-    return [read()];
-  } catch {
-    return undefined;
-  }
-}
-
-/** A shallow copy that stands by itself: getters that need private members become hidden values. */
-export function standaloneCopy(raw: object, state: object = raw): object {
-  const copy = shallowCopy(raw) as Fields;
-  for (const key of privateGettersOf(raw)) {
-    if (Object.hasOwn(copy, key)) continue;
-    const answer = attempt(() => (state as Fields)[key]);
-    if (answer !== undefined) Object.defineProperty(copy, key, dataDescriptor(answer[0], false));
-  }
-  return copy;
 }
 
 export function objectsIn(

@@ -1,4 +1,4 @@
-import type { Scheduler } from '../cascade/scheduler';
+import type { Kernel } from '../cascade/kernel';
 import { codeOf, mayUsePrivate } from '../values/class-source';
 import { classInfoOf } from '../values/classes';
 import { forEachField, replaceItem } from '../values/contents';
@@ -16,7 +16,7 @@ import {
 import { divert, restore } from '../values/properties';
 import { showKey } from '../values/show';
 import { placesOf } from '../watch/links';
-import { type Edit, type Node, nodeOf, type Traits } from '../watch/node';
+import { type Edit, type Node, type NodeOptions, nodeOf } from '../watch/node';
 import { Watcher } from '../watch/watcher';
 import type { WorkingCopies } from './drafts';
 import { showToImmer } from './immer-state';
@@ -36,11 +36,11 @@ export class DraftWatcher extends Watcher {
   refusal: UsageError | undefined = undefined;
 
   constructor(
-    scheduler: Scheduler,
+    kernel: Kernel,
     private readonly copies: WorkingCopies,
     private readonly live: Watcher,
   ) {
-    super(scheduler, scheduler.trails);
+    super(kernel, kernel.paths);
   }
 
   /** Drafts the base, and the edges that lead to what it shares. */
@@ -64,10 +64,10 @@ export class DraftWatcher extends Watcher {
     for (const constant of this.constants) forEachField(constant, (_, key) => restore(constant, key));
   }
 
-  override watch(raw: object, traits?: Traits): Node {
-    const { keeper: _, isInPlace: __, ...own } = this.liveNodeOf(raw)?.role.traits ?? {};
-    const isNew = !this.find(raw)?.role.isRoot && Object.keys(own).length > 0;
-    return this.shownToImmer(super.watch(raw, isNew ? { ...own, ...traits } : traits));
+  override watch(raw: object, options?: NodeOptions): Node {
+    const { keeper: _, isInPlace: __, ...own } = this.liveNodeOf(raw)?.config.options ?? {};
+    const isNew = !this.find(raw)?.config.isRoot && Object.keys(own).length > 0;
+    return this.shownToImmer(super.watch(raw, isNew ? { ...own, ...options } : options));
   }
 
   /** What an original holds unread is given a draft before it is compared, moved or handed out. */
@@ -104,7 +104,7 @@ export class DraftWatcher extends Watcher {
 
   /** A copy has no private members, and the arrow functions among its attributes would write to the base. */
   call(node: Node, fn: AnyFunction, key: PropertyKey | undefined, args: unknown[]): unknown {
-    const { prototype, traits } = node.role;
+    const { prototype, options } = node.config;
     const refuse = (reason: string, cause?: unknown): never => {
       this.refusal = new UsageError(
         `${classNameOf(node.raw)}.${fn.name} ${reason}, so it cannot run on a draft. Assign to the draft's attributes instead.`,
@@ -127,7 +127,7 @@ export class DraftWatcher extends Watcher {
       if (name !== WRAPPER) Reflect.defineProperty(origin, name, { get: refuseTie, set: refuseTie });
     try {
       const call = (): unknown => fn.apply(node.proxy, args);
-      return traits?.isAtomic ? this.sink.transaction(call) : call();
+      return options?.isAtomic ? this.sink.transaction(call) : call();
     } catch (error) {
       throw isPrivate && error instanceof TypeError ? refuse('needs private members', error) : error;
     } finally {
@@ -137,7 +137,7 @@ export class DraftWatcher extends Watcher {
 
   protected override toStored(value: object, isAssigned = false): object {
     const node = nodeOf(value);
-    if (node?.role.watcher === this) return node.raw;
+    if (node?.config.watcher === this) return node.raw;
     const stored = this.copies.copyOf(value, isAssigned);
     if (!this.copies.has(stored) && isInstance(stored) && isConstant(stored)) this.protect(stored);
     return stored;
@@ -145,7 +145,7 @@ export class DraftWatcher extends Watcher {
 
   protected override nodeFor(stored: object): Node | undefined {
     if (!this.copies.has(stored)) return undefined;
-    const isWatchedLive = kindOf(stored) === 'object' && this.liveNodeOf(stored)?.role.isRoot;
+    const isWatchedLive = kindOf(stored) === 'object' && this.liveNodeOf(stored)?.config.isRoot;
     const node = isWatchedLive && !super.find(stored) ? this.watch(stored) : super.nodeFor(stored);
     return node && this.shownToImmer(node);
   }

@@ -1,10 +1,10 @@
 import { current, isDraft } from 'immer';
-import type { Bases } from '../conclusions/bases';
+import type { BaseValueStore } from '../conclusions/base-values';
 import { hasPrivateState } from '../values/classes';
-import { mapItems, shallowCopy } from '../values/contents';
+import { mapItems, shallowCopy, standaloneCopy } from '../values/contents';
 import { isWatched, noteOrigin } from '../values/identity';
 import { isMap, isObject, isSet, kindOf } from '../values/kinds';
-import { frozen, haveSameItems, isFrozenConstant, objectsIn, replaceItems, standaloneCopy } from './copies';
+import { frozen, haveSameItems, isFrozenConstant, objectsIn, replaceItems } from './copies';
 import { type Recursion, run } from './recursion';
 import type { Snapshots } from './snapshots';
 
@@ -38,7 +38,7 @@ export class WorkingCopies {
   /** With `isLive`, the base is the snapshot of a watched object. */
   constructor(
     private readonly snapshots: Snapshots,
-    private readonly bases: Bases,
+    private readonly bases: BaseValueStore,
     readonly isLive: boolean,
   ) {}
 

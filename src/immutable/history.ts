@@ -1,5 +1,5 @@
 import type { Cascade } from '../cascade/cascade';
-import type { Scheduler } from '../cascade/scheduler';
+import type { Kernel } from '../cascade/kernel';
 import { aLimit, checkOptions } from '../values/checks';
 import { equal } from '../values/equal';
 import { UsageError } from '../values/errors';
@@ -93,12 +93,12 @@ export class Histories {
   private replay: Replay | undefined = undefined;
   private count = 0;
 
-  constructor(private readonly scheduler: Scheduler) {}
+  constructor(private readonly kernel: Kernel) {}
 
   start(object: object, options: HistoryOptions = {}): History {
-    const { publisher } = this.scheduler;
+    const { publisher } = this.kernel;
     const node = nodeOf(object);
-    if (!node?.role.isRoot || node.role.watcher.sink !== this.scheduler) {
+    if (!node?.config.isRoot || node.config.watcher.sink !== this.kernel) {
       throw new UsageError(
         `history() takes an object that this engine watches, not ${show(object)}. Write history(engine.watch(object)).`,
       );
@@ -125,14 +125,14 @@ export class Histories {
   }
 
   private takeBack(method: string, steps: readonly Step[]): boolean {
-    const { scheduler, states } = this;
-    if (scheduler.cascade !== undefined) {
+    const { kernel, states } = this;
+    if (kernel.cascade !== undefined) {
       throw new UsageError(
         'undo() and redo() cannot be part of a cascade or a transaction. From a rule, call them in afterCommit.',
       );
     }
     if (steps.length === 0) return false;
-    scheduler.transaction((cascade) => {
+    kernel.transaction((cascade) => {
       const replay = {
         cascade,
         steps: new Map<Step, Pick<Step, 'edits' | 'deeds'>>(),
@@ -145,8 +145,8 @@ export class Histories {
         const obstacle = states.obstacleTo(step, replay.restored);
         if (obstacle !== undefined) throw inTheWay(method, obstacle);
         const { position, effectCount } = cascade.savepoint();
-        for (const { node, key } of step.edits) if (key !== undefined) scheduler.host?.uncover(node, key);
-        revert(step.edits, (undoing) => undoing.node.role.watcher.announce(undoing));
+        for (const { node, key } of step.edits) if (key !== undefined) kernel.host?.uncover(node, key);
+        revert(step.edits, (undoing) => undoing.node.config.watcher.announce(undoing));
         checkPrivateState(method, step.edits);
         for (const deed of step.deeds) cascade.perform(deed.inverse());
         replay.steps.set(step, {
@@ -192,7 +192,7 @@ function checkPrivateState(method: string, edits: readonly Edit[]): void {
     if (edit instanceof PrivateEdit)
       earliest.set(edit.node, (earliest.get(edit.node) ?? new Map()).set(edit.key, edit));
   for (const { node, key, previous } of [...earliest.values()].flatMap((ofNode) => [...ofNode.values()])) {
-    if (equal((node.state as Fields)[key], previous, node.role)) continue;
+    if (equal((node.state as Fields)[key], previous, node.config)) continue;
     throw new UsageError(
       `${method} was refused, and nothing has changed. ${classNameOf(node.raw)}.${showKey(key)} shows private state, and has no setter that takes it back.`,
     );

@@ -1,8 +1,8 @@
 import { current, type Draft, type Immutable, isDraft, nothing, original, type Patch } from 'immer';
 import type { Cascade } from '../cascade/cascade';
+import type { Kernel } from '../cascade/kernel';
 import { editsAfter } from '../cascade/past';
-import type { Scheduler } from '../cascade/scheduler';
-import type { Bases } from '../conclusions/bases';
+import type { BaseValueStore } from '../conclusions/base-values';
 import { callSynchronous } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { isWatched, unwrap } from '../values/identity';
@@ -41,10 +41,10 @@ export interface Producers {
 
 /** What a what-if needs from its engine. */
 export interface Workshop {
-  readonly scheduler: Scheduler;
+  readonly kernel: Kernel;
   readonly watcher: Watcher;
   readonly snapshots: Snapshots;
-  readonly bases: Bases;
+  readonly bases: BaseValueStore;
 }
 
 export function createProducers(workshop: Workshop): Producers {
@@ -76,8 +76,8 @@ export function createProducers(workshop: Workshop): Producers {
 }
 
 /** A watched object stands for its snapshot, and a draft of immer's, as in a reducer, for what it holds now. */
-function baseFor({ scheduler, snapshots, bases }: Workshop, given: unknown): unknown {
-  scheduler.reads.provideAll();
+function baseFor({ kernel, snapshots, bases }: Workshop, given: unknown): unknown {
+  kernel.reads.provideAll();
   if (isWatched(given)) return snapshots.take(given as object);
   if (!isDraft(given)) return given;
   const [now, before] = [current(given as object), original(given as object) as object];
@@ -92,11 +92,11 @@ function nextState(
   recipe: Recipe,
   args: unknown[],
 ): unknown {
-  const { scheduler, snapshots, bases } = workshop;
-  if (isObject(base) && (!isCopyable(base) || scheduler.values.has(base)))
+  const { kernel, snapshots, bases } = workshop;
+  if (isObject(base) && (!isCopyable(base) || kernel.values.has(base)))
     throw new UsageError(`produce() cannot make a draft of ${show(base)}. Put it in an object.`);
   const copies = new WorkingCopies(snapshots, bases, isLive);
-  const watcher = new DraftWatcher(scheduler, copies, workshop.watcher);
+  const watcher = new DraftWatcher(kernel, copies, workshop.watcher);
   const edges = isObject(base)
     ? edgesToShared(base, (item) => !isWatched(item) && !isDraft(item) && snapshots.mayCopy(item))
     : [];
@@ -112,7 +112,7 @@ function nextState(
     if (returned === undefined || returned === draft) return;
     if (
       editsAfter(cascade.latest, position).some(
-        ({ node, derivedBy }) => node.role.watcher === watcher && !derivedBy,
+        ({ node, derivedBy }) => node.config.watcher === watcher && !derivedBy,
       )
     )
       throw new UsageError(
@@ -128,7 +128,7 @@ function nextState(
     return next;
   };
   try {
-    return scheduler.rehearse(write, read);
+    return kernel.rehearse(write, read);
   } finally {
     watcher.close();
   }

@@ -1,6 +1,6 @@
-import type { Bases } from '../conclusions/bases';
+import type { BaseValueStore } from '../conclusions/base-values';
 import { hasPrivateState } from '../values/classes';
-import { itemAt, shallowCopy } from '../values/contents';
+import { itemAt, shallowCopy, standaloneCopy } from '../values/contents';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { isObject, isSet, kindOf } from '../values/kinds';
@@ -16,7 +16,6 @@ import {
   isFrozenConstant,
   objectsIn,
   replaceItems,
-  standaloneCopy,
   standsForItself,
 } from './copies';
 import type { Frozen } from './frozen-types';
@@ -68,14 +67,14 @@ export class Snapshots {
 
   constructor(
     private readonly watcher: Watcher,
-    private readonly bases: Bases,
+    private readonly bases: BaseValueStore,
   ) {}
 
   /** Whether an object is copied at all, by snapshots and by drafts. */
   mayCopy(value: object): boolean {
     const raw = unwrap(value);
     if (!isCopyable(raw) || this.watcher.sink.values.has(raw)) return false;
-    return !standsForItself(raw) || this.watcher.find(raw)?.role.isRoot === true;
+    return !standsForItself(raw) || this.watcher.find(raw)?.config.isRoot === true;
   }
 
   isPiece(value: object): boolean {
@@ -165,9 +164,9 @@ export class Snapshots {
       const inner = unwrap(item);
       if (!this.isCopied(inner, item)) continue;
       const child = this.entryFor(inner);
-      const isBehindGetter = node !== undefined && !node.role.isData && !hasOwn(raw, key as PropertyKey);
+      const isBehindGetter = node !== undefined && !node.config.isData && !hasOwn(raw, key as PropertyKey);
       const isUnseen =
-        !this.watcher.find(inner)?.role.isRoot && (isBeneathUnwatched || kindOf(inner) === undefined);
+        !this.watcher.find(inner)?.config.isRoot && (isBeneathUnwatched || kindOf(inner) === undefined);
       replacements.set(key, yield this.copyOf(child, isHeard && !isBehindGetter, isUnseen));
       if (isUnseen) child.seen ??= shallowCopy(inner);
       if (isUnseen || child.doubted !== undefined || child.underway !== undefined) entry.doubt(key, child);

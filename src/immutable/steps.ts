@@ -4,7 +4,7 @@ import { editsAfter } from '../cascade/past';
 import type { Requirement } from '../cascade/requirement';
 import { forEachItem } from '../values/contents';
 import { isObject, kindOf } from '../values/kinds';
-import { Observation } from '../watch/edits/getter-edits';
+import { GetterEdit } from '../watch/edits/getter-edits';
 import { PropertyEdit } from '../watch/edits/property-edit';
 import { type Edit, type Node, nodeOf } from '../watch/node';
 import { routesTo } from '../watch/routes';
@@ -56,10 +56,10 @@ export class States {
     const concerned = deeds.flatMap(({ object }) => nodeOf(object) ?? []);
     const changed = new Set([...edits.flatMap(changedBy), ...concerned]);
     let isHeard = concerned.length > 0;
-    for (let signal = cascade.first; signal !== undefined; signal = signal.next) {
-      if (signal.isObserved) continue;
+    for (let event = cascade.first; event !== undefined; event = event.next) {
+      if (event.isOfGetter) continue;
       isHeard = true;
-      changed.add(signal.route?.node ?? (signal.edit as Edit).node);
+      changed.add(event.route?.node ?? (event.edit as Edit).node);
     }
     // An assignment under a conclusion shows nothing, but is a step to whoever made it.
     const isMinor = !isHeard && !editsAfter(cascade.latest, 0).some(isConcluded);
@@ -88,7 +88,7 @@ export class States {
     const expected = [...(step.isUndone ? step.before : step.after)];
     const moved = expected.filter(([node, state]) => stateOf(node) !== state).map(([node]) => node);
     return (
-      moved.find(({ role }) => role.isRoot) ??
+      moved.find(({ config }) => config.isRoot) ??
       moved[0] ??
       [...returning(step)].find((node) => stateOf(node) > step.number)
     );
@@ -96,12 +96,12 @@ export class States {
 }
 
 function isConcluded(edit: Edit): boolean {
-  return edit.derivedBy !== undefined && !(edit instanceof Observation);
+  return edit.derivedBy !== undefined && !(edit instanceof GetterEdit);
 }
 
 /** The data that an edit wrote, and its owners. What they all ignore is no part of their state. */
 function changedBy(edit: Edit): Node[] {
-  const owners = (edit.node.role.watcher as Watcher).routesOf(edit).map(({ node }) => node);
+  const owners = (edit.node.config.watcher as Watcher).routesOf(edit).map(({ node }) => node);
   return owners.length === 0 && routesTo(edit.node, edit.key).length > 0 ? [] : [edit.node, ...owners];
 }
 
@@ -126,7 +126,7 @@ function* returning({ edits }: Step): Iterable<Node> {
     for (const data of pending) {
       if (kindOf(data) === undefined || seen.has(data)) continue;
       seen.add(data);
-      const found = node.role.watcher.find(data);
+      const found = node.config.watcher.find(data);
       if (found !== undefined) yield found;
       forEachItem(data as object, (item) => isObject(item) && pending.push(item));
     }

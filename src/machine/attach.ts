@@ -1,4 +1,5 @@
-import type { Core, Fields } from '../layer';
+import type { Core } from '../plugin';
+import type { Fields } from '../values/kinds';
 import { NO_ARGS } from './runtime/choose';
 import type { Dispatcher } from './runtime/dispatcher';
 import { isOwnWrite } from './runtime/write';

@@ -1,4 +1,5 @@
-import type { Class, Matcher } from '../layer';
+import type { Matcher } from '../filters/types';
+import type { Class } from '../values/kinds';
 
 /**
  * What guards and hooks get. Annotate one with the event's arguments, and `fire` will ask for them.

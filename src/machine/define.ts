@@ -1,4 +1,6 @@
-import { type AnyClass, anObject, type Class, check, type InstanceOf, type Known } from '../layer';
+import type { Known } from '../filters/path-types';
+import { anObject, check } from '../values/checks';
+import type { AnyClass, Class, InstanceOf } from '../values/kinds';
 import type { Config, EventsConfig, Hook, OneOrMany } from './config';
 import { Reader } from './definition/reader';
 import type { Signatures, SignaturesOf } from './event-types';

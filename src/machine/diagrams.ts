@@ -1,4 +1,4 @@
-import { mermaidLabel } from '../layer';
+import { mermaidLabel } from '../values/show';
 import type { Analysis } from './analysis';
 
 /** What a diagram needs of a machine. */

@@ -1,4 +1,5 @@
-import { quote, registerError, show, VoluteError } from '../layer';
+import { registerError, VoluteError } from '../values/errors';
+import { quote, show } from '../values/show';
 
 /** Why a transition cannot happen. */
 export interface Refusal<S = string, E = string> {

@@ -1,5 +1,8 @@
 import type { Observable } from 'rxjs';
-import type { Class, Engine, Filter, Known } from '../layer';
+import type { Known } from '../filters/path-types';
+import type { Filter } from '../filters/types';
+import type { Engine } from '../plugin';
+import type { Class } from '../values/kinds';
 import type { Analysis } from './analysis';
 import type { Config, EventsConfig, Hook, HookFilter, Phase, Selector } from './config';
 import type { Refusal } from './errors';

@@ -1,15 +1,10 @@
-import {
-  type Class,
-  coreOf,
-  coreWatching,
-  GuardedObservable,
-  isClass,
-  listOf,
-  show,
-  standaloneCopy,
-  UsageError,
-  unwrap,
-} from '../layer';
+import { coreOf, coreWatching } from '../plugin';
+import { GuardedObservable } from '../streams/guarded';
+import { standaloneCopy } from '../values/contents';
+import { UsageError } from '../values/errors';
+import { unwrap } from '../values/identity';
+import { type Class, isClass, listOf } from '../values/kinds';
+import { show } from '../values/show';
 import { analyse } from './analysis';
 import { attach } from './attach';
 import { Definition, MACHINE_PHASES } from './definition/definition';
@@ -102,7 +97,7 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
       states: Object.fromEntries(states.all.map((state) => [state.name, state.meta])),
       events: Object.fromEntries(definition.events),
     },
-    transitions$: new GuardedObservable(dispatcher.announcer.failures, (subscriber) =>
+    transitions$: new GuardedObservable(dispatcher.commitQueue.failures, (subscriber) =>
       dispatcher.transitions$.subscribe(subscriber),
     ),
 

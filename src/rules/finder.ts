@@ -1,14 +1,18 @@
 import type { FilterData } from '../filters/data';
 import { compileChain, type Match } from '../filters/match-filter';
 import { ValueClasses } from '../values/value-classes';
-import { Signal } from '../watch/signal';
+import { ChangeEvent } from '../watch/change-event';
 import { type Indexed, RuleIndex } from './index/rule-index';
 
 const NO_VALUES = /* @__PURE__ */ new ValueClasses();
 const NO_PATH: readonly unknown[] = [];
 
-function subjectOf(state: object, prototype: object | null = null, values: ValueClasses = NO_VALUES): Signal {
-  return new Signal(state, state, prototype, NO_PATH, undefined, undefined, values);
+function subjectOf(
+  state: object,
+  prototype: object | null = null,
+  values: ValueClasses = NO_VALUES,
+): ChangeEvent {
+  return new ChangeEvent(state, state, prototype, NO_PATH, undefined, undefined, values);
 }
 
 /** Some filters about a class and a state, as a test of an object. */

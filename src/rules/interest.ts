@@ -1,15 +1,15 @@
 import type { Occurrence } from '../filters/change';
 import type { FilterData } from '../filters/data';
 import { namesIn, type Path, pathsIn } from '../filters/names';
-import type { Trails } from '../watch/paths/trails';
+import type { PathTrie } from '../watch/paths/path-trie';
 import { prototypesNeededBy } from './index/keys';
 
 /** Has the paths and getters that some filters name followed, or no longer. */
-export function noteInterest(trails: Trails, chain: readonly FilterData[], change: 'add' | 'remove'): void {
+export function noteInterest(trie: PathTrie, chain: readonly FilterData[], change: 'add' | 'remove'): void {
   const paths = chain.flatMap((filter) => [...namesIn(filter), ...pathsIn(filter)]);
   if (paths.length === 0) return;
   for (const prototype of prototypesNeededBy(chain) ?? [undefined]) {
-    for (const path of paths) trails[change](prototype, path);
+    for (const path of paths) trie[change](prototype, path);
   }
 }
 

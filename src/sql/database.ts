@@ -1,5 +1,7 @@
 import type { Kysely } from 'kysely';
-import { type Fields, isObject, show, UsageError } from '../layer';
+import { UsageError } from '../values/errors';
+import { type Fields, isObject } from '../values/kinds';
+import { show } from '../values/show';
 import { ConflictError, SchemaError } from './errors';
 
 export type Row = Record<string, unknown>;

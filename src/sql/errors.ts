@@ -1,4 +1,4 @@
-import { registerError, VoluteError } from '../layer';
+import { registerError, VoluteError } from '../values/errors';
 
 /** No row has that key. */
 export class RowNotFoundError extends VoluteError {

@@ -1,5 +1,7 @@
 import { type RawBuilder, sql } from 'kysely';
-import { isObject, kindOf, show, UsageError } from '../layer';
+import { UsageError } from '../values/errors';
+import { isObject, kindOf } from '../values/kinds';
+import { show } from '../values/show';
 
 function survivesJson(value: unknown, holder: unknown): boolean {
   if (value === undefined) return !Array.isArray(holder);

@@ -1,19 +1,13 @@
-import {
-  anObject,
-  check,
-  classInfoOf,
-  dataDescriptor,
-  equal,
-  type Fields,
-  isObject,
-  kindOf,
-  mapItems,
-  shallowCopy,
-  UsageError,
-  unwrap,
-} from '../layer';
 import type { Definition } from '../machine/definition/definition';
 import type { StateNode } from '../machine/definition/model';
+import { anObject, check } from '../values/checks';
+import { classInfoOf } from '../values/classes';
+import { mapItems, shallowCopy } from '../values/contents';
+import { equal } from '../values/equal';
+import { UsageError } from '../values/errors';
+import { unwrap } from '../values/identity';
+import { type Fields, isObject, kindOf } from '../values/kinds';
+import { dataDescriptor } from '../values/properties';
 import type { Row } from './database';
 import type { Layout } from './layout';
 import type { StoreOptions } from './options';

@@ -1,5 +1,5 @@
 import { type CompiledQuery, sql } from 'kysely';
-import { quote } from '../layer';
+import { quote } from '../values/show';
 import { type Database, explainingSchema, retrying } from './database';
 import { SchemaError } from './errors';
 import type { Layout } from './layout';

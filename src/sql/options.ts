@@ -1,5 +1,5 @@
 import type { Kysely } from 'kysely';
-import { aFunction, aName, anArray, anObject, anything, type Expectation } from '../layer';
+import { aFunction, aName, anArray, anObject, anything, type Expectation } from '../values/checks';
 import type { Row } from './database';
 
 export interface StoreOptions<T> {

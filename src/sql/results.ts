@@ -1,5 +1,5 @@
 import type { Compilable, CompiledQuery, QueryResult } from 'kysely';
-import { isObject, kindOf } from '../layer';
+import { isObject, kindOf } from '../values/kinds';
 import type { Database, Row } from './database';
 
 // Plug-ins rightly rename our tables and columns. What they do to results goes too far: they parse text that looks

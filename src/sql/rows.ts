@@ -1,5 +1,7 @@
 import { type RawBuilder, sql } from 'kysely';
-import { isDate, isNil, isObject, kindOf, quote, show, UsageError } from '../layer';
+import { UsageError } from '../values/errors';
+import { isDate, isNil, isObject, kindOf } from '../values/kinds';
+import { quote, show } from '../values/show';
 import { type Database, explainingSchema, isImpossibleKey, type Row } from './database';
 import { ConflictError, RowNotFoundError, SchemaError } from './errors';
 import { asJsonValue, toJson } from './json';

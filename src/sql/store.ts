@@ -1,9 +1,10 @@
 import type { Expression, Kysely } from 'kysely';
-import { aName, check, checkOptions, coreOf } from '../layer';
 import type { Signatures } from '../machine/event-types';
 import { dispatcherOf } from '../machine/machine';
 import type { EventOf, Machine } from '../machine/machine-types';
 import { NO_ARGS } from '../machine/runtime/choose';
+import { coreOf } from '../plugin';
+import { aName, check, checkOptions } from '../values/checks';
 import { type StateConditions, stateConditions } from './conditions';
 import { asDatabase, type Database, isImpossibleKey, isPostgres, type Row } from './database';
 import type { StoredTransition } from './history-rows';

@@ -1,7 +1,10 @@
-import { coreOf, type Fields, isObject, quote, setQuietly, show, UsageError } from '../layer';
 import type { Request } from '../machine/runtime/choose';
 import type { Dispatcher } from '../machine/runtime/dispatcher';
 import type { TransitionRecord } from '../machine/runtime/runtime';
+import { coreOf, setQuietly } from '../plugin';
+import { UsageError } from '../values/errors';
+import { type Fields, isObject } from '../values/kinds';
+import { quote, show } from '../values/show';
 import { asDatabase, type Database, isContention, retrying } from './database';
 import { ConflictError } from './errors';
 import { HistoryRows, type Receipt, type StoredTransition } from './history-rows';

@@ -1,5 +1,6 @@
 import type { Kysely, Transaction } from 'kysely';
-import { aFunction, check, UsageError } from '../layer';
+import { aFunction, check } from '../values/checks';
+import { UsageError } from '../values/errors';
 import { asDatabase, type Database } from './database';
 import { Unit, unitBehind } from './unit';
 

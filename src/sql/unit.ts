@@ -1,6 +1,6 @@
 import { type QueryExecutor, sql } from 'kysely';
-import { undoEffects } from '../layer';
 import { Ambient } from '../machine/runtime/ambient';
+import { undoEffects } from '../plugin';
 import type { Database } from './database';
 
 /** Work in memory that waits for the fate of a database transaction. */

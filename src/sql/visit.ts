@@ -1,6 +1,9 @@
-import { type Fields, quote, setQuietly, UsageError } from '../layer';
 import type { Dispatcher } from '../machine/runtime/dispatcher';
 import type { TransitionRecord } from '../machine/runtime/runtime';
+import { setQuietly } from '../plugin';
+import { UsageError } from '../values/errors';
+import type { Fields } from '../values/kinds';
+import { quote } from '../values/show';
 import type { Database, Row } from './database';
 import type { HistoryRows } from './history-rows';
 import type { Layout } from './layout';

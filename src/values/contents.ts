@@ -1,6 +1,7 @@
+import { privateGettersOf } from './classes';
 import { isWatched, unwrap } from './identity';
 import { type Fields, isKeyed, isMap, isObject, isSet, type Keyed, kindOf, subclassesOf } from './kinds';
-import { defineOwn, ownField, ownKeys, ownProperty } from './properties';
+import { dataDescriptor, defineOwn, ownField, ownKeys, ownProperty } from './properties';
 import type { ValueClasses } from './value-classes';
 
 // One way to reach into objects, arrays, Maps and Sets. The key of a Set's member is the member. None of it
@@ -150,6 +151,20 @@ function copyFields<T extends object>(source: T, copy: Fields, items: object | u
     }
   }
   return copy as T;
+}
+
+/** A shallow copy that stands by itself: getters that need private members become hidden values. */
+export function standaloneCopy(raw: object, state: object = raw): object {
+  const copy = shallowCopy(raw);
+  for (const key of privateGettersOf(raw)) {
+    if (Object.hasOwn(copy, key)) continue;
+    try {
+      Object.defineProperty(copy, key, dataDescriptor((state as Fields)[key], false));
+    } catch {
+      // A getter that has no answer yet is left out.
+    }
+  }
+  return copy;
 }
 
 /** A copy of plain data at any depth. Watched data in it stays itself, unless `copiesWatched`. */

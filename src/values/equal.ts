@@ -18,7 +18,7 @@ export function sameSlots(a: readonly unknown[], b: readonly unknown[]): boolean
   return true;
 }
 
-export interface Likeness {
+export interface EqualityOptions {
   readonly values?: ValueClasses;
   /** Whether the order of a Map or a Set counts. */
   readonly isOrdered?: boolean;
@@ -32,9 +32,9 @@ type Pair = readonly [unknown, unknown];
 type Pairing = (a: unknown, b: unknown) => boolean;
 
 /** Deep equality of plain data, at any depth and with cycles. Other objects compare by identity. */
-export function equal(left: unknown, right: unknown, likeness: Likeness = {}): boolean {
+export function equal(left: unknown, right: unknown, equality: EqualityOptions = {}): boolean {
   if (!isObject(left) || !isObject(right)) return same(left, right);
-  const { values, isOrdered = false, asItWas, mayReplace } = likeness;
+  const { values, isOrdered = false, asItWas, mayReplace } = equality;
   const compared = new Map<object, Set<object>>();
   const pending: Pair[] = [[left, right]];
   const pair: Pairing = (a, b) => (isObject(a) && isObject(b) ? pending.push([a, b]) > 0 : same(a, b));

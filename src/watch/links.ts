@@ -42,7 +42,7 @@ export function linkInstance(child: Node, holder: Node, key: unknown): void {
 }
 
 export function link(child: Node, holder: Node, key: unknown): void {
-  if (!child.role.isData && !linkedInstances.has(child)) return;
+  if (!child.config.isData && !linkedInstances.has(child)) return;
   const ref = refTo(holder);
   const places = placesFor(child);
   if (places.holder === ref && places.key === key) return;
@@ -102,7 +102,7 @@ function unlinkAll({ places }: Node, holder: Node): void {
 function relinkItems(holder: Node): void {
   const items: [child: Node, key: unknown][] = [];
   forEachItem(holder.raw, (item, key) => {
-    const child = holder.role.watcher.find(item);
+    const child = holder.config.watcher.find(item);
     if (child !== undefined) items.push([child, key]);
   });
   for (const [child] of items) unlinkAll(child, holder);
@@ -132,7 +132,7 @@ function dropDetachedHolders(child: Node, { holder: first, others }: Places<Node
   if ((others?.size ?? 0) > 1) return;
   for (const ref of [first, ...(others?.keys() ?? [])]) {
     const holder = ref?.deref();
-    if (holder !== undefined && !holder.role.isRoot && !holder.places?.isHeld)
+    if (holder !== undefined && !holder.config.isRoot && !holder.places?.isHeld)
       dropDeadEnd(child, holder, [holder]);
   }
 }

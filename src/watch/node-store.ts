@@ -8,93 +8,94 @@ import { ownProperty } from '../values/properties';
 import { thawed } from '../values/thaw';
 import { comparesByValue } from '../values/value-classes';
 import { link, linkInstance, refTo, reviveDeadEnds } from './links';
-import { type Node, nodeOf, type Registry, type Role, type Sink, type Traits } from './node';
+import { type Node, type NodeConfig, type NodeHost, type NodeOptions, nodeOf, type Sink } from './node';
 import { ArrayNode } from './nodes/array-node';
 import { DateNode } from './nodes/date-node';
-import { HeirNode } from './nodes/heir-node';
 import { InstanceNode } from './nodes/instance-node';
 import { KeyedNode } from './nodes/keyed-node';
 import { ObjectNode } from './nodes/object-node';
+import { SubclassNode } from './nodes/subclass-node';
 import { WrappedArrayNode } from './nodes/wrapped-array-node';
-import type { Trails } from './paths/trails';
+import type { PathTrie } from './paths/path-trie';
 
 /** Keeps one node for each original. It wraps what is read, and unwraps what is stored. */
 export abstract class NodeStore {
-  admit: Registry['admit'] = undefined;
+  admit: NodeHost['admit'] = undefined;
   /** The prototypes of the classes whose instances are watched in place, wherever they are met. */
   inPlace: readonly object[] = [];
   private readonly nodes = new WeakMap<object, Node>();
   /** Instances that a reader has been handed and that none has read through, and those that have been unwatched. */
   private readonly dormant = new WeakMap<object, Node>();
-  private readonly rootRoles = new WeakMap<object, Role>();
-  private dataRole: Role | undefined = undefined;
+  private readonly rootConfigs = new WeakMap<object, NodeConfig>();
+  private dataConfig: NodeConfig | undefined = undefined;
 
   constructor(
     readonly sink: Sink,
-    protected readonly trails: Trails,
+    protected readonly paths: PathTrie,
   ) {}
 
   /** Answers whether there was anything to catch up on. */
   abstract catchUp(node: Node, meetsInstance?: boolean): boolean;
-  protected abstract isBehind(role: Role): boolean;
+  protected abstract isBehind(config: NodeConfig): boolean;
   protected abstract welcome(node: Node): void;
   /** Has the conclusions about a watched object drawn, if they are not yet. */
   protected abstract meet(node: Node): void;
-  protected abstract roleOf(
+  protected abstract configOf(
     isRoot: boolean,
     isData: boolean,
     prototype: object | null,
-    traits?: Traits,
-  ): Role;
+    options?: NodeOptions,
+  ): NodeConfig;
 
   find(value: unknown): Node | undefined {
     if (!isObject(value)) return undefined;
     const node = this.nodes.get(value) ?? nodeOf(value);
-    return node?.role.watcher === (this as object) ? node : undefined;
+    return node?.config.watcher === (this as object) ? node : undefined;
   }
 
-  watch(raw: object, given?: Traits): Node {
+  watch(raw: object, given?: NodeOptions): Node {
     let node = this.nodes.get(raw);
-    if (node?.role.isRoot && given === undefined) return node;
+    if (node?.config.isRoot && given === undefined) return node;
     const isListed = node === undefined && this.isListedInPlace(raw);
-    const traits = isListed ? { isInPlace: true, ...given } : given;
-    if (traits?.isInPlace) checkInPlace(raw, node);
-    if (node?.role.isRoot) {
-      node.role = node.role.with({ traits: { ...node.role.traits, ...traits } });
-      node.noteRole?.();
+    const options = isListed ? { isInPlace: true, ...given } : given;
+    if (options?.isInPlace) checkInPlace(raw, node);
+    if (node?.config.isRoot) {
+      node.config = node.config.with({ options: { ...node.config.options, ...options } });
+      node.configChanged?.();
       return node;
     }
-    const role = this.roleForRoot(raw, traits);
+    const config = this.configForRoot(raw, options);
     // A subclass of Array or Map can be watched as an instance, which its node as data cannot be.
-    if (!role.isData || node === undefined) node = this.dormant.get(raw);
-    if (node === undefined || (node.proxy === raw) !== (traits?.isInPlace === true))
-      node = role.isData && !traits?.isInPlace ? new ObjectNode(raw, role) : new InstanceNode(raw, role);
+    if (!config.isData || node === undefined) node = this.dormant.get(raw);
+    if (node === undefined || (node.proxy === raw) !== (options?.isInPlace === true))
+      node =
+        config.isData && !options?.isInPlace ? new ObjectNode(raw, config) : new InstanceNode(raw, config);
     else {
-      const kept = node.isUnwatched ? undefined : node.role.traits;
-      node.role = kept ? role.with({ traits: { ...kept, ...traits } }) : role;
+      const kept = node.isUnwatched ? undefined : node.config.options;
+      node.config = kept ? config.with({ options: { ...kept, ...options } }) : config;
       reviveDeadEnds(node);
     }
     this.nodes.set(raw, node);
-    node.noteRole?.();
+    node.configChanged?.();
     this.welcome(node);
     return node;
   }
 
   /** A plain object goes on as data, as another object may hold it. */
   unwatch(node: Node): void {
-    const isData = node.role.isData && node.proxy !== node.raw;
-    node.role = node.role.with({ isRoot: false, traits: { isUnwatched: true } });
-    node.noteRole?.();
+    const isData = node.config.isData && node.proxy !== node.raw;
+    node.config = node.config.with({ isRoot: false, options: { isUnwatched: true } });
+    node.configChanged?.();
     if (isData) return;
     this.nodes.delete(node.raw);
     this.dormant.set(node.raw, node);
   }
 
   /** Watches an instance that the constructors of subclasses have yet to complete. */
-  watchUnfinished(raw: object, base: object, traits?: Traits): Node {
-    const node = new HeirNode(raw, this.roleForRoot(raw, traits).with({ version: -1 }), base);
+  watchUnfinished(raw: object, base: object, options?: NodeOptions): Node {
+    const node = new SubclassNode(raw, this.configForRoot(raw, options).with({ version: -1 }), base);
     this.nodes.set(raw, node);
-    node.noteRole();
+    node.configChanged();
     return node;
   }
 
@@ -102,8 +103,8 @@ export abstract class NodeStore {
     if (!isObject(value)) return value;
     let node = this.nodes.get(value);
     if (
-      this.isBehind(holder.role) &&
-      this.catchUp(holder, !holder.role.isData || kindOf(value) === undefined)
+      this.isBehind(holder.config) &&
+      this.catchUp(holder, !holder.config.isData || kindOf(value) === undefined)
     )
       node = this.nodes.get(value);
     if (node === undefined) {
@@ -113,8 +114,8 @@ export abstract class NodeStore {
     if (node === undefined) return value;
     if (node.raw !== value && !isSet(holder.raw)) replaceItem(holder.raw, key, node.raw);
     link(node, holder, key);
-    if (node.role.isRoot && node.role.reads.run?.manner.isReadOnly) this.meet(node);
-    if (this.isPassedOn(holder, key)) passOn(holder.role.traits as Traits, node);
+    if (node.config.isRoot && node.config.reads.run?.manner.isReadOnly) this.meet(node);
+    if (this.isPassedOn(holder, key)) passOn(holder.config.options as NodeOptions, node);
     return this.admit === undefined ? node.proxy : this.admit(node);
   }
 
@@ -152,7 +153,7 @@ export abstract class NodeStore {
   protected toStored(value: object, isAssigned = false): object {
     const node = nodeOf(value);
     if (node === undefined) return isAssigned && Object.isFrozen(value) ? thawed(value) : value;
-    return node.role.watcher !== (this as object) && node.role.isRoot ? value : node.raw;
+    return node.config.watcher !== (this as object) && node.config.isRoot ? value : node.raw;
   }
 
   protected nodeFor(stored: object): Node | undefined {
@@ -160,28 +161,29 @@ export abstract class NodeStore {
     if (known !== undefined) return known;
     const kind = kindOf(stored);
     if (kind === undefined || isWatched(stored) || this.sink.values.has(stored)) return undefined;
-    const role = this.dataRole?.at(this.trails.version) ?? this.roleOf(false, true, null);
+    const config = this.dataConfig?.at(this.paths.version) ?? this.configOf(false, true, null);
     let node: Node;
-    if (kind === 'object') node = new ObjectNode(stored, role);
+    if (kind === 'object') node = new ObjectNode(stored, config);
     else if (kind === 'array')
       node = new (isWrappedArray(stored as unknown[]) ? WrappedArrayNode : ArrayNode)(
         stored as unknown[],
-        role,
+        config,
       );
-    else node = kind === 'date' ? new DateNode(stored as Date, role) : new KeyedNode(stored as Keyed, role);
-    this.dataRole = role;
+    else
+      node = kind === 'date' ? new DateNode(stored as Date, config) : new KeyedNode(stored as Keyed, config);
+    this.dataConfig = config;
     this.nodes.set(stored, node);
     return node;
   }
 
-  private roleForRoot(raw: object, traits: Traits | undefined): Role {
+  private configForRoot(raw: object, options: NodeOptions | undefined): NodeConfig {
     const prototype: object | null = Object.getPrototypeOf(raw);
-    const { version } = this.trails;
-    const shared = traits === undefined && prototype !== null ? this.rootRoles.get(prototype) : undefined;
+    const { version } = this.paths;
+    const shared = options === undefined && prototype !== null ? this.rootConfigs.get(prototype) : undefined;
     if (shared?.version === version) return shared;
-    const role = shared?.at(version) ?? this.roleOf(true, kindOf(raw) === 'object', prototype, traits);
-    if (traits === undefined && prototype !== null) this.rootRoles.set(prototype, role);
-    return role;
+    const config = shared?.at(version) ?? this.configOf(true, kindOf(raw) === 'object', prototype, options);
+    if (options === undefined && prototype !== null) this.rootConfigs.set(prototype, config);
+    return config;
   }
 
   protected mayWatch(value: object): boolean {
@@ -199,7 +201,7 @@ export abstract class NodeStore {
 
   private instanceAt(holder: Node, key: unknown, value: object): Node | undefined {
     const isPassedOn = this.isPassedOn(holder, key);
-    const { isDeep, isInPlace } = holder.role.traits ?? {};
+    const { isDeep, isInPlace } = holder.config.options ?? {};
     if (!this.isListedInPlace(value) && !(isPassedOn && isDeep && isInPlace))
       return this.instanceFor(value, isPassedOn);
     return this.mayWatch(value) && !Object.isFrozen(value)
@@ -225,7 +227,7 @@ export abstract class NodeStore {
   protected dormantNodeFor(raw: object): Node {
     const node =
       this.dormant.get(raw) ??
-      new InstanceNode(raw, this.roleForRoot(raw, undefined).with({ isRoot: false }));
+      new InstanceNode(raw, this.configForRoot(raw, undefined).with({ isRoot: false }));
     this.dormant.set(raw, node);
     return node;
   }
@@ -236,12 +238,12 @@ export abstract class NodeStore {
     const node = this.nodeFor(stored) ?? (this.mayWatch(stored) ? this.watch(stored) : undefined);
     if (node !== undefined && node.raw !== value && !isSet(holder.raw))
       replaceItem(holder.raw, key, node.raw);
-    if (node !== undefined) (node.role.isData ? link : linkInstance)(node, holder, key);
+    if (node !== undefined) (node.config.isData ? link : linkInstance)(node, holder, key);
     return node;
   }
 
-  private isPassedOn({ role }: Node, key: unknown): boolean {
-    return role.passesOn && !role.traits?.isQuiet?.(key);
+  private isPassedOn({ config }: Node, key: unknown): boolean {
+    return config.passesOn && !config.options?.isQuiet?.(key);
   }
 
   /** Walks newly assigned data once: takes our proxies out of it, and links what it holds. */
@@ -249,7 +251,7 @@ export abstract class NodeStore {
     const pending = [this.nodeFor(data)];
     const storeKey = (key: unknown): unknown => (this.find(key) ? unwrap(key) : key);
     for (const holder of pending) {
-      if (!holder?.role.isData) continue;
+      if (!holder?.config.isData) continue;
       this.sink.noteNew(holder);
       if (!mayHoldObjects(holder.raw)) continue;
       const storeItem = (item: unknown, key: unknown): unknown => {
@@ -266,16 +268,16 @@ export abstract class NodeStore {
   }
 }
 
-function passOn({ isDeep, isAtomic, isInPlace, keeper }: Traits, node: Node): void {
-  const own = node.role.traits;
+function passOn({ isDeep, isAtomic, isInPlace, keeper }: NodeOptions, node: Node): void {
+  const own = node.config.options;
   if ((!isDeep || own?.isDeep) && (keeper === undefined || own?.keeper === keeper)) return;
-  const traits = {
+  const options = {
     ...own,
     ...(isDeep && { isDeep, isAtomic: own?.isAtomic ?? isAtomic, isInPlace }),
     ...(keeper && { keeper }),
   };
-  node.role = node.role.with({ traits });
-  node.noteRole?.();
+  node.config = node.config.with({ options });
+  node.configChanged?.();
 }
 
 function checkInPlace(raw: object, node: Node | undefined): void {

@@ -62,7 +62,7 @@ export interface Sink {
 }
 
 /** What nodes need from the watcher that made them. */
-export interface Registry {
+export interface NodeHost {
   readonly sink: Sink;
   /** Whether writes are being recorded without being announced. */
   readonly isMuted: boolean;
@@ -84,7 +84,7 @@ export interface Registry {
   /** The forms in which a value may be found in an original. */
   aliasesOf(value: unknown): unknown[];
   /** The node of an instance or a plain object, which from now on is watched in its own right. */
-  watch(raw: object, traits?: Traits): Node;
+  watch(raw: object, options?: NodeOptions): Node;
   /** Makes sure that the rules added since a node was last used will hear of it. */
   catchUp(node: Node): void;
   /** The same for conclusions, if one is about this attribute. */
@@ -101,7 +101,7 @@ export interface Registry {
   /** Takes note of an edit that is not to be announced or undone. */
   track(edit: Edit): void;
   /** Says that the private state of an instance may have changed. */
-  stir(node: Node): void;
+  invalidatePrivate(node: Node): void;
   quietly<R>(fn: () => R, changed?: Node): R;
   /** Runs `fn`, whose writes follow from others. Meanwhile that is the `deriver`. */
   derive<R>(deriver: Deriver, fn: () => R): R;
@@ -109,7 +109,7 @@ export interface Registry {
 }
 
 /** How an object was asked to be watched. */
-export interface Traits {
+export interface NodeOptions {
   readonly isQuiet?: (attribute: unknown) => boolean;
   readonly isDeep?: boolean;
   readonly isAtomic?: boolean;
@@ -121,15 +121,15 @@ export interface Traits {
 }
 
 /** What a node is to its watcher. It never changes, so that nodes which are alike can share one. */
-export class Role {
+export class NodeConfig {
   readonly reads: Reads;
   readonly values: ValueClasses;
-  /** Whether what is read from the node takes on its traits. */
+  /** Whether what is read from the node takes on its options. */
   readonly passesOn: boolean;
-  private successor: Role | undefined = undefined;
+  private successor: NodeConfig | undefined = undefined;
 
   constructor(
-    readonly watcher: Registry,
+    readonly watcher: NodeHost,
     /** Whether someone watches it, as opposed to its being beneath something watched. */
     readonly isRoot: boolean,
     /** Whether it is plain data, and so part of whatever holds it. */
@@ -138,19 +138,19 @@ export class Role {
     readonly prototype: object | null,
     /** The version of the named paths that have been followed from it. */
     readonly version: number,
-    readonly traits?: Traits,
+    readonly options?: NodeOptions,
   ) {
     this.reads = watcher.sink.reads;
     this.values = watcher.sink.values;
-    this.passesOn = traits?.isDeep === true || traits?.keeper !== undefined;
+    this.passesOn = options?.isDeep === true || options?.keeper !== undefined;
   }
 
-  with(changes: Partial<Pick<Role, 'isRoot' | 'prototype' | 'version' | 'traits'>>): Role {
-    const { isRoot, prototype, version, traits } = { ...this, ...changes };
-    return new Role(this.watcher, isRoot, this.isData, prototype, version, traits);
+  with(changes: Partial<Pick<NodeConfig, 'isRoot' | 'prototype' | 'version' | 'options'>>): NodeConfig {
+    const { isRoot, prototype, version, options } = { ...this, ...changes };
+    return new NodeConfig(this.watcher, isRoot, this.isData, prototype, version, options);
   }
 
-  at(version: number): Role {
+  at(version: number): NodeConfig {
     if (version === this.version) return this;
     if (this.successor?.version !== version) this.successor = this.with({ version });
     return this.successor;
@@ -163,26 +163,26 @@ export interface Node<T extends object = object> extends Wrapper, Readable {
   readonly proxy: T;
   /** The object that filters read: the original, unless its getters work only on the proxy. */
   readonly state: T;
-  role: Role;
+  config: NodeConfig;
   places: Places<Node> | undefined;
   /** What the original holds at a key. */
   itemAt(key: unknown): unknown;
   /** Hears of each write to one of its own properties. */
   noteWrite?(key: PropertyKey, value: unknown, isGone: boolean): void;
-  /** Hears that it has become watched, is so no longer, or has other traits. */
-  noteRole?(): void;
+  /** Hears that it has become watched, is so no longer, or has other options. */
+  configChanged?(): void;
   /** Hears of each change of a Map or a Set: of the given keys in turn, or else of all. */
   noteEntries?(keys?: readonly unknown[]): void;
 }
 
 export function nodeOf(value: unknown): Node | undefined {
   const wrapper = wrapperOf(value);
-  return wrapper !== undefined && 'role' in wrapper ? (wrapper as Node) : undefined;
+  return wrapper !== undefined && 'config' in wrapper ? (wrapper as Node) : undefined;
 }
 
 /** The proxy of a value if the watcher of `node` has one, and otherwise the value. */
 export function watchedFormOf(node: Node, value: unknown): unknown {
-  return node.role.watcher.find(value)?.proxy ?? value;
+  return node.config.watcher.find(value)?.proxy ?? value;
 }
 
 /** An assignment as it is made to the proxy, which an object that is watched in place lacks. */

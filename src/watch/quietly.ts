@@ -4,10 +4,10 @@ import { type Fields, isObject } from '../values/kinds';
 import { noteName } from '../values/paths';
 import { dataDescriptor } from '../values/properties';
 import { show } from '../values/show';
-import { nodeOf, type Registry } from './node';
+import { type NodeHost, nodeOf } from './node';
 
 /** Writes without announcing. With a `watcher`, an original stands for its proxy. */
-export function setQuietly(object: object, values: object, watcher?: Registry): void {
+export function setQuietly(object: object, values: object, watcher?: NodeHost): void {
   if (!isObject(object))
     throw new UsageError(`setQuietly() takes an object to write to, not ${show(object)}.`);
   check('The second argument of setQuietly(object, { attribute: value })', values, anObject);
@@ -24,5 +24,5 @@ export function setQuietly(object: object, values: object, watcher?: Registry): 
     }
   };
   if (node === undefined) assign();
-  else node.role.watcher.quietly(assign, node);
+  else node.config.watcher.quietly(assign, node);
 }

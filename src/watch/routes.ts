@@ -19,8 +19,8 @@ export function soleRouteTo(node: Node, key: unknown): Route | undefined {
   // A ring is noticed by meeting a landmark again, which moves on at each power of two.
   let landmark = node;
   for (let depth = 1; ; depth++) {
-    const { role, places } = route.node;
-    if (role.isRoot) return role.isData && places?.isHeld ? undefined : route;
+    const { config, places } = route.node;
+    if (config.isRoot) return config.isData && places?.isHeld ? undefined : route;
     if (places === undefined || places.others?.size) return undefined;
     const holder = places.holder?.deref();
     if (holder === undefined || holder === landmark || !holds(holder, places.key, route.node))
@@ -39,8 +39,8 @@ export function routesTo(node: Node, key: unknown): Route[] {
   const routes: Route[] = [];
   const pending: Route[] = [{ node, key, below: undefined }];
   for (const route of pending) {
-    if (route.node.role.isRoot) routes.push(route);
-    if (!route.node.role.isData) continue;
+    if (route.node.config.isRoot) routes.push(route);
+    if (!route.node.config.isData) continue;
     let places = placesOf(route.node);
     if (places.length > MANY_PLACES) places = places.filter((place) => !dropIfDeadEnd(route.node, place));
     for (const [holder, heldAt] of places) {
@@ -73,7 +73,7 @@ function passesThrough(route: Route | undefined, node: Node): boolean {
 function dropIfDeadEnd(child: Node, [holder]: Place): boolean {
   const above = new Set([holder]);
   for (const node of above) {
-    if (node.role.isRoot || above.size > MAX_DEAD_END) return false;
+    if (node.config.isRoot || above.size > MAX_DEAD_END) return false;
     if ((node.places?.others?.size ?? 0) > MAX_DEAD_END) return false;
     for (const [next] of placesOf(node)) if (next !== child) above.add(next);
   }

@@ -3,7 +3,7 @@ import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { type Class, classNameOf, isClass, isObject, kindOf, subclassesOf } from '../values/kinds';
 import { show } from '../values/show';
-import { nodeOf, type Traits } from './node';
+import { type NodeOptions, nodeOf } from './node';
 import type { Watcher } from './watcher';
 
 export interface ClassOptions<T> {
@@ -60,7 +60,7 @@ export function checkWatchable(watcher: Watcher, object: object, options: unknow
     );
   }
   const other = nodeOf(unwrap(object));
-  if (other !== undefined && other.role.watcher !== watcher)
+  if (other !== undefined && other.config.watcher !== watcher)
     throw new UsageError(
       `Another engine watches this ${classNameOf(object)} in place. Unwatch it there first.`,
     );
@@ -73,14 +73,14 @@ export function checkWatchable(watcher: Watcher, object: object, options: unknow
 export function watch<T extends object>(watcher: Watcher, object: T, options?: WatchOptions<T>): T {
   checkWatchable(watcher, object, options);
   const { host, reads } = watcher.sink;
-  const node = watcher.watch(unwrap(object), traitsFrom(options));
+  const node = watcher.watch(unwrap(object), nodeOptionsFrom(options));
   // It may have been watched already, by a call that failed.
   if (host !== undefined) reads.uninterrupted(() => host.reach(node, false));
   return node.proxy as T;
 }
 
 /** A later call changes only what it gives options for. */
-function traitsFrom<T>(options: WatchOptions<T> | undefined): Traits | undefined {
+function nodeOptionsFrom<T>(options: WatchOptions<T> | undefined): NodeOptions | undefined {
   if (options === undefined) return undefined;
   const { only, ignore, deep, atomic, inPlace, baseValues } = options;
   const saysWhatIsQuiet =
@@ -103,27 +103,27 @@ function quietTest<T>({ only, ignore }: WatchOptions<T>): (attribute: unknown) =
 export function watchClass<C extends Class>(
   watcher: Watcher,
   type: C,
-  options?: ClassOptions<InstanceType<C>>,
+  given?: ClassOptions<InstanceType<C>>,
 ): C {
   if (!isClass(type))
     throw new UsageError(
       `watchClass() takes a class, not ${show(type)}. For one object, write watch(object).`,
     );
-  checkOptions('watchClass()', options, CLASS_OPTIONS);
-  const traits = traitsFrom(options);
+  checkOptions('watchClass()', given, CLASS_OPTIONS);
+  const options = nodeOptionsFrom(given);
   const watched: C = new Proxy(type, {
     construct(target, args, newTarget) {
       const instance = unwrap(Reflect.construct(target, args, newTarget));
-      if (newTarget === watched) return watcher.watch(instance, traits).proxy;
+      if (newTarget === watched) return watcher.watch(instance, options).proxy;
       // A subclass that went through watchClass itself wraps the instance when it is complete.
       if (watchedClasses.has(newTarget)) return instance;
-      if (traits?.isInPlace ?? watcher.isListedInPlace(instance)) {
+      if (options?.isInPlace ?? watcher.isListedInPlace(instance)) {
         throw new UsageError(
           `${show(newTarget)} extends a class that is watched in place, where nothing would hear of the fields that it adds. Pass it through watchClass too.`,
         );
       }
-      const known = watcher.find(instance) && watcher.watch(instance, traits);
-      return (known ?? watcher.watchUnfinished(instance, type.prototype, traits)).proxy;
+      const known = watcher.find(instance) && watcher.watch(instance, options);
+      return (known ?? watcher.watchUnfinished(instance, type.prototype, options)).proxy;
     },
   });
   watchedClasses.add(watched);

@@ -4,15 +4,23 @@ import { HIDDEN } from '../reads/source';
 import { UsageError } from '../values/errors';
 import { showPath } from '../values/show';
 import { WeakLinks } from '../values/weak-links';
-import { Observation } from './edits/getter-edits';
+import { ChangeEvent, eventOf, pathOf } from './change-event';
+import { GetterEdit } from './edits/getter-edits';
 import { PropertyEdit } from './edits/property-edit';
 import { placesOf, refTo } from './links';
-import { type Deriver, type Edit, type Node, type Registry, Role, type Sink, type Traits } from './node';
+import {
+  type Deriver,
+  type Edit,
+  type Node,
+  NodeConfig,
+  type NodeHost,
+  type NodeOptions,
+  type Sink,
+} from './node';
 import { NodeStore } from './node-store';
-import { Follower } from './paths/follower';
-import type { Trails } from './paths/trails';
+import { PathTracker } from './paths/path-tracker';
+import type { PathTrie } from './paths/path-trie';
 import { type Route, routesTo, soleRouteTo } from './routes';
-import { pathOf, Signal, signalOf } from './signal';
 
 /** Wants to hear of each object that becomes watched. */
 export interface Welcomer {
@@ -23,7 +31,7 @@ export interface Welcomer {
 
 /** What a watcher needs of the sink, beside what its nodes do. */
 export interface Outlet extends Sink {
-  readonly signals$: Pick<Observer<Signal>, 'next'>;
+  readonly events$: Pick<Observer<ChangeEvent>, 'next'>;
   /** Takes an edit, and answers whether that began a cascade. If so, `settle` or `abort` has to end it. */
   record(edit: Edit): boolean;
   settle(): void;
@@ -37,72 +45,72 @@ export interface Outlet extends Sink {
 
 const NOTHING: readonly never[] = [];
 
-/** Turns the edits of its nodes into signals, and tells all that depends on them. */
-export class Watcher extends NodeStore implements Registry {
+/** Turns the edits of its nodes into events, and tells all that depends on them. */
+export class Watcher extends NodeStore implements NodeHost {
   /** Hears of each original that changes, quiet writes and rollbacks included. */
   onEdit: ((raw: object) => void) | undefined = undefined;
   readonly isTemporary: boolean = false;
   isMuted = false;
   deriver: Deriver | undefined = undefined;
   isClosed = false;
-  private readonly follower: Follower;
+  private readonly tracker: PathTracker;
   private readonly withAccessors = new WeakLinks<Node, true>();
 
   constructor(
     override readonly sink: Outlet,
-    trails: Trails,
+    paths: PathTrie,
   ) {
-    super(sink, trails);
-    this.follower = new Follower(trails, (holder, key, value) => this.reach(holder, key, value));
+    super(sink, paths);
+    this.tracker = new PathTracker(paths, (holder, key, value) => this.reach(holder, key, value));
   }
 
   noteAccessors(node: Node): void {
-    if (node.role.isRoot && !this.isTemporary) this.withAccessors.set(refTo(node), true);
+    if (node.config.isRoot && !this.isTemporary) this.withAccessors.set(refTo(node), true);
   }
 
   /** The watched objects whose originals have accessors. */
   nodesWithAccessors(): Node[] {
     return [...this.withAccessors.keys()]
       .flatMap((ref) => ref.deref() ?? [])
-      .filter(({ role }) => role.isRoot);
+      .filter(({ config }) => config.isRoot);
   }
 
   override unwatch(node: Node): void {
     super.unwatch(node);
-    this.follower.forget(node);
+    this.tracker.forget(node);
   }
 
   expect(node: Node, key: PropertyKey): void {
     this.sink.host?.expect(node, key);
   }
 
-  catchUp(start: Node, meetsInstance = !start.role.isData): boolean {
-    const { follower, trails } = this;
-    if (start.role.version === trails.version && !(meetsInstance && follower.hasPostponed)) return false;
+  catchUp(start: Node, meetsInstance = !start.config.isData): boolean {
+    const { tracker, paths } = this;
+    if (start.config.version === paths.version && !(meetsInstance && tracker.hasPostponed)) return false;
     const behind = new Set([start]);
     for (const node of behind) {
-      for (const [holder] of placesOf(node)) if (holder.role.version !== trails.version) behind.add(holder);
+      for (const [holder] of placesOf(node)) if (holder.config.version !== paths.version) behind.add(holder);
     }
     const renew = (): void => {
-      if (meetsInstance) follower.resume();
+      if (meetsInstance) tracker.resume();
       for (const node of behind) {
-        if (node.role.isRoot) follower.start(node, node.role.version);
-        node.role = node.role.at(trails.version);
+        if (node.config.isRoot) tracker.start(node, node.config.version);
+        node.config = node.config.at(paths.version);
       }
     };
-    this.sink.reads.uninterrupted(() => follower.walk(renew, !meetsInstance));
+    this.sink.reads.uninterrupted(() => tracker.walk(renew, !meetsInstance));
     return true;
   }
 
   announce(edit: Edit): void {
     const { sink } = this;
     const { node } = edit;
-    if (this.isWary(node.role)) this.lookAhead(edit);
+    if (this.isWary(node.config)) this.lookAhead(edit);
     const isFirst = sink.record(edit);
     try {
       edit.track();
       if (!edit.quiet) this.emitToOwners(edit);
-      if (node.sources !== undefined || node.role.passesOn || this.onEdit !== undefined || mayLead(edit))
+      if (node.sources !== undefined || node.config.passesOn || this.onEdit !== undefined || mayLead(edit))
         this.spread(edit);
     } catch (error) {
       if (isFirst) sink.abort(error);
@@ -114,7 +122,7 @@ export class Watcher extends NodeStore implements Registry {
   /** Most writes are of this kind, with one owner and no reader. Their code sees one class of edit. */
   announcePlain(node: Node, key: PropertyKey, previous: unknown, value: unknown): void {
     const { sink } = this;
-    const route = node.role.isRoot ? undefined : soleRouteTo(node, key);
+    const route = node.config.isRoot ? undefined : soleRouteTo(node, key);
     const owner = route?.node ?? node;
     if (!this.isOnlyFor(owner, node)) {
       this.announce(new PropertyEdit(node, key, previous, value));
@@ -122,13 +130,13 @@ export class Watcher extends NodeStore implements Registry {
     }
     node.noteWrite?.(key, value, false);
     if (sink.ignores(owner, route === undefined ? key : route.key)) return;
-    const { proxy, state, role } = owner;
+    const { proxy, state, config } = owner;
     const path = route === undefined ? [key] : pathOf(route);
-    const signal = new Signal(proxy, state, role.prototype, path, previous, value, role.values);
-    signal.edit = new PropertyEdit(node, key, previous, value);
-    signal.route = route;
-    const isFirst = sink.record(signal.edit);
-    sink.signals$.next(signal);
+    const event = new ChangeEvent(proxy, state, config.prototype, path, previous, value, config.values);
+    event.edit = new PropertyEdit(node, key, previous, value);
+    event.route = route;
+    const isFirst = sink.record(event.edit);
+    sink.events$.next(event);
     if (isFirst) sink.settle();
   }
 
@@ -144,20 +152,20 @@ export class Watcher extends NodeStore implements Registry {
     this.spread(edit);
   }
 
-  stir(start: Node): void {
-    const stirred = new Set([start]);
-    for (const node of stirred) {
+  invalidatePrivate(start: Node): void {
+    const reached = new Set([start]);
+    for (const node of reached) {
       this.onEdit?.(node.raw);
       node.sources?.touch(HIDDEN, { quiet: this.isMuted });
-      const keeper = node.role.traits?.keeper?.deref();
-      if (keeper !== undefined) stirred.add(keeper);
+      const keeper = node.config.options?.keeper?.deref();
+      if (keeper !== undefined) reached.add(keeper);
     }
   }
 
   /** Runs `fn` with its writes recorded, so that they can be undone, but not announced. New rules still reach `changed`. */
   quietly<R>(fn: () => R, changed?: Node): R {
     return this.sink.transaction(() => {
-      if (changed?.role.isRoot) this.sink.host?.reach(changed, true);
+      if (changed?.config.isRoot) this.sink.host?.reach(changed, true);
       const wasMuted = this.isMuted;
       this.isMuted = true;
       try {
@@ -185,17 +193,22 @@ export class Watcher extends NodeStore implements Registry {
     return routes.filter(isHeard).flatMap((route) => [route, ...this.routesAbove(route, edit)]);
   }
 
-  protected roleOf(isRoot: boolean, isData: boolean, prototype: object | null, traits?: Traits): Role {
-    return new Role(this, isRoot, isData, prototype, this.trails.version, traits);
+  protected configOf(
+    isRoot: boolean,
+    isData: boolean,
+    prototype: object | null,
+    options?: NodeOptions,
+  ): NodeConfig {
+    return new NodeConfig(this, isRoot, isData, prototype, this.paths.version, options);
   }
 
   protected welcome(node: Node): void {
-    const { sink, follower } = this;
-    const hasSteps = this.trails.version > 0 && follower.hasStepsFrom(node);
+    const { sink, tracker } = this;
+    const hasSteps = this.paths.version > 0 && tracker.hasStepsFrom(node);
     if (!hasSteps && sink.host === undefined) return;
     sink.reads.uninterrupted(() => {
       this.meet(node);
-      if (hasSteps) follower.walk(() => follower.start(node));
+      if (hasSteps) tracker.walk(() => tracker.start(node));
     });
   }
 
@@ -203,31 +216,31 @@ export class Watcher extends NodeStore implements Registry {
     this.sink.host?.reach(node, false);
   }
 
-  protected isBehind(role: Role): boolean {
-    return role.version !== this.trails.version || this.follower.hasPostponed;
+  protected isBehind(config: NodeConfig): boolean {
+    return config.version !== this.paths.version || this.tracker.hasPostponed;
   }
 
   /** Whether a change of a node's primitives concerns one watched object, and nothing else. */
-  protected isOnlyFor(owner: Node, { role, sources }: Node): boolean {
+  protected isOnlyFor(owner: Node, { config, sources }: Node): boolean {
     return (
-      owner.role.isRoot &&
-      owner.role.traits === undefined &&
+      owner.config.isRoot &&
+      owner.config.options === undefined &&
       !owner.places?.isHeld &&
-      role.traits === undefined &&
+      config.options === undefined &&
       sources === undefined &&
       this.onEdit === undefined &&
-      !this.isWary(role)
+      !this.isWary(config)
     );
   }
 
-  private isWary(role: Role): boolean {
+  private isWary(config: NodeConfig): boolean {
     const { reads, unfinished } = this.sink;
     return (
       this.isMuted ||
       this.deriver !== undefined ||
       reads.isAlert ||
       unfinished !== undefined ||
-      this.isBehind(role)
+      this.isBehind(config)
     );
   }
 
@@ -235,7 +248,7 @@ export class Watcher extends NodeStore implements Registry {
   private lookAhead(edit: Edit): void {
     const { reads, unfinished } = this.sink;
     unfinished?.();
-    if (this.isBehind(edit.node.role)) this.catchUpBefore(edit);
+    if (this.isBehind(edit.node.config)) this.catchUpBefore(edit);
     edit.derivedBy ??= this.deriver;
     edit.quiet ||= this.isMuted && this.deriver === undefined;
     if (reads.run !== undefined) noteWriteByReader(reads.run, edit);
@@ -243,8 +256,8 @@ export class Watcher extends NodeStore implements Registry {
 
   /** A getter has to be read as it was before the write, for its change to be known. */
   private catchUpBefore(edit: Edit): void {
-    const { role, raw } = edit.node;
-    if (edit instanceof Observation || (role.isData && role.version === this.trails.version)) return;
+    const { config, raw } = edit.node;
+    if (edit instanceof GetterEdit || (config.isData && config.version === this.paths.version)) return;
     edit.inverse().applyTo(raw);
     this.catchUp(edit.node);
     edit.applyTo(raw);
@@ -253,20 +266,21 @@ export class Watcher extends NodeStore implements Registry {
   /** Tells all that depends on an original that it has changed. */
   private spread(edit: Edit): void {
     const { node } = edit;
-    const { follower } = this;
+    const { tracker } = this;
     this.onEdit?.(node.raw);
     if (node.sources !== undefined) edit.touch(node.sources);
-    if (node.role.traits?.keeper !== undefined && !(edit instanceof Observation)) this.stir(node);
-    if (follower.concerns(edit)) this.follow(edit);
+    if (node.config.options?.keeper !== undefined && !(edit instanceof GetterEdit))
+      this.invalidatePrivate(node);
+    if (tracker.concerns(edit)) this.follow(edit);
   }
 
   private follow(edit: Edit): void {
-    this.sink.reads.uninterrupted(() => this.follower.walk(() => this.follower.followEdit(edit)));
+    this.sink.reads.uninterrupted(() => this.tracker.walk(() => this.tracker.followEdit(edit)));
   }
 
   private emitToOwners(edit: Edit): void {
     const { node } = edit;
-    if (node.role.isRoot && !node.places?.isHeld) {
+    if (node.config.isRoot && !node.places?.isHeld) {
       this.emit(edit, node);
       return;
     }
@@ -276,13 +290,13 @@ export class Watcher extends NodeStore implements Registry {
   }
 
   private routesAbove(route: Route, edit: Edit): readonly Route[] {
-    if (route.node.role.isData || !route.node.places?.isHeld) return NOTHING;
-    return this.follower.routesAbove(route, edit).filter(isHeard);
+    if (route.node.config.isData || !route.node.places?.isHeld) return NOTHING;
+    return this.tracker.routesAbove(route, edit).filter(isHeard);
   }
 
   private emit(edit: Edit, owner: Node, route?: Route): void {
-    if (!owner.role.traits?.isQuiet?.((route ?? edit).key))
-      this.sink.signals$.next(signalOf(edit, owner, route));
+    if (!owner.config.options?.isQuiet?.((route ?? edit).key))
+      this.sink.events$.next(eventOf(edit, owner, route));
   }
 }
 
@@ -292,7 +306,7 @@ function mayLead({ value }: Edit): boolean {
 }
 
 function isHeard({ node, key }: Route): boolean {
-  return !node.role.traits?.isQuiet?.(key);
+  return !node.config.options?.isQuiet?.(key);
 }
 
 /** What a getter caches is nobody's news. A refusal is noted in the run too, as the reader may catch it. */

@@ -3,7 +3,7 @@ import { decisionIn, graphOf, modelOf } from '../../data/dmn/read-dmn';
 import { logicOf } from '../../data/dmn/table-logic';
 import { linesOf } from '../../data/tables/explain';
 import { tableOf } from '../../data/tables/table';
-import { type Fields, isObject } from '../../layer';
+import { type Fields, isObject } from '../../values/kinds';
 import type { Decider, Input, Reading } from '../decider';
 
 const READINGS: Readonly<Record<string, Reading>> = {

@@ -1,5 +1,5 @@
 import { isZip, textOf } from '../../data/files/decode';
-import { UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
 import type { Decider } from '../decider';
 import type { Options } from '../options';
 import { dmnDecider } from './dmn';

@@ -1,6 +1,8 @@
 import { loadRules } from '../../data';
 import { createEngine } from '../../index';
-import { type Fields, type RuleNode, UsageError } from '../../layer';
+import type { RuleNode } from '../../plugin';
+import { UsageError } from '../../values/errors';
+import type { Fields } from '../../values/kinds';
 import type { Decider } from '../decider';
 
 function concludedBy({ claim, rules }: RuleNode): string[] {

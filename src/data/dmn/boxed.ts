@@ -1,4 +1,5 @@
-import { quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { quote } from '../../values/show';
 import { parseExpression } from '../feel/parser';
 import { normalName, type Vocabulary } from '../feel/scanner';
 import type { Entry, Evaluator, Expression, Names } from '../feel/syntax';

@@ -1,5 +1,7 @@
 import { DateTime } from 'luxon';
-import { isDate, isNil, isObject, kindOf, show, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { isDate, isNil, isObject, kindOf } from '../../values/kinds';
+import { show } from '../../values/show';
 import type { Meter } from '../feel/meter';
 import { Moment } from '../feel/temporal';
 import { Callable, Decimal, isContext, isList, isNumber, textOf, type Value } from '../feel/values';

@@ -1,5 +1,7 @@
 import { DateTime } from 'luxon';
-import { isDate, quote, show, showKey, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { isDate } from '../../values/kinds';
+import { quote, show, showKey } from '../../values/show';
 import { compile, compileTests } from '../feel/compile';
 import { Meter } from '../feel/meter';
 import type { Evaluator, Expression, Frame, Names, UnaryTests } from '../feel/syntax';

@@ -1,4 +1,5 @@
-import { quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { quote } from '../../values/show';
 import { compile, compileTests } from '../feel/compile';
 import { extreme } from '../feel/functions/lists';
 import { add } from '../feel/operators';

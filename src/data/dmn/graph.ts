@@ -1,4 +1,5 @@
-import { quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { quote } from '../../values/show';
 import { compile, TYPES } from '../feel/compile';
 import { BUILT_INS } from '../feel/functions/index';
 import { PROPERTIES } from '../feel/operators';

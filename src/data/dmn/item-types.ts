@@ -1,4 +1,6 @@
-import { cut, isDate, isNil, isObject, kindOf, quote, show, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { isDate, isNil, isObject, kindOf } from '../../values/kinds';
+import { cut, quote, show } from '../../values/show';
 import { compileTests } from '../feel/compile';
 import { Meter } from '../feel/meter';
 import { parseUnaryTests } from '../feel/parser';

@@ -1,4 +1,6 @@
-import { anObject, check, quote, show, UsageError } from '../../layer';
+import { anObject, check } from '../../values/checks';
+import { UsageError } from '../../values/errors';
+import { quote, show } from '../../values/show';
 import { normalName } from '../feel/scanner';
 import { contentsOf, type Source, textOf } from '../files/decode';
 import { parseXml } from '../files/xml';

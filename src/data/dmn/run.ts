@@ -1,4 +1,6 @@
-import { quote, readerOf, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { readerOf } from '../../values/paths';
+import { quote } from '../../values/show';
 import { Meter } from '../feel/meter';
 import { propertyOf } from '../feel/operators';
 import type { Frame } from '../feel/syntax';

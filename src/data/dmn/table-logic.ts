@@ -1,4 +1,5 @@
-import { brand, type Fields, isObject } from '../../layer';
+import { brand } from '../../filters/data';
+import { type Fields, isObject } from '../../values/kinds';
 import { Meter } from '../feel/meter';
 import type { Frame } from '../feel/syntax';
 import type { Value } from '../feel/values';

@@ -1,4 +1,5 @@
-import { quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { quote } from '../../values/show';
 import { BUILT_INS } from './functions/index';
 import { Meter } from './meter';
 import type { Entry, Evaluator, Expression, Names } from './syntax';

@@ -1,4 +1,5 @@
-import { quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { quote } from '../../values/show';
 import { compileCall } from './calls';
 import { frameWith, namesWith } from './frames';
 import { BUILT_INS } from './functions/index';

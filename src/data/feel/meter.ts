@@ -1,4 +1,4 @@
-import { UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
 
 const MAX_STEPS = 5_000_000;
 const MAX_CALL_DEPTH = 300;

@@ -1,4 +1,5 @@
-import { cut, quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { cut, quote } from '../../values/show';
 import { checkLimit, checkNesting, LIMITS } from '../limits';
 import { normalName, Scanner, type Vocabulary } from './scanner';
 import type { End, Entry, Expression, Loop, UnaryTests } from './syntax';

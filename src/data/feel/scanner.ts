@@ -1,4 +1,5 @@
-import { cut, quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { cut, quote } from '../../values/show';
 
 const WORD = /[\p{L}_?$][\p{L}\p{N}\p{M}_?$]*/uy;
 const NEXT_WORD = /[ \t\u00a0]+([\p{L}_][\p{L}\p{N}\p{M}_]*)/uy;

@@ -1,4 +1,4 @@
-import { UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
 import { checkLimit, LIMITS } from '../limits';
 
 // A reader of our own, for three needs that no library meets together: line ends that are mixed, each cell's text as

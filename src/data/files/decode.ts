@@ -1,4 +1,5 @@
-import { show, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { show } from '../../values/show';
 import { checkLimit, LIMITS } from '../limits';
 
 /** The contents of a file. */

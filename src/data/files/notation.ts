@@ -1,4 +1,5 @@
-import { type Expectation, UsageError } from '../../layer';
+import type { Expectation } from '../../values/checks';
+import { UsageError } from '../../values/errors';
 import { type Dated, type DateOrder, Dates } from './dates';
 import { type DecimalMark, Numbers } from './numbers';
 import { NO_RESULT } from './xlsx';

@@ -1,4 +1,4 @@
-import { UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
 
 export type DecimalMark = '.' | ',';
 

@@ -1,4 +1,5 @@
-import { quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { quote } from '../../values/show';
 import { checkLimit, LIMITS } from '../limits';
 import { CsvReader, delimiterLine, readingsOf } from './csv';
 import { isZip, textOf } from './decode';

@@ -1,4 +1,4 @@
-import { UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
 import { checkLimit, LIMITS } from '../limits';
 import { type Entry, isBlank, type Line, type Sheet } from './sheet';
 import { type Formatter, formattersOf } from './xlsx-formats';

@@ -1,5 +1,5 @@
 import { SaxesParser } from 'saxes';
-import { UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
 import { checkNesting } from '../limits';
 
 /** An element. Its name has no prefix, and those of its attributes keep theirs. */

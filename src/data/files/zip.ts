@@ -1,5 +1,5 @@
 import { Unzip, UnzipInflate } from 'fflate';
-import { UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
 import { checkLimit, LIMITS } from '../limits';
 import { Decoder } from './decode';
 

@@ -1,4 +1,6 @@
-import { type Fields, isObject, isThenable, quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { type Fields, isObject, isThenable } from '../../values/kinds';
+import { quote } from '../../values/show';
 import { compilePath } from './json-path';
 
 /** What a fact that is a function gets, beside its params. */

@@ -1,4 +1,7 @@
-import { deepCopy, type Fields, isObject, quote, UsageError } from '../../layer';
+import { deepCopy } from '../../values/contents';
+import { UsageError } from '../../values/errors';
+import { type Fields, isObject } from '../../values/kinds';
+import { quote } from '../../values/show';
 import { listOf, objectOf, stringOf } from '../json/document';
 import { at, checkNesting } from '../limits';
 import type { Almanac } from './almanac';

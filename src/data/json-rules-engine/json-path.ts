@@ -1,4 +1,6 @@
-import { cut, type Fields, isObject, quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { type Fields, isObject } from '../../values/kinds';
+import { cut, quote } from '../../values/show';
 import { checkLimit, checkNesting } from '../limits';
 import { compileCondition } from './path-filter';
 

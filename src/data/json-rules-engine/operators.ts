@@ -1,4 +1,5 @@
-import { cut, quote, show, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { cut, quote, show } from '../../values/show';
 import { checkNesting } from '../limits';
 
 export type Operator = { test(fact: unknown, value: unknown): unknown }['test'];

@@ -1,4 +1,6 @@
-import { cut, type Fields, isNil, quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { type Fields, isNil } from '../../values/kinds';
+import { cut, quote } from '../../values/show';
 import { checkNesting } from '../limits';
 
 type Term = (item: unknown) => unknown;

@@ -1,16 +1,8 @@
-import {
-  aBoolean,
-  anObject,
-  check,
-  checkOptions,
-  deepCopy,
-  type Expectation,
-  type Fields,
-  isObject,
-  isPlainObject,
-  quote,
-  UsageError,
-} from '../../layer';
+import { aBoolean, anObject, check, checkOptions, type Expectation } from '../../values/checks';
+import { deepCopy } from '../../values/contents';
+import { UsageError } from '../../values/errors';
+import { type Fields, isObject, isPlainObject } from '../../values/kinds';
+import { quote } from '../../values/show';
 import type { Source } from '../files/decode';
 import { documentOf, objectOf } from '../json/document';
 import { at, checkLimit, LIMITS } from '../limits';

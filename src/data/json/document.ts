@@ -1,4 +1,6 @@
-import { cut, type Fields, isPlainObject, quote, show, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { type Fields, isPlainObject } from '../../values/kinds';
+import { cut, quote, show } from '../../values/show';
 import { contentsOf, type Source, textOf } from '../files/decode';
 
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };

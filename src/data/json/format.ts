@@ -1,4 +1,6 @@
-import { type AnyClass, type Context, type Expectation, isClass, isObject } from '../../layer';
+import type { Context } from '../../plugin';
+import type { Expectation } from '../../values/checks';
+import { type AnyClass, isClass, isObject } from '../../values/kinds';
 import type { Json } from './document';
 
 export const VERSION = 1;

@@ -1,16 +1,10 @@
-import {
-  anything,
-  brand,
-  checkOptions,
-  coreOf,
-  deepCopy,
-  type Engine,
-  type Fields,
-  quote,
-  type Rule,
-  show,
-  UsageError,
-} from '../../layer';
+import { brand } from '../../filters/data';
+import { coreOf, type Engine, type Rule } from '../../plugin';
+import { anything, checkOptions } from '../../values/checks';
+import { deepCopy } from '../../values/contents';
+import { UsageError } from '../../values/errors';
+import type { Fields } from '../../values/kinds';
+import { quote, show } from '../../values/show';
 import type { Source } from '../files/decode';
 import { at, checkLimit, checkNesting, LIMITS } from '../limits';
 import { documentOf, listOf, lookUp, objectOf } from './document';

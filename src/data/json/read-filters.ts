@@ -1,23 +1,9 @@
-import {
-  between,
-  brand,
-  type Class,
-  exactly,
-  type Field,
-  type FilterData,
-  gt,
-  gte,
-  lt,
-  lte,
-  type PatternData,
-  parseFields,
-  parseFilter,
-  parsePattern,
-  quote,
-  ref,
-  show,
-  UsageError,
-} from '../../layer';
+import { brand, type Field, type FilterData, type PatternData } from '../../filters/data';
+import { parseFields, parseFilter, parsePattern } from '../../filters/parse';
+import { between, exactly, gt, gte, lt, lte, ref } from '../../filters/patterns';
+import { UsageError } from '../../values/errors';
+import type { Class } from '../../values/kinds';
+import { quote, show } from '../../values/show';
 import { at, checkNesting } from '../limits';
 import { safeRegex } from '../regex';
 import { listOf, lookUp, objectOf, stringOf } from './document';

@@ -1,14 +1,9 @@
-import {
-  checkOptions,
-  type FilterData,
-  isObject,
-  listOf,
-  type Rule,
-  type RuleNode,
-  show,
-  showKey,
-  UsageError,
-} from '../../layer';
+import type { FilterData } from '../../filters/data';
+import type { Rule, RuleNode } from '../../plugin';
+import { checkOptions } from '../../values/checks';
+import { UsageError } from '../../values/errors';
+import { isObject, listOf } from '../../values/kinds';
+import { show, showKey } from '../../values/show';
 import { at } from '../limits';
 import { GUARD } from '../tables/table';
 import type { Json } from './document';

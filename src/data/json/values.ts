@@ -1,4 +1,7 @@
-import { type Fields, isDate, isObject, kindOf, quote, show, UsageError, unwrap } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { unwrap } from '../../values/identity';
+import { type Fields, isDate, isObject, kindOf } from '../../values/kinds';
+import { quote, show } from '../../values/show';
 import { Dates } from '../files/dates';
 import { checkNesting } from '../limits';
 import { type Json, listOf, objectOf, stringOf } from './document';

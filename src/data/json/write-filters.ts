@@ -1,12 +1,7 @@
-import {
-  type Class,
-  type Field,
-  type FilterData,
-  isRef,
-  type PatternData,
-  show,
-  UsageError,
-} from '../../layer';
+import { type Field, type FilterData, isRef, type PatternData } from '../../filters/data';
+import { UsageError } from '../../values/errors';
+import type { Class } from '../../values/kinds';
+import { show } from '../../values/show';
 import { checkNesting } from '../limits';
 import { safeRegex } from '../regex';
 import type { Json } from './document';

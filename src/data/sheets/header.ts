@@ -1,4 +1,5 @@
-import { quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { quote } from '../../values/show';
 import { columnLetters, folded, isBlank, type Line, tidy } from '../files/sheet';
 import { pathOf } from '../tables/paths';
 

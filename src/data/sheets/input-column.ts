@@ -1,4 +1,5 @@
-import { quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { quote } from '../../values/show';
 import type { Notation } from '../files/notation';
 import type { Entry } from '../files/sheet';
 import {

@@ -1,4 +1,5 @@
-import { quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { quote } from '../../values/show';
 import { dateText } from '../files/dates';
 import type { Notation } from '../files/notation';
 import { columnLetters, type Entry, type Line, type Sheet, tidy } from '../files/sheet';

@@ -1,4 +1,5 @@
-import { aName, checkOptions, type Expectation, UsageError } from '../../layer';
+import { aName, checkOptions, type Expectation } from '../../values/checks';
+import { UsageError } from '../../values/errors';
 import { contentsOf, type Source } from '../files/decode';
 import { NOTATION_OPTIONS, Notation, type NotationOptions, oneOf } from '../files/notation';
 import { type SheetOptions, sheetsOf } from '../files/read-sheets';

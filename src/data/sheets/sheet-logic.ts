@@ -1,4 +1,8 @@
-import { brand, type Fields, quote, readerOf, UsageError } from '../../layer';
+import { brand } from '../../filters/data';
+import { UsageError } from '../../values/errors';
+import type { Fields } from '../../values/kinds';
+import { readerOf } from '../../values/paths';
+import { quote } from '../../values/show';
 import { type Column, conflict, filtersOfRow, Grid } from '../tables/grid';
 import { Kinds } from '../tables/kinds';
 import { nested, pathOf, respelt } from '../tables/paths';

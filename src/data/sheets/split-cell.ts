@@ -1,4 +1,5 @@
-import { cut, quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { cut, quote } from '../../values/show';
 
 // The grammar of an input cell. What its words and digits mean depends on the rest of the file, and comes later.
 

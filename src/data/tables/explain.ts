@@ -1,4 +1,5 @@
-import { printTree, show, showKey, withHidden } from '../../layer';
+import { printTree, withHidden } from '../../values/printing';
+import { show, showKey } from '../../values/show';
 import type { Cell, Column, Grid, Row } from './grid';
 import type { Miss, TableExplanation } from './types';
 

@@ -1,4 +1,5 @@
-import { Finder, testOf, UsageError } from '../../layer';
+import { Finder, testOf } from '../../plugin';
+import { UsageError } from '../../values/errors';
 import { filtersOf, type Test, type Value } from './tests';
 
 /** `C` is what the cells of a table are worked out from: the facts, or the scope of a DMN decision. */

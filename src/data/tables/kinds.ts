@@ -1,4 +1,5 @@
-import { show, showKey, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { show, showKey } from '../../values/show';
 import { Dates } from '../files/dates';
 import { type Kind, kindOfValue, type Test, type Value, valuesIn } from './tests';
 

@@ -1,4 +1,6 @@
-import { dataDescriptor, type Fields, isObject, readerOf } from '../../layer';
+import { type Fields, isObject } from '../../values/kinds';
+import { readerOf } from '../../values/paths';
+import { dataDescriptor } from '../../values/properties';
 import { folded } from '../files/sheet';
 
 /** The steps of a name. In one such as "No. of items", the dot is part of the name. */

@@ -1,13 +1,8 @@
-import {
-  anObject,
-  check as checkArgument,
-  type Fields,
-  isObject,
-  type Rule,
-  type Scope,
-  show,
-  UsageError,
-} from '../../layer';
+import type { Rule, Scope } from '../../plugin';
+import { anObject, check as checkArgument } from '../../values/checks';
+import { UsageError } from '../../values/errors';
+import { type Fields, isObject } from '../../values/kinds';
+import { show } from '../../values/show';
 import { check } from './check/check';
 import { explainRows } from './explain';
 import type { Grid, Row } from './grid';

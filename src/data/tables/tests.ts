@@ -1,4 +1,5 @@
-import { type Field, type FilterData, isDate, type PatternData } from '../../layer';
+import type { Field, FilterData, PatternData } from '../../filters/data';
+import { isDate } from '../../values/kinds';
 import { DAY } from '../files/dates';
 
 // What an input cell asks, as data. The core's filters and the sets that `check` works on are both made from this.

@@ -1,4 +1,4 @@
-import type { Rule, Scope } from '../../layer';
+import type { Rule, Scope } from '../../plugin';
 
 export type HitPolicy = 'first' | 'unique' | 'any' | 'collect';
 

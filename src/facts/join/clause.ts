@@ -1,16 +1,9 @@
-import {
-  type Class,
-  describeFields,
-  type Field,
-  isClass,
-  isPlainObject,
-  parseFields,
-  quote,
-  refsIn,
-  roleOf,
-  show,
-  UsageError,
-} from '../../layer';
+import { type Field, refsIn, roleOf } from '../../filters/data';
+import { describeFields } from '../../filters/describe';
+import { parseFields } from '../../filters/parse';
+import { UsageError } from '../../values/errors';
+import { type Class, isClass, isPlainObject } from '../../values/kinds';
+import { quote, show } from '../../values/show';
 
 export type Kind = 'match' | 'none' | 'some' | 'collect';
 

@@ -1,15 +1,9 @@
-import {
-  compilePattern,
-  type Field,
-  type Fields,
-  isObject,
-  isRef,
-  type PatternData,
-  pathsBeneath,
-  refsIn,
-  same,
-  type ValueClasses,
-} from '../../layer';
+import { type Field, isRef, type PatternData, refsIn } from '../../filters/data';
+import { compilePattern } from '../../filters/match-pattern';
+import { pathsBeneath } from '../../filters/names';
+import { same } from '../../values/equal';
+import { type Fields, isObject } from '../../values/kinds';
+import type { ValueClasses } from '../../values/value-classes';
 import type { Clause } from './clause';
 import { type Binding, type Place, valueAt } from './entry';
 import type { Use } from './keys';

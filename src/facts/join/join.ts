@@ -1,4 +1,4 @@
-import { isObject } from '../../layer';
+import { isObject } from '../../values/kinds';
 import type { Binding, Entry, Joined } from './entry';
 import { type Lookup, Memory } from './memory';
 import { lookupBy, planFrom, type Step } from './plan';

@@ -1,4 +1,6 @@
-import { identityOf, isDate, isObject, kindOf, prototypesOf, type ValueClasses } from '../../layer';
+import { identityOf } from '../../values/identity';
+import { isDate, isObject, kindOf, prototypesOf } from '../../values/kinds';
+import type { ValueClasses } from '../../values/value-classes';
 
 // Indexes go by keys, which may put together what the patterns tell apart. The patterns have the last word.
 

@@ -1,15 +1,9 @@
-import {
-  callsUserCode,
-  type Field,
-  type FilterData,
-  isDate,
-  isObject,
-  kindOf,
-  readerOf,
-  step,
-  testOf,
-  type ValueClasses,
-} from '../../layer';
+import type { Field, FilterData } from '../../filters/data';
+import { callsUserCode } from '../../filters/match-pattern';
+import { testOf } from '../../plugin';
+import { isDate, isObject, kindOf } from '../../values/kinds';
+import { readerOf, step } from '../../values/paths';
+import type { ValueClasses } from '../../values/value-classes';
 import type { Clause } from './clause';
 import type { Binding, Entry, Joined, Place } from './entry';
 import { keyFor, type Use } from './keys';

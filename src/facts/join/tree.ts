@@ -1,4 +1,4 @@
-import { compareTo } from '../../layer';
+import { compareTo } from '../../filters/compare';
 
 // A treap: a search tree that random weights keep in balance. Each node also knows the greatest `reach` beneath it,
 // so that the ranges which hold a point are found without a look at the others.

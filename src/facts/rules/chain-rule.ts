@@ -1,9 +1,10 @@
-import type { Fields, Reason, RuleNode, Stage } from '../../layer';
-import type { Fact, Post } from '../fact';
+import type { Reason, RuleNode, Stage } from '../../plugin';
+import type { Fields } from '../../values/kinds';
+import type { AlphaNetwork } from '../alpha-network';
+import type { AlphaMemory, Fact } from '../fact';
 import type { Binding, Entry } from '../join/entry';
 import { Join, type Tuple } from '../join/join';
 import type { Slot } from '../join/slot';
-import type { Seating } from '../seating';
 import type { Store } from '../store';
 import { type Match, objectsOf } from './match';
 import { type Listener, Matcher } from './matcher';
@@ -12,7 +13,7 @@ import { type Listener, Matcher } from './matcher';
 export interface Setting {
   readonly stage: Stage;
   readonly store: Store;
-  readonly seating: Seating;
+  readonly alphaNetwork: AlphaNetwork;
   readonly limit: number;
   /** Whether a cascade is being taken back. */
   readonly isRestoring: boolean;
@@ -31,7 +32,7 @@ export abstract class ChainRule implements Listener {
   readonly matcher: Matcher;
   /** The rule of the engine that stands for it. */
   node!: RuleNode;
-  private readonly posts: readonly Post[];
+  private readonly alphas: readonly AlphaMemory[];
   /** While the first slot is empty, the others are not kept. They are given up only when keeping has cost as much as filling. */
   private openCount = 0;
   /** How many facts were looked at to fill them. */
@@ -43,7 +44,7 @@ export abstract class ChainRule implements Listener {
   ) {
     const matcher = new Matcher(new Join(slots), this, setting.limit);
     this.matcher = matcher;
-    this.posts = slots.map((slot) => ({
+    this.alphas = slots.map((slot) => ({
       slot,
       replace: (before, after) => {
         matcher.replace(before, after);
@@ -67,20 +68,20 @@ export abstract class ChainRule implements Listener {
 
   /** Brings its slots and its matches up to date. */
   update(): void {
-    const { matcher, node, posts, setting } = this;
+    const { matcher, node, alphas, setting } = this;
     if (this.openCount === 0 && !node.isRemoved) this.keepOpen(1);
     const isIdle = !node.isRemoved && this.isGated;
-    if (!isIdle) this.keepOpen(node.isRemoved ? 0 : posts.length);
-    if (!isIdle) setting.seating.cancel(this);
+    if (!isIdle) this.keepOpen(node.isRemoved ? 0 : alphas.length);
+    if (!isIdle) setting.alphaNetwork.cancel(this);
     else if (this.openCount > 1) {
       const size = matcher.join.memories.reduce((sum, { entries }) => sum + entries.size, 0);
-      setting.seating.after(
+      setting.alphaNetwork.after(
         this,
         PATIENCE + Math.max(size, this.fillingCost),
         () => this.isGated && this.keepOpen(1),
       );
     }
-    if (this.openCount < posts.length) matcher.endAll();
+    if (this.openCount < alphas.length) matcher.endAll();
     else matcher.update();
   }
 
@@ -111,10 +112,10 @@ export abstract class ChainRule implements Listener {
   }
 
   private keepOpen(count: number): void {
-    const { matcher, posts, setting } = this;
+    const { matcher, alphas, setting } = this;
     while (this.openCount > count)
-      setting.seating.close(
-        posts[--this.openCount] as Post,
+      setting.alphaNetwork.close(
+        alphas[--this.openCount] as AlphaMemory,
         matcher.join.memoryOf(this.openCount).entries.keys(),
       );
     if (this.openCount === count) return;
@@ -122,7 +123,7 @@ export abstract class ChainRule implements Listener {
     this.fillingCost = 0;
     try {
       while (this.openCount < count)
-        this.fillingCost += setting.seating.open(posts[this.openCount++] as Post);
+        this.fillingCost += setting.alphaNetwork.open(alphas[this.openCount++] as AlphaMemory);
     } catch (error) {
       this.keepOpen(openCount);
       throw error;

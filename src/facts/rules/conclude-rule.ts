@@ -1,12 +1,8 @@
-import {
-  type Field,
-  type Fields,
-  type FilterData,
-  identityOf,
-  isRef,
-  readerOf,
-  type Token,
-} from '../../layer';
+import { type Field, type FilterData, isRef } from '../../filters/data';
+import type { Token } from '../../plugin';
+import { identityOf } from '../../values/identity';
+import type { Fields } from '../../values/kinds';
+import { readerOf } from '../../values/paths';
 import type { Fact } from '../fact';
 import type { Tuple } from '../join/join';
 import type { Slot } from '../join/slot';
@@ -64,7 +60,7 @@ export class ConcludeRule extends ChainRule {
     stage.provide(object);
   }
 
-  stirred(match: Match): void {
+  changed(match: Match): void {
     const { token, winner } = this.targetOf((match.tuple[this.slot.index] as Fact).object);
     if (winner === undefined || byAge(match.facts, winner.facts) <= 0) token.touch();
   }
@@ -72,7 +68,7 @@ export class ConcludeRule extends ChainRule {
   override ended(match: Match): void {
     const target = this.targetOf((match.tuple[this.slot.index] as Fact).object);
     target.matches.delete(match);
-    this.stirred(match);
+    this.changed(match);
     if (target.winner === match) target.winner = target.tuple = undefined;
   }
 

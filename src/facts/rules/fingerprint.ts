@@ -1,4 +1,7 @@
-import { isDate, isObject, kindOf, ownKeys, prototypesOf, type Stage, unwrap } from '../../layer';
+import type { Stage } from '../../plugin';
+import { unwrap } from '../../values/identity';
+import { isDate, isObject, kindOf, prototypesOf } from '../../values/kinds';
+import { ownKeys } from '../../values/properties';
 
 const MAX_DEPTH = 20;
 const MAX_VALUES = 10_000;

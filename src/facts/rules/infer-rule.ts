@@ -1,13 +1,7 @@
-import {
-  CycleError,
-  type Deed,
-  type Dependent,
-  type Fields,
-  isNil,
-  isObject,
-  show,
-  UsageError,
-} from '../../layer';
+import type { Deed, Dependent } from '../../plugin';
+import { CycleError, UsageError } from '../../values/errors';
+import { type Fields, isNil, isObject } from '../../values/kinds';
+import { show } from '../../values/show';
 import type { Slot } from '../join/slot';
 import { ChainRule, type Setting } from './chain-rule';
 import type { Inference, Inferences, Support } from './inference';
@@ -51,7 +45,10 @@ export class InferRule extends ChainRule {
     const depth =
       [match.facts, ...listsOf(match.tuple)]
         .flat()
-        .reduce((most, { grounds }) => Math.max(most, (grounds as Inference | undefined)?.depth ?? 0), 0) + 1;
+        .reduce(
+          (most, { justification }) => Math.max(most, (justification as Inference | undefined)?.depth ?? 0),
+          0,
+        ) + 1;
     if (depth > MAX_DEPTH)
       throw new CycleError(
         `The rule ${node.name} has inferred a line of ${MAX_DEPTH.toLocaleString('en')} facts, each from the last, so the cascade was undone. Give it a condition that ends the line.`,
@@ -71,7 +68,7 @@ export class InferRule extends ChainRule {
     product.token.touch();
   }
 
-  stirred(match: Match): void {
+  changed(match: Match): void {
     this.products.get(match)?.token.touch();
   }
 

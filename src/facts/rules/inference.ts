@@ -1,5 +1,7 @@
-import { CycleError, type RuleNode, type Stage, show, type Token, type Truth } from '../../layer';
-import type { Fact, Grounds } from '../fact';
+import type { RuleNode, Stage, Token, Truth } from '../../plugin';
+import { CycleError } from '../../values/errors';
+import { show } from '../../values/show';
+import type { Fact, Justification } from '../fact';
 import type { Tuple } from '../join/join';
 import type { Slot } from '../join/slot';
 import type { Store } from '../store';
@@ -14,7 +16,7 @@ export interface Support {
 }
 
 /** An inferred fact. It is there while one of its supports holds, which the core works out with its conclusions. */
-export class Inference implements Grounds {
+export class Inference implements Justification {
   readonly supports = new Set<Support>();
   /** The support that was found to hold. */
   witness: Support | undefined = undefined;
@@ -93,7 +95,7 @@ export class Inferences {
 
   /** An object that is watched already is itself alone. */
   fingerprintOf(object: object): string {
-    const known = this.store.find(object)?.grounds as Inference | undefined;
+    const known = this.store.find(object)?.justification as Inference | undefined;
     return (
       known?.fingerprint ??
       (this.stage.find(object) && this.store.find(object)
@@ -121,7 +123,7 @@ export class Inferences {
       this.stage,
       this.changed,
     );
-    inference.fact.grounds = inference;
+    inference.fact.justification = inference;
     this.byFingerprint.set(fingerprint, inference);
     return inference;
   }
@@ -130,7 +132,7 @@ export class Inferences {
   place(): void {
     for (const inference of this.changed) {
       this.changed.delete(inference);
-      if (inference.fact.grounds !== inference) continue;
+      if (inference.fact.justification !== inference) continue;
       const wasIn = inference.fact.isIn;
       this.store.place(inference.fact, inference.rule);
       if (inference.supports.size === 0) this.idle.add(inference);
@@ -148,7 +150,7 @@ export class Inferences {
       if (supports.size > 0) continue;
       this.byFingerprint.delete(fingerprint);
       truth.release();
-      fact.grounds = undefined;
+      fact.justification = undefined;
       this.store.forget(fact);
     }
     this.idle.clear();

@@ -1,4 +1,4 @@
-import type { Fields } from '../../layer';
+import type { Fields } from '../../values/kinds';
 import type { Fact } from '../fact';
 import type { Joined } from '../join/entry';
 import type { Tuple } from '../join/join';

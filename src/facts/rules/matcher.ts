@@ -1,4 +1,5 @@
-import { quote, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { quote } from '../../values/show';
 import type { Fact } from '../fact';
 import { titleOf } from '../join/clause';
 import type { Binding, Entry } from '../join/entry';
@@ -17,7 +18,7 @@ export interface Listener {
   readonly name: string;
   ended(match: Match): void;
   /** It still holds, though something that it rests on has changed. Without this, that is not looked for. */
-  stirred?(match: Match): void;
+  changed?(match: Match): void;
 }
 
 /** A search finds so many matches before it starts to skip those that cannot be the most recent. */
@@ -74,7 +75,7 @@ export class Matcher {
     const memory = this.join.memoryOf(index);
     const matters = (entry: Entry<Fact>): boolean =>
       clause.kind === 'match' ||
-      (clause.kind === 'some' && this.listener.stirred !== undefined) ||
+      (clause.kind === 'some' && this.listener.changed !== undefined) ||
       !this.join.isRedundant(entry);
     const mayOpen = clause.kind === 'collect' && this.join.slots.some(({ isLate }) => isLate);
     const note = (entry: Entry<Fact>, isGain: boolean): void => {
@@ -131,7 +132,7 @@ export class Matcher {
 
   /** The most recent match that has yet to run. */
   next(): Match | undefined {
-    if (this.seeds.length > 0) this.explore(!this.hasSkipped && this.listener.stirred === undefined);
+    if (this.seeds.length > 0) this.explore(!this.hasSkipped && this.listener.changed === undefined);
     return this.agenda.top;
   }
 
@@ -162,7 +163,7 @@ export class Matcher {
     const binding = this.bindingOf(match);
     const tuple = binding && this.join.complete(binding, false);
     if (tuple === undefined) this.end(match);
-    else if (!match.differsFrom(tuple)) this.listener.stirred?.(match);
+    else if (!match.differsFrom(tuple)) this.listener.changed?.(match);
     else {
       this.agenda.remove(match);
       this.members -= match.members;

@@ -1,16 +1,6 @@
-import {
-  aBoolean,
-  aFunction,
-  aLimit,
-  aName,
-  anObject,
-  type Class,
-  type Fields,
-  isNil,
-  isPlainObject,
-  quote,
-  show,
-} from '../../layer';
+import { aBoolean, aFunction, aLimit, aName, anObject } from '../../values/checks';
+import { type Class, type Fields, isNil, isPlainObject } from '../../values/kinds';
+import { quote, show } from '../../values/show';
 import { PHASES, type Phase } from '../config';
 import { UnknownStateError } from '../errors';
 import { type HookNode, isFor, type Plan, type RescueNode, type Route, type StateNode, WRITE } from './model';

@@ -1,4 +1,4 @@
-import type { Class } from '../../layer';
+import type { Class } from '../../values/kinds';
 import type { Phase, Transition } from '../config';
 
 // A definition once it has been read and checked.

@@ -1,4 +1,6 @@
-import { anObject, cut, type Expectation, type Fields, listOf, quote, show, showKey } from '../../layer';
+import { anObject, type Expectation } from '../../values/checks';
+import { type Fields, listOf } from '../../values/kinds';
+import { cut, quote, show, showKey } from '../../values/show';
 import { PHASES, type Phase } from '../config';
 import { DefinitionError } from '../errors';
 import type { HookNode } from './model';

@@ -1,14 +1,6 @@
-import {
-  aBoolean,
-  aFunction,
-  aName,
-  anArray,
-  anObject,
-  type Class,
-  isClass,
-  listOf,
-  quote,
-} from '../../layer';
+import { aBoolean, aFunction, aName, anArray, anObject } from '../../values/checks';
+import { type Class, isClass, listOf } from '../../values/kinds';
+import { quote } from '../../values/show';
 import { type Behaviour, NO_BEHAVIOUR, type RescueNode, type StateNode } from './model';
 import type { Reader } from './reader';
 import type { StateSet } from './state-set';

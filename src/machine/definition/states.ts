@@ -1,4 +1,7 @@
-import { aBoolean, aName, type Expectation, isAny, isPlainObject, quote, show } from '../../layer';
+import { isAny } from '../../filters/patterns';
+import { aBoolean, aName, type Expectation } from '../../values/checks';
+import { isPlainObject } from '../../values/kinds';
+import { quote, show } from '../../values/show';
 import type { StateNode } from './model';
 import { lastOf, Reader } from './reader';
 import { StateSet } from './state-set';

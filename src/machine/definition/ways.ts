@@ -1,4 +1,4 @@
-import { UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
 import { type Behaviour, type Route, routeBetween, type StateNode } from './model';
 import type { StateSet } from './state-set';
 

@@ -1,4 +1,4 @@
-import { coreWatching, type Hold } from '../../layer';
+import { coreWatching, type Hold } from '../../plugin';
 import { Halt } from '../errors';
 import { Ambient } from './ambient';
 import { chooseAsync, Denial, Move, type Request } from './choose';

@@ -1,4 +1,6 @@
-import { type Effect, type Fields, isDate, isObject, kindOf, mapItems, shallowCopy } from '../../layer';
+import type { Effect } from '../../plugin';
+import { mapItems, shallowCopy } from '../../values/contents';
+import { type Fields, isDate, isObject, kindOf } from '../../values/kinds';
 
 /** Puts an object that no engine watches back as it is now, with the plain data beneath it. */
 export class Checkpoint implements Effect {

@@ -1,4 +1,5 @@
-import { isAsyncFunction, isThenable, UsageError } from '../../layer';
+import { UsageError } from '../../values/errors';
+import { isAsyncFunction, isThenable } from '../../values/kinds';
 import type { Transition } from '../config';
 import type { Definition } from '../definition/definition';
 import { type HookNode, type Route, routeBetween, type StateNode } from '../definition/model';

@@ -1,4 +1,8 @@
-import { CycleError, coreWatching, isObject, show, UsageError, unwrap, wrapperAround } from '../../layer';
+import { coreWatching } from '../../plugin';
+import { CycleError, UsageError } from '../../values/errors';
+import { unwrap, wrapperAround } from '../../values/identity';
+import { isObject } from '../../values/kinds';
+import { show } from '../../values/show';
 import { AsyncRun, type Storage } from './async-run';
 import { Denial, type Request } from './choose';
 import { RESCUED, Run } from './run';

@@ -1,4 +1,6 @@
-import { type Core, CycleError, type Effect, type Fields, undoEffects, VoluteError } from '../../layer';
+import { type Core, type Effect, undoEffects } from '../../plugin';
+import { CycleError, VoluteError } from '../../values/errors';
+import type { Fields } from '../../values/kinds';
 import type { Definition } from '../definition/definition';
 import { type HookNode, type RescueNode, routeBetween, type Step } from '../definition/model';
 import { Halt, TransitionError } from '../errors';

@@ -1,5 +1,7 @@
 import { Subject } from 'rxjs';
-import { Announcer, type Core, type Effect, unwrap } from '../../layer';
+import type { Core, Effect } from '../../plugin';
+import { CommitQueue } from '../../streams/commit-queue';
+import { unwrap } from '../../values/identity';
 import type { Definition } from '../definition/definition';
 
 /** A transition that has happened. */
@@ -23,7 +25,7 @@ export interface Ledger {
 /** What a machine keeps beside its definition. */
 export class Runtime {
   /** Commits the transitions of objects that no engine watches. */
-  readonly announcer = new Announcer();
+  readonly commitQueue = new CommitQueue();
   readonly transitions$ = new Subject<TransitionRecord & { readonly object: object }>();
   /** By object, as hooks get it. */
   readonly ledgers = new Map<object, Ledger>();
@@ -33,7 +35,7 @@ export class Runtime {
 
   /** Where failures go for an object that `core` watches, or that nothing does. */
   failuresFor(core: Core | undefined): Core['failures'] {
-    return (core ?? this.announcer).failures;
+    return (core ?? this.commitQueue).failures;
   }
 
   /** It may be longer than the limit, until its last transition commits. */

@@ -1,4 +1,6 @@
-import { type Core, type Effect, isThenable, loopError } from '../../layer';
+import type { Core, Effect } from '../../plugin';
+import { loopError } from '../../streams/commit-queue';
+import { isThenable } from '../../values/kinds';
 import { choose, Denial, type Request } from './choose';
 import { type Attempt, RESCUED, Run } from './run';
 
@@ -10,12 +12,12 @@ export class SyncRun extends Run {
   execute(request: Request): unknown {
     const { core, effects } = this;
     if (core !== undefined) return this.executeIn(core, request);
-    const { announcer } = this.runtime;
-    if (announcer.isLooping) throw loopError(this.definition.attribute);
+    const { commitQueue } = this.runtime;
+    if (commitQueue.isLooping) throw loopError(this.definition.attribute);
     const outcome = this.performAll(request);
     const host = this.outer ?? this.ledger;
     if (host !== undefined) host.effects.push(...effects);
-    else if (effects.some(commits)) announcer.commit(effects);
+    else if (effects.some(commits)) commitQueue.commit(effects);
     return outcome;
   }
 

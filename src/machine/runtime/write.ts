@@ -1,4 +1,7 @@
-import { type Effect, type Fields, hasProperty, noteName } from '../../layer';
+import type { Effect } from '../../plugin';
+import type { Fields } from '../../values/kinds';
+import { noteName } from '../../values/paths';
+import { hasProperty } from '../../values/properties';
 
 let writingTo: object | undefined;
 

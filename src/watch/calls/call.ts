@@ -32,11 +32,11 @@ function callAmongPeers(
   { fn, self, owner, args }: Call,
   join: (peer: Instance) => void,
 ): unknown {
-  const { watcher, prototype } = node.role;
+  const { watcher, prototype } = node.config;
   const outer = watcher.admit;
   const admit = (other: Node): object => {
     const isPeer = 'original' in other && Object.prototype.isPrototypeOf.call(owner ?? prototype, other.raw);
-    if (!isPeer || other.role.watcher !== watcher) return other.proxy;
+    if (!isPeer || other.config.watcher !== watcher) return other.proxy;
     join(other as Instance);
     return (other as Instance).selfFor(owner);
   };
@@ -60,7 +60,7 @@ function callAmongPeers(
 
 /** What a call gives, with the originals that it got turned back into proxies. */
 function resultOf(node: Node, peers: ReadonlySet<Node>, value: unknown): unknown {
-  const isPeer = (item: unknown): boolean => peers.has(node.role.watcher.find(item) as Node);
+  const isPeer = (item: unknown): boolean => peers.has(node.config.watcher.find(item) as Node);
   const listsPeers = Array.isArray(value) && !isWatched(value) && peers.size > 1 && value.some(isPeer);
   return listsPeers ? value.map((item) => watchedFormOf(node, item)) : watchedFormOf(node, value);
 }
@@ -78,12 +78,12 @@ export function readOnOriginal(node: Instance, call: Call): unknown {
 
 /** Calls a function against the original, as one cascade, and announces what it changed. */
 export function callOnOriginal(node: Instance, call: Call): unknown {
-  const { reads, watcher, traits } = node.role;
+  const { reads, watcher, options } = node.config;
   const isNested = node.original.depth > 0;
   const isPartOfRead = reads.run !== undefined || (isNested && !node.isChanging);
   if (isPartOfRead) return readOnOriginal(node, call);
   // What the outer call has done is not to be undone with this one.
-  if (isNested && traits?.isAtomic) node.original.announce();
+  if (isNested && options?.isAtomic) node.original.announce();
   const peers = new Set<Instance>();
   const join = (peer: Instance): void => void (peers.has(peer) || (peers.add(peer) && peer.original.begin()));
   const forAll = (step: 'begin' | 'announce' | 'end'): void => {
@@ -98,9 +98,9 @@ export function callOnOriginal(node: Instance, call: Call): unknown {
       } catch (error) {
         thrown = [error];
       }
-      for (const { original } of peers) if (original.depth === 0 || traits?.isAtomic) original.announce();
+      for (const { original } of peers) if (original.depth === 0 || options?.isAtomic) original.announce();
       // What a method wrote before it threw stays, as it does on an unwatched object.
-      if (thrown !== undefined && traits?.isAtomic) throw thrown[0];
+      if (thrown !== undefined && options?.isAtomic) throw thrown[0];
     });
     if (thrown !== undefined) throw thrown[0];
     if (!isObject(result)) return result;

@@ -26,11 +26,11 @@ export function fieldsOf(raw: object): Values {
 
 /** The edits that have led from `before` to the own attributes that an original has now. */
 export function fieldEdits(node: Node, before: Values, after: Values = fieldsOf(node.raw)): PropertyEdit[] {
-  const { raw, role } = node;
+  const { raw, config } = node;
   const hasChanged = (key: PropertyKey): boolean =>
     !Object.is(unwrap(before.get(key)), unwrap(after.get(key))) || before.has(key) !== after.has(key);
   return [...new Set([...before.keys(), ...after.keys()])].filter(hasChanged).map((key) => {
-    const [previous, value] = [unwrap(before.get(key)), role.watcher.store(after.get(key))];
+    const [previous, value] = [unwrap(before.get(key)), config.watcher.store(after.get(key))];
     if (value !== after.get(key)) defineOwn(raw, key, { value });
     const was = before.has(key) ? dataDescriptor(previous) : undefined;
     const redefinition = was && after.has(key) ? undefined : { before: was, after: ownProperty(raw, key) };
@@ -49,16 +49,16 @@ export class UnseenChanges {
   private readonly getters: Values;
 
   constructor(private readonly node: Node) {
-    const { raw, role } = node;
+    const { raw, config } = node;
     // A getter is read only if its setter could undo a change, or something could hear of one.
     const isWorthReading = (key: PropertyKey): boolean => {
       const { get, set } = propertyOf(raw, key) ?? {};
-      return get !== undefined && (set !== undefined || role.watcher.sink.mayHear(node, key));
+      return get !== undefined && (set !== undefined || config.watcher.sink.mayHear(node, key));
     };
     const own = node.proxy === raw ? ownKeys(raw).filter((key) => ownDescriptor(raw, key)?.set) : [];
     this.fields = fieldsOf(raw);
     this.getters = new Map(
-      [...classInfoOf(role.prototype).privateGetters, ...own]
+      [...classInfoOf(config.prototype).privateGetters, ...own]
         .filter(isWorthReading)
         .map((key) => [key, this.copyOfGetter(key)]),
     );
@@ -73,7 +73,7 @@ export class UnseenChanges {
 
   announce(): void {
     const { node } = this;
-    const { reads, watcher } = node.role;
+    const { reads, watcher } = node.config;
     for (const [key, before] of this.getters) {
       const after = this.copyOfGetter(key);
       if (this.isUnchanged(key, before, after)) continue;
@@ -90,7 +90,7 @@ export class UnseenChanges {
         else assignTo(node, edit.key, edit.value);
       }
     }
-    watcher.stir(node);
+    watcher.invalidatePrivate(node);
   }
 
   private readGetter(key: PropertyKey): unknown {
@@ -106,13 +106,13 @@ export class UnseenChanges {
   /** A getter may hand out the very collection that a method then changes. */
   private copyOfGetter(key: PropertyKey): unknown {
     const value = this.readGetter(key);
-    const isData = kindOf(value) !== undefined && !this.node.role.values.has(value);
+    const isData = kindOf(value) !== undefined && !this.node.config.values.has(value);
     return isData ? shallowCopy(value as object) : value;
   }
 
   /** A getter that makes a new instance on each read has changed only if the contents differ. */
   private isUnchanged(key: PropertyKey, before: unknown, after: unknown): boolean {
-    const { values } = this.node.role;
+    const { values } = this.node.config;
     if (equal(before, after, { values })) return true;
     if (!isObject(before) || !isObject(after) || kindOf(after) || values.has(after)) return false;
     return this.readGetter(key) !== after && equal(contentsOf(before), contentsOf(after));

@@ -20,7 +20,7 @@ export class Original {
   constructor(private readonly node: Target) {}
 
   attach(): Accessors {
-    if (this.accessors === undefined) this.node.role.watcher.noteAccessors(this.node);
+    if (this.accessors === undefined) this.node.config.watcher.noteAccessors(this.node);
     this.accessors = Accessors.attach(this.node);
     return this.accessors;
   }
@@ -33,18 +33,18 @@ export class Original {
   /** Code is about to run against the original. */
   open(): void {
     const { node } = this;
-    const { raw, role } = node;
+    const { raw, config } = node;
     this.users++;
     (this.accessors ?? this.attach()).leadTo(node);
-    role.reads.note(node, HIDDEN);
-    role.reads.note(node, KEYS);
+    config.reads.note(node, HIDDEN);
+    config.reads.note(node, KEYS);
     // An attribute of a sealed object cannot become an accessor, but can hold a proxy for a while.
     this.mapSealed((key) => node.get(raw, key, node.proxy));
   }
 
   close(): void {
     if (--this.users > 0) return;
-    const { isRoot, watcher } = this.node.role;
+    const { isRoot, watcher } = this.node.config;
     this.mapSealed((_, value) => (watcher.find(value)?.proxy === value ? watcher.store(value) : value));
     if (!isRoot || watcher.isTemporary) this.detach();
   }
@@ -52,12 +52,12 @@ export class Original {
   /** The same for code that may change private state. */
   begin(): void {
     const { node } = this;
-    node.role.watcher.catchUp(node);
+    node.config.watcher.catchUp(node);
     if (this.calls++ === 0) {
       // An earlier call, or a `this` that escaped, may have added attributes.
       this.attach();
       this.changes = new UnseenChanges(node);
-      node.role.reads.noteChanging(refTo(node), true);
+      node.config.reads.noteChanging(refTo(node), true);
     }
     this.open();
   }
@@ -77,7 +77,7 @@ export class Original {
     this.close();
     if (--this.calls > 0) return;
     this.changes = undefined;
-    this.node.role.reads.noteChanging(refTo(this.node), false);
+    this.node.config.reads.noteChanging(refTo(this.node), false);
   }
 
   private mapSealed(map: (key: string | symbol, value: unknown) => unknown): void {

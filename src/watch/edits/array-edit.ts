@@ -71,7 +71,7 @@ export class ArrayEdit extends MethodEdit<unknown[]> {
   track(): void {
     const { node, splice } = this;
     const { index, removed, added } = splice;
-    const { watcher } = node.role;
+    const { watcher } = node.config;
     removed.forEach((item, i) => {
       const child = isObject(item) ? watcher.find(item) : undefined;
       if (child !== undefined) unlink(child, node, index + i);

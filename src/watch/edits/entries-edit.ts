@@ -73,7 +73,7 @@ export class EntriesEdit extends MethodEdit<Keyed> {
 
   track(): void {
     const { node, replacedKeys } = this;
-    const { watcher } = node.role;
+    const { watcher } = node.config;
     for (const [key, value] of this.removed) {
       const child = watcher.find(value);
       if (child !== undefined) unlink(child, node, key);

@@ -46,52 +46,52 @@ export class PrivateEdit extends PropertyEdit {
 }
 
 /** What a named getter gave, and a copy of that which later writes leave alone. */
-export interface Sighting {
+export interface GetterResult {
   readonly value: unknown;
-  readonly picture: unknown;
+  readonly snapshot: unknown;
 }
 
-/** One difference between two sightings. `beyond` leads from the getter to it. */
+/** One difference between two results. `beyond` leads from the getter to it. */
 export interface Difference {
   readonly beyond: readonly unknown[];
   readonly previous: unknown;
   readonly value: unknown;
   /** What `previous` looked like then. */
-  readonly picture: unknown;
+  readonly snapshot: unknown;
 }
 
 export interface Observer {
   readonly name: string;
   readonly node: Node;
   readonly key: PropertyKey;
-  sighting: Sighting;
+  result: GetterResult;
   catchUp(): void;
 }
 
 /** A change of what a named getter gives. It writes nothing but the observer's memory. */
-export class Observation extends PropertyEdit {
+export class GetterEdit extends PropertyEdit {
   readonly beyond: readonly unknown[];
-  readonly picture: unknown;
+  readonly snapshot: unknown;
 
   constructor(
     private readonly observer: Observer,
-    readonly before: Sighting,
-    private readonly after: Sighting,
-    { beyond, previous, value, picture }: Difference,
+    readonly before: GetterResult,
+    private readonly after: GetterResult,
+    { beyond, previous, value, snapshot }: Difference,
   ) {
     super(observer.node, observer.key, previous, value);
     this.beyond = beyond;
-    this.picture = picture;
+    this.snapshot = snapshot;
     this.derivedBy = observer;
   }
 
-  /** Only an undoing is applied. More of the value may have been named since the earlier sighting. */
+  /** Only an undoing is applied. More of the value may have been named since the earlier result. */
   override applyTo(target: object): void {
     if (target === this.node.raw) this.observer.catchUp();
   }
 
   override track(): void {
-    this.observer.sighting = this.after;
+    this.observer.result = this.after;
   }
 
   /** Whatever read the getter has read what the getter read. */
@@ -99,11 +99,11 @@ export class Observation extends PropertyEdit {
 
   override inverse(): Edit {
     const { observer, before, after, beyond, previous, value } = this;
-    return new Observation(observer, after, before, {
+    return new GetterEdit(observer, after, before, {
       beyond,
       previous: value,
       value: previous,
-      picture: value,
+      snapshot: value,
     });
   }
 

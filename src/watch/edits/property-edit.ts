@@ -119,8 +119,8 @@ export class PropertyEdit implements Edit {
 
   private relink(): void {
     const { node, key } = this;
-    const left = node.role.watcher.find(this.previous);
-    const entered = node.role.watcher.find(this.value);
+    const left = node.config.watcher.find(this.previous);
+    const entered = node.config.watcher.find(this.value);
     if (left !== undefined) unlink(left, node, key);
     if (entered !== undefined) linkAdded(entered, node, key);
   }

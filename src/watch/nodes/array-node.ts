@@ -7,9 +7,15 @@ import { ArrayEdit, MAX_SPREAD } from '../edits/array-edit';
 import type { Node } from '../node';
 import { type Visited, visits } from './array-visits';
 import { BorrowedCall } from './borrowed-call';
+import {
+  addedMember,
+  type Container,
+  callOnContainer,
+  readOnContainer,
+  subclassMethod,
+} from './collection-subclass';
 import { type Method, standIns } from './methods';
 import { ObjectNode } from './object-node';
-import { addedMember, type Container, callOnContainer, readOnContainer, subclassMethod } from './subclass';
 
 type List = Node<unknown[]>;
 
@@ -18,7 +24,7 @@ const NINE = 57;
 
 function announce(edit: ArrayEdit): void {
   const { removed, added } = edit.splice;
-  if (!sameSlots(added, removed)) edit.node.role.watcher.announce(edit);
+  if (!sameSlots(added, removed)) edit.node.config.watcher.announce(edit);
 }
 
 /** Runs any change against a copy kept aside. One that fails half way, as on a sealed array, is taken back. */
@@ -44,22 +50,22 @@ function spliceWith(
   added: unknown[],
   change: () => void,
 ): unknown[] {
-  const { raw, role } = node;
+  const { raw, config } = node;
   const removed = count === 0 ? [] : sliceOf(raw, index, index + count);
   if (Object.isExtensible(raw)) {
     const edit = new ArrayEdit(node, { index, removed, added });
     edit.applyTo(raw);
     announce(edit);
   } else rewrite(node, change);
-  return removed.map((item) => role.watcher.view(item));
+  return removed.map((item) => config.watcher.view(item));
 }
 
 const stored = (node: List, items: unknown[]): unknown[] =>
-  items.map((item) => node.role.watcher.store(item));
+  items.map((item) => node.config.watcher.store(item));
 const toInteger = (value: unknown): number => Math.trunc(Number(value)) || 0;
 
 const push: Method<List> = (node, args, native) => {
-  const { raw, role } = node;
+  const { raw, config } = node;
   const hasObjects = args.some(isObject);
   const added = hasObjects ? stored(node, args) : args;
   const index = raw.length;
@@ -67,8 +73,8 @@ const push: Method<List> = (node, args, native) => {
   if (added.length <= MAX_SPREAD) native.apply(raw, added);
   else for (const item of added) native.call(raw, item);
   const { length } = raw;
-  const isNews = added.length > 0 && (hasObjects || !role.watcher.isUnheard(node));
-  if (isNews) role.watcher.announce(new ArrayEdit(node, { index, removed: NOTHING, added }));
+  const isNews = added.length > 0 && (hasObjects || !config.watcher.isUnheard(node));
+  if (isNews) config.watcher.announce(new ArrayEdit(node, { index, removed: NOTHING, added }));
   return length;
 };
 
@@ -91,7 +97,7 @@ const rearrange: Method<List> = (node, args, native) => {
 /** Finds an item by its original or its proxy. */
 function search(pick: (answers: unknown[]) => unknown): Method<List> {
   return (node, [item, ...rest], native) => {
-    const { reads, watcher } = node.role;
+    const { reads, watcher } = node.config;
     reads.note(node, ITEMS);
     return pick(watcher.aliasesOf(item).map((alias) => native.call(node.raw, alias, ...rest)));
   };
@@ -112,7 +118,7 @@ const methods = /* @__PURE__ */ standIns<Visited>(Array.prototype, {
     return spliceWith(node, index, count, added, () => native.call(raw, index, count, ...added));
   },
   sort(node, [compare], native) {
-    const { watcher } = node.role;
+    const { watcher } = node.config;
     const onViews = (a: unknown, b: unknown): unknown =>
       (compare as AnyFunction)(watcher.view(a), watcher.view(b));
     return rearrange(
@@ -179,16 +185,16 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
   }
 
   compareAround(change: () => void): void {
-    this.role.reads.note(this, ITEMS);
+    this.config.reads.note(this, ITEMS);
     rewrite(this, change);
   }
 
   beginVisit(): boolean {
     const isOrdinary = !this.isSubclassed && Object.isExtensible(this.raw);
     if (!isOrdinary) this.steps.readMethod();
-    else if (this.role.reads.isAlert) {
+    else if (this.config.reads.isAlert) {
       this.noteRead('length');
-      this.role.reads.note(this, ITEMS);
+      this.config.reads.note(this, ITEMS);
     }
     return isOrdinary;
   }
@@ -201,7 +207,7 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
 
   /** Whoever reads the length and then items goes through them all, and needs no source for each. */
   protected override noteRead(key: string | symbol): void {
-    const { reads } = this.role;
+    const { reads } = this.config;
     const at = this.keyOf(key);
     if (typeof at === 'number') reads.note(this, reads.hasNoted(this, 'length') ? ITEMS : at);
     else if (!(key in Array.prototype) || key === 'length') reads.note(this, key);
@@ -220,11 +226,11 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
 
   private isBorrowed(key: string | symbol, ...item: [unknown?]): boolean {
     if (this.writesLeft > 0) return true;
-    const { raw, role } = this;
+    const { raw, config } = this;
     const at = this.keyOf(key);
     const writes = typeof at === 'number' ? this.steps.writesFrom(at, raw.length, ...item) : undefined;
     if (writes === undefined || !Object.isExtensible(raw)) return false;
-    const { sink } = role.watcher;
+    const { sink } = config.watcher;
     const before = sliceOf(raw);
     sink.unfinished?.();
     this.writesLeft = writes;
@@ -245,7 +251,7 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
   }
 
   private finishBorrowedCall(): void {
-    if (this.writesLeft > 0) this.role.watcher.sink.unfinished?.();
+    if (this.writesLeft > 0) this.config.watcher.sink.unfinished?.();
   }
 
   private resize(descriptor: PropertyDescriptor): boolean {

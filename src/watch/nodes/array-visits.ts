@@ -14,7 +14,7 @@ const eachItem: Method<Visited> = (node, args, native) => {
   const [callback, self] = args as [AnyFunction, unknown];
   if (typeof callback !== 'function' || !node.beginVisit()) return native.apply(node.proxy, args);
   return native.call(node.raw, (item: unknown, index: number) =>
-    callback.call(self, node.role.watcher.read(node, index, item), index, node.proxy),
+    callback.call(self, node.config.watcher.read(node, index, item), index, node.proxy),
   );
 };
 
@@ -23,7 +23,7 @@ const fold: Method<Visited> = (node, args, native) => {
   if (typeof callback !== 'function' || args.length < 2 || !node.beginVisit())
     return native.apply(node.proxy, args);
   const step = (sum: unknown, item: unknown, index: number): unknown =>
-    callback(sum, node.role.watcher.read(node, index, item), index, node.proxy);
+    callback(sum, node.config.watcher.read(node, index, item), index, node.proxy);
   return native.call(node.raw, step, first);
 };
 

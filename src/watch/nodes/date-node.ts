@@ -1,11 +1,11 @@
 import { ITEMS, type Sources } from '../../reads/source';
 import { DATE_SETTERS } from '../../values/kinds';
 import { DateEdit } from '../edits/date-edit';
-import type { Node, Role } from '../node';
+import type { Node, NodeConfig } from '../node';
 import type { Places } from '../places';
+import type { Container } from './collection-subclass';
 import { type Method, standIns } from './methods';
-import type { Container } from './subclass';
-import { asTwin } from './twin';
+import { asMirror } from './mirror';
 
 const timeOf = (date: Date): number => Date.prototype.getTime.call(date);
 
@@ -23,23 +23,23 @@ const setters = /* @__PURE__ */ standIns(
 export class DateNode implements Container<Date> {
   places: Places<Node> | undefined = undefined;
   sources: Sources | undefined = undefined;
-  private twin: Date | undefined = undefined;
+  private mirror: Date | undefined = undefined;
 
   constructor(
     readonly raw: Date,
-    public role: Role,
+    public config: NodeConfig,
   ) {}
 
   get state(): Date {
     return this.raw;
   }
 
-  /** Whoever gets the twin can read its time unseen, so getting it counts as that. */
+  /** Whoever gets the mirror can read its time unseen, so getting it counts as that. */
   get proxy(): Date {
-    if (this.role.reads.isAlert) this.role.reads.note(this, ITEMS);
-    this.twin ??= asTwin(new Date(0), this, setters);
-    Date.prototype.setTime.call(this.twin, timeOf(this.raw));
-    return this.twin;
+    if (this.config.reads.isAlert) this.config.reads.note(this, ITEMS);
+    this.mirror ??= asMirror(new Date(0), this, setters);
+    Date.prototype.setTime.call(this.mirror, timeOf(this.raw));
+    return this.mirror;
   }
 
   itemAt(): undefined {
@@ -50,6 +50,6 @@ export class DateNode implements Container<Date> {
     const from = timeOf(this.raw);
     change();
     const to = timeOf(this.raw);
-    if (!Object.is(from, to)) this.role.watcher.announce(new DateEdit(this, from, to));
+    if (!Object.is(from, to)) this.config.watcher.announce(new DateEdit(this, from, to));
   }
 }

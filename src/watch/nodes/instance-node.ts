@@ -5,7 +5,7 @@ import { isLibraryKey } from '../../values/libraries';
 import { hasOwn, inherited, isDiverted, ownProperty } from '../../values/properties';
 import { callOnOriginal, type Instance, readOnOriginal } from '../calls/call';
 import { Original } from '../calls/original';
-import type { Role } from '../node';
+import type { NodeConfig } from '../node';
 import { standInFor } from './methods';
 import { ObjectNode } from './object-node';
 
@@ -21,9 +21,9 @@ export class InstanceNode extends ObjectNode implements Instance {
   isTied: boolean;
   private known: Original | undefined = undefined;
 
-  constructor(raw: object, role: Role) {
-    super(raw, role, role.traits?.isInPlace);
-    this.isTied = classInfoOf(role.prototype).isTied;
+  constructor(raw: object, config: NodeConfig) {
+    super(raw, config, config.options?.isInPlace);
+    this.isTied = classInfoOf(config.prototype).isTied;
     // A trap is looked up anew for each operation, and is found sooner on the handler than on its prototype.
     const { get, set } = this;
     this.get = get;
@@ -41,21 +41,21 @@ export class InstanceNode extends ObjectNode implements Instance {
 
   override get(raw: object, key: string | symbol, receiver: unknown): unknown {
     if (key === WRAPPER) return this;
-    if (this.role.reads.isAlert) return this.getNoted(key, receiver);
+    if (this.config.reads.isAlert) return this.getNoted(key, receiver);
     if (this.isTied || this.known !== undefined) return this.lookUp(key, receiver);
     return this.present(key, Reflect.get(raw, key, receiver));
   }
 
   /** What a pending call has done to private state is announced together with the next write. */
   override set(raw: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
-    const isPending = this.isChanging && !this.role.watcher.sink.isInCascade;
+    const isPending = this.isChanging && !this.config.watcher.sink.isInCascade;
     return isPending ? this.setAfterChanges(key, value, receiver) : super.set(raw, key, value, receiver);
   }
 
   override setPrototypeOf(raw: object, prototype: object | null): boolean {
     if (!super.setPrototypeOf(raw, prototype)) return false;
     this.isTied = classInfoOf(prototype).isTied;
-    this.noteRole();
+    this.configChanged();
     return true;
   }
 
@@ -74,9 +74,9 @@ export class InstanceNode extends ObjectNode implements Instance {
   }
 
   /** Gives the original the accessors that it needs now, or takes them away. */
-  noteRole(): void {
+  configChanged(): void {
     const { raw, proxy, isTied } = this;
-    const { isRoot, prototype, traits, watcher } = this.role;
+    const { isRoot, prototype, options, watcher } = this.config;
     if (!isRoot || watcher.isTemporary) return void this.known?.detach();
     const { members, passedMembers } = classInfoOf(prototype);
     const isListener = (key: PropertyKey): boolean => typeof this.itemAt(key) === 'function';
@@ -85,7 +85,7 @@ export class InstanceNode extends ObjectNode implements Instance {
     const accessors = this.original.attach();
     for (const [key, { get, set, value }] of members) {
       const isMethod = typeof value === 'function';
-      if (set || (isTied && (get || isMethod)) || (isMethod && traits?.isAtomic)) accessors.reserve(key);
+      if (set || (isTied && (get || isMethod)) || (isMethod && options?.isAtomic)) accessors.reserve(key);
     }
   }
 
@@ -105,18 +105,18 @@ export class InstanceNode extends ObjectNode implements Instance {
 
   /** An instance that was only handed to a reader is watched once that reads through it. */
   protected override noteRead(key: string | symbol): void {
-    const { isRoot, reads, watcher } = this.role;
+    const { isRoot, reads, watcher } = this.config;
     if (!isRoot && !this.isUnwatched && reads.run !== undefined) watcher.watch(this.raw);
     reads.run?.unused?.delete(this.raw);
     super.noteRead(key);
   }
 
   protected override readFunction(key: string | symbol, fn: AnyFunction, isOutside = true): unknown {
-    const { prototype, traits, watcher } = this.role;
+    const { prototype, options, watcher } = this.config;
     const isOwn = hasOwn(this.raw, key);
-    if ((!isOwn && !this.isTied && !traits?.isAtomic) || key === 'constructor') return fn;
+    if ((!isOwn && !this.isTied && !options?.isAtomic) || key === 'constructor') return fn;
     // A listener has to be the function that the class once passed, or the class could not remove it again.
-    const needsStandIn = isOutside && (this.isTied || traits?.isAtomic || watcher.call !== undefined);
+    const needsStandIn = isOutside && (this.isTied || options?.isAtomic || watcher.call !== undefined);
     if (!needsStandIn && classInfoOf(prototype).passedMembers.has(key) && (this.isTied || isOwn)) return fn;
     if (isOwn) return this.mayStandIn(key) ? this.ownFunction(fn) : fn;
     return methods.get(fn) ?? this.methodAt(key, fn);
@@ -126,8 +126,8 @@ export class InstanceNode extends ObjectNode implements Instance {
     const owner = hasOwn(this.raw, key) ? undefined : inherited(this.raw, key)?.[1];
     const call = { fn: setter, self: this.raw, owner, args: [value] };
     if (owner === undefined) this.callOwn(setter, this.proxy, [value]);
-    else if (this.proxy === this.raw) this.role.watcher.sink.transaction(() => callOnOriginal(this, call));
-    else this.role.watcher.sink.transaction(() => this.callMethod(key, setter, owner, [value]));
+    else if (this.proxy === this.raw) this.config.watcher.sink.transaction(() => callOnOriginal(this, call));
+    else this.config.watcher.sink.transaction(() => this.callMethod(key, setter, owner, [value]));
   }
 
   /** A function assigned from outside cannot have the original for its `this`, and keeps its identity. */
@@ -139,7 +139,7 @@ export class InstanceNode extends ObjectNode implements Instance {
 
   /** A read that goes by descriptors, as reading the original itself may lead back here. */
   private lookUp(key: string | symbol, receiver: unknown): unknown {
-    const { raw, role } = this;
+    const { raw, config } = this;
     const own = ownProperty(raw, key);
     const [found, owner] = own === undefined ? (inherited(raw, key) ?? []) : [own];
     if (found === undefined) return isDiverted(raw, key) ? undefined : Reflect.get(raw, key, receiver);
@@ -152,19 +152,19 @@ export class InstanceNode extends ObjectNode implements Instance {
       return own?.writable && own.enumerable && !isLibraryKey(key)
         ? this.presentOwn(key, value)
         : this.present(key, value);
-    role.watcher.catchUp(this);
+    config.watcher.catchUp(this);
     if (own !== undefined) this.noteOwnGetter();
     // A getter that the constructor has made may be tied to the original, as an arrow function is.
     const isTied = this.isTied
-      ? role.watcher.call === undefined
-      : own !== undefined && role.reads.run !== undefined;
+      ? config.watcher.call === undefined
+      : own !== undefined && config.reads.run !== undefined;
     if (!isTied) return this.present(key, get.call(receiver));
     const result = readOnOriginal(this, { fn: get, self: this.selfFor(owner), owner, args: [] });
-    return isObject(result) ? role.watcher.handOut(this, result) : result;
+    return isObject(result) ? config.watcher.handOut(this, result) : result;
   }
 
   private setAfterChanges(key: string | symbol, value: unknown, receiver: unknown): boolean {
-    return this.role.watcher.sink.transaction(() => {
+    return this.config.watcher.sink.transaction(() => {
       this.original.announce();
       return super.set(this.raw, key, value, receiver);
     });
@@ -180,15 +180,15 @@ export class InstanceNode extends ObjectNode implements Instance {
   }
 
   private callMethod(key: PropertyKey, fn: AnyFunction, owner: object, args: unknown[]): unknown {
-    const { watcher, traits } = this.role;
+    const { watcher, options } = this.config;
     if (watcher.call !== undefined) return watcher.call(this, fn, key, args);
     if (this.isTied) return callOnOriginal(this, { fn, self: this.selfFor(owner), owner, args });
     const call = (): unknown => fn.apply(this.proxy, args);
-    return traits?.isAtomic ? watcher.sink.transaction(call) : call();
+    return options?.isAtomic ? watcher.sink.transaction(call) : call();
   }
 
   private callOwn(fn: AnyFunction, given: unknown, args: unknown[]): unknown {
-    const { watcher } = this.role;
+    const { watcher } = this.config;
     if (watcher.call !== undefined) return watcher.call(this, fn, undefined, args);
     const self = given === this.proxy && this.isTied ? this.raw : given;
     return callOnOriginal(this, { fn, self, owner: undefined, args });

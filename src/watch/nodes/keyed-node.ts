@@ -2,11 +2,11 @@ import { ITEMS, KEYS, type Sources } from '../../reads/source';
 import { entriesOf, hasEntry, itemAt, keysOf, putEntry } from '../../values/contents';
 import { type AnyFunction, isObject, isSet, type Keyed, subclassesOf } from '../../values/kinds';
 import { EntriesEdit, type Entry } from '../edits/entries-edit';
-import { type Node, type Role, watchedFormOf } from '../node';
+import { type Node, type NodeConfig, watchedFormOf } from '../node';
 import type { Places } from '../places';
+import type { Container } from './collection-subclass';
 import { type Method, standIns } from './methods';
-import type { Container } from './subclass';
-import { asTwin } from './twin';
+import { asMirror } from './mirror';
 
 type Pair = [key: unknown, value: unknown];
 
@@ -43,15 +43,15 @@ const mapMethods = /* @__PURE__ */ standIns<KeyedNode>(Map.prototype, {
   ...sharedMethods(),
   [Symbol.iterator]: iterate((entry) => entry),
   *keys(node) {
-    node.role.reads.note(node, KEYS);
+    node.config.reads.note(node, KEYS);
     for (const [key] of entriesOf(node.raw)) yield watchedFormOf(node, key);
   },
   get(node, [given]) {
     const key = node.lookUp(given);
-    return node.role.watcher.read(node, key, itemAt(node.raw, key));
+    return node.config.watcher.read(node, key, itemAt(node.raw, key));
   },
   set(node, [key, value]) {
-    node.change([], [[node.keyIn(key), node.role.watcher.store(value)]]);
+    node.change([], [[node.keyIn(key), node.config.watcher.store(value)]]);
     return node.proxy;
   },
   ...ifBuiltIn(Map.prototype, {
@@ -70,22 +70,22 @@ const setMethods = /* @__PURE__ */ standIns<KeyedNode>(Set.prototype, {
   keys: iterate(([key]) => key),
   add(node, [given]) {
     const known = node.keyIn(given);
-    const member = node.role.watcher.store(known);
+    const member = node.config.watcher.store(known);
     if (!hasEntry(node.raw, known)) node.change([], [[member, member]]);
     return node.proxy;
   },
   ...ifBuiltIn(Set.prototype, Object.fromEntries(SET_ALGEBRA.map((name) => [name, onProxies]))),
 });
 
-/** A Map or a Set beneath a watched object. Its twin holds the same entries, for code that looks past its methods. */
+/** A Map or a Set beneath a watched object. Its mirror holds the same entries, for code that looks past its methods. */
 export class KeyedNode implements Container<Keyed> {
   places: Places<Node> | undefined = undefined;
   sources: Sources | undefined = undefined;
-  private twin: Keyed | undefined = undefined;
+  private mirror: Keyed | undefined = undefined;
 
   constructor(
     readonly raw: Keyed,
-    public role: Role,
+    public config: NodeConfig,
   ) {}
 
   get state(): Keyed {
@@ -93,16 +93,16 @@ export class KeyedNode implements Container<Keyed> {
   }
 
   get proxy(): Keyed {
-    if (this.twin !== undefined) return this.twin;
-    const twin: Keyed = isSet(this.raw) ? new Set() : new Map();
-    for (const [key, item] of entriesOf(this.raw)) putEntry(twin, key, item);
+    if (this.mirror !== undefined) return this.mirror;
+    const mirror: Keyed = isSet(this.raw) ? new Set() : new Map();
+    for (const [key, item] of entriesOf(this.raw)) putEntry(mirror, key, item);
     const size = (): number => {
-      this.role.reads.note(this, KEYS);
+      this.config.reads.note(this, KEYS);
       return this.raw.size;
     };
-    Object.defineProperty(twin, 'size', { get: size, configurable: true });
-    this.twin = asTwin(twin, this, isSet(twin) ? setMethods : mapMethods);
-    return this.twin;
+    Object.defineProperty(mirror, 'size', { get: size, configurable: true });
+    this.mirror = asMirror(mirror, this, isSet(mirror) ? setMethods : mapMethods);
+    return this.mirror;
   }
 
   /** While a method of a subclass runs, a Set holds the proxies of its members. */
@@ -115,24 +115,24 @@ export class KeyedNode implements Container<Keyed> {
   /** The form of a key that the collection holds, if it holds one. */
   keyIn(key: unknown): unknown {
     if (!isObject(key)) return key === 0 ? 0 : key;
-    const aliases = this.role.watcher.aliasesOf(key);
+    const aliases = this.config.watcher.aliasesOf(key);
     return aliases.find((alias) => hasEntry(this.raw, alias)) ?? aliases[0];
   }
 
   lookUp(given: unknown): unknown {
     const key = this.keyIn(given);
-    if (this.role.reads.isAlert) this.role.reads.note(this, key);
+    if (this.config.reads.isAlert) this.config.reads.note(this, key);
     return key;
   }
 
   *entries(): Iterable<Pair> {
     const { raw } = this;
     const holdsMembers = isSet(raw);
-    this.role.reads.note(this, ITEMS);
+    this.config.reads.note(this, ITEMS);
     // A method of a subclass fills its Set anew, which would start a live iteration again.
     const isLive = !holdsMembers || subclassesOf(raw).length === 0;
     for (const [key, item] of isLive ? entriesOf(raw) : [...entriesOf(raw)]) {
-      const value = this.role.watcher.read(this, key, item);
+      const value = this.config.watcher.read(this, key, item);
       yield [holdsMembers ? value : watchedFormOf(this, key), value];
     }
   }
@@ -143,26 +143,26 @@ export class KeyedNode implements Container<Keyed> {
 
   compareAround(change: () => void): void {
     const before = [...entriesOf(this.raw)];
-    this.role.reads.note(this, ITEMS);
+    this.config.reads.note(this, ITEMS);
     change();
     for (const edit of EntriesEdit.backTo(this, before)) this.perform(edit);
   }
 
   noteEntries(keys?: readonly unknown[]): void {
-    const { raw, twin } = this;
-    if (twin === undefined) return;
+    const { raw, mirror } = this;
+    if (mirror === undefined) return;
     const slots = (isSet(raw) ? Set : Map).prototype as Keyed;
-    if (keys === undefined) slots.clear.call(twin);
+    if (keys === undefined) slots.clear.call(mirror);
     for (const key of keys ?? keysOf(raw)) {
-      if (!hasEntry(raw, key)) slots.delete.call(twin, key);
-      else Reflect.apply('add' in slots ? slots.add : slots.set, twin, [key, itemAt(raw, key)]);
+      if (!hasEntry(raw, key)) slots.delete.call(mirror, key);
+      else Reflect.apply('add' in slots ? slots.add : slots.set, mirror, [key, itemAt(raw, key)]);
     }
   }
 
   private perform(edit: EntriesEdit): boolean {
     if (edit.isIdle) return false;
     edit.applyTo(this.raw);
-    this.role.watcher.announce(edit);
+    this.config.watcher.announce(edit);
     return true;
   }
 }

@@ -14,7 +14,7 @@ import {
   ownProperty,
 } from '../../values/properties';
 import { PropertyEdit } from '../edits/property-edit';
-import { type Node, type Role, watchedFormOf } from '../node';
+import { type Node, type NodeConfig, watchedFormOf } from '../node';
 import type { Places } from '../places';
 import { standInFor } from './methods';
 
@@ -28,7 +28,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   constructor(
     readonly raw: T,
-    public role: Role,
+    public config: NodeConfig,
     isInPlace = false,
   ) {
     this.proxy = isInPlace ? raw : new Proxy(raw, this);
@@ -40,7 +40,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
   }
 
   get isUnwatched(): boolean {
-    return this.role.traits?.isUnwatched === true;
+    return this.config.options?.isUnwatched === true;
   }
 
   get state(): T {
@@ -53,28 +53,28 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   get(raw: T, key: string | symbol, receiver: unknown): unknown {
     if (key === WRAPPER) return this;
-    return this.role.reads.isAlert
+    return this.config.reads.isAlert
       ? this.getNoted(key, receiver)
       : this.present(key, Reflect.get(raw, key, receiver));
   }
 
   has(raw: T, key: string | symbol): boolean {
-    if (this.role.reads.isAlert) this.noteRead(key);
+    if (this.config.reads.isAlert) this.noteRead(key);
     // A proxy cannot hide a property of an object that takes no new ones.
     return hasProperty(raw, key) || (!Object.isExtensible(raw) && key in raw);
   }
 
   ownKeys(raw: T): (string | symbol)[] {
-    if (this.role.reads.isAlert) {
+    if (this.config.reads.isAlert) {
       // A conclusion may be about to add or delete an attribute.
-      this.role.reads.provide();
+      this.config.reads.provide();
       this.noteRead(KEYS);
     }
     return Object.isExtensible(raw) ? ownKeys(raw) : Reflect.ownKeys(raw);
   }
 
   getOwnPropertyDescriptor(raw: T, key: string | symbol): PropertyDescriptor | undefined {
-    const { reads } = this.role;
+    const { reads } = this.config;
     if (reads.isAlert && !reads.hasNoted(this, KEYS)) this.noteRead(key);
     return Object.isExtensible(raw) ? ownDescriptor(raw, key) : Reflect.getOwnPropertyDescriptor(raw, key);
   }
@@ -82,12 +82,12 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
   set(raw: T, key: string | symbol, value: unknown, receiver: unknown): boolean {
     // The write is to an object that inherits from ours.
     if (receiver !== this.proxy) return Reflect.set(raw, key, value, receiver);
-    const { sink } = this.role.watcher;
+    const { sink } = this.config.watcher;
     return sink.guards(this, key) ? this.assignGuarded(key, value) : this.assign(key, value);
   }
 
   defineProperty(_: T, key: string | symbol, descriptor: PropertyDescriptor): boolean {
-    const { sink } = this.role.watcher;
+    const { sink } = this.config.watcher;
     const define = (): boolean => this.define(key, descriptor);
     return 'value' in descriptor && sink.guards(this, key)
       ? sink.guard(this, key, descriptor.value, define)
@@ -98,7 +98,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     const own = ownProperty(raw, key);
     if (own === undefined) return true;
     if (!own.configurable) return false;
-    const { sink } = this.role.watcher;
+    const { sink } = this.config.watcher;
     const remove = (): boolean => {
       if (!hasOwn(raw, key)) return true;
       const edit = PropertyEdit.toward(this, this.keyOf(key), undefined);
@@ -110,7 +110,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   setPrototypeOf(raw: T, prototype: object | null): boolean {
     if (!Reflect.setPrototypeOf(raw, prototype)) return false;
-    this.role = this.role.with({ prototype, version: -1 });
+    this.config = this.config.with({ prototype, version: -1 });
     return true;
   }
 
@@ -129,13 +129,13 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   /** A getter of the object's own may read the variables of a closure. One that a library made reads past the proxy. */
   protected noteOwnGetter(): void {
-    const { reads, values } = this.role;
+    const { reads, values } = this.config;
     reads.note(this, HIDDEN);
     if (reads.run !== undefined && isManaged(this.raw)) readAll(this.proxy, values);
   }
 
   protected noteRead(key: string | symbol): void {
-    this.role.reads.note(this, key);
+    this.config.reads.note(this, key);
   }
 
   /** What a read gives for the value at a key. */
@@ -146,15 +146,17 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   /** The same for a value that is known to be that of a writable attribute. */
   protected presentOwn(key: string | symbol, value: unknown): unknown {
-    return isObject(value) ? this.role.watcher.read(this, this.keyOf(key), value) : this.present(key, value);
+    return isObject(value)
+      ? this.config.watcher.read(this, this.keyOf(key), value)
+      : this.present(key, value);
   }
 
   protected readFunction(key: string | symbol, fn: AnyFunction): unknown {
-    const { traits, watcher } = this.role;
+    const { options, watcher } = this.config;
     watcher.catchUp(this);
-    if (!(traits?.isAtomic || this.sources?.has(HIDDEN)) || !this.mayStandIn(key)) return fn;
+    if (!(options?.isAtomic || this.sources?.has(HIDDEN)) || !this.mayStandIn(key)) return fn;
     return standInFor(standIns, fn, (node, self, args) =>
-      node ? callAndStir(node, fn, args) : fn.apply(self, args),
+      node ? callAndInvalidate(node, fn, args) : fn.apply(self, args),
     );
   }
 
@@ -166,23 +168,23 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   /** One assignment is one cascade, however much its setter writes. */
   protected callSetter(_key: string | symbol, setter: AnyFunction, value: unknown): void {
-    this.role.watcher.sink.transaction(() => void setter.call(this.proxy, value));
+    this.config.watcher.sink.transaction(() => void setter.call(this.proxy, value));
   }
 
   /** What the original is to hold for an assigned value. */
   protected prepare(value: unknown): unknown {
-    return isObject(value) ? this.role.watcher.store(value) : value;
+    return isObject(value) ? this.config.watcher.store(value) : value;
   }
 
   private readObject(key: string | symbol, value: object): unknown {
     const own = ownProperty(this.raw, key);
     if (own === undefined || !('value' in own) || isLibraryKey(key)) return watchedFormOf(this, value);
-    return own.writable || own.configurable ? this.role.watcher.read(this, this.keyOf(key), value) : value;
+    return own.writable || own.configurable ? this.config.watcher.read(this, this.keyOf(key), value) : value;
   }
 
   // Apart from `set`, where a closure would cost an allocation for every write.
   private assignGuarded(key: string | symbol, value: unknown): boolean {
-    return this.role.watcher.sink.guard(this, key, value, () => this.assign(key, value));
+    return this.config.watcher.sink.guard(this, key, value, () => this.assign(key, value));
   }
 
   private assign(key: string | symbol, given: unknown): boolean {
@@ -193,13 +195,13 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     if (isObject(previous) || isObject(given) || previous === given || Number.isNaN(given))
       return this.replace(key, (raw as Fields)[key], given);
     (raw as Fields)[key] = given;
-    this.role.watcher.announcePlain(this, this.keyOf(key), previous, given);
+    this.config.watcher.announcePlain(this, this.keyOf(key), previous, given);
     return true;
   }
 
   private replace(key: string | symbol, found: unknown, given: unknown): boolean {
-    const { sink } = this.role.watcher;
-    const previous = isObject(found) ? (this.role.watcher.find(found)?.raw ?? found) : found;
+    const { sink } = this.config.watcher;
+    const previous = isObject(found) ? (this.config.watcher.find(found)?.raw ?? found) : found;
     const prepared = this.prepare(given);
     if (Object.is(previous, prepared) && !sink.announcesUnchanged()) return true;
     defineOwn(this.raw, key, { value: prepared });
@@ -207,7 +209,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     const value = this.itemAt(key);
     const edit = new PropertyEdit(this, this.keyOf(key), previous, value);
     if (isObject(value) && sink.values.areSame(previous, value)) edit.quiet = !sink.announcesUnchanged();
-    this.role.watcher.announce(edit);
+    this.config.watcher.announce(edit);
     return true;
   }
 
@@ -241,20 +243,20 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   private report(edit: PropertyEdit): boolean {
     edit.quiet = Object.is(edit.previous, edit.value) && !edit.resizes;
-    this.role.watcher.announce(edit);
+    this.config.watcher.announce(edit);
     return true;
   }
 }
 
 /** A function of a plain object may change what only its getters show. */
-function callAndStir(node: Node, fn: AnyFunction, args: unknown[]): unknown {
-  const { isRoot, reads, traits, watcher } = node.role;
+function callAndInvalidate(node: Node, fn: AnyFunction, args: unknown[]): unknown {
+  const { isRoot, reads, options, watcher } = node.config;
   const call = (): unknown => {
     try {
       return fn.apply(node.proxy, args);
     } finally {
-      if (reads.run === undefined) watcher.sink.transaction(() => watcher.stir(node));
+      if (reads.run === undefined) watcher.sink.transaction(() => watcher.invalidatePrivate(node));
     }
   };
-  return isRoot && traits?.isAtomic ? watcher.sink.transaction(call) : call();
+  return isRoot && options?.isAtomic ? watcher.sink.transaction(call) : call();
 }

@@ -23,7 +23,7 @@ export class WrappedArrayNode extends ArrayNode {
     return standInFor(methods, fn, (_, self, args) => {
       const node = nodeOf(self);
       if (!(node instanceof WrappedArrayNode)) return fn.apply(self, args);
-      const { reads, watcher } = node.role;
+      const { reads, watcher } = node.config;
       let result: unknown;
       reads.note(node, ITEMS);
       const call = (): void => {

@@ -1,12 +1,12 @@
 import { type Cause, Reader } from '../../reads/source';
 import type { Fields } from '../../values/kinds';
 import { showKey } from '../../values/show';
-import { type Difference, Observation, type Observer, type Sighting } from '../edits/getter-edits';
+import { type Difference, GetterEdit, type GetterResult, type Observer } from '../edits/getter-edits';
 import type { Node } from '../node';
-import { differencesOf, pictureOf } from './pictures';
-import type { Trail } from './trails';
+import { differencesOf, snapshotOf } from './getter-snapshots';
+import type { PathNode } from './path-trie';
 
-const UNSEEN: Sighting = { value: undefined, picture: undefined };
+const UNSEEN: GetterResult = { value: undefined, snapshot: undefined };
 
 const getters = new WeakMap<Node, Map<PropertyKey, NamedGetter>>();
 
@@ -16,9 +16,9 @@ export function namedGetterOf(node: Node | undefined, key: PropertyKey): NamedGe
 
 /** A getter that some rule names, on one object. It is read again when something that it read has changed. */
 export class NamedGetter extends Reader implements Observer {
-  sighting = UNSEEN;
-  /** The paths along which the sighting was taken. */
-  private trails: readonly Trail[] = [];
+  result = UNSEEN;
+  /** The paths along which the result was taken. */
+  private pathNodes: readonly PathNode[] = [];
   private isStale = true;
   private isRunning = false;
   /** Whether any of the writes that it has yet to look at was announced. */
@@ -28,11 +28,11 @@ export class NamedGetter extends Reader implements Observer {
   constructor(
     readonly node: Node,
     readonly key: PropertyKey,
-    private readonly named: () => readonly Trail[],
+    private readonly named: () => readonly PathNode[],
   ) {
     super(node);
     getters.set(node, (getters.get(node) ?? new Map()).set(key, this));
-    node.role.reads.schedule(this, 'fresh');
+    node.config.reads.schedule(this, 'fresh');
   }
 
   get name(): string {
@@ -40,14 +40,14 @@ export class NamedGetter extends Reader implements Observer {
   }
 
   get hasLooked(): boolean {
-    return this.sighting !== UNSEEN;
+    return this.result !== UNSEEN;
   }
 
   invalidate({ quiet }: Cause): void {
     // What it writes itself, such as a cache, is no reason to run again.
-    if (this.isRunning || this.node.role.watcher.isClosed) return;
+    if (this.isRunning || this.node.config.watcher.isClosed) return;
     this.isLoud ||= !quiet;
-    if (!this.isStale) this.node.role.reads.schedule(this, 'observers');
+    if (!this.isStale) this.node.config.reads.schedule(this, 'observers');
     this.isStale = true;
   }
 
@@ -55,7 +55,7 @@ export class NamedGetter extends Reader implements Observer {
   catchUp(): void {
     if (this.isLoud) return;
     this.isStale = true;
-    this.node.role.reads.schedule(this, 'fresh');
+    this.node.config.reads.schedule(this, 'fresh');
   }
 
   /** Its change has been announced by other means. */
@@ -66,11 +66,11 @@ export class NamedGetter extends Reader implements Observer {
 
   refresh(): void {
     if (!this.isStale) return;
-    const { node, key, sighting: before } = this;
-    const { reads, watcher } = node.role;
+    const { node, key, result: before } = this;
+    const { reads, watcher } = node.config;
     const { values } = watcher.sink;
-    const trails = this.named();
-    if (trails.length === 0) {
+    const pathNodes = this.named();
+    if (pathNodes.length === 0) {
       getters.get(node)?.delete(key);
       this.isStale = false;
       this.release();
@@ -79,30 +79,31 @@ export class NamedGetter extends Reader implements Observer {
     const isQuiet = !this.isLoud;
     this.isStale = this.isLoud = false;
     this.isRunning = true;
-    const run = reads.record((): Sighting => {
+    const run = reads.record((): GetterResult => {
       const value = (node.proxy as Fields)[key];
-      return { value, picture: pictureOf(value, trails, values) };
+      return { value, snapshot: snapshotOf(value, pathNodes, values) };
     });
     this.isRunning = false;
     this.dependOn(run.sources);
     // A getter that has no answer yet is no reason for a write to fail.
-    const after = run.thrown ? { ...UNSEEN } : (run.value as Sighting);
-    const differences = this.hasLooked ? this.compare(before, after, trails) : [];
-    this.trails = trails;
-    if (differences.length === 0) this.sighting = after;
+    const after = run.thrown ? { ...UNSEEN } : (run.value as GetterResult);
+    const differences = this.hasLooked ? this.compare(before, after, pathNodes) : [];
+    this.pathNodes = pathNodes;
+    if (differences.length === 0) this.result = after;
     for (const difference of differences) {
-      const edit = new Observation(this, before, after, difference);
+      const edit = new GetterEdit(this, before, after, difference);
       edit.quiet = isQuiet;
       watcher.announce(edit);
     }
   }
 
-  /** What a path shows when it first leads here is no change, as the earlier sighting did not look there. */
-  private compare(before: Sighting, after: Sighting, trails: readonly Trail[]): Difference[] {
-    const { values } = this.node.role;
-    const shared = trails.filter((trail) => this.trails.includes(trail));
-    if (shared.length === trails.length) return differencesOf(before.picture, after.picture, trails, values);
+  /** What a path shows when it first leads here is no change, as the earlier result did not look there. */
+  private compare(before: GetterResult, after: GetterResult, pathNodes: readonly PathNode[]): Difference[] {
+    const { values } = this.node.config;
+    const shared = pathNodes.filter((pathNode) => this.pathNodes.includes(pathNode));
+    if (shared.length === pathNodes.length)
+      return differencesOf(before.snapshot, after.snapshot, pathNodes, values);
     if (shared.length === 0) return [];
-    return differencesOf(before.picture, pictureOf(after.value, shared, values), shared, values);
+    return differencesOf(before.snapshot, snapshotOf(after.value, shared, values), shared, values);
   }
 }

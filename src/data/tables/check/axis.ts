@@ -1,4 +1,4 @@
-import { isDate } from '../../../layer';
+import { isDate } from '../../../values/kinds';
 import { DAY, dateText } from '../../files/dates';
 import type { Column } from '../grid';
 import {

@@ -1,13 +1,8 @@
-import {
-  aLimit,
-  checkOptions,
-  isDate,
-  printable,
-  quote,
-  showKey,
-  UsageError,
-  withHidden,
-} from '../../../layer';
+import { aLimit, checkOptions } from '../../../values/checks';
+import { UsageError } from '../../../values/errors';
+import { isDate } from '../../../values/kinds';
+import { withHidden } from '../../../values/printing';
+import { printable, quote, showKey } from '../../../values/show';
 import { dateText } from '../../files/dates';
 import type { Column, Row } from '../grid';
 import { nested } from '../paths';

@@ -1,4 +1,4 @@
-import { UsageError } from '../../../layer';
+import { UsageError } from '../../../values/errors';
 import { complement, intersection, meet, type Shape, type Spans, sharedSize } from './spans';
 
 /** A region is split into its points that are in a set, and the others. */

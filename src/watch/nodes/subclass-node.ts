@@ -1,24 +1,24 @@
 import { classInfoOf } from '../../values/classes';
 import { hasProperty } from '../../values/properties';
-import type { Role } from '../node';
+import type { NodeConfig } from '../node';
 import { InstanceNode } from './instance-node';
 
 // `super()` must hand a subclass its proxy, or `new` would not return one, and nothing in the language tells
 // when the constructors of the subclass have finished. So we go by what constructors do: they add attributes.
 
 /** The instances made in this synchronous run, which no constructor outlasts, and the last one of them. */
-let young: WeakSet<HeirNode> | undefined;
-let youngest: HeirNode | undefined;
+let young: WeakSet<SubclassNode> | undefined;
+let youngest: SubclassNode | undefined;
 
 /** An instance of a subclass of a watched class, which was watched before it was complete. */
-export class HeirNode extends InstanceNode {
+export class SubclassNode extends InstanceNode {
   /** `base` is the prototype of the watched class. */
   constructor(
     raw: object,
-    role: Role,
+    config: NodeConfig,
     private readonly base: object,
   ) {
-    super(raw, role);
+    super(raw, config);
     if (young === undefined) {
       void Promise.resolve().then(() => {
         young = youngest = undefined;
@@ -41,7 +41,7 @@ export class HeirNode extends InstanceNode {
   }
 
   override get(raw: object, key: string | symbol, receiver: unknown): unknown {
-    if (typeof key === 'string') this.role.watcher.expect(this, key);
+    if (typeof key === 'string') this.config.watcher.expect(this, key);
     return super.get(raw, key, receiver);
   }
 
@@ -49,7 +49,7 @@ export class HeirNode extends InstanceNode {
   override set(raw: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
     const write = (): boolean => super.set(raw, key, value, receiver);
     if (youngest !== this) return write();
-    if (!hasProperty(raw, key)) return this.role.watcher.quietly(write);
+    if (!hasProperty(raw, key)) return this.config.watcher.quietly(write);
     youngest = undefined;
     return write();
   }
@@ -57,6 +57,6 @@ export class HeirNode extends InstanceNode {
   /** Fields are defined, not assigned. */
   override defineProperty(raw: object, key: string | symbol, descriptor: PropertyDescriptor): boolean {
     const write = (): boolean => super.defineProperty(raw, key, descriptor);
-    return young?.has(this) ? this.role.watcher.quietly(write) : write();
+    return young?.has(this) ? this.config.watcher.quietly(write) : write();
   }
 }

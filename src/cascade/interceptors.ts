@@ -1,12 +1,12 @@
 import type { Node } from '../watch/node';
 
 /** Decides what becomes of a write to an attribute of a watched object. `write` lets it go on. */
-export type Guard = (node: Node, value: unknown, write: () => boolean) => boolean;
+export type Interceptor = (node: Node, value: unknown, write: () => boolean) => boolean;
 
 /** The guards of an engine, by attribute. The latest comes first. */
-export class Guards extends Map<PropertyKey, readonly Guard[]> {
+export class Interceptors extends Map<PropertyKey, readonly Interceptor[]> {
   /** It returns the way to remove the guard. */
-  add(key: PropertyKey, guard: Guard): () => void {
+  add(key: PropertyKey, guard: Interceptor): () => void {
     this.set(key, [guard, ...(this.get(key) ?? [])]);
     return () => {
       const others = this.get(key)?.filter((other) => other !== guard) ?? [];

@@ -1,4 +1,4 @@
-import { printable } from '../values/show';
+import { printable } from './show';
 
 /** A line, and the lines beneath it. They are made on demand, as a tree may be too deep to recurse into. */
 export interface Twig {

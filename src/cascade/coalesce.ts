@@ -1,12 +1,12 @@
 import type { Splice } from '../filters/change';
 import { itemAt } from '../values/contents';
-import { equal, type Likeness } from '../values/equal';
+import { type EqualityOptions, equal } from '../values/equal';
 import { isDate, isMap, isObject } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';
-import { Observation } from '../watch/edits/getter-edits';
+import type { ChangeEvent } from '../watch/change-event';
+import { GetterEdit } from '../watch/edits/getter-edits';
 import type { Edit, Node } from '../watch/node';
 import type { Route } from '../watch/routes';
-import type { Signal } from '../watch/signal';
 import { growthBy } from './past';
 import { withUntold } from './reroute';
 
@@ -16,7 +16,7 @@ export interface Circumstances {
   /** Takes an original back to the start of the batch. */
   readonly asItWas: (data: object) => object;
   /** The data that is new in this batch. Only that can stand in for data that looks the same. */
-  readonly newcomers: readonly Node[];
+  readonly newData: readonly Node[];
   /** The time at which the batch began, if known. */
   readonly since: number | undefined;
 }
@@ -24,8 +24,8 @@ export interface Circumstances {
 /** The edits of one batch to one property, or to one collection as a whole. */
 class Slot {
   readonly edits: Edit[] = [];
-  /** The signals of each edit that was announced. */
-  readonly signals: Signal[][] = [];
+  /** The events of each edit that was announced. */
+  readonly events: ChangeEvent[][] = [];
   isUnchanged: boolean | undefined = undefined;
   isWhollyUnchanged: boolean | undefined = undefined;
   staysFirst: boolean | undefined = undefined;
@@ -35,22 +35,22 @@ class Slot {
  * What is left of a batch of writes when those that cancel out are dropped, and repeated writes to one
  * property are merged into one change.
  */
-export class Netting {
+export class Coalescer {
   private readonly slots = new Map<Node, Map<unknown, Slot>>();
   private readonly edits: readonly Edit[];
-  private readonly likeness: Likeness;
+  private readonly equality: EqualityOptions;
   private readonly since: number | undefined;
 
   /** The edits are in the order they were made. */
-  constructor(all: readonly Edit[], { values, asItWas, newcomers, since }: Circumstances) {
-    const edits = all.filter((edit) => !(edit instanceof Observation));
-    const fresh = new Set(newcomers.map(({ raw }) => raw));
+  constructor(all: readonly Edit[], { values, asItWas, newData, since }: Circumstances) {
+    const edits = all.filter((edit) => !(edit instanceof GetterEdit));
+    const fresh = new Set(newData.map(({ raw }) => raw));
     this.edits = edits;
     this.since = since;
-    this.likeness = {
+    this.equality = {
       values,
       isOrdered: true,
-      asItWas: edits.some(({ node }) => node.role.isData) ? asItWas : undefined,
+      asItWas: edits.some(({ node }) => node.config.isData) ? asItWas : undefined,
       mayReplace: (_, data) => fresh.has(data),
     };
     for (const { node, key } of edits) {
@@ -60,25 +60,25 @@ export class Netting {
     for (const edit of edits) this.slotAt(edit.node, edit.key)?.edits.push(edit);
   }
 
-  net(given: readonly Signal[]): Signal[] {
-    const signals = this.completed(given);
-    const standing = signals.filter((signal) => signal.isObserved || !this.cancelsOut(signal));
-    for (const signal of standing) {
-      if (signal.isObserved) continue;
-      const groups = this.slotOf(signal).signals;
-      if (groups.at(-1)?.[0]?.edit === signal.edit) groups.at(-1)?.push(signal);
-      else groups.push([signal]);
+  coalesce(given: readonly ChangeEvent[]): ChangeEvent[] {
+    const events = this.completed(given);
+    const standing = events.filter((event) => event.isOfGetter || !this.cancelsOut(event));
+    for (const event of standing) {
+      if (event.isOfGetter) continue;
+      const groups = this.slotOf(event).events;
+      if (groups.at(-1)?.[0]?.edit === event.edit) groups.at(-1)?.push(event);
+      else groups.push([event]);
     }
-    return standing.flatMap((signal) => (signal.isObserved ? signal : this.merged(signal)));
+    return standing.flatMap((event) => (event.isOfGetter ? event : this.merged(event)));
   }
 
-  private completed(signals: readonly Signal[]): readonly Signal[] {
-    if (this.edits.length < 3) return signals;
-    const back = signals.find(
-      (it) => !it.isObserved && isObject(it.value) && this.isUnchanged(this.slotOf(it)),
+  private completed(events: readonly ChangeEvent[]): readonly ChangeEvent[] {
+    if (this.edits.length < 3) return events;
+    const back = events.find(
+      (it) => !it.isOfGetter && isObject(it.value) && this.isUnchanged(this.slotOf(it)),
     );
-    if (back === undefined) return signals;
-    return withUntold(signals, this.edits, back, ({ node, key }) => {
+    if (back === undefined) return events;
+    return withUntold(events, this.edits, back, ({ node, key }) => {
       const slot = this.slotAt(node, key);
       return slot !== undefined && this.isUnchanged(slot);
     });
@@ -90,20 +90,20 @@ export class Netting {
     return slots?.get(undefined) ?? slots?.get(key);
   }
 
-  private slotOf(signal: Signal): Slot {
-    const { node, key } = signal.edit as Edit;
+  private slotOf(event: ChangeEvent): Slot {
+    const { node, key } = event.edit as Edit;
     return this.slotAt(node, key) as Slot;
   }
 
-  private cancelsOut(signal: Signal): boolean {
+  private cancelsOut(event: ChangeEvent): boolean {
     let isCovered = false;
-    for (let step: Route | undefined = signal.route; step?.below !== undefined; step = step.below) {
+    for (let step: Route | undefined = event.route; step?.below !== undefined; step = step.below) {
       const above = this.slotAt(step.node, step.key);
       isCovered ||= above !== undefined && this.isWhollyUnchanged(above);
       // An instance counts as unchanged whatever is written to it.
-      isCovered &&= step.below.node.role.isData;
+      isCovered &&= step.below.node.config.isData;
     }
-    return isCovered || this.isUnchanged(this.slotOf(signal));
+    return isCovered || this.isUnchanged(this.slotOf(event));
   }
 
   private isUnchanged(slot: Slot): boolean {
@@ -118,7 +118,7 @@ export class Netting {
     const { key, node } = slot.edits[0] as Edit;
     const isSingleCall = slot.edits.length === 1 && key === undefined;
     slot.isWhollyUnchanged ??=
-      this.isUnchanged(slot) && (!isSingleCall || equal(node.raw, node.raw, this.likeness));
+      this.isUnchanged(slot) && (!isSingleCall || equal(node.raw, node.raw, this.equality));
     return slot.isWhollyUnchanged;
   }
 
@@ -128,7 +128,7 @@ export class Netting {
     if (edits.some(({ resizes }) => resizes)) return false;
     // Only `announceUnchanged` makes such edits, and it wants them heard.
     if (edits.every((edit) => Object.is(edit.previous, edit.value))) return false;
-    return (previous === value || !this.isClockReading(value)) && equal(previous, value, this.likeness);
+    return (previous === value || !this.isClockReading(value)) && equal(previous, value, this.equality);
   }
 
   /**
@@ -143,9 +143,9 @@ export class Netting {
 
   private keepsSplice(raw: object, { removed, added }: Splice): boolean {
     const [before, after] = isMap(raw) ? [removed.flat(), added.flat()] : [removed, added];
-    const { mayReplace } = this.likeness;
+    const { mayReplace } = this.equality;
     return equal(before, after, {
-      ...this.likeness,
+      ...this.equality,
       mayReplace: (a, b) => b === after || Boolean(mayReplace?.(a, b)),
     });
   }
@@ -158,27 +158,27 @@ export class Netting {
     if (growthBy(edits) !== 0 && edits.every(({ key }) => key === undefined)) return false;
     if (isMap(raw)) {
       const replaced = (splice?.removed ?? []) as [unknown, unknown][];
-      if (replaced.some(([key, value]) => !equal(value, itemAt(raw, key), this.likeness))) return false;
+      if (replaced.some(([key, value]) => !equal(value, itemAt(raw, key), this.equality))) return false;
     }
-    return equal(raw, raw, this.likeness);
+    return equal(raw, raw, this.equality);
   }
 
   /**
    * A merged change keeps the place of its first write. One that involves nested data takes that of the
    * last, as the writes in between may have gone to the data that it replaces.
    */
-  private merged(signal: Signal): Signal[] {
-    const slot = this.slotOf(signal);
-    const { signals } = slot;
-    if (signals.length === 1 || slot === this.slots.get((signal.edit as Edit).node)?.get(undefined))
-      return [signal];
-    const first = signals[0]?.[0] as Signal;
-    const last = signals.at(-1)?.[0] as Signal;
-    slot.staysFirst ??= signals.every(
+  private merged(event: ChangeEvent): ChangeEvent[] {
+    const slot = this.slotOf(event);
+    const { events } = slot;
+    if (events.length === 1 || slot === this.slots.get((event.edit as Edit).node)?.get(undefined))
+      return [event];
+    const first = events[0]?.[0] as ChangeEvent;
+    const last = events.at(-1)?.[0] as ChangeEvent;
+    slot.staysFirst ??= events.every(
       ([write, ...others]) => !write?.route && others.length === 0 && !isObject(write?.value),
     );
-    if (slot.staysFirst ? signal !== first : signal.edit !== last.edit) return [];
-    const survivor = slot.staysFirst ? last : signal;
+    if (slot.staysFirst ? event !== first : event.edit !== last.edit) return [];
+    const survivor = slot.staysFirst ? last : event;
     survivor.previous = first.previous;
     return [survivor];
   }
@@ -186,7 +186,7 @@ export class Netting {
 
 const FEW = 8;
 
-/** Whether netting is sure to change nothing: a few writes of primitives, each to its own property. */
+/** Whether coalescing is sure to change nothing: a few writes of primitives, each to its own property. */
 export function areDistinctAndSimple(latest: Edit | undefined, start: number): boolean {
   if (latest === undefined) return true;
   if (latest.position - start > FEW) return false;

@@ -6,17 +6,17 @@ import { isKeyed, isMap, isObject } from '../../values/kinds';
 import { keyFor } from '../../values/paths';
 import { hasOwn, ownKeys, propertyOf } from '../../values/properties';
 import { WeakLinks } from '../../values/weak-links';
-import { Observation, PrivateEdit } from '../edits/getter-edits';
+import { pathOf } from '../change-event';
+import { GetterEdit, PrivateEdit } from '../edits/getter-edits';
 import { PropertyEdit } from '../edits/property-edit';
 import { placesOf, refTo } from '../links';
 import type { Edit, Node } from '../node';
 import type { Route } from '../routes';
-import { pathOf } from '../signal';
 import { NamedGetter, namedGetterOf } from './getter';
-import type { Mark, Trail, Trails } from './trails';
+import type { Mark, PathNode, PathTrie } from './path-trie';
 
-/** Follow the steps of `trail` that are newer than `since` from a node. */
-type Task = readonly [node: Node, trail: Trail, since?: number];
+/** Follow the steps of `pathNode` that are newer than `since` from a node. */
+type Task = readonly [node: Node, pathNode: PathNode, since?: number];
 
 /** With more names than this, it is quicker to go through the getters of the object. */
 const MANY_NAMES = 16;
@@ -31,7 +31,7 @@ function isGetter(raw: object, key: PropertyKey): boolean {
 }
 
 /** Walks the named paths from each watched object: it watches the instances and the getters that they meet. */
-export class Follower {
+export class PathTracker {
   /** The steps by which a node has been reached. A mark stays when the node leaves, as its link does not. */
   private readonly marks = new WeakMap<Node, readonly Mark[]>();
   private tasks: Task[] | undefined = undefined;
@@ -41,21 +41,21 @@ export class Follower {
 
   /** `reach` gives the node of an object at a key, watching it if it is an instance. */
   constructor(
-    private readonly trails: Trails,
+    private readonly pathNodes: PathTrie,
     private readonly reach: (holder: Node, key: unknown, value: object) => Node | undefined,
   ) {}
 
   /** Follows the paths of a watched object, or those that are newer than a version. */
   start(node: Node, since = 0): void {
-    for (const root of this.trails.rootsFor(node.role.prototype)) {
+    for (const root of this.pathNodes.rootsFor(node.config.prototype)) {
       if (root.uses > 0 && root.mark.version > since) this.add([node, root, since]);
     }
   }
 
   /** A quick look that spares most objects a walk. */
-  hasStepsFrom({ raw, role }: Node): boolean {
+  hasStepsFrom({ raw, config }: Node): boolean {
     if (Object.hasOwn(raw, WRAPPER)) return true;
-    for (const { leading, children } of this.trails.rootsFor(role.prototype)) {
+    for (const { leading, children } of this.pathNodes.rootsFor(config.prototype)) {
       if (leading.size > 0 || children.size > MANY_NAMES) return true;
       for (const name of children.keys()) if (isGetter(raw, name)) return true;
     }
@@ -83,7 +83,7 @@ export class Follower {
     this.hasPostponed = false;
     for (const ref of waiting) {
       const node = ref.deref();
-      if (node !== undefined) for (const trail of this.trailsAt(node)) this.add([node, trail]);
+      if (node !== undefined) for (const pathNode of this.pathNodesAt(node)) this.add([node, pathNode]);
     }
   }
 
@@ -97,18 +97,18 @@ export class Follower {
     if (value === undefined)
       return edit instanceof PropertyEdit && edit.redefinition?.after?.get !== undefined;
     return (
-      this.trails.longNames > 0 &&
+      this.pathNodes.longNames > 0 &&
       isObject(value) &&
-      (node.role.isRoot || this.marks.has(node)) &&
-      !(edit instanceof Observation || edit instanceof PrivateEdit)
+      (node.config.isRoot || this.marks.has(node)) &&
+      !(edit instanceof GetterEdit || edit instanceof PrivateEdit)
     );
   }
 
   followEdit({ node, key, splice }: Edit): void {
-    for (const trail of this.trailsAt(node)) {
-      if (key !== undefined) for (const step of trail.stepsFor(key)) this.take(node, key, step);
+    for (const pathNode of this.pathNodesAt(node)) {
+      if (key !== undefined) for (const step of pathNode.stepsFor(key)) this.take(node, key, step);
       if (splice === undefined) continue;
-      for (const step of trail.leading) {
+      for (const step of pathNode.leading) {
         // The item at a named index may be another one now, though it was not added.
         if (step.segment !== '*') this.take(node, keyFor(node.raw, step.segment), step);
         else
@@ -121,15 +121,15 @@ export class Follower {
 
   /** A change of an instance as a change of each object that names it, through however many instances. */
   routesAbove(route: Route, edit: Edit): Route[] {
-    const path = [...pathOf(route), ...(edit instanceof Observation ? edit.beyond : [])];
-    const start = this.stepsTo(route.node).filter((trail) => trail.concerns(path));
+    const path = [...pathOf(route), ...(edit instanceof GetterEdit ? edit.beyond : [])];
+    const start = this.stepsTo(route.node).filter((pathNode) => pathNode.concerns(path));
     const routes: Route[] = [];
-    const pending: [Route, readonly Trail[]][] = start.length === 0 ? [] : [[route, start]];
+    const pending: [Route, readonly PathNode[]][] = start.length === 0 ? [] : [[route, start]];
     for (const [below, steps] of pending) {
       for (const [holder, key] of placesOf(below.node)) {
         if (holder === edit.node && fills(edit, key)) continue;
-        const reached = this.trailsAt(holder).filter((trail) =>
-          steps.some((step) => step.parent === trail && step.isReachedBy(key)),
+        const reached = this.pathNodesAt(holder).filter((pathNode) =>
+          steps.some((step) => step.parent === pathNode && step.isReachedBy(key)),
         );
         const above = { node: holder, key, below };
         if (reached.some(({ parent }) => parent === undefined)) routes.push(above);
@@ -139,22 +139,22 @@ export class Follower {
     return routes;
   }
 
-  private trailsAt(node: Node): readonly Trail[] {
+  private pathNodesAt(node: Node): readonly PathNode[] {
     const steps = this.stepsTo(node);
-    return node.role.isRoot ? [...this.trails.rootsFor(node.role.prototype), ...steps] : steps;
+    return node.config.isRoot ? [...this.pathNodes.rootsFor(node.config.prototype), ...steps] : steps;
   }
 
-  private stepsTo(node: Node): Trail[] {
-    return this.marks.get(node)?.map(({ trail }) => trail) ?? [];
+  private stepsTo(node: Node): PathNode[] {
+    return this.marks.get(node)?.map(({ pathNode }) => pathNode) ?? [];
   }
 
   private add(task: Task): void {
     this.tasks?.push(task);
   }
 
-  private visit([node, trail, since = 0]: Task, isLate: boolean): void {
+  private visit([node, pathNode, since = 0]: Task, isLate: boolean): void {
     const { raw } = node;
-    for (const step of stepsWorthTaking(node, trail)) {
+    for (const step of stepsWorthTaking(node, pathNode)) {
       if (step.mark.version <= since) continue;
       if (step.segment !== '*') this.take(node, keyFor(raw, step.segment), step);
       else if (step.children.size === 0) continue;
@@ -168,7 +168,7 @@ export class Follower {
     this.hasPostponed = true;
   }
 
-  private take(node: Node, key: unknown, step: Trail): void {
+  private take(node: Node, key: unknown, step: PathNode): void {
     const { raw } = node;
     if (step.segment !== '*') node.reserve?.(step.segment);
     if (step.segment === key && isGetter(raw, step.segment)) {
@@ -178,17 +178,22 @@ export class Follower {
     if (step.children.size > 0 && isHeldAt(raw, key)) this.enter(node, key, itemAt(raw, key), step);
   }
 
-  private enter(node: Node, key: unknown, value: unknown, step: Trail): void {
+  private enter(node: Node, key: unknown, value: unknown, step: PathNode): void {
     const child = isObject(value) ? this.reach(node, key, value) : undefined;
     const marks = (child && this.marks.get(child)) ?? [];
     if (child === undefined || marks.includes(step.mark)) return;
-    this.marks.set(child, [...marks.filter(({ trail }) => trail !== step && trail.uses > 0), step.mark]);
+    this.marks.set(child, [
+      ...marks.filter(({ pathNode }) => pathNode !== step && pathNode.uses > 0),
+      step.mark,
+    ]);
     this.add([child, step]);
   }
 
   private observe(node: Node, key: Attribute): void {
-    const named = (): Trail[] =>
-      isGetter(node.raw, key) ? this.trailsAt(node).flatMap((trail) => trail.children.get(key) ?? []) : [];
+    const named = (): PathNode[] =>
+      isGetter(node.raw, key)
+        ? this.pathNodesAt(node).flatMap((pathNode) => pathNode.children.get(key) ?? [])
+        : [];
     const known = namedGetterOf(node, key);
     if (known === undefined) new NamedGetter(node, key, named);
     else known.catchUp();
@@ -210,9 +215,9 @@ function entryOf({ raw }: Node, added: unknown, index: number): [key: unknown, i
 }
 
 /** The steps that lead further, and those that may be getters. */
-function stepsWorthTaking({ raw, role }: Node, { children, leading }: Trail): Iterable<Trail> {
+function stepsWorthTaking({ raw, config }: Node, { children, leading }: PathNode): Iterable<PathNode> {
   if (children.size <= MANY_NAMES || Object.hasOwn(raw, WRAPPER)) return children.values();
   const keys = [...(isKeyed(raw) || Array.isArray(raw) ? [] : ownKeys(raw))];
-  const names = role.isData ? keys : [...keys, ...classInfoOf(role.prototype).getters];
+  const names = config.isData ? keys : [...keys, ...classInfoOf(config.prototype).getters];
   return new Set([...leading, ...names.flatMap((name) => children.get(name as Attribute) ?? [])]);
 }

@@ -3,27 +3,27 @@ import { isMap, isObject } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';
 import { surplus } from './edits/array-edit';
 import type { Entry } from './edits/entries-edit';
-import { Observation } from './edits/getter-edits';
+import { GetterEdit } from './edits/getter-edits';
 import { type Edit, type Node, watchedFormOf } from './node';
 import type { Route } from './routes';
 
 /** The writes that were made together: in one pass, one transaction or one assignment. */
 export interface Batch {
-  completes(signal: Signal, attributes: readonly Attribute[], holds: (state: object) => boolean): boolean;
-  /** Whether only getters tell of a change of the signal's object. */
-  isAlone(signal: Signal): boolean;
+  completes(event: ChangeEvent, attributes: readonly Attribute[], holds: (state: object) => boolean): boolean;
+  /** Whether only getters tell of a change of the event's object. */
+  isAlone(event: ChangeEvent): boolean;
   /** A value as it was when the batch began. */
-  asItWas(signal: Signal, value: unknown): unknown;
-  justBefore(signal: Signal, value: unknown): unknown;
-  objectAsItWas(signal: Signal): unknown;
-  /** What an array held at an index right after the signal's edit. */
-  itemAfter(signal: Signal, index: number): unknown;
+  asItWas(event: ChangeEvent, value: unknown): unknown;
+  justBefore(event: ChangeEvent, value: unknown): unknown;
+  objectAsItWas(event: ChangeEvent): unknown;
+  /** What an array held at an index right after the event's edit. */
+  itemAfter(event: ChangeEvent, index: number): unknown;
 }
 
 /** Where a change that a rule made comes from. */
 export interface Origin {
   /** The change whose pass made it. */
-  readonly cause: Signal;
+  readonly cause: ChangeEvent;
   readonly writer: { readonly name: string } | undefined;
   /** How many generations lie above. */
   readonly depth: number;
@@ -39,7 +39,7 @@ interface Details {
 const OBSERVED: Details = {};
 
 /** A change on its way through the engine. A write's time goes by what it allocates, so what is rare is apart. */
-export class Signal implements Occurrence {
+export class ChangeEvent implements Occurrence {
   readonly attribute: Attribute | undefined;
   edit: Edit | undefined = undefined;
   /** Set for a change beneath an attribute. */
@@ -47,9 +47,9 @@ export class Signal implements Occurrence {
   details: Details | undefined = undefined;
   origin: Origin | undefined = undefined;
   batch: Batch | undefined = undefined;
-  /** The signal that told of the same edit before its data moved. */
-  declare formerly?: Signal;
-  next: Signal | undefined = undefined;
+  /** The event that told of the same edit before its data moved. */
+  declare formerly?: ChangeEvent;
+  next: ChangeEvent | undefined = undefined;
 
   constructor(
     readonly object: object,
@@ -71,13 +71,13 @@ export class Signal implements Occurrence {
     return this.details?.removed;
   }
 
-  get isObserved(): boolean {
+  get isOfGetter(): boolean {
     return this.details === OBSERVED;
   }
 
   /** Whether its object has been unwatched since. */
   get isOfUnwatched(): boolean {
-    return (this.route ?? this.edit)?.node.role.isRoot === false;
+    return (this.route ?? this.edit)?.node.config.isRoot === false;
   }
 
   get splice(): Splice | undefined {
@@ -121,35 +121,35 @@ export class Signal implements Occurrence {
 }
 
 /** An edit as a change of one watched object. Only an edit beneath its own attributes needs a route. */
-export function signalOf(edit: Edit, owner: Node, route?: Route): Signal {
+export function eventOf(edit: Edit, owner: Node, route?: Route): ChangeEvent {
   const path = route === undefined ? [edit.key] : pathOf(route);
-  const signal = new Signal(
+  const event = new ChangeEvent(
     owner.proxy,
     owner.state,
-    owner.role.prototype,
+    owner.config.prototype,
     path,
     edit.previous,
     edit.value,
-    owner.role.values,
+    owner.config.values,
   );
-  signal.edit = edit;
-  if (route?.below !== undefined) signal.route = route;
+  event.edit = edit;
+  if (route?.below !== undefined) event.route = route;
   if (edit.derivedBy !== undefined || isObject(edit.previous) || isObject(edit.value))
-    addDetails(signal, edit, path);
-  return signal;
+    addDetails(event, edit, path);
+  return event;
 }
 
-function addDetails(signal: Signal, edit: Edit, path: unknown[]): void {
+function addDetails(event: ChangeEvent, edit: Edit, path: unknown[]): void {
   const { node, previous, value, splice } = edit;
-  if (edit instanceof Observation) {
-    signal.details = OBSERVED;
+  if (edit instanceof GetterEdit) {
+    event.details = OBSERVED;
     path.push(...edit.beyond);
     return;
   }
-  if (isObject(previous)) signal.previous = viewIn(node, previous);
-  if (isObject(value)) signal.value = viewIn(node, value);
+  if (isObject(previous)) event.previous = viewIn(node, previous);
+  if (isObject(value)) event.value = viewIn(node, value);
   if (splice !== undefined) {
-    signal.details = {
+    event.details = {
       added: viewsOf(node, surplus(splice.added, splice.removed)),
       removed: viewsOf(node, surplus(splice.removed, splice.added)),
     };
@@ -157,11 +157,11 @@ function addDetails(signal: Signal, edit: Edit, path: unknown[]): void {
 }
 
 function viewIn(edited: Node, value: object): unknown {
-  return value === edited.raw ? edited.proxy : edited.role.watcher.view(value);
+  return value === edited.raw ? edited.proxy : edited.config.watcher.view(value);
 }
 
 function viewsOf(edited: Node, items: unknown[]): unknown[] {
-  const { watcher } = edited.role;
+  const { watcher } = edited.config;
   if (!items.some(isObject)) return items;
   if (!isMap(edited.raw)) return items.map((item) => watcher.view(item));
   return (items as Entry[]).map(([key, value]) => [watchedFormOf(edited, key), watcher.view(value)]);

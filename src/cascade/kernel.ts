@@ -2,15 +2,15 @@ import { Observable, type Subscriber } from 'rxjs';
 import { Reads } from '../reads/reads';
 import { RuleIndex } from '../rules/index/rule-index';
 import type { RuleNode, RuleSet } from '../rules/rule';
+import { loopError } from '../streams/commit-queue';
 import type { ValueClasses } from '../values/value-classes';
+import { ChangeEvent } from '../watch/change-event';
 import type { Edit, Node } from '../watch/node';
-import { Trails } from '../watch/paths/trails';
-import { Signal } from '../watch/signal';
+import { PathTrie } from '../watch/paths/path-trie';
 import type { Outlet } from '../watch/watcher';
-import { loopError } from './announcer';
 import { type Act, Cascade, type Host, type Surroundings, type Tracer } from './cascade';
 import type { Limits } from './cycle';
-import { Guards } from './guards';
+import { Interceptors } from './interceptors';
 import { Publisher } from './publisher';
 import { type Requirement, refuseIfBroken } from './requirement';
 
@@ -25,16 +25,16 @@ export interface Taker {
 const NONE: readonly never[] = [];
 
 /** Runs one cascade at a time, to its commit or its rollback. */
-export class Scheduler implements Outlet, Surroundings {
+export class Kernel implements Outlet, Surroundings {
   /** The proxies' end of the stream. With one subscriber it needs no Subject, whose fan-out costs on each write. */
-  signals$!: Subscriber<Signal>;
+  events$!: Subscriber<ChangeEvent>;
   readonly rules: RuleSet;
-  readonly trails = new Trails();
+  readonly paths = new PathTrie();
   readonly reads: Reads = new Reads((fn) => this.unrefused(fn));
-  readonly writeGuards = new Guards();
+  readonly interceptors = new Interceptors();
   readonly publisher: Publisher;
   readonly holds = new Set<Taker>();
-  newcomers: Node[] = [];
+  newData: Node[] = [];
   unfinished: (() => void) | undefined = undefined;
   host: Host | undefined = undefined;
   acts: readonly Act[] = NONE;
@@ -48,12 +48,12 @@ export class Scheduler implements Outlet, Surroundings {
     private readonly announceUnchanged: boolean,
   ) {
     this.rules = new RuleIndex(values);
-    this.publisher = new Publisher(values, this.trails);
+    this.publisher = new Publisher(values, this.paths);
     // The one subscriber only queues. Rules run in `settle`, outside RxJS, which would report their
     // errors on a timer and reorder the changes that they make.
-    new Observable<Signal>((subscriber) => {
-      this.signals$ = subscriber;
-    }).subscribe((signal) => this.cascade?.receive(signal));
+    new Observable<ChangeEvent>((subscriber) => {
+      this.events$ = subscriber;
+    }).subscribe((event) => this.cascade?.receive(event));
   }
 
   record(edit: Edit): boolean {
@@ -75,16 +75,16 @@ export class Scheduler implements Outlet, Surroundings {
   }
 
   guards(node: Node, key: PropertyKey): boolean {
-    return this.writeGuards.size > 0 && this.writeGuards.has(key) && node.role.isRoot;
+    return this.interceptors.size > 0 && this.interceptors.has(key) && node.config.isRoot;
   }
 
   guard(node: Node, key: PropertyKey, value: unknown, write: () => boolean): boolean {
-    return this.writeGuards.run(node, key, value, write);
+    return this.interceptors.run(node, key, value, write);
   }
 
-  mayHear({ proxy, state, role }: Node, key: PropertyKey): boolean {
-    if (this.isObserved) return true;
-    const change = new Signal(proxy, state, role.prototype, [key], undefined, undefined, this.values);
+  mayHear({ proxy, state, config }: Node, key: PropertyKey): boolean {
+    if (this.isOfGetter) return true;
+    const change = new ChangeEvent(proxy, state, config.prototype, [key], undefined, undefined, this.values);
     return this.rules.mayMatch(change);
   }
 
@@ -93,12 +93,12 @@ export class Scheduler implements Outlet, Surroundings {
   }
 
   get isIdle(): boolean {
-    return this.cascade === undefined && this.acts.length === 0 && this.holds.size === 0 && !this.isObserved;
+    return this.cascade === undefined && this.acts.length === 0 && this.holds.size === 0 && !this.isOfGetter;
   }
 
   ignores(owner: Node, attribute: unknown): boolean {
     const { host, reads, rules } = this;
-    if (!rules.isKnownToIgnore(owner.role.prototype, attribute) || !this.isIdle || reads.isBehind)
+    if (!rules.isKnownToIgnore(owner.config.prototype, attribute) || !this.isIdle || reads.isBehind)
       return false;
     return host === undefined || (reads.agenda.checks.length === 0 && host.isSettled(owner));
   }
@@ -108,7 +108,7 @@ export class Scheduler implements Outlet, Surroundings {
   }
 
   noteNew(node: Node): void {
-    this.newcomers.push(node);
+    this.newData.push(node);
   }
 
   /** Runs `fn` as a cascade, or as a savepoint in the one that is running. */
@@ -131,9 +131,9 @@ export class Scheduler implements Outlet, Surroundings {
   }
 
   /** Runs a pass at once, for all rules or for `only` one. */
-  apply(signal: Signal, only?: RuleNode): { fired: RuleNode[]; stoppedBy: RuleNode | undefined } {
+  apply(event: ChangeEvent, only?: RuleNode): { fired: RuleNode[]; stoppedBy: RuleNode | undefined } {
     const fired: RuleNode[] = [];
-    const stoppedBy = this.transaction((cascade) => cascade.apply(signal, fired, only));
+    const stoppedBy = this.transaction((cascade) => cascade.apply(event, fired, only));
     return { fired, stoppedBy };
   }
 
@@ -151,7 +151,7 @@ export class Scheduler implements Outlet, Surroundings {
   /** Runs `fn` in a cascade of its own, whatever else is running, and takes that back. */
   suppose<R>(fn: (cascade: Cascade) => R): R {
     this.reads.provide();
-    const { cascade: outer, newcomers, acts } = this;
+    const { cascade: outer, newData, acts } = this;
     const cascade = new Cascade(this);
     const play = (): R => {
       try {
@@ -166,11 +166,11 @@ export class Scheduler implements Outlet, Surroundings {
         this.repair();
       }
     };
-    Object.assign(this, { cascade, newcomers: [], acts: NONE });
+    Object.assign(this, { cascade, newData: [], acts: NONE });
     try {
       return this.reads.apart(play);
     } finally {
-      Object.assign(this, { cascade: outer, newcomers, acts });
+      Object.assign(this, { cascade: outer, newData, acts });
     }
   }
 
@@ -199,7 +199,7 @@ export class Scheduler implements Outlet, Surroundings {
   }
 
   /** Whether something hears of every change, whatever the rules are. */
-  private get isObserved(): boolean {
+  private get isOfGetter(): boolean {
     return this.tracer !== undefined || this.publisher.isHeard() || this.publisher.onCommit !== undefined;
   }
 

@@ -1,13 +1,15 @@
-import { type Field, Finder, isObject, type Stage } from '../layer';
-import type { Fact, Post, Seat } from './fact';
+import type { Field } from '../filters/data';
+import { Finder, type Stage } from '../plugin';
+import { isObject } from '../values/kinds';
+import type { AlphaMemory, Fact, Membership } from './fact';
 import type { Store } from './store';
 
 type Names = readonly Field[0][] | undefined;
 
 /** Keeps each fact in the slots that it may fill. */
-export class Seating {
-  private readonly finder: Finder<Post>;
-  private readonly removers = new Map<Post, () => void>();
+export class AlphaNetwork {
+  private readonly finder: Finder<AlphaMemory>;
+  private readonly removers = new Map<AlphaMemory, () => void>();
   /** The attributes that the slots for a prototype read, if that is all they do. */
   private names = new Map<object | null, Names>();
 
@@ -24,31 +26,31 @@ export class Seating {
   }
 
   /** Fills a slot with the facts that are there, and keeps it filled. It answers how many it looked at. */
-  open(post: Post): number {
-    this.removers.set(post, this.finder.add(post, post.slot.filters));
+  open(alpha: AlphaMemory): number {
+    this.removers.set(alpha, this.finder.add(alpha, alpha.slot.filters));
     this.names = new Map();
-    const { slot } = post;
+    const { slot } = alpha;
     const { attributes } = slot;
     const facts = this.store.stored(slot.clause.type);
     for (const fact of facts) {
       if (fact.isStale) continue;
-      const look = (source: object): Seat[] =>
-        slot.admits(source) ? [{ post, entry: slot.entryOf(fact, source) }] : [];
-      const [seat] = isPlain(fact, attributes) ? look(fact.raw) : this.record(fact, look, true);
-      if (seat === undefined) continue;
-      fact.seats = [...fact.seats, seat];
-      post.replace(undefined, seat.entry);
+      const look = (source: object): Membership[] =>
+        slot.admits(source) ? [{ alpha, entry: slot.entryOf(fact, source) }] : [];
+      const [membership] = isPlain(fact, attributes) ? look(fact.raw) : this.record(fact, look, true);
+      if (membership === undefined) continue;
+      fact.memberships = [...fact.memberships, membership];
+      alpha.replace(undefined, membership.entry);
     }
     return facts.length;
   }
 
-  close(post: Post, facts: Iterable<Fact>): void {
-    this.removers.get(post)?.();
-    this.removers.delete(post);
+  close(alpha: AlphaMemory, facts: Iterable<Fact>): void {
+    this.removers.get(alpha)?.();
+    this.removers.delete(alpha);
     this.names = new Map();
     for (const fact of [...facts]) {
-      post.replace(fact.seats.find((seat) => seat.post === post)?.entry, undefined);
-      fact.seats = fact.seats.filter((seat) => seat.post !== post);
+      alpha.replace(fact.memberships.find((membership) => membership.alpha === alpha)?.entry, undefined);
+      fact.memberships = fact.memberships.filter((membership) => membership.alpha !== alpha);
     }
   }
 
@@ -64,30 +66,31 @@ export class Seating {
   }
 
   /** Reads a fact again, and tells the slots for which it has changed. */
-  reseat(fact: Fact): void {
+  rematch(fact: Fact): void {
     if (++this.work >= this.nextAlarm) this.ringAlarms();
-    const look = (source: object): Seat[] =>
+    const look = (source: object): Membership[] =>
       this.finder
         .find(source, Infinity, fact.prototype)
-        .map((post) => ({ post, entry: post.slot.entryOf(fact, source) }));
+        .map((alpha) => ({ alpha, entry: alpha.slot.entryOf(fact, source) }));
     const needsRecord = fact.isIn && !isPlain(fact, this.namesFor(fact));
-    const seats = needsRecord ? this.record(fact, look, false) : fact.isIn ? look(fact.raw) : [];
+    const memberships = needsRecord ? this.record(fact, look, false) : fact.isIn ? look(fact.raw) : [];
     if (!needsRecord) {
       fact.reader?.release();
       fact.reader = undefined;
     }
     // Both lists are in the order that their slots were opened.
-    const old = fact.seats;
-    const staying = old.length > 8 ? new Set(seats.map(({ post }) => post)) : undefined;
-    const stays = (post: Post): boolean => staying?.has(post) ?? seats.some((seat) => seat.post === post);
+    const old = fact.memberships;
+    const staying = old.length > 8 ? new Set(memberships.map(({ alpha }) => alpha)) : undefined;
+    const stays = (alpha: AlphaMemory): boolean =>
+      staying?.has(alpha) ?? memberships.some((membership) => membership.alpha === alpha);
     let next = 0;
-    for (const { post, entry } of old) if (!stays(post)) post.replace(entry, undefined);
-    fact.seats = seats.map((seat) => {
-      while (next < old.length && !stays((old[next] as Seat).post)) next++;
-      const before = old[next]?.post === seat.post ? old[next++] : undefined;
-      if (before !== undefined && seat.post.slot.isSame(before.entry, seat.entry)) return before;
-      seat.post.replace(before?.entry, seat.entry);
-      return seat;
+    for (const { alpha, entry } of old) if (!stays(alpha)) alpha.replace(entry, undefined);
+    fact.memberships = memberships.map((membership) => {
+      while (next < old.length && !stays((old[next] as Membership).alpha)) next++;
+      const before = old[next]?.alpha === membership.alpha ? old[next++] : undefined;
+      if (before !== undefined && membership.alpha.slot.isSame(before.entry, membership.entry)) return before;
+      membership.alpha.replace(before?.entry, membership.entry);
+      return membership;
     });
   }
 
@@ -99,7 +102,7 @@ export class Seating {
     }
   }
 
-  private record(fact: Fact, look: (source: object) => Seat[], keepsReads: boolean): Seat[] {
+  private record(fact: Fact, look: (source: object) => Membership[], keepsReads: boolean): Membership[] {
     fact.reader ??= this.stage.dependent(() => this.store.markStale(fact));
     return this.stage.read(
       fact.reader,
@@ -111,7 +114,7 @@ export class Seating {
 
   private namesFor({ prototype, raw }: Fact): Names {
     if (!this.names.has(prototype)) {
-      const isAbout = ({ slot: { clause } }: Post): boolean =>
+      const isAbout = ({ slot: { clause } }: AlphaMemory): boolean =>
         clause.type === undefined ||
         raw instanceof clause.type ||
         clause.type[Symbol.hasInstance] !== Function.prototype[Symbol.hasInstance];

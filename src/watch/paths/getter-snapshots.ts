@@ -6,48 +6,48 @@ import { keyFor, step } from '../../values/paths';
 import { dataDescriptor } from '../../values/properties';
 import type { ValueClasses } from '../../values/value-classes';
 import type { Difference } from '../edits/getter-edits';
-import type { Trail } from './trails';
+import type { PathNode } from './path-trie';
 
 // A getter may give the same array twice with other items in it. To tell that, and to say what it gave before,
-// we keep a picture: a copy of as much of its value as rules name. Taking it reads all of that, too.
+// we keep a snapshot: a copy of as much of its value as rules name. Taking it reads all of that, too.
 
-/** What each piece of a picture was copied from. */
+/** What each piece of a snapshot was copied from. */
 const models = new WeakMap<object, object>();
 const modelOf = (piece: unknown): unknown => (isObject(piece) ? (models.get(piece) ?? piece) : piece);
 
-type Task = readonly [model: object, copy: object, trails: readonly Trail[], isWhole: boolean];
+type Task = readonly [model: object, copy: object, pathNodes: readonly PathNode[], isWhole: boolean];
 
-export function pictureOf(value: unknown, named: readonly Trail[], values: ValueClasses): unknown {
+export function snapshotOf(value: unknown, named: readonly PathNode[], values: ValueClasses): unknown {
   const copies = new Map<object, object>();
   const tasks: Task[] = [];
-  const start = (model: unknown, all: readonly Trail[], isBeneathName: boolean): unknown => {
+  const start = (model: unknown, all: readonly PathNode[], isBeneathName: boolean): unknown => {
     if (!isObject(model) || values.has(model)) return model;
-    const trails = all.filter(({ children }) => children.size > 0);
+    const pathNodes = all.filter(({ children }) => children.size > 0);
     const isData = kindOf(model) !== undefined;
-    if (!isData && (trails.length === 0 || !isInstance(model))) return model;
-    const known = trails.length === 0 ? copies.get(model) : undefined;
+    if (!isData && (pathNodes.length === 0 || !isInstance(model))) return model;
+    const known = pathNodes.length === 0 ? copies.get(model) : undefined;
     if (known !== undefined) return known;
     const copy = blankFor(model);
     models.set(copy, model);
-    if (trails.length === 0) copies.set(model, copy);
+    if (pathNodes.length === 0) copies.set(model, copy);
     const isCounted = isKeyed(model) || isBeneathName || all.some(({ ends }) => ends > 0);
-    tasks.push([model, copy, trails, isData && isCounted]);
+    tasks.push([model, copy, pathNodes, isData && isCounted]);
     return copy;
   };
-  const picture = start(value, named, false);
-  for (const [model, copy, trails, isWhole] of tasks) {
-    for (const [key, item] of entriesIn(model, trails, isWhole)) {
-      const piece = start(item, stepsFor(trails, key), isWhole);
+  const snapshot = start(value, named, false);
+  for (const [model, copy, pathNodes, isWhole] of tasks) {
+    for (const [key, item] of entriesIn(model, pathNodes, isWhole)) {
+      const piece = start(item, stepsFor(pathNodes, key), isWhole);
       if (isKeyed(copy)) putEntry(copy, kindOf(copy) === 'set' ? piece : key, piece);
       else if (Array.isArray(copy)) (copy as unknown as Fields)[key as PropertyKey] = piece;
       else Reflect.defineProperty(copy, key as PropertyKey, dataDescriptor(piece));
     }
   }
-  return picture;
+  return snapshot;
 }
 
-const stepsFor = (trails: readonly Trail[], key: unknown): Trail[] =>
-  trails.flatMap((trail) => trail.stepsFor(key));
+const stepsFor = (pathNodes: readonly PathNode[], key: unknown): PathNode[] =>
+  pathNodes.flatMap((pathNode) => pathNode.stepsFor(key));
 
 function blankFor(model: object): object {
   switch (kindOf(model)) {
@@ -62,12 +62,12 @@ function blankFor(model: object): object {
     case 'object':
       return {};
     default:
-      return likenessOf(model as Fields);
+      return partialCopyOf(model as Fields);
   }
 }
 
 /** It compares as the instance does, and has that answer for the attributes that it is not given. */
-function likenessOf(instance: Fields): object {
+function partialCopyOf(instance: Fields): object {
   const raw = unwrap(instance);
   const proxy: object = new Proxy(Object.create(Object.getPrototypeOf(raw)), {
     get(given, key) {
@@ -79,9 +79,13 @@ function likenessOf(instance: Fields): object {
   return proxy;
 }
 
-function entriesIn(model: object, trails: readonly Trail[], isWhole: boolean): Iterable<[unknown, unknown]> {
+function entriesIn(
+  model: object,
+  pathNodes: readonly PathNode[],
+  isWhole: boolean,
+): Iterable<[unknown, unknown]> {
   if (isKeyed(model)) return (model as Keyed).entries();
-  const segments = trails.flatMap(({ children }) => [...children.keys()]);
+  const segments = pathNodes.flatMap(({ children }) => [...children.keys()]);
   const isArray = Array.isArray(model);
   const takesAll = (isWhole || segments.includes('*')) && kindOf(model) !== 'date';
   const own = !takesAll
@@ -100,24 +104,24 @@ function mayReplace(before: object, after: object): boolean {
   return modelOf(before) === modelOf(after) || !isWatched(modelOf(after));
 }
 
-/** Where two pictures differ: as far down a named path as they show the same objects. */
+/** Where two snapshots differ: as far down a named path as they show the same objects. */
 export function differencesOf(
   before: unknown,
   after: unknown,
-  trails: readonly Trail[],
+  pathNodes: readonly PathNode[],
   values: ValueClasses,
   beyond: readonly unknown[] = [],
 ): Difference[] {
-  const keys = trails.some(({ children }) => children.size > 0) ? sharedKeys(before, after) : undefined;
+  const keys = pathNodes.some(({ children }) => children.size > 0) ? sharedKeys(before, after) : undefined;
   if (keys !== undefined) {
     return keys.flatMap((key) => {
       const [was, is] = [itemAt(before as object, key), itemAt(after as object, key)];
-      return differencesOf(was, is, stepsFor(trails, key), values, [...beyond, key]);
+      return differencesOf(was, is, stepsFor(pathNodes, key), values, [...beyond, key]);
     });
   }
   if (equal(before, after, { values, isOrdered: true, mayReplace })) return [];
   const [previous, value] = [modelOf(before), modelOf(after)];
-  return [{ beyond, previous: previous === value ? before : previous, value, picture: before }];
+  return [{ beyond, previous: previous === value ? before : previous, value, snapshot: before }];
 }
 
 /** The keys of two pieces, if they show one object, or data that is laid out alike. */

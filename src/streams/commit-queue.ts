@@ -1,12 +1,12 @@
+import type { Effect } from '../cascade/journal';
 import { CycleError } from '../values/errors';
 import { Failures } from './failures';
-import type { Effect } from './journal';
 
 /** Listeners that answer each commit with a write would otherwise never give control back. */
 const MAX_GENERATIONS = 100_000;
 
 /** Tells the world of commits, one at a time, so that all hear them in the same order. */
-export class Announcer {
+export class CommitQueue {
   readonly failures = new Failures();
   private waiting: (() => void)[] | undefined = undefined;
   private generation = 0;

@@ -1,4 +1,4 @@
-import type { Scheduler } from '../cascade/scheduler';
+import type { Kernel } from '../cascade/kernel';
 import type { Attribute, Occurrence } from '../filters/change';
 import { READ_ONLY } from '../reads/reads';
 import { type Cause, ITEMS, type Source, sourceAt } from '../reads/source';
@@ -11,9 +11,9 @@ import { classNameOf, type Fields, isObject, kindOf } from '../values/kinds';
 import { hasProperty } from '../values/properties';
 import { showKey } from '../values/show';
 import { assignTo, type Deriver, deleteFrom, type Edit, type Node } from '../watch/node';
-import type { Base, Bases } from './bases';
+import type { Base, BaseValueStore } from './base-values';
 import { blame, culpritOf, faultIn } from './blame';
-import type { Candidate, Contest } from './cast';
+import type { Candidate, ConflictSet } from './class-rules';
 import { Derived } from './derived';
 import { endless, type Solver, type Verdict } from './solver';
 
@@ -22,13 +22,13 @@ export interface Holder {
   readonly node: Node;
   /** The object as filters see it. They read through its proxy, so that what they read is recorded. */
   readonly subject: Occurrence;
-  readonly scheduler: Scheduler;
+  readonly kernel: Kernel;
   readonly solver: Solver;
-  readonly bases: Bases;
+  readonly bases: BaseValueStore;
   /** Takes on the rules that have been added or removed. */
   catchUp(): void;
   /** Has a cell whose rules failed, when nobody could be told, tried again at the next change. */
-  retryLater(cell: Cell): void;
+  retryLater(cell: ConcludedAttribute): void;
 }
 
 interface Finding extends Verdict {
@@ -37,8 +37,8 @@ interface Finding extends Verdict {
 }
 
 /** One attribute of one object that conclusions compete for. */
-export class Cell extends Derived implements Deriver {
-  contest: Contest | undefined = undefined;
+export class ConcludedAttribute extends Derived implements Deriver {
+  conflictSet: ConflictSet | undefined = undefined;
   /** The conclusion that holds, or the one that held last. */
   rule: RuleNode | undefined = undefined;
   isWithdrawn = true;
@@ -68,7 +68,7 @@ export class Cell extends Derived implements Deriver {
   }
 
   get ruleNames(): string[] {
-    return this.contest?.candidates.map(({ statement }) => statement.rule.name) ?? [];
+    return this.conflictSet?.candidates.map(({ statement }) => statement.rule.name) ?? [];
   }
 
   get base(): Base | undefined {
@@ -76,10 +76,11 @@ export class Cell extends Derived implements Deriver {
   }
 
   invalidate(cause?: Cause): void {
-    const { reads, watcher } = this.holder.node.role;
+    const { reads, watcher } = this.holder.node.config;
     if (this.state === 'stale' || watcher.isClosed) return;
     this.trigger = cause !== undefined && 'node' in cause ? (cause as Edit) : undefined;
-    this.generation = this.trigger?.derivedBy instanceof Cell ? this.trigger.derivedBy.generation + 1 : 0;
+    this.generation =
+      this.trigger?.derivedBy instanceof ConcludedAttribute ? this.trigger.derivedBy.generation + 1 : 0;
     this.goStale(reads);
   }
 
@@ -88,18 +89,18 @@ export class Cell extends Derived implements Deriver {
   }
 
   refresh(): void {
-    if (this.holder.node.role.watcher.isClosed) this.state = 'settled';
+    if (this.holder.node.config.watcher.isClosed) this.state = 'settled';
     else this.holder.solver.solve(this);
   }
 
   evaluate(): Finding {
     const { holder } = this;
     holder.catchUp();
-    const { subject, scheduler } = holder;
+    const { subject, kernel } = holder;
     let winner: Candidate | undefined;
     let tried: Candidate | undefined;
-    const run = scheduler.reads.record(() => {
-      winner = this.contest?.winnerFor(subject, (candidate) => {
+    const run = kernel.reads.record(() => {
+      winner = this.conflictSet?.winnerFor(subject, (candidate) => {
         tried = candidate;
       });
       return winner?.valueFor(subject);
@@ -109,7 +110,7 @@ export class Cell extends Derived implements Deriver {
     const earlier = this.ring && this.inputs();
     const read = earlier === undefined ? run.sources : [...new Set([...earlier, ...run.sources])];
     this.dependOn(this.parts.length === 0 ? read : read.concat(this.parts));
-    const isEndless = this.generation > scheduler.limits.changes;
+    const isEndless = this.generation > kernel.limits.changes;
     const failure = isEndless ? [endless({ members: new Set([this]) })] : faultIn(run, tried?.statement.rule);
     return { winner, value: run.value, failure: failure as Verdict['failure'] };
   }
@@ -151,7 +152,7 @@ export class Cell extends Derived implements Deriver {
   }
 
   fail(error: unknown): void {
-    if (!this.holder.scheduler.isRepairing)
+    if (!this.holder.kernel.isRepairing)
       throw isObject(error) ? blame(error, culpritOf(error) ?? this.rule) : error;
     this.holder.retryLater(this);
   }
@@ -160,11 +161,11 @@ export class Cell extends Derived implements Deriver {
     const { node } = this.holder;
     const value = node.itemAt(this.attribute);
     if (value !== undefined || !hasProperty(node.raw, this.attribute))
-      return node.role.watcher.find(value)?.raw ?? value;
+      return node.config.watcher.find(value)?.raw ?? value;
     // An accessor, read without asking for this very conclusion.
     this.own.provider = undefined;
     try {
-      return unwrap(node.role.reads.unrecorded(() => (node.proxy as Fields)[this.attribute]));
+      return unwrap(node.config.reads.unrecorded(() => (node.proxy as Fields)[this.attribute]));
     } finally {
       this.own.provider = this;
     }
@@ -172,15 +173,15 @@ export class Cell extends Derived implements Deriver {
 
   private isSame(current: unknown, value: unknown, borrowed: ReadonlySet<object> | undefined): boolean {
     if (borrowed === undefined) return Object.is(current, value);
-    const { values } = this.holder.scheduler;
+    const { values } = this.holder.kernel;
     return equal(current, value, { values, isOrdered: true, mayReplace: (_, data) => !borrowed.has(data) });
   }
 
   private setBase(base: Base | undefined): void {
-    const { bases, node, scheduler } = this.holder;
+    const { bases, node, kernel } = this.holder;
     const before = this.base;
     bases.set(node.raw, this.attribute, base);
-    scheduler.cascade?.addEffect({
+    kernel.cascade?.addEffect({
       undo: () => {
         bases.set(node.raw, this.attribute, before);
         this.invalidate();
@@ -191,9 +192,9 @@ export class Cell extends Derived implements Deriver {
   private write(value: unknown, exists: boolean): void {
     const { attribute } = this;
     const { node } = this.holder;
-    const { raw, role } = node;
+    const { raw, config } = node;
     if (exists && hasProperty(raw, attribute) && Object.is(this.current(), unwrap(value))) return;
-    const isWritten = role.watcher.derive(this, () =>
+    const isWritten = config.watcher.derive(this, () =>
       exists ? assignTo(node, attribute, value) : deleteFrom(node, attribute),
     );
     if (isWritten) return;
@@ -209,7 +210,7 @@ export class Cell extends Derived implements Deriver {
 
   /** The data in a value that was there before its rule ran. */
   private borrowedIn(value: object): Set<object> {
-    const { watcher } = this.holder.node.role;
+    const { watcher } = this.holder.node.config;
     const borrowed = new Set<object>();
     this.walk(value, (data) => {
       const isThere = unwrap(data) !== data || watcher.find(data) !== undefined;
@@ -220,7 +221,7 @@ export class Cell extends Derived implements Deriver {
   }
 
   private partsOf(value: unknown, borrowed: ReadonlySet<object>): Source[] {
-    const { watcher } = this.holder.node.role;
+    const { watcher } = this.holder.node.config;
     const parts: Source[] = [];
     this.walk(value, (data) => {
       const node = borrowed.has(data) ? undefined : watcher.find(watcher.view(data));
@@ -231,7 +232,7 @@ export class Cell extends Derived implements Deriver {
 
   /** Visits plain data, and goes into it where `enters` says so. */
   private walk(value: unknown, enters: (data: object) => boolean): void {
-    const { values } = this.holder.scheduler;
+    const { values } = this.holder.kernel;
     const pending = new Set([value]);
     for (const data of pending) {
       if (kindOf(data) === undefined || values.has(data) || !enters(data as object)) continue;

@@ -54,8 +54,8 @@ export function readOnContainer(node: Container, key: string | symbol): unknown 
 }
 
 export function callOnContainer(node: Container, fn: AnyFunction, args: unknown[]): unknown {
-  const { raw, role } = node;
-  const { watcher } = role;
+  const { raw, config } = node;
+  const { watcher } = config;
   const fields = (): Map<PropertyKey, unknown> =>
     new Map([...fieldsOf(raw)].filter(([key]) => !Array.isArray(raw) || !isSlot(key)));
   let outcome: { value: unknown } | { error: unknown } = { value: undefined };

@@ -4,9 +4,9 @@ import { shallowCopy } from '../values/contents';
 import { unwrap } from '../values/identity';
 import { isMap, isObject } from '../values/kinds';
 import { dataDescriptor } from '../values/properties';
-import { Observation } from '../watch/edits/getter-edits';
+import type { Batch, ChangeEvent } from '../watch/change-event';
+import { GetterEdit } from '../watch/edits/getter-edits';
 import type { Edit } from '../watch/node';
-import type { Batch, Signal } from '../watch/signal';
 import type { Past } from './past';
 
 // `becomes` asks whether a change made a state come true. The answer is read from the journal, because
@@ -16,72 +16,71 @@ type Holds = (state: object) => boolean;
 
 /** The last change of each attribute of one object, in order: those that were written, and those of getters. */
 interface LastChanges {
-  readonly written: Map<unknown, Signal>;
-  readonly observed: Map<unknown, Signal>;
+  readonly written: Map<unknown, ChangeEvent>;
+  readonly observed: Map<unknown, ChangeEvent>;
 }
 
 /** The writes between two positions of a journal. The last one that bears on a state completes it. */
-export class Span implements Batch {
+export class WriteBatch implements Batch {
   private lastOf: Map<object, LastChanges> | undefined = undefined;
 
   constructor(
     private readonly timeline: { past(): Past },
     private readonly start: number,
     private readonly end: number,
-    private readonly signals: readonly Signal[],
+    private readonly events: readonly ChangeEvent[],
   ) {}
 
-  completes(signal: Signal, attributes: readonly Attribute[], holds: Holds): boolean {
-    const { written, observed } = this.lastChangesOf(signal.object);
-    const lastAmong = (changes: Map<unknown, Signal>): Signal | undefined =>
+  completes(event: ChangeEvent, attributes: readonly Attribute[], holds: Holds): boolean {
+    const { written, observed } = this.lastChangesOf(event.object);
+    const lastAmong = (changes: Map<unknown, ChangeEvent>): ChangeEvent | undefined =>
       [...changes.values()].findLast(({ attribute }) => attributes.includes(attribute as Attribute));
     // If only getters bear on the state, the last write stands for them.
-    const completer = signal.isObserved
+    const completer = event.isOfGetter
       ? lastAmong(observed)
       : (lastAmong(written) ?? (lastAmong(observed) && [...written.values()].at(-1)));
-    if (signal !== completer) return false;
+    if (event !== completer) return false;
     const past = this.timeline.past();
-    const { watcher } = (signal.edit as Edit).node.role;
-    const holdsAt = (position: number): boolean =>
-      holds(past.view(signal.state, position, watcher) as object);
+    const { watcher } = (event.edit as Edit).node.config;
+    const holdsAt = (position: number): boolean => holds(past.view(event.state, position, watcher) as object);
     return !holdsAt(this.start) && holdsAt(this.end);
   }
 
-  isAlone({ object }: Signal): boolean {
+  isAlone({ object }: ChangeEvent): boolean {
     return this.lastChangesOf(object).written.size === 0;
   }
 
-  asItWas({ edit }: Signal, value: unknown): unknown {
+  asItWas({ edit }: ChangeEvent, value: unknown): unknown {
     return this.viewAt(this.start, edit as Edit, value);
   }
 
-  justBefore({ edit }: Signal, value: unknown): unknown {
+  justBefore({ edit }: ChangeEvent, value: unknown): unknown {
     return this.viewAt((edit as Edit).position - 1, edit as Edit, value);
   }
 
-  objectAsItWas({ edit, state }: Signal): unknown {
-    return this.timeline.past().view(state, this.start, (edit as Edit).node.role.watcher);
+  objectAsItWas({ edit, state }: ChangeEvent): unknown {
+    return this.timeline.past().view(state, this.start, (edit as Edit).node.config.watcher);
   }
 
-  itemAfter({ edit }: Signal, index: number): unknown {
+  itemAfter({ edit }: ChangeEvent, index: number): unknown {
     const { node, position } = edit as Edit;
     return this.timeline.past().itemAt(node.raw as unknown[], position, index);
   }
 
   private viewAt(position: number, edit: Edit, value: unknown): unknown {
-    if (edit instanceof Observation) return edit.picture;
-    return this.timeline.past().view(value, position, edit.node.role.watcher);
+    if (edit instanceof GetterEdit) return edit.snapshot;
+    return this.timeline.past().view(value, position, edit.node.config.watcher);
   }
 
   private lastChangesOf(object: object): LastChanges {
     if (this.lastOf === undefined) {
       this.lastOf = new Map();
-      for (const signal of this.signals) {
-        const last = this.lastOf.get(signal.object) ?? { written: new Map(), observed: new Map() };
-        const changes = signal.isObserved ? last.observed : last.written;
-        changes.delete(signal.attribute);
-        changes.set(signal.attribute, signal);
-        this.lastOf.set(signal.object, last);
+      for (const event of this.events) {
+        const last = this.lastOf.get(event.object) ?? { written: new Map(), observed: new Map() };
+        const changes = event.isOfGetter ? last.observed : last.written;
+        changes.delete(event.attribute);
+        changes.set(event.attribute, event);
+        this.lastOf.set(event.object, last);
       }
     }
     return this.lastOf.get(object) as LastChanges;

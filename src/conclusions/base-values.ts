@@ -12,7 +12,7 @@ export interface Base {
 const NONE: ReadonlyMap<Attribute, Base> = new Map();
 
 /** The base values of the attributes that conclusions hold for, by original. */
-export class Bases {
+export class BaseValueStore {
   private readonly byObject = new WeakMap<object, Map<Attribute, Base>>();
 
   of(raw: object): ReadonlyMap<Attribute, Base> {

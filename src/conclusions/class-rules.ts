@@ -6,7 +6,7 @@ import { goesByKind } from '../rules/index/keys';
 import { type Indexed, RuleIndex } from '../rules/index/rule-index';
 import type { Claim, RuleNode } from '../rules/rule';
 import { byTurn } from '../rules/turns';
-import { formulaFor } from './claims';
+import { formulaFor } from './parse';
 
 /** A conclusion or a requirement, ready to be tested. Its filters are those of its groups too. */
 export class Statement {
@@ -70,7 +70,7 @@ export class Candidate implements Indexed {
 const FEW = 8;
 
 /** The conclusions that compete for one attribute. */
-export class Contest {
+export class ConflictSet {
   /** In turn. */
   readonly candidates: readonly Candidate[];
   private readonly index: RuleIndex<Candidate> | undefined;
@@ -93,7 +93,7 @@ export class Contest {
     return undefined;
   }
 
-  isSameAs(other: Contest | undefined): boolean {
+  isSameAs(other: ConflictSet | undefined): boolean {
     const { candidates } = this;
     return (
       candidates.length === other?.candidates.length &&
@@ -103,8 +103,8 @@ export class Contest {
 }
 
 /** The conclusions and requirements that are about the objects of one class. */
-export class Cast {
-  readonly contests = new Map<Attribute, Contest>();
+export class ClassRules {
+  readonly conflictSets = new Map<Attribute, ConflictSet>();
   readonly requirements: readonly Statement[];
 
   constructor(statements: Iterable<Statement>, sample: Occurrence) {
@@ -113,7 +113,7 @@ export class Cast {
     for (const [attribute, candidate] of about.flatMap(({ candidates }) => [...candidates])) {
       if (bids.get(attribute)?.push(candidate) === undefined) bids.set(attribute, [candidate]);
     }
-    for (const [attribute, candidates] of bids) this.contests.set(attribute, new Contest(candidates));
+    for (const [attribute, candidates] of bids) this.conflictSets.set(attribute, new ConflictSet(candidates));
     this.requirements = about
       .filter(({ required }) => required.length > 0)
       .sort((a, b) => byTurn(a.rule, b.rule));

@@ -1,0 +1,12 @@
+export type { Deed } from './cascade/journal';
+export { type Effect, undoEffects } from './cascade/journal';
+export { parseConclusion } from './conclusions/parse';
+export { type Backstage, type Core, coreOf, coreWatching, type Hold } from './engine/core';
+export type { Engine } from './engine/engine-types';
+export type { Conclusions, Context, Scope } from './engine/scope-types';
+export { type Player, Stage, type Turn } from './engine/stage';
+export type { Dependent, Token, Truth } from './engine/tokens';
+export type { Reason } from './explain/types';
+export { Finder, testOf } from './rules/finder';
+export type { Rule, RuleNode } from './rules/rule';
+export { setQuietly } from './watch/quietly';
