@@ -3,6 +3,7 @@ import { defineConfig } from 'tsup';
 
 const entry = {
   index: 'src/index.ts',
+  core: 'src/core.ts',
   facts: 'src/facts/index.ts',
   data: 'src/data/index.ts',
   machine: 'src/machine/index.ts',

@@ -4,7 +4,12 @@ import { defineConfig } from 'vitest/config';
 const source = fileURLToPath(new URL('./src', import.meta.url));
 
 export default defineConfig({
-  resolve: { alias: [{ find: /^volute(\/\w+)?$/, replacement: `${source}$1/index.ts` }] },
+  resolve: {
+    alias: [
+      { find: 'volute/core', replacement: `${source}/core.ts` },
+      { find: /^volute(\/\w+)?$/, replacement: `${source}$1/index.ts` },
+    ],
+  },
   test: {
     include: ['test/**/*.test.ts'],
     typecheck: { enabled: true, include: ['test/**/*.test-d.ts'] },

@@ -1,33 +1,5 @@
-export { createEngine } from './engine/engine';
-export type { Commit, Engine, EngineOptions } from './engine/engine-types';
-export type { Context, Scope } from './engine/scope-types';
+export * from './core';
 export type { Explanation, Trace, Why } from './explain/types';
-export type { Change } from './filters/change';
-export { all, becomes, not, transition, where, within } from './filters/filters';
-export {
-  any,
-  between,
-  exactly,
-  gt,
-  gte,
-  includes,
-  lt,
-  lte,
-  noneOf,
-  notNil,
-  ref,
-  satisfies,
-} from './filters/patterns';
-export type { Comparison, Condition, Filter, Matcher, Pattern, Ref, Within } from './filters/types';
+export { createEngine, type Engine } from './full-engine';
 export type { Frozen } from './immutable/frozen-types';
 export type { History } from './immutable/history';
-export type { Outcome, Rule, RuleOptions } from './rules/rule';
-export {
-  type BrokenRequirement,
-  CycleError,
-  UsageError,
-  ValidationError,
-  VoluteError,
-} from './values/errors';
-export { isWatched, unwrap } from './values/identity';
-export type { BaseValues, WatchOptions } from './watch/watch';

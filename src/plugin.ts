@@ -1,12 +1,19 @@
-export type { Deed } from './cascade/journal';
-export { type Effect, undoEffects } from './cascade/journal';
+// All that a plug-in may use of the core, beside the helpers in `values` and `filters`.
+
+export type { Cascade } from './cascade/cascade';
+export type { Plugin } from './cascade/plugin';
+export { type Requirement, refuseIfBroken } from './cascade/requirement';
+export { faultIn } from './conclusions/blame';
 export { parseConclusion } from './conclusions/parse';
-export { type Backstage, type Core, coreOf, coreWatching, type Hold } from './engine/core';
-export type { Engine } from './engine/engine-types';
+export type { Reason } from './conclusions/reason';
+export type { CoreEngine } from './engine/engine-types';
+export { type FiringContext, hostOf, hostWatching, type PluginHost } from './engine/host';
 export type { Conclusions, Context, Scope } from './engine/scope-types';
-export { type Player, Stage, type Turn } from './engine/stage';
-export type { Dependent, Token, Truth } from './engine/tokens';
-export type { Reason } from './explain/types';
+export { type AtomOwner, type Atoms, atomAt, Computed } from './graph/atom';
+export { Phase, Reaction } from './graph/graph';
 export { Finder, testOf } from './rules/finder';
 export type { Rule, RuleNode } from './rules/rule';
+export { type Action, undoActions } from './streams/action';
+export type { ChangeEvent } from './watch/change-event';
+export type { Node } from './watch/node';
 export { setQuietly } from './watch/quietly';

@@ -30,6 +30,12 @@ test.each([
     ['immer', 'rxjs'],
     'CycleError UsageError ValidationError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil ref satisfies transition unwrap where within',
   ],
+  [
+    'src/core.ts',
+    ['explain', 'immutable', 'facts', 'data', 'cli', 'machine', 'sql'],
+    ['rxjs'],
+    'CycleError UsageError ValidationError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil ref satisfies transition unwrap where within',
+  ],
   ['src/facts/index.ts', ['data', 'cli', 'machine', 'sql'], [], 'createFacts'],
   [
     'src/data/index.ts',

@@ -1,10 +1,11 @@
-import type { Attribute } from '../filters/change';
+import type { Attribute, Moment } from '../filters/change';
 import { privateGettersOf } from '../values/classes';
 import { shallowCopy } from '../values/contents';
 import { unwrap } from '../values/identity';
 import { isMap, isObject } from '../values/kinds';
 import { dataDescriptor } from '../values/properties';
-import type { Batch, ChangeEvent } from '../watch/change-event';
+import type { Batch, BatchSource, ChangeEvent } from '../watch/change-event';
+import { eventsFrom } from '../watch/change-event';
 import { GetterEdit } from '../watch/edits/getter-edits';
 import type { Edit } from '../watch/node';
 import type { Past } from './past';
@@ -21,15 +22,20 @@ interface LastChanges {
 }
 
 /** The writes between two positions of a journal. The last one that bears on a state completes it. */
-export class WriteBatch implements Batch {
+export class WriteBatch implements Batch, BatchSource {
   private lastOf: Map<object, LastChanges> | undefined = undefined;
 
   constructor(
     private readonly timeline: { past(): Past },
     private readonly start: number,
     private readonly end: number,
-    private readonly events: readonly ChangeEvent[],
+    private readonly first: ChangeEvent,
+    private readonly last: ChangeEvent,
   ) {}
+
+  batchOf(): Batch {
+    return this;
+  }
 
   completes(event: ChangeEvent, attributes: readonly Attribute[], holds: Holds): boolean {
     const { written, observed } = this.lastChangesOf(event.object);
@@ -50,16 +56,11 @@ export class WriteBatch implements Batch {
     return this.lastChangesOf(object).written.size === 0;
   }
 
-  asItWas({ edit }: ChangeEvent, value: unknown): unknown {
-    return this.viewAt(this.start, edit as Edit, value);
-  }
-
-  justBefore({ edit }: ChangeEvent, value: unknown): unknown {
-    return this.viewAt((edit as Edit).position - 1, edit as Edit, value);
-  }
-
-  objectAsItWas({ edit, state }: ChangeEvent): unknown {
-    return this.timeline.past().view(state, this.start, (edit as Edit).node.config.watcher);
+  earlier({ edit: given, state }: ChangeEvent, value: object, moment: Moment): unknown {
+    const edit = given as Edit;
+    if (edit instanceof GetterEdit && value !== state) return edit.snapshot;
+    const position = moment === 'before the batch' ? this.start : edit.position - 1;
+    return this.timeline.past().view(value, position, edit.node.config.watcher);
   }
 
   itemAfter({ edit }: ChangeEvent, index: number): unknown {
@@ -67,15 +68,10 @@ export class WriteBatch implements Batch {
     return this.timeline.past().itemAt(node.raw as unknown[], position, index);
   }
 
-  private viewAt(position: number, edit: Edit, value: unknown): unknown {
-    if (edit instanceof GetterEdit) return edit.snapshot;
-    return this.timeline.past().view(value, position, edit.node.config.watcher);
-  }
-
   private lastChangesOf(object: object): LastChanges {
     if (this.lastOf === undefined) {
       this.lastOf = new Map();
-      for (const event of this.events) {
+      for (const event of eventsFrom(this.first, this.last)) {
         const last = this.lastOf.get(event.object) ?? { written: new Map(), observed: new Map() };
         const changes = event.isOfGetter ? last.observed : last.written;
         changes.delete(event.attribute);
@@ -88,12 +84,11 @@ export class WriteBatch implements Batch {
 }
 
 /** A change given to `apply`. Before it, the object was as it is now, but for `previous`. */
-export const supposed: Batch = {
+export const supposed: Batch & BatchSource = {
+  batchOf: () => supposed,
   completes: ({ state, path, previous }, _, holds) => !holds(withValueAt(state, path, previous) as object),
   isAlone: () => true,
-  asItWas: (_, value) => value,
-  justBefore: (_, value) => value,
-  objectAsItWas: ({ state }) => state,
+  earlier: (_, value) => value,
   itemAfter: () => undefined,
 };
 

@@ -2,24 +2,12 @@ import type { Splice } from '../filters/change';
 import { itemAt } from '../values/contents';
 import { type EqualityOptions, equal } from '../values/equal';
 import { isDate, isMap, isObject } from '../values/kinds';
-import type { ValueClasses } from '../values/value-classes';
 import type { ChangeEvent } from '../watch/change-event';
 import { GetterEdit } from '../watch/edits/getter-edits';
-import type { Edit, Node } from '../watch/node';
+import type { Edit, JournalEntry, Node, WriteSink } from '../watch/node';
 import type { Route } from '../watch/routes';
-import { growthBy } from './past';
+import { growthBy, isEdit } from './past';
 import { withUntold } from './reroute';
-
-/** What is known of a batch beside its edits. */
-export interface Circumstances {
-  readonly values: ValueClasses;
-  /** Takes an original back to the start of the batch. */
-  readonly asItWas: (data: object) => object;
-  /** The data that is new in this batch. Only that can stand in for data that looks the same. */
-  readonly newData: readonly Node[];
-  /** The time at which the batch began, if known. */
-  readonly since: number | undefined;
-}
 
 /** The edits of one batch to one property, or to one collection as a whole. */
 class Slot {
@@ -41,8 +29,16 @@ export class Coalescer {
   private readonly equality: EqualityOptions;
   private readonly since: number | undefined;
 
-  /** The edits are in the order they were made. */
-  constructor(all: readonly Edit[], { values, asItWas, newData, since }: Circumstances) {
+  /**
+   * The edits are in the order they were made, and `asItWas` takes an original back to before them. Only `newData` can
+   * stand in for data that looks the same. `since` is the time at which the batch began, if known.
+   */
+  constructor(
+    all: readonly Edit[],
+    asItWas: (data: object) => object,
+    { values, newData }: Pick<WriteSink, 'values' | 'newData'>,
+    since: number | undefined,
+  ) {
     const edits = all.filter((edit) => !(edit instanceof GetterEdit));
     const fresh = new Set(newData.map(({ raw }) => raw));
     this.edits = edits;
@@ -187,17 +183,13 @@ export class Coalescer {
 const FEW = 8;
 
 /** Whether coalescing is sure to change nothing: a few writes of primitives, each to its own property. */
-export function areDistinctAndSimple(latest: Edit | undefined, start: number): boolean {
-  if (latest === undefined) return true;
-  if (latest.position - start > FEW) return false;
-  for (
-    let edit: Edit | undefined = latest;
-    edit !== undefined && edit.position > start;
-    edit = edit.earlier
-  ) {
-    if (isObject(edit.previous) && isObject(edit.value)) return false;
-    for (let other = edit.earlier; other !== undefined && other.position > start; other = other.earlier) {
-      if (other.node === edit.node && other.key === edit.key) return false;
+export function areDistinctAndSimple(latest: JournalEntry | undefined, start: number): boolean {
+  if (latest !== undefined && latest.position - start > FEW) return false;
+  for (let entry = latest; entry !== undefined && entry.position > start; entry = entry.earlier) {
+    if (!isEdit(entry)) continue;
+    if (isObject(entry.previous) && isObject(entry.value)) return false;
+    for (let other = entry.earlier; other !== undefined && other.position > start; other = other.earlier) {
+      if (isEdit(other) && other.node === entry.node && other.key === entry.key) return false;
     }
   }
   return true;

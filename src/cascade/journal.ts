@@ -1,60 +1,47 @@
-import { revert } from '../watch/edits/revert';
-import type { Edit } from '../watch/node';
-import { editsAfter, Past } from './past';
+import type { Action } from '../streams/action';
+import { same } from '../values/equal';
+import type { Fields } from '../values/kinds';
+import { GetterEdit } from '../watch/edits/getter-edits';
+import { restoreOrder } from '../watch/key-order';
+import type { Edit, JournalEntry, Node } from '../watch/node';
+import { entriesAfter, isEdit, Past } from './past';
 
-/** A change of a layer's own state. A rollback takes it back, and so does the undo of a history. */
-export interface Deed {
-  /** The watched object that it is about. With none, it only comes along with the rest of its cascade. */
-  readonly object?: object;
-  apply(): void;
-  inverse(): Deed;
-}
+/** An entry of a journal for anything but a write to a watched object. */
+export class ActionEntry implements JournalEntry {
+  earlier: JournalEntry | undefined = undefined;
+  position = 0;
 
-/** Something to do when the fate of a cascade is known. */
-export interface Effect {
-  readonly commit?: () => unknown;
-  readonly undo?: () => void;
-  readonly deed?: Deed;
-  /** Whether `commit` is a user's `afterCommit` callback, and not bookkeeping. */
-  readonly isCallback?: boolean;
-  /** The rule that asked for that callback. */
-  readonly rule?: { readonly name: string };
-}
+  constructor(readonly action: Action) {}
 
-/** Undoes and drops all but the first `count` effects, latest first. */
-export function undoEffects(effects: Pick<Effect, 'undo' | 'deed'>[] | undefined, count: number): void {
-  for (const effect of effects?.splice(count).reverse() ?? []) {
-    effect.undo?.();
-    effect.deed?.inverse().apply();
+  inverse(): ActionEntry {
+    const { undo, redo, object } = this.action;
+    return new ActionEntry({ undo: redo, redo: undo, object });
   }
 }
 
-/** Takes back edits, given latest first, and tells nobody but the caches. */
-export function revertSilently(edits: Iterable<Edit>): void {
-  revert(edits, (undoing) => undoing.node.config.watcher.track(undoing));
-}
-
-/** All that a cascade has done, kept so that it can be undone. */
+/** All that a cascade has done. Rollback, savepoints, coalescing, earlier values and histories all read this. */
 export class Journal {
-  latest: Edit | undefined = undefined;
+  latest: JournalEntry | undefined = undefined;
   position = 0;
-  effects: Effect[] | undefined = undefined;
+  hasActions = false;
   private index: Past | undefined = undefined;
 
-  record(edit: Edit): void {
-    edit.earlier = this.latest;
-    edit.position = ++this.position;
-    this.latest = edit;
+  /** In the order that they were added. */
+  get actions(): Action[] {
+    return entriesAfter(this.latest, 0)
+      .flatMap((entry) => (isEdit(entry) ? [] : (entry as ActionEntry).action))
+      .reverse();
   }
 
-  addEffect(effect: Effect): void {
-    this.effects ??= [];
-    this.effects.push(effect);
+  add(entry: JournalEntry): void {
+    entry.earlier = this.latest;
+    entry.position = ++this.position;
+    this.latest = entry;
   }
 
-  perform(deed: Deed): void {
-    deed.apply();
-    this.addEffect({ deed });
+  addAction(action: Action): void {
+    this.add(new ActionEntry(action));
+    this.hasActions = true;
   }
 
   past(): Past {
@@ -62,11 +49,59 @@ export class Journal {
     return this.index.catchUp(this.latest);
   }
 
-  rewind(position: number, effectCount: number): void {
-    const edits = editsAfter(this.latest, position);
-    revertSilently(edits);
-    this.latest = edits.length === 0 ? this.latest : edits.at(-1)?.earlier;
+  /** Takes back and drops the entries after a position. */
+  rewind(position: number): void {
+    const entries = entriesAfter(this.latest, position);
+    revert(entries);
+    if (entries.length > 0) this.latest = entries.at(-1)?.earlier;
     this.index = undefined;
-    undoEffects(this.effects, effectCount);
   }
+
+  /** Takes back all entries when others may have written since. A value that they have written over stays. */
+  revertStanding(): void {
+    revert(stillStanding(entriesAfter(this.latest, 0)));
+  }
+}
+
+/** Lazy, so that each edit is judged after the later ones have been taken back. */
+function* stillStanding(entries: readonly JournalEntry[]): Iterable<JournalEntry> {
+  for (const entry of entries) {
+    // A getter is read again once what it read has been taken back.
+    if (entry instanceof GetterEdit) continue;
+    if (
+      !isEdit(entry) ||
+      entry.key === undefined ||
+      same((entry.node.state as Fields)[entry.key], entry.value)
+    )
+      yield entry;
+  }
+}
+
+const trackSilently = (undoing: JournalEntry): void => {
+  if (isEdit(undoing)) undoing.node.config.watcher.track(undoing);
+};
+
+/** Takes back entries, given latest first. `record` gets each inverse once it is done. By default, no rule hears of it. */
+export function revert(entries: Iterable<JournalEntry>, record = trackSilently): void {
+  const disordered = new Set<Node>();
+  for (const entry of entries) {
+    if (!isEdit(entry)) {
+      (entry as ActionEntry).action.undo?.();
+      record(entry.inverse());
+      continue;
+    }
+    const undoing = undo(entry);
+    record(undoing);
+    entry.derivedBy?.undone?.();
+    if (undoing.disturbsOrder) disordered.add(entry.node);
+  }
+  for (const node of disordered) restoreOrder(node);
+}
+
+function undo(edit: Edit): Edit {
+  const undoing = edit.inverse().rebased();
+  const isIdle = undoing.key !== undefined && !undoing.resizes && Object.is(undoing.previous, undoing.value);
+  undoing.quiet = edit.quiet || isIdle;
+  undoing.applyTo(edit.node.raw);
+  return undoing;
 }

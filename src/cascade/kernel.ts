@@ -1,46 +1,46 @@
 import { Observable, type Subscriber } from 'rxjs';
-import { Reads } from '../reads/reads';
+import { Graph, Phase } from '../graph/graph';
 import { RuleIndex } from '../rules/index/rule-index';
-import type { RuleNode, RuleSet } from '../rules/rule';
+import type { Outcome, RuleNode, RuleSet } from '../rules/rule';
 import { loopError } from '../streams/commit-queue';
+import type { Failures } from '../streams/failures';
+import { isDate } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';
 import { ChangeEvent } from '../watch/change-event';
-import type { Edit, Node } from '../watch/node';
+import { Interceptors } from '../watch/interceptors';
+import type { Edit, Node, WriteSink } from '../watch/node';
 import { PathTrie } from '../watch/paths/path-trie';
-import type { Outlet } from '../watch/watcher';
-import { type Act, Cascade, type Host, type Surroundings, type Tracer } from './cascade';
-import type { Limits } from './cycle';
-import { Interceptors } from './interceptors';
+import { Watcher } from '../watch/watcher';
+import { Cascade } from './cascade';
+import { countChange, type Limits } from './limits';
+import { AppliedPass, Pass } from './pass';
+import type { Plugin, Tracer } from './plugin';
 import { Publisher } from './publisher';
-import { type Requirement, refuseIfBroken } from './requirement';
+import { refuseIfBroken } from './requirement';
 
-export type { Host };
-
-/** May take over a finished cascade, to publish or undo it later. It then answers for what that has broken. */
-export interface Taker {
-  wants(cascade: Cascade): boolean;
-  take(cascade: Cascade, broken: readonly Requirement[]): void;
-}
-
-const NONE: readonly never[] = [];
+const MAX_EXTRA_ROUNDS = 10_000;
 
 /** Runs one cascade at a time, to its commit or its rollback. */
-export class Kernel implements Outlet, Surroundings {
-  /** The proxies' end of the stream. With one subscriber it needs no Subject, whose fan-out costs on each write. */
-  events$!: Subscriber<ChangeEvent>;
+export abstract class Kernel implements WriteSink {
+  abstract readonly conclusions: WriteSink['conclusions'] & {
+    /** Draws the conclusions about any object, by all rules or by `only` one. */
+    draw(object: object, only?: RuleNode): void;
+  };
   readonly rules: RuleSet;
   readonly paths = new PathTrie();
-  readonly reads: Reads = new Reads((fn) => this.unrefused(fn));
-  readonly interceptors = new Interceptors();
+  readonly interceptors = new Interceptors<Node>();
+  readonly graph: Graph;
+  readonly watcher: Watcher;
   readonly publisher: Publisher;
-  readonly holds = new Set<Taker>();
-  newData: Node[] = [];
-  unfinished: (() => void) | undefined = undefined;
-  host: Host | undefined = undefined;
-  acts: readonly Act[] = NONE;
-  isRepairing = false;
+  readonly failures: Failures;
+  plugins: readonly Plugin[] = [];
   tracer: Tracer | undefined = undefined;
   cascade: Cascade | undefined = undefined;
+  newData: Node[] = [];
+  unfinished: (() => void) | undefined = undefined;
+  isRepairing = false;
+  /** Tells the tracer that the running cascade was undone. */
+  private traceUndo: ((error: unknown) => void) | undefined = undefined;
 
   constructor(
     readonly limits: Limits,
@@ -48,143 +48,95 @@ export class Kernel implements Outlet, Surroundings {
     private readonly announceUnchanged: boolean,
   ) {
     this.rules = new RuleIndex(values);
+    this.graph = new Graph(this, Math.min(limits.depth, MAX_EXTRA_ROUNDS));
     this.publisher = new Publisher(values, this.paths);
-    // The one subscriber only queues. Rules run in `settle`, outside RxJS, which would report their
-    // errors on a timer and reorder the changes that they make.
+    this.failures = this.publisher.failures;
+    // The stream has one subscriber, and so needs no Subject. That only queues: rules run outside RxJS, which would
+    // report their errors on a timer and reorder the changes that they make.
+    let events$!: Subscriber<ChangeEvent>;
     new Observable<ChangeEvent>((subscriber) => {
-      this.events$ = subscriber;
-    }).subscribe((event) => this.cascade?.receive(event));
-  }
-
-  record(edit: Edit): boolean {
-    const isFirst = this.cascade === undefined;
-    this.cascade ??= new Cascade(this);
-    this.cascade.record(edit);
-    if (this.tracer !== undefined && edit.quiet) this.tracer.wroteQuietly(edit, this.cascade.cause);
-    return isFirst;
-  }
-
-  settle(): void {
-    this.complete(this.cascade as Cascade, false);
-  }
-
-  abort(error: unknown): void {
-    this.cascade?.rollBack(error);
-    this.cascade = undefined;
-    this.repair();
-  }
-
-  guards(node: Node, key: PropertyKey): boolean {
-    return this.interceptors.size > 0 && this.interceptors.has(key) && node.config.isRoot;
-  }
-
-  guard(node: Node, key: PropertyKey, value: unknown, write: () => boolean): boolean {
-    return this.interceptors.run(node, key, value, write);
-  }
-
-  mayHear({ proxy, state, config }: Node, key: PropertyKey): boolean {
-    if (this.isOfGetter) return true;
-    const change = new ChangeEvent(proxy, state, config.prototype, [key], undefined, undefined, this.values);
-    return this.rules.mayMatch(change);
+      events$ = subscriber;
+    }).subscribe((event) => this.receive(event));
+    this.watcher = new Watcher(this, this.paths, events$);
   }
 
   get isInCascade(): boolean {
     return this.cascade !== undefined;
   }
 
-  get isIdle(): boolean {
-    return this.cascade === undefined && this.acts.length === 0 && this.holds.size === 0 && !this.isOfGetter;
+  use(plugin: Plugin): () => void {
+    this.plugins = [...this.plugins, plugin];
+    return () => {
+      this.plugins = this.plugins.filter((other) => other !== plugin);
+    };
   }
 
-  ignores(owner: Node, attribute: unknown): boolean {
-    const { host, reads, rules } = this;
-    if (!rules.isKnownToIgnore(owner.config.prototype, attribute) || !this.isIdle || reads.isBehind)
-      return false;
-    return host === undefined || (reads.agenda.checks.length === 0 && host.isSettled(owner));
+  mayHear({ proxy, state, config }: Node, key: PropertyKey): boolean {
+    if (this.tracer !== undefined || this.publisher.isHeard() || this.plugins.some((it) => it.committed))
+      return true;
+    return this.rules.mayMatch(
+      new ChangeEvent(proxy, state, config.prototype, [key], undefined, undefined, this.values),
+    );
   }
 
   announcesUnchanged(): boolean {
     return this.announceUnchanged && this.cascade?.cause === undefined;
   }
 
-  noteNew(node: Node): void {
-    this.newData.push(node);
+  recordEdit(edit: Edit): boolean {
+    const isFirst = this.cascade === undefined;
+    const cascade = this.cascade ?? this.begin();
+    cascade.add(edit);
+    if (edit.quiet) this.tracer?.wroteQuietly(edit, cascade.cause);
+    return isFirst;
+  }
+
+  /** Takes the running cascade through its phases, and commits it. With `coalesces`, its writes so far may cancel out. */
+  finish(coalesces = false): void {
+    const cascade = this.cascade as Cascade;
+    let isHeld = false;
+    try {
+      if (this.publisher.isLooping) throw loopError(cascade.first?.attribute);
+      this.closeBatch(cascade, coalesces);
+      this.drain(cascade);
+      if (this.plugins.length > 0 || cascade.checked !== undefined || this.graph.hasWork(Phase.checks))
+        isHeld = this.settle(cascade, true);
+    } catch (error) {
+      this.abort(error);
+      throw error;
+    }
+    this.cascade = undefined;
+    if (!isHeld) this.commit(cascade);
+  }
+
+  commit(cascade: Cascade): void {
+    cascade.fate = 'committed';
+    if (this.plugins.length > 0) for (const plugin of this.plugins) plugin.committed?.(cascade);
+    this.publisher.publish(cascade);
+  }
+
+  abort(error: unknown): void {
+    const cascade = this.cascade as Cascade;
+    cascade.fate = 'undone';
+    this.rollBack(cascade, 0, undefined);
+    this.traceUndo?.(error);
+    this.cascade = undefined;
+    this.repair();
   }
 
   /** Runs `fn` as a cascade, or as a savepoint in the one that is running. */
   transaction<R>(fn: (cascade: Cascade) => R): R {
     this.unfinished?.();
-    const outer = this.cascade;
-    const cascade = outer ?? new Cascade(this);
-    const savepoint = outer?.savepoint();
-    this.cascade = cascade;
+    if (this.cascade !== undefined) return this.savepoint(this.cascade, fn);
     let result: R;
     try {
-      result = fn(cascade);
+      result = fn(this.begin());
     } catch (error) {
-      if (savepoint === undefined) this.abort(error);
-      else cascade.rollBackTo(savepoint, error);
+      this.abort(error);
       throw error;
     }
-    if (outer === undefined) this.complete(cascade, true);
+    this.finish(true);
     return result;
-  }
-
-  /** Runs a pass at once, for all rules or for `only` one. */
-  apply(event: ChangeEvent, only?: RuleNode): { fired: RuleNode[]; stoppedBy: RuleNode | undefined } {
-    const fired: RuleNode[] = [];
-    const stoppedBy = this.transaction((cascade) => cascade.apply(event, fired, only));
-    return { fired, stoppedBy };
-  }
-
-  /** Runs `write` and the rules, lets `read` look at the outcome, and leaves nothing of it behind. */
-  rehearse<R>(write: (cascade: Cascade) => void, read: () => R): R {
-    return this.suppose((cascade) => {
-      write(cascade);
-      cascade.closeBatch(true);
-      cascade.drain();
-      refuseIfBroken(cascade.check());
-      return read();
-    });
-  }
-
-  /** Runs `fn` in a cascade of its own, whatever else is running, and takes that back. */
-  suppose<R>(fn: (cascade: Cascade) => R): R {
-    this.reads.provide();
-    const { cascade: outer, newData, acts } = this;
-    const cascade = new Cascade(this);
-    const play = (): R => {
-      try {
-        const result = fn(cascade);
-        cascade.fate = 'undone';
-        cascade.rewind(0, 0);
-        return result;
-      } catch (error) {
-        cascade.rollBack(error);
-        throw error;
-      } finally {
-        this.repair();
-      }
-    };
-    Object.assign(this, { cascade, newData: [], acts: NONE });
-    try {
-      return this.reads.apart(play);
-    } finally {
-      Object.assign(this, { cascade: outer, newData, acts });
-    }
-  }
-
-  /** Once writes have been taken back, their readers catch up. Nobody hears of that, and nothing can refuse it. */
-  repair(): void {
-    const { acts, cascade, tracer, reads } = this;
-    if (!reads.isBehind && reads.agenda.checks.length === 0 && acts.length === 0) return;
-    Object.assign(this, { cascade: new Cascade(this), tracer: undefined, isRepairing: true });
-    try {
-      for (const act of acts) act.restore();
-      for (reads.settle(); reads.agenda.checks.length > 0; reads.settle()) reads.runAll(reads.agenda.checks);
-    } finally {
-      Object.assign(this, { cascade, tracer, isRepairing: false });
-    }
   }
 
   /** Runs `fn` as part of the cascade that is running, or else as one that no requirement refuses. */
@@ -192,46 +144,175 @@ export class Kernel implements Outlet, Surroundings {
     if (this.cascade !== undefined) fn();
     else {
       this.transaction((cascade) => {
-        cascade.note({ excuses: () => true });
+        cascade.options = { excuses: () => true };
         fn();
       });
     }
   }
 
-  /** Whether something hears of every change, whatever the rules are. */
-  private get isOfGetter(): boolean {
-    return this.tracer !== undefined || this.publisher.isHeard() || this.publisher.onCommit !== undefined;
+  /** Runs a pass at once, for a change that is not in the queue: for all rules, or for `only` one. */
+  apply(event: ChangeEvent, only?: RuleNode): Outcome {
+    return this.transaction((cascade) => {
+      const pass = new AppliedPass(event, cascade, this);
+      if (this.graph.version > 0) pass.draw = () => this.conclusions.draw(event.object, only);
+      cascade.noteOrigin(event);
+      countChange(cascade, event, this.limits);
+      this.tracer?.offered(event);
+      pass.only = only;
+      pass.run();
+      return { fired: pass.fired, stoppedBy: pass.stoppedBy };
+    });
   }
 
-  /** A write's time depends on this being small enough to inline what it calls, so the rare work is apart. */
-  private complete(cascade: Cascade, cancels: boolean): void {
-    let handOver: (() => void) | undefined;
+  /** Ends the open batch, which was made in the pass of `cause`, and runs the rules that it reaches. */
+  flush(cause?: ChangeEvent): void {
+    this.closeBatch(this.cascade as Cascade, true, cause);
+    this.drain(this.cascade as Cascade);
+  }
+
+  /** Runs `fn` in a cascade of its own, whatever else is running, and takes that back. `settle` runs its rules. */
+  suppose<R>(fn: (cascade: Cascade, settle: () => void) => R): R {
+    this.graph.settleValues();
+    const { cascade: outer, newData, traceUndo } = this;
+    const play = (): R => {
+      const cascade = this.begin();
+      cascade.options = { isNested: outer !== undefined };
+      try {
+        return fn(cascade, () => {
+          this.flush();
+          this.settle(cascade, false);
+        });
+      } catch (error) {
+        this.traceUndo?.(error);
+        throw error;
+      } finally {
+        cascade.fate = 'undone';
+        this.rollBack(cascade, 0, undefined);
+        this.cascade = outer;
+        this.repair();
+      }
+    };
+    this.newData = [];
     try {
-      if (this.publisher.isLooping) throw loopError(cascade.first?.attribute);
-      cascade.closeBatch(cancels);
-      cascade.drain();
-      if (this.host !== undefined || this.holds.size > 0 || this.acts.length > 0)
-        handOver = this.judge(cascade);
+      return this.graph.isolated(play, (owner) => !(owner as Partial<Node>).config?.watcher.isTemporary);
+    } finally {
+      Object.assign(this, { newData, traceUndo });
+    }
+  }
+
+  /** Once writes have been taken back, computed values catch up. Nobody hears of that, and nothing can refuse it. */
+  repair(): void {
+    const { cascade, graph, tracer, isRepairing } = this;
+    if (!graph.hasWork(Phase.checks) && this.plugins.length === 0) return;
+    Object.assign(this, { cascade: new Cascade(), tracer: undefined, isRepairing: true });
+    try {
+      if (cascade === undefined) for (const plugin of this.plugins) plugin.rolledBack?.();
+      graph.settle(Phase.checks);
+    } finally {
+      Object.assign(this, { cascade, tracer, isRepairing });
+    }
+  }
+
+  private begin(): Cascade {
+    this.traceUndo = this.tracer?.began();
+    this.cascade = new Cascade();
+    return this.cascade;
+  }
+
+  private receive(event: ChangeEvent): void {
+    const cascade = this.cascade as Cascade;
+    const owner = event.route?.node ?? (event.edit as Edit).node;
+    cascade.noteOrigin(event);
+    cascade.enqueue(event);
+    if (!owner.config.hasMetRules) this.conclusions.reach(owner, true);
+    this.tracer?.wrote(event);
+  }
+
+  /** Ends a batch of writes: computed values catch up, and then the writes that cancel out go. */
+  private closeBatch(cascade: Cascade, coalesces: boolean, cause?: ChangeEvent, since?: number): void {
+    this.unfinished?.();
+    const hasConcluded = this.graph.hasWork(Phase.getters) && this.recompute(cascade, cause);
+    if (cascade.position === cascade.batchStart) return;
+    let event = cascade.closeBatch(this, coalesces || hasConcluded, since);
+    for (; event !== undefined; event = event.next)
+      if (event.origin !== undefined) countChange(cascade, event, this.limits);
+    if (this.newData.length > 0) this.newData = [];
+  }
+
+  /** Answers whether conclusions have written anything. */
+  private recompute(cascade: Cascade, cause: ChangeEvent | undefined): boolean {
+    const { position } = cascade;
+    cascade.cause = cause;
+    try {
+      this.graph.settleValues();
+      const hasConcluded = cascade.position > position;
+      this.graph.settle(Phase.getters);
+      return hasConcluded;
+    } finally {
+      cascade.cause = undefined;
+    }
+  }
+
+  /** Gives each queued change its pass, first in first out. */
+  private drain(cascade: Cascade): void {
+    const { graph, publisher, rules } = this;
+    for (let event = cascade.dequeue(); event !== undefined; event = cascade.dequeue()) {
+      publisher.noteListeners(event);
+      if (this.plugins.length > 0) this.tellOffered(cascade, event);
+      this.tracer?.offered(event);
+      if (cascade.options.skipsRules || rules.size === 0 || event.isOfUnwatched) continue;
+      const candidates = rules.select(event);
+      if (candidates.rules.length === 0) continue;
+      const since = typeof event.value === 'object' ? timeIfStamp(event) : undefined;
+      new Pass(event, cascade, this, candidates).run();
+      if (
+        cascade.position > cascade.batchStart ||
+        graph.hasWork(Phase.getters) ||
+        this.unfinished !== undefined
+      )
+        this.closeBatch(cascade, true, event, since);
+    }
+  }
+
+  private tellOffered({ options }: Cascade, event: ChangeEvent): void {
+    if (!options.isNested) for (const plugin of this.plugins) plugin.offered?.(event);
+  }
+
+  /** Lets plug-ins act and requirements run until neither has work. Unless a plug-in then holds the cascade, they may refuse it. */
+  private settle(cascade: Cascade, mayBeHeld: boolean): boolean {
+    for (;;) {
+      while (!cascade.options.isNested && this.plugins.some((plugin) => plugin.act?.(cascade)));
+      if (!this.graph.hasWork(Phase.checks)) break;
+      // A requirement may read through an instance that nothing has drawn conclusions about yet.
+      this.graph.settle(Phase.checks);
+      this.flush();
+    }
+    const { broken } = cascade;
+    if (mayBeHeld && this.plugins.some((plugin) => plugin.hold?.(cascade, broken))) return true;
+    refuseIfBroken(broken);
+    return false;
+  }
+
+  private savepoint<R>(cascade: Cascade, fn: (cascade: Cascade) => R): R {
+    const { position, last } = cascade;
+    const traceUndo = this.tracer?.began();
+    try {
+      return fn(cascade);
     } catch (error) {
-      this.abort(error);
+      this.rollBack(cascade, position, last);
+      traceUndo?.(error);
       throw error;
     }
-    this.cascade = undefined;
-    if (handOver === undefined) this.publisher.publish(cascade);
-    else handOver();
   }
 
-  /** Refuses a cascade that has broken a requirement, unless a taker wants it. Then it gives the way to hand it over. */
-  private judge(cascade: Cascade): (() => void) | undefined {
-    const { acts, reads } = this;
-    let broken: readonly Requirement[] = NONE;
-    do {
-      while (acts.some((act) => act.act(cascade)));
-      if (reads.agenda.checks.length > 0) broken = cascade.check();
-    } while (acts.some(({ isBehind }) => isBehind));
-    for (const act of acts) act.end();
-    for (const taker of this.holds) if (taker.wants(cascade)) return () => taker.take(cascade, broken);
-    if (broken.length > 0) refuseIfBroken(broken);
-    return undefined;
+  private rollBack(cascade: Cascade, position: number, last: ChangeEvent | undefined): void {
+    this.unfinished?.();
+    this.graph.paused(() => cascade.rewind(position));
+    cascade.truncateAfter(last);
   }
+}
+
+/** If a change has put a Date in place, the time now. Its pass may write a new one, which has to count as a change. */
+function timeIfStamp({ splice, value }: ChangeEvent): number | undefined {
+  return splice === undefined && isDate(value) ? Date.now() : undefined;
 }

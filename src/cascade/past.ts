@@ -4,15 +4,23 @@ import { WRAPPER } from '../values/identity';
 import { type AnyFunction, isObject, type Keyed, kindOf } from '../values/kinds';
 import { hasProperty, ownKeys, ownProperty } from '../values/properties';
 import { GetterEdit } from '../watch/edits/getter-edits';
-import type { Edit, NodeHost } from '../watch/node';
+import type { Edit, JournalEntry, NodeHost } from '../watch/node';
 import { namedGetterOf } from '../watch/paths/getter';
 
-/** The edits of a journal that come after a position, latest first. */
-export function editsAfter(latest: Edit | undefined, position: number): Edit[] {
-  const edits: Edit[] = [];
-  for (let edit = latest; edit !== undefined && edit.position > position; edit = edit.earlier)
-    edits.push(edit);
-  return edits;
+export function isEdit(entry: JournalEntry): entry is Edit {
+  return (entry as Edit).node !== undefined;
+}
+
+/** The entries of a journal that come after a position, latest first. */
+export function entriesAfter(latest: JournalEntry | undefined, position: number): JournalEntry[] {
+  const entries: JournalEntry[] = [];
+  for (let entry = latest; entry !== undefined && entry.position > position; entry = entry.earlier)
+    entries.push(entry);
+  return entries;
+}
+
+export function editsAfter(latest: JournalEntry | undefined, position: number): Edit[] {
+  return entriesAfter(latest, position).filter(isEdit);
 }
 
 /** How many items the method calls among some edits have added, on balance. */
@@ -28,7 +36,7 @@ export class Past {
   private readonly editsOf = new Map<object, Edit[]>();
   private position = 0;
 
-  catchUp(latest: Edit | undefined): this {
+  catchUp(latest: JournalEntry | undefined): this {
     for (const edit of editsAfter(latest, this.position).reverse()) {
       const edits = this.editsOf.get(edit.node.raw);
       if (edits === undefined) this.editsOf.set(edit.node.raw, [edit]);
@@ -61,7 +69,7 @@ export class Past {
 
   /** The same at any depth, for reading: through data, the instances that `watcher` has, and named getters. */
   view(value: unknown, position: number, watcher: NodeHost): unknown {
-    if (!isObject(value) || position >= this.position || watcher.sink.values.has(value)) return value;
+    if (!isObject(value) || position >= this.position || watcher.kernel.values.has(value)) return value;
     const raw = watcher.find(value)?.raw ?? value;
     const viewOf = (item: unknown): unknown => this.view(item, position, watcher);
     const entries = (): [unknown, unknown][] => [...entriesOf(this.at(raw, position) as Keyed)];
@@ -100,7 +108,7 @@ export class Past {
         const next = later.find((edit) => edit.key === key && edit instanceof GetterEdit) as
           | GetterEdit
           | undefined;
-        const result = next?.before ?? namedGetterOf(node, key)?.result;
+        const result = next?.before ?? namedGetterOf(node, key)?.last;
         if (result !== undefined) return result.snapshot;
         const value: unknown = Reflect.get(earlier, key, isPrivate(key) ? self : view);
         if (typeof value === 'function' && isPrivate(key)) return (value as AnyFunction).bind(self);

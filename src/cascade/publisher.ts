@@ -19,8 +19,6 @@ type Commit = { readonly changes: readonly AnyChange[] };
 
 /** The streams of an engine. */
 export class Publisher extends CommitQueue {
-  /** Hears of each commit at once, before any of the user's code does. */
-  onCommit: ((cascade: Cascade) => void) | undefined = undefined;
   private readonly changes = new Subject<AnyChange>();
   private readonly commits = new Subject<Commit>();
   private readonly listeners: RuleIndex<Listener>;
@@ -78,10 +76,7 @@ export class Publisher extends CommitQueue {
   }
 
   publish(cascade: Cascade): void {
-    cascade.fate = 'committed';
-    this.onCommit?.(cascade);
-    const { effects } = cascade;
-    if (effects !== undefined || this.isHeard()) this.deliver(cascade);
+    if (cascade.hasActions || this.isHeard()) this.deliver(cascade);
   }
 
   complete(): void {
@@ -95,8 +90,8 @@ export class Publisher extends CommitQueue {
     return this.subscribers > 0;
   }
 
-  private deliver({ effects, first }: Cascade): void {
-    this.commit(effects, () => this.isHeard() && this.emit(first));
+  private deliver({ actions, first }: Cascade): void {
+    this.commit(actions, () => this.isHeard() && this.emit(first));
   }
 
   private emit(first: ChangeEvent | undefined): void {

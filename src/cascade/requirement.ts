@@ -1,23 +1,8 @@
-import { ITEMS, type Reader } from '../reads/source';
-import type { Edit } from '../watch/node';
-
-/** A reader that may refuse the cascade which has touched it. */
-export interface Requirement extends Reader {
+/** A requirement on one object, which may refuse the cascade that has touched it. */
+export interface Requirement {
   readonly isBroken: boolean;
-  /** Whether it was not yet listening when the cascade began. */
-  isLate: boolean;
   /** The error that tells of it and of the others. */
   errorFor(broken: readonly Requirement[]): unknown;
-}
-
-/** Whether a requirement that came late has read anything that some edits wrote. */
-export function isTouchedBy({ sources }: Requirement, edits: readonly Edit[]): boolean {
-  const read = new Set(sources);
-  return edits.some(({ node, key }) =>
-    key === undefined
-      ? sources.some(({ home }) => home === node.sources)
-      : [key, ITEMS].some((it) => read.has(node.sources?.get(it) as never)),
-  );
 }
 
 export function refuseIfBroken(requirements: Iterable<Requirement>): void {

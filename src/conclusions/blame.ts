@@ -1,4 +1,4 @@
-import type { Run } from '../reads/reads';
+import type { Computed } from '../graph/atom';
 import type { RuleNode } from '../rules/rule';
 import { UsageError, VoluteError } from '../values/errors';
 import { isObject, isThenable } from '../values/kinds';
@@ -17,9 +17,9 @@ export function culpritOf(error: unknown): RuleNode | undefined {
   return isObject(error) ? blamed.get(error) : undefined;
 }
 
-/** What went wrong in a run of a rule's functions, if anything did. */
+/** What went wrong in the last run of a rule's functions, if anything did. */
 export function faultIn(
-  { wrote, thrown, value }: Run,
+  { refusedWrite: wrote, thrown, result: value }: Computed,
   rule: RuleNode | undefined,
 ): [error: unknown] | undefined {
   if (wrote === undefined && thrown === undefined && !isThenable(value)) return undefined;

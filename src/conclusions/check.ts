@@ -1,15 +1,20 @@
+import type { Cascade } from '../cascade/cascade';
+import type { Kernel } from '../cascade/kernel';
+import { editsAfter } from '../cascade/past';
 import type { Requirement } from '../cascade/requirement';
 import type { Occurrence } from '../filters/change';
 import { describePattern } from '../filters/describe';
 import { compilePattern } from '../filters/match-pattern';
 import { inWords } from '../filters/words';
-import { READ_ONLY } from '../reads/reads';
-import { Reader } from '../reads/source';
+import type { Atom } from '../graph/atom';
+import { Computed, ITEMS } from '../graph/atom';
+import { Phase } from '../graph/graph';
 import { deepCopy } from '../values/contents';
 import { type BrokenRequirement, ValidationError } from '../values/errors';
 import { readerOf } from '../values/paths';
 import { show, showPath } from '../values/show';
-import type { Node } from '../watch/node';
+import type { Weak } from '../values/weak';
+import type { Edit, Node } from '../watch/node';
 import { faultIn } from './blame';
 import type { Statement } from './class-rules';
 
@@ -45,59 +50,82 @@ export function failuresOf(statement: Statement, subject: Occurrence): BrokenReq
   return statement.matches(subject) ? testsOf(statement).flatMap((test) => test(subject) ?? []) : [];
 }
 
-/** One requirement on one object. */
-export class Check extends Reader implements Requirement {
-  private failures: readonly BrokenRequirement[] = [];
-  private fault: [error: unknown] | undefined = undefined;
-  private isStale = true;
+/** What a check needs of its object. */
+export interface Checked {
+  readonly node: Node;
+  readonly subject: Occurrence;
+  readonly kernel: Kernel;
+  readonly checks: ReadonlyMap<unknown, Check> | undefined;
+}
 
-  /** `siblings` gives all the checks of the object. */
+const NO_FAILURES: readonly BrokenRequirement[] = [];
+
+/** One requirement on one object. */
+export class Check extends Computed implements Requirement {
+  private failures = NO_FAILURES;
+  private fault: [error: unknown] | undefined = undefined;
+  private hasRun = false;
+
   constructor(
-    private readonly node: Node,
-    private readonly subject: Occurrence,
-    readonly statement: Statement,
-    private readonly siblings: () => Iterable<Check>,
-    /** Whether the rule came after the object, and meets it only in the change that is under way. */
-    public isLate: boolean,
+    private readonly of: Checked,
+    private readonly statement: Weak<Statement>,
+    /** Whether the rule came after the object, and meets it in a change that is under way. */
+    private readonly isLate: boolean,
   ) {
-    super(node);
-    node.config.reads.schedule(this, isLate ? 'checks' : 'fresh');
+    super(of.kernel.graph.queueOf(Phase.checks), of.node);
+    this.state = 'dirty';
+    of.kernel.graph.schedule(this, isLate ? Phase.checks : Phase.initial);
   }
 
   get isBroken(): boolean {
-    return !this.statement.rule.isRemoved && (this.failures.length > 0 || this.fault !== undefined);
+    return (this.failures.length > 0 || this.fault !== undefined) && this.inForce !== undefined;
   }
 
-  dispose(): void {
-    Object.assign(this, { failures: [], fault: undefined, isStale: false });
-    this.release();
+  override release(): void {
+    super.release();
+    this.failures = NO_FAILURES;
+    this.fault = undefined;
   }
 
-  invalidate(): void {
-    if (this.isStale || this.node.config.watcher.isClosed) return;
-    this.isStale = true;
-    this.node.config.reads.schedule(this, 'checks');
+  override invalidate(): void {
+    if (!this.of.node.config.watcher.isClosed) super.invalidate();
   }
 
-  refresh(): void {
-    if (!this.isStale) return;
-    const { statement, subject } = this;
-    this.isStale = false;
-    if (statement.rule.isRemoved) {
-      this.release();
-      return;
-    }
-    const run = this.node.config.reads.record(() => failuresOf(statement, subject), READ_ONLY);
-    this.dependOn(run.sources);
-    this.fault = faultIn(run, statement.rule);
-    this.failures = this.fault === undefined ? (run.value as BrokenRequirement[]) : [];
+  compute(): readonly BrokenRequirement[] {
+    const { inForce } = this;
+    return inForce === undefined ? NO_FAILURES : failuresOf(inForce, this.of.subject);
+  }
+
+  /** An object may break a requirement when it first meets it. Only a cascade that touches it is refused. */
+  override accept(): void {
+    const { isBroken: wasBroken, hasRun } = this;
+    const cascade = this.of.kernel.cascade as Cascade;
+    this.hasRun = true;
+    this.fault = faultIn(this, this.inForce?.rule);
+    this.failures = this.fault === undefined ? (this.result as BrokenRequirement[]) : NO_FAILURES;
+    if (!(wasBroken || this.isBroken) || cascade.checked?.has(this)) return;
+    if (hasRun || (this.isLate && this.hasRead(editsAfter(cascade.latest, 0))))
+      cascade.checked = (cascade.checked ?? new Map()).set(this, wasBroken);
   }
 
   errorFor(broken: readonly Requirement[]): unknown {
     const checks = broken as readonly Check[];
     const fault = checks.find((check) => check.fault)?.fault;
     if (fault !== undefined) return fault[0];
-    const all = new Set(checks.flatMap((check) => [...check.siblings()]));
+    const all = new Set(checks.flatMap(({ of }) => [...(of.checks?.values() ?? [])]));
     return new ValidationError([...all].flatMap((check) => (check.isBroken ? check.failures : [])));
+  }
+
+  private get inForce(): Statement | undefined {
+    const statement = this.statement.deref();
+    return statement?.rule.isRemoved ? undefined : statement;
+  }
+
+  private hasRead(edits: readonly Edit[]): boolean {
+    const read = new Set<Atom | undefined>(this.sources);
+    const owners = new Set(this.sources.map(({ owner }) => owner));
+    return edits.some(({ node, key }) =>
+      key === undefined ? owners.has(node) : [key, ITEMS].some((it) => read.has(node.atoms?.get(it))),
+    );
   }
 }

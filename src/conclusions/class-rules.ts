@@ -1,20 +1,25 @@
 import type { Attribute, Occurrence } from '../filters/change';
 import type { Field, FilterData } from '../filters/data';
 import { compileChain, type Match } from '../filters/match-filter';
-import { type Source, Sources } from '../reads/source';
+import type { AtomOwner, Atoms } from '../graph/atom';
 import { goesByKind } from '../rules/index/keys';
 import { type Indexed, RuleIndex } from '../rules/index/rule-index';
 import type { Claim, RuleNode } from '../rules/rule';
 import { byTurn } from '../rules/turns';
+import { Weak, WeakLinks } from '../values/weak';
+import type { ChangeEvent } from '../watch/change-event';
 import { formulaFor } from './parse';
 
 /** A conclusion or a requirement, ready to be tested. Its filters are those of its groups too. */
-export class Statement {
+export class Statement implements AtomOwner {
   /** The filters that the class of an object settles, and the others. */
   readonly isAbout: Match;
   readonly filters: readonly FilterData[];
   readonly matches: Match;
-  private readonly sources = new Sources({ sources: undefined });
+  /** Whatever the rule has concluded has read it, so that removing the rule finds them all. */
+  atoms: Atoms | undefined = undefined;
+  /** For the objects that it is about, which must not keep a removed rule alive. */
+  readonly ref = new Weak<Statement>(this);
   readonly candidates: ReadonlyMap<Attribute, Candidate>;
 
   constructor(readonly rule: RuleNode) {
@@ -27,17 +32,12 @@ export class Statement {
     this.candidates = new Map(values.map(([attribute, value]) => [attribute, new Candidate(this, value)]));
   }
 
-  /** Read by whatever this rule has concluded, so that removing it finds them all and keeps none alive. */
-  get presence(): Source {
-    return this.sources.at(undefined);
-  }
-
   get required(): readonly Field[] {
     return this.rule.claim?.kind === 'requirement' ? this.rule.claim.fields : [];
   }
 }
 
-/** One conclusion's bid for one attribute. */
+/** What one conclusion says of one attribute. */
 export class Candidate implements Indexed {
   readonly priority: number;
   readonly turn: number;
@@ -71,51 +71,121 @@ const FEW = 8;
 
 /** The conclusions that compete for one attribute. */
 export class ConflictSet {
-  /** In turn. */
-  readonly candidates: readonly Candidate[];
-  private readonly index: RuleIndex<Candidate> | undefined;
+  /** How many candidates have been added so far. */
+  revision = 0;
+  private readonly members = new Set<Candidate>();
+  private sorted: readonly Candidate[] | undefined = undefined;
+  private index: RuleIndex<Candidate> | undefined = undefined;
 
-  constructor(candidates: Candidate[]) {
-    this.candidates = candidates.sort(byTurn);
-    const [first] = candidates;
-    this.index =
-      first && candidates.length > FEW ? new RuleIndex(first.statement.rule.book.values) : undefined;
-    for (const candidate of candidates) this.index?.add(candidate);
+  /** In the order that they are tried. */
+  get candidates(): readonly Candidate[] {
+    this.sorted ??= [...this.members].sort(byTurn);
+    return this.sorted;
   }
 
-  /** `onTry` hears of each before it is tested, so that a throw can be laid at its door. */
-  winnerFor(subject: Occurrence, onTry: (candidate: Candidate) => unknown): Candidate | undefined {
-    const candidates = this.index?.select(subject).rules ?? this.candidates;
-    for (const candidate of candidates) {
-      onTry(candidate);
-      if (candidate.matches(subject)) return candidate;
+  add(candidate: Candidate): void {
+    this.members.add(candidate);
+    this.revision++;
+    this.sorted = this.index = undefined;
+  }
+
+  remove(candidate: Candidate): void {
+    this.members.delete(candidate);
+    this.sorted = this.index = undefined;
+  }
+
+  /** The candidates that may hold for an object, in order. */
+  select(subject: Occurrence): readonly Candidate[] {
+    if (this.members.size <= FEW) return this.candidates;
+    if (this.index === undefined) {
+      this.index = new RuleIndex(subject.values);
+      for (const candidate of this.candidates) this.index.add(candidate);
     }
-    return undefined;
-  }
-
-  isSameAs(other: ConflictSet | undefined): boolean {
-    const { candidates } = this;
-    return (
-      candidates.length === other?.candidates.length &&
-      candidates.every((it, i) => it === other.candidates[i])
-    );
+    return this.index.select(subject).rules;
   }
 }
 
 /** The conclusions and requirements that are about the objects of one class. */
 export class ClassRules {
   readonly conflictSets = new Map<Attribute, ConflictSet>();
-  readonly requirements: readonly Statement[];
+  /** How many of the statements that were ever added it has looked at. */
+  seen = 0;
+  private readonly statements = new Set<Statement>();
+  private sorted: readonly Statement[] | undefined = undefined;
 
-  constructor(statements: Iterable<Statement>, sample: Occurrence) {
-    const about = [...statements].filter((statement) => statement.isAbout(sample));
-    const bids = new Map<Attribute, Candidate[]>();
-    for (const [attribute, candidate] of about.flatMap(({ candidates }) => [...candidates])) {
-      if (bids.get(attribute)?.push(candidate) === undefined) bids.set(attribute, [candidate]);
-    }
-    for (const [attribute, candidates] of bids) this.conflictSets.set(attribute, new ConflictSet(candidates));
-    this.requirements = about
+  get isEmpty(): boolean {
+    return this.statements.size === 0;
+  }
+
+  get requirements(): readonly Statement[] {
+    this.sorted ??= [...this.statements]
       .filter(({ required }) => required.length > 0)
       .sort((a, b) => byTurn(a.rule, b.rule));
+    return this.sorted;
+  }
+
+  add(statement: Statement): void {
+    this.statements.add(statement);
+    this.sorted = undefined;
+    for (const [attribute, candidate] of statement.candidates) this.conflictSetFor(attribute).add(candidate);
+  }
+
+  remove(statement: Statement): void {
+    if (!this.statements.delete(statement)) return;
+    this.sorted = undefined;
+    for (const [attribute, candidate] of statement.candidates)
+      this.conflictSetFor(attribute).remove(candidate);
+  }
+
+  conflictSetFor(attribute: Attribute): ConflictSet {
+    const conflictSet = this.conflictSets.get(attribute) ?? new ConflictSet();
+    this.conflictSets.set(attribute, conflictSet);
+    return conflictSet;
+  }
+}
+
+const NO_PROTOTYPE = {};
+
+/** Some statements, sorted by class as objects of each class turn up. */
+export class RuleBase {
+  private readonly statements = new Map<RuleNode, readonly [Statement, number: number]>();
+  private readonly byPrototype = new WeakMap<object, ClassRules>();
+  private readonly classes = new WeakLinks<ClassRules, true>();
+  private count = 0;
+
+  add(statement: Statement): void {
+    this.statements.set(statement.rule, [statement, ++this.count]);
+  }
+
+  remove(rule: RuleNode): Statement | undefined {
+    const [statement] = this.statements.get(rule) ?? [];
+    if (statement === undefined) return undefined;
+    this.statements.delete(rule);
+    for (const ref of this.classes.keys()) ref.deref()?.remove(statement);
+    return statement;
+  }
+
+  rulesFor(subject: ChangeEvent): ClassRules {
+    const prototype = subject.prototype ?? NO_PROTOTYPE;
+    let rules = this.byPrototype.get(prototype);
+    if (rules === undefined) {
+      rules = new ClassRules();
+      this.byPrototype.set(prototype, rules);
+      this.classes.set(new Weak(rules), true);
+    }
+    if (rules.seen === this.count) return rules;
+    for (const [statement, number] of this.statements.values())
+      if (number > rules.seen && statement.isAbout(subject)) rules.add(statement);
+    rules.seen = this.count;
+    return rules;
+  }
+
+  /** The statements of one rule or group. */
+  restrictedTo(only: RuleNode): RuleBase {
+    const isPart = (rule: RuleNode | undefined): boolean =>
+      rule !== undefined && (rule === only || isPart(rule.group));
+    const part = new RuleBase();
+    for (const [statement] of this.statements.values()) if (isPart(statement.rule)) part.add(statement);
+    return part;
   }
 }

@@ -1,7 +1,8 @@
 import type { Kernel } from '../cascade/kernel';
 import type { Attribute, Occurrence } from '../filters/change';
-import { READ_ONLY } from '../reads/reads';
-import { type Cause, ITEMS, type Source, sourceAt } from '../reads/source';
+import { type Atom, atomAt, type Cause, Computed, ITEMS } from '../graph/atom';
+import { Phase, Reaction } from '../graph/graph';
+import { endless } from '../graph/solver';
 import type { RuleNode } from '../rules/rule';
 import { forEachItem } from '../values/contents';
 import { equal, same } from '../values/equal';
@@ -14,184 +15,187 @@ import { assignTo, type Deriver, deleteFrom, type Edit, type Node } from '../wat
 import type { Base, BaseValueStore } from './base-values';
 import { blame, culpritOf, faultIn } from './blame';
 import type { Candidate, ConflictSet } from './class-rules';
-import { Derived } from './derived';
-import { endless, type Solver, type Verdict } from './solver';
 
-/** What the cells of one object share. */
-export interface Holder {
+/** What a concluded attribute needs of its object. */
+export interface Concluded {
   readonly node: Node;
   /** The object as filters see it. They read through its proxy, so that what they read is recorded. */
   readonly subject: Occurrence;
   readonly kernel: Kernel;
-  readonly solver: Solver;
   readonly bases: BaseValueStore;
-  /** Takes on the rules that have been added or removed. */
-  catchUp(): void;
-  /** Has a cell whose rules failed, when nobody could be told, tried again at the next change. */
-  retryLater(cell: ConcludedAttribute): void;
-}
-
-interface Finding extends Verdict {
-  readonly winner: Candidate | undefined;
-  readonly value: unknown;
+  /** Has an attribute whose rules failed, when nobody could be told, tried again when the object is next used. */
+  retryLater(attribute: ConcludedAttribute): void;
 }
 
 /** One attribute of one object that conclusions compete for. */
-export class ConcludedAttribute extends Derived implements Deriver {
+export class ConcludedAttribute extends Computed implements Deriver {
   conflictSet: ConflictSet | undefined = undefined;
+  /** The revision of the conflict set that it knows of. */
+  revision = 0;
   /** The conclusion that holds, or the one that held last. */
   rule: RuleNode | undefined = undefined;
   isWithdrawn = true;
-  /** The write that first made it stale. */
+  /** While it is dirty: the write that made it so. */
   trigger: Edit | undefined = undefined;
+  declare output: Atom;
   /** How many conclusions lie between it and a write from outside. */
   private generation = 0;
-  /** The data that it has made. A write to that is a reason to make it again. */
-  private parts: readonly Source[] = [];
-  readonly own: Source;
+  /** The candidate that the last run ended on: the one that holds, or the one that threw. */
+  private candidate: Candidate | undefined = undefined;
+  /** Hears of a write to the data that it has made, which is a reason to make that again. */
+  private parts: Reaction | undefined = undefined;
 
   constructor(
-    private readonly holder: Holder,
+    private readonly of: Concluded,
     readonly attribute: Attribute,
   ) {
-    super(holder.node);
-    this.own = sourceAt(holder.node, attribute);
-    this.own.provider = this;
-    holder.node.reserve?.(attribute);
+    super(of.kernel.graph.queueOf(Phase.values), of.node);
+    this.output = atomAt(of.node, attribute);
+    this.output.producer = this;
+    of.node.reserve?.(attribute);
     const { base } = this;
-    if (base !== undefined && !same(this.current(), base.concluded))
-      holder.bases.set(holder.node.raw, attribute, undefined);
+    if (base !== undefined && !same(this.current(), base.concluded)) this.storeBase(undefined);
   }
 
   get name(): string {
     return this.rule?.name ?? 'a conclusion';
   }
 
-  get ruleNames(): string[] {
-    return this.conflictSet?.candidates.map(({ statement }) => statement.rule.name) ?? [];
-  }
-
+  /** What lies under the conclusion that holds. */
   get base(): Base | undefined {
-    return this.holder.bases.of(this.holder.node.raw).get(this.attribute);
+    return this.of.bases.of(this.of.node.raw).get(this.attribute);
   }
 
-  invalidate(cause?: Cause): void {
-    const { reads, watcher } = this.holder.node.config;
-    if (this.state === 'stale' || watcher.isClosed) return;
+  override describe(): [subject: string, rules: string[]] {
+    const rules = this.conflictSet?.candidates.map(({ statement }) => statement.rule.name);
+    return [String(this.attribute), rules ?? []];
+  }
+
+  override invalidate(cause?: Cause): void {
+    if (this.state === 'dirty' || this.isClosed) return;
     this.trigger = cause !== undefined && 'node' in cause ? (cause as Edit) : undefined;
-    this.generation =
-      this.trigger?.derivedBy instanceof ConcludedAttribute ? this.trigger.derivedBy.generation + 1 : 0;
-    this.goStale(reads);
+    const writer = this.trigger?.derivedBy;
+    this.generation = writer instanceof ConcludedAttribute ? writer.generation + 1 : 0;
+    super.invalidate();
   }
 
   undone(): void {
     this.invalidate();
   }
 
-  refresh(): void {
-    if (this.holder.node.config.watcher.isClosed) this.state = 'settled';
-    else this.holder.solver.solve(this);
-  }
-
-  evaluate(): Finding {
-    const { holder } = this;
-    holder.catchUp();
-    const { subject, kernel } = holder;
-    let winner: Candidate | undefined;
-    let tried: Candidate | undefined;
-    const run = kernel.reads.record(() => {
-      winner = this.conflictSet?.winnerFor(subject, (candidate) => {
-        tried = candidate;
-      });
-      return winner?.valueFor(subject);
-    }, READ_ONLY);
-    if (winner !== undefined) run.sources.push(winner.statement.presence);
-    // The outcome of a ring rests on all that was read in any round.
-    const earlier = this.ring && this.inputs();
-    const read = earlier === undefined ? run.sources : [...new Set([...earlier, ...run.sources])];
-    this.dependOn(this.parts.length === 0 ? read : read.concat(this.parts));
-    const isEndless = this.generation > kernel.limits.changes;
-    const failure = isEndless ? [endless({ members: new Set([this]) })] : faultIn(run, tried?.statement.rule);
-    return { winner, value: run.value, failure: failure as Verdict['failure'] };
-  }
-
-  accept(finding: Finding | undefined): void {
-    const { base } = this;
-    const winner = finding?.winner;
-    this.isWithdrawn = winner === undefined;
-    if (winner === undefined) {
-      this.watchParts([]);
-      if (base === undefined) return;
-      this.setBase(undefined);
-      this.write(base.value, base.exists);
-      return;
+  compute(): unknown {
+    const { node, kernel } = this.of;
+    if (this.isClosed) return undefined;
+    if (!node.config.hasMetRules) kernel.conclusions.reach(node, true);
+    const { subject } = this.of;
+    for (const candidate of this.conflictSet?.select(subject) ?? []) {
+      this.candidate = candidate;
+      if (!candidate.matches(subject)) continue;
+      kernel.graph.read(candidate.statement, undefined);
+      return candidate.valueFor(subject);
     }
-    const { value } = finding as Finding;
-    const { node } = this.holder;
-    const current = this.current();
-    const exists = hasProperty(node.raw, this.attribute);
-    this.rule = winner.statement.rule;
-    if (base === undefined) this.setBase({ value: current, exists, concluded: current });
-    const borrowed = isObject(value) ? this.borrowedIn(value) : undefined;
-    if (!exists || !this.isSame(current, value, borrowed)) this.write(value, true);
-    (this.base as Base).concluded = isObject(value) ? this.current() : value;
-    this.watchParts(borrowed === undefined ? [] : this.partsOf(this.current(), borrowed));
+    this.candidate = undefined;
+    return undefined;
+  }
+
+  override failure(): [error: unknown] | undefined {
+    if (this.generation > this.of.kernel.limits.changes) return [endless([this])];
+    return faultIn(this, this.candidate?.statement.rule);
+  }
+
+  override accept(): void {
+    if (this.isClosed) return;
+    if (this.candidate === undefined) this.reset();
+    else this.conclude(this.candidate.statement.rule, this.result);
+    this.trigger = undefined;
+    if (this.isWithdrawn && this.rule?.isRemoved) this.rule = undefined;
+  }
+
+  /** Withdraws the conclusion, so that the base value shows. */
+  override reset(): void {
+    const { base } = this;
+    this.isWithdrawn = true;
+    this.parts?.release();
+    if (base === undefined) return;
+    this.setBase(undefined);
+    this.write(base.value, base.exists);
   }
 
   /** Stops working, and leaves the attribute as it is. */
-  dispose(): void {
-    this.own.provider = undefined;
-    this.state = 'settled';
-    this.release();
+  override release(): void {
+    this.output.producer = undefined;
+    this.parts?.release();
+    super.release();
   }
 
   /** Brings the base value out, so that it can be written to. The conclusion then covers it again. */
   uncover(): void {
-    this.accept(undefined);
+    this.reset();
     this.invalidate();
   }
 
-  fail(error: unknown): void {
-    if (!this.holder.kernel.isRepairing)
+  override fail(error: unknown): void {
+    if (!this.of.kernel.isRepairing)
       throw isObject(error) ? blame(error, culpritOf(error) ?? this.rule) : error;
-    this.holder.retryLater(this);
+    this.of.retryLater(this);
+  }
+
+  private get isClosed(): boolean {
+    return this.of.node.config.watcher.isClosed;
+  }
+
+  private conclude(rule: RuleNode, value: unknown): void {
+    const current = this.current();
+    const exists = current !== undefined || hasProperty(this.of.node.raw, this.attribute);
+    this.rule = rule;
+    this.isWithdrawn = false;
+    const base = this.base ?? this.setBase({ value: current, exists, concluded: current });
+    const borrowed = isObject(value) ? this.borrowedIn(value) : undefined;
+    if (!exists || !this.isSame(current, value, borrowed)) this.write(value, true);
+    base.concluded = isObject(value) ? this.current() : value;
+    if (borrowed === undefined) this.parts?.release();
+    else this.followParts(borrowed);
   }
 
   private current(): unknown {
-    const { node } = this.holder;
+    const { node } = this.of;
     const value = node.itemAt(this.attribute);
     if (value !== undefined || !hasProperty(node.raw, this.attribute))
       return node.config.watcher.find(value)?.raw ?? value;
     // An accessor, read without asking for this very conclusion.
-    this.own.provider = undefined;
+    this.output.producer = undefined;
     try {
-      return unwrap(node.config.reads.unrecorded(() => (node.proxy as Fields)[this.attribute]));
+      return unwrap(node.config.graph.untracked(() => (node.proxy as Fields)[this.attribute]));
     } finally {
-      this.own.provider = this;
+      this.output.producer = this;
     }
   }
 
   private isSame(current: unknown, value: unknown, borrowed: ReadonlySet<object> | undefined): boolean {
     if (borrowed === undefined) return Object.is(current, value);
-    const { values } = this.holder.kernel;
+    const { values } = this.of.kernel;
     return equal(current, value, { values, isOrdered: true, mayReplace: (_, data) => !borrowed.has(data) });
   }
 
-  private setBase(base: Base | undefined): void {
-    const { bases, node, kernel } = this.holder;
+  private setBase<B extends Base | undefined>(base: B): B {
     const before = this.base;
-    bases.set(node.raw, this.attribute, base);
-    kernel.cascade?.addEffect({
+    this.storeBase(base);
+    this.of.kernel.cascade?.addAction({
       undo: () => {
-        bases.set(node.raw, this.attribute, before);
+        this.storeBase(before);
         this.invalidate();
       },
     });
+    return base;
+  }
+
+  private storeBase(base: Base | undefined): void {
+    this.of.bases.set(this.of.node.raw, this.attribute, base);
   }
 
   private write(value: unknown, exists: boolean): void {
     const { attribute } = this;
-    const { node } = this.holder;
+    const { node } = this.of;
     const { raw, config } = node;
     if (exists && hasProperty(raw, attribute) && Object.is(this.current(), unwrap(value))) return;
     const isWritten = config.watcher.derive(this, () =>
@@ -199,18 +203,18 @@ export class ConcludedAttribute extends Derived implements Deriver {
     );
     if (isWritten) return;
     const place = `${classNameOf(raw)}.${showKey(attribute)}`;
-    this.state = 'stale';
+    this.state = 'dirty';
     this.fail(
       new UsageError(
         `The conclusion ${this.name} cannot write ${place}, which is frozen, read-only or only a getter. Conclude into an ordinary attribute.`,
       ),
     );
-    this.state = 'settled';
+    this.state = 'clean';
   }
 
   /** The data in a value that was there before its rule ran. */
   private borrowedIn(value: object): Set<object> {
-    const { watcher } = this.holder.node.config;
+    const { watcher } = this.of.node.config;
     const borrowed = new Set<object>();
     this.walk(value, (data) => {
       const isThere = unwrap(data) !== data || watcher.find(data) !== undefined;
@@ -220,34 +224,27 @@ export class ConcludedAttribute extends Derived implements Deriver {
     return borrowed;
   }
 
-  private partsOf(value: unknown, borrowed: ReadonlySet<object>): Source[] {
-    const { watcher } = this.holder.node.config;
-    const parts: Source[] = [];
-    this.walk(value, (data) => {
+  private followParts(borrowed: ReadonlySet<object>): void {
+    const { watcher } = this.of.node.config;
+    const parts: Atom[] = [];
+    this.walk(this.current(), (data) => {
       const node = borrowed.has(data) ? undefined : watcher.find(watcher.view(data));
-      return node !== undefined && parts.push(sourceAt(node, ITEMS)) > 0;
+      return node !== undefined && parts.push(atomAt(node, ITEMS)) > 0;
     });
-    return parts;
+    this.parts ??= new Reaction(
+      () => {},
+      (cause) => this.invalidate(cause),
+    );
+    this.parts.dependOn(parts);
   }
 
   /** Visits plain data, and goes into it where `enters` says so. */
   private walk(value: unknown, enters: (data: object) => boolean): void {
-    const { values } = this.holder.kernel;
+    const { values } = this.of.kernel;
     const pending = new Set([value]);
     for (const data of pending) {
       if (kindOf(data) === undefined || values.has(data) || !enters(data as object)) continue;
       forEachItem(data as object, (item) => isObject(item) && pending.add(item));
     }
-  }
-
-  /** What its rules have read: all that it depends on but its parts. */
-  private inputs(): Source[] {
-    return this.sources.slice(0, this.sources.length - this.parts.length);
-  }
-
-  private watchParts(parts: readonly Source[]): void {
-    if (parts.length + this.parts.length === 0) return;
-    this.dependOn(this.inputs().concat(parts));
-    this.parts = parts;
   }
 }

@@ -1,82 +1,80 @@
-import type { Host, Kernel } from '../cascade/kernel';
+import type { Kernel } from '../cascade/kernel';
 import type { Attribute } from '../filters/change';
+import type { AtomOwner, Atoms, Computed } from '../graph/atom';
+import { KEYS } from '../graph/atom';
 import type { RuleNode } from '../rules/rule';
-import { deepCopy, shallowCopy } from '../values/contents';
+import { deepCopy, readAll, shallowCopy } from '../values/contents';
 import { unwrap } from '../values/identity';
 import type { Fields } from '../values/kinds';
 import type { ChangeEvent } from '../watch/change-event';
 import { type Node, nodeOf } from '../watch/node';
-import type { Watcher } from '../watch/watcher';
 import { BaseValueStore } from './base-values';
-import { ClassRules, Statement } from './class-rules';
+import { type ClassRules, RuleBase, Statement } from './class-rules';
 import type { ConcludedAttribute } from './concluded-attribute';
-import { type Court, ObjectState } from './object-state';
+import { ObjectState, subjectOf } from './object-state';
 import { Scratch } from './scratch';
-import { Solver } from './solver';
 
-const NO_PROTOTYPE = {};
 const QUIETLY = { quiet: true };
 
-/** The conclusions and requirements of an engine: the rules that stand, where the others react. */
-export class Registry implements Court, Host {
-  readonly solver: Solver;
+/**
+ * The conclusions and requirements of an engine. It keeps no list of objects, so a rule that is added later reaches
+ * each object when that is next used.
+ */
+export class Registry implements AtomOwner {
   readonly bases = new BaseValueStore();
-  private readonly statements = new Map<RuleNode, Statement>();
+  /** Has one atom, for which rules there are. */
+  atoms: Atoms | undefined = undefined;
+  private readonly rules = new RuleBase();
   private readonly states = new WeakMap<Node, ObjectState>();
-  private readonly guarded = new Set<Attribute>();
-  private byClass = new WeakMap<object, ClassRules>();
-  /** While one rule is applied alone: the statements that count, for objects that nobody watches. */
-  private only: Court | undefined = undefined;
+  /** The attributes that any conclusion is about. */
+  private readonly concluded = new Set<unknown>();
 
-  constructor(
-    readonly kernel: Kernel,
-    private readonly watcher: Watcher,
-  ) {
-    this.solver = new Solver(kernel.reads, Math.min(kernel.limits.depth, 10_000));
-  }
+  constructor(readonly kernel: Kernel) {}
 
   add(rule: RuleNode): void {
     const statement = new Statement(rule);
     if (rule.layer !== undefined && statement.candidates.size === 0) return;
-    this.statements.set(rule, statement);
-    this.byClass = new WeakMap();
-    this.kernel.host = this;
-    for (const attribute of statement.candidates.keys()) this.guard(attribute);
+    this.rules.add(statement);
+    for (const attribute of statement.candidates.keys()) this.intercept(attribute);
+    this.kernel.graph.version++;
+    this.atoms?.touchAll();
   }
 
   /** Call it as part of a cascade, in which what the rule has concluded is withdrawn. */
   remove(rule: RuleNode): void {
-    const presence = this.statements.get(rule)?.presence;
-    this.statements.delete(rule);
-    this.byClass = new WeakMap();
-    presence?.forEachReader((cell) => cell.invalidate(QUIETLY));
+    this.rules.remove(rule)?.atoms?.touchAll(QUIETLY);
+    this.atoms?.touchAll();
+  }
+
+  /** Makes the computed value that is running depend on which rules there are. */
+  readRules(): void {
+    this.kernel.graph.read(this, undefined);
   }
 
   rulesFor(subject: ChangeEvent): ClassRules {
-    const type = subject.prototype ?? NO_PROTOTYPE;
-    let rules = this.byClass.get(type);
-    if (rules === undefined) {
-      rules = new ClassRules(this.statements.values(), subject);
-      this.byClass.set(type, rules);
-    }
-    return rules;
+    return this.rules.rulesFor(subject);
   }
 
-  reach(node: Node, isLate: boolean): void {
-    let state = this.states.get(node);
-    if (state === undefined && !node.config.isRoot) return;
-    if (state === undefined) {
-      const isScratch = node.config.watcher instanceof Scratch;
-      state = new ObjectState(node, (isScratch && this.only) || this, !isScratch);
-      this.states.set(node, state);
+  /** Has an object meet the rules that it has not met yet, and so the objects that its computed values have read. */
+  reach(start: Node, isInChange: boolean): void {
+    if (start.config.hasMetRules) return;
+    const reached = new Set([start]);
+    for (const node of reached) {
+      for (const { sources } of this.meet(node, isInChange)) {
+        for (const { owner } of sources)
+          if ((owner as Partial<Node>).config?.hasMetRules === false) reached.add(owner as Node);
+      }
     }
-    state.catchUp(isLate);
-    state.retry(isLate);
+  }
+
+  /** Other keys leave an object as it is, which may still be under construction. */
+  reachFor(node: Node, key: unknown): void {
+    if (key === KEYS || this.concluded.has(key)) this.kernel.graph.deferring(() => this.reach(node, false));
   }
 
   /** Ends the conclusions and requirements of one object. Its values and its base values stay. */
   release(node: Node): void {
-    this.states.get(node)?.dispose();
+    for (const computed of this.states.get(node)?.computeds ?? []) computed.release();
     this.states.delete(node);
   }
 
@@ -94,52 +92,77 @@ export class Registry implements Court, Host {
     for (const attribute of Reflect.ownKeys(values)) {
       const value = deepCopy(Reflect.get(values, attribute), this.kernel.values, true);
       this.bases.set(raw, attribute, { value, exists: true, concluded: unwrap(Reflect.get(raw, attribute)) });
-      this.guard(attribute);
+      this.intercept(attribute);
     }
-    const node = this.watcher.find(raw);
-    if (node !== undefined) this.states.get(node)?.reset();
-    this.kernel.host = this;
+    const node = this.kernel.watcher.find(raw);
+    this.kernel.graph.version ||= 1;
+    if (node === undefined) return;
+    node.config = node.config.drawn(-1);
+    for (const attribute of this.states.get(node)?.attributes.values() ?? []) attribute.invalidate();
   }
 
-  isSettled(node: Node): boolean {
-    return this.states.get(node)?.isSettled === true;
+  attributeOf(node: Node | undefined, key: unknown): ConcludedAttribute | undefined {
+    return node?.atoms?.get(key)?.producer as ConcludedAttribute | undefined;
   }
 
-  expect(node: Node, key: PropertyKey): void {
-    if (!this.guarded.has(key as Attribute) || this.states.has(node) || node.config.watcher.isMuted) return;
-    this.kernel.reads.uninterrupted(() => this.reach(node, false));
-  }
-
-  cellOf(node: Node | undefined, attribute: unknown): ConcludedAttribute | undefined {
-    return node && this.states.get(node)?.cells.get(attribute as Attribute);
-  }
-
+  /** Brings out the base value of an attribute, so that an edit can be made to that. */
   uncover(node: Node, key: PropertyKey): void {
-    const cell = this.cellOf(node, key);
-    if (cell?.base !== undefined) cell.uncover();
+    const attribute = this.attributeOf(node, key);
+    if (attribute?.base !== undefined) attribute.uncover();
   }
 
   draw(object: object, only?: RuleNode): void {
-    const node = nodeOf(object) ?? this.watcher.find(object);
-    const isOurs = node?.config.watcher.sink === this.kernel && node.config.isRoot;
-    if (isOurs) this.kernel.reads.uninterrupted(() => this.reach(node, false));
+    const node = nodeOf(object) ?? this.kernel.watcher.find(object);
+    if (node && this.isOurs(node)) this.drawNow(node);
     // The writes to what another engine watches go through its proxy.
     else this.drawOnScratch(node?.config.isRoot ? object : unwrap(object), only, false, () => {});
-    this.kernel.reads.provide();
+    this.kernel.graph.settleValues();
   }
 
-  /** Lets `look` see an object with its conclusions drawn. What has to be drawn for that is taken back. */
+  /** Draws the conclusions that a watched object has not met yet, as a read of one of them would. */
+  drawNow(node: Node): void {
+    if (!node.config.hasMetRules) this.kernel.graph.deferring(() => this.reach(node, false));
+  }
+
+  /** Lets `look` see an object with its conclusions drawn. If it is not watched, they are then taken back. */
   inspect<R>(object: object, look: (node: Node) => R): R {
     const { kernel } = this;
-    const node = nodeOf(object) ?? this.watcher.find(object);
-    kernel.reads.provideAll();
-    if (node !== undefined && this.isSettled(node)) return look(node);
+    const node = nodeOf(object) ?? kernel.watcher.find(object);
+    this.readRules();
+    if (node && this.isOurs(node)) this.drawNow(node);
+    kernel.graph.settlePrivate();
+    if (node && this.isOurs(node)) return look(node);
     let raw = unwrap(object);
+    if (node !== undefined && kernel.graph.running !== undefined) readAll(node.proxy, kernel.values);
     if (Object.isFrozen(raw)) {
       raw = shallowCopy(raw);
       this.bases.carry(unwrap(object), raw);
     }
     return kernel.suppose(() => this.drawOnScratch(raw, undefined, node !== undefined, look));
+  }
+
+  private isOurs(node: Node): boolean {
+    return node.config.watcher.kernel === this.kernel && node.config.isRoot;
+  }
+
+  /** Gives the computed values that the object had before. */
+  private meet(node: Node, isInChange: boolean): readonly Computed[] {
+    const { watcher } = node.config;
+    const scratch = watcher instanceof Scratch ? watcher : undefined;
+    const subject = subjectOf(node);
+    const rules = (scratch?.only ?? this.rules).rulesFor(subject);
+    const covered = scratch?.only ? [] : [...this.bases.of(node.raw).keys()];
+    let state = this.states.get(node);
+    const known = state?.computeds ?? [];
+    node.config = node.config.drawn(this.kernel.graph.version);
+    if (state === undefined && rules.isEmpty && covered.length === 0) return known;
+    state ??= new ObjectState(node, subject, this.kernel, this.bases);
+    this.states.set(node, state);
+    state.subject = subject;
+    state.meetConclusions(rules, covered, isInChange);
+    if (scratch === undefined) state.meetRequirements(rules, isInChange);
+    if (state.hasFailed) node.config = node.config.drawn(-1);
+    return known;
   }
 
   private drawOnScratch<R>(
@@ -148,43 +171,26 @@ export class Registry implements Court, Host {
     isOnItsOwn: boolean,
     look: (node: Node) => R,
   ): R {
-    const scratch = new Scratch(this.watcher, isOnItsOwn);
-    this.only = only && this.courtOf(only);
+    const scratch = new Scratch(this.kernel.watcher, isOnItsOwn, only && this.rules.restrictedTo(only));
     try {
       const node = scratch.watch(object);
-      this.kernel.reads.provide();
+      this.kernel.graph.settleValues();
       return look(node);
     } finally {
       scratch.isClosed = true;
-      this.only = undefined;
     }
   }
 
-  /** A court in which only the attributes that one rule or group is about are drawn, and by that alone. */
-  private courtOf(only: RuleNode): Court {
-    const isPart = (rule: RuleNode | undefined): boolean =>
-      rule !== undefined && (rule === only || isPart(rule.group));
-    const statements = [...this.statements.values()].filter(({ rule }) => isPart(rule));
-    const byClass = new Map<unknown, ClassRules>();
-    const rulesFor = (subject: ChangeEvent): ClassRules => {
-      if (!byClass.has(subject.prototype))
-        byClass.set(subject.prototype, new ClassRules(statements, subject));
-      return byClass.get(subject.prototype) as ClassRules;
-    };
-    const { kernel, solver, bases } = this;
-    return { kernel, solver, bases, rulesFor, isPartial: true };
-  }
-
   /** An assignment under a conclusion goes to the base value. */
-  private guard(attribute: Attribute): void {
-    if (this.guarded.has(attribute)) return;
-    this.guarded.add(attribute);
-    this.kernel.interceptors.add(attribute, (node, _, write) => {
-      const cell = node.config.watcher.deriver === undefined ? this.cellOf(node, attribute) : undefined;
-      if (cell === undefined) return write();
+  private intercept(name: Attribute): void {
+    if (this.concluded.has(name)) return;
+    this.concluded.add(name);
+    this.kernel.interceptors.add(name, (node, _, write) => {
+      const attribute = node.config.watcher.deriver === undefined ? this.attributeOf(node, name) : undefined;
+      if (attribute === undefined) return write();
       return this.kernel.transaction(() => {
-        // A ring starts from its base values, so the attribute is worked out again even if nothing covers it.
-        cell.uncover();
+        // A cycle starts from its base values, so the attribute is worked out again even if nothing covers it.
+        attribute.uncover();
         return write();
       });
     });

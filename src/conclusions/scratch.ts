@@ -1,6 +1,7 @@
 import type { Edit, Node } from '../watch/node';
 import { PathTrie } from '../watch/paths/path-trie';
 import { Watcher } from '../watch/watcher';
+import type { RuleBase } from './class-rules';
 
 /**
  * Watches for the length of one call, so that conclusions can be drawn on an object that nobody watches. It
@@ -13,8 +14,10 @@ export class Scratch extends Watcher {
     private readonly live: Watcher,
     /** Whether the conclusions of watched objects are drawn anew as well. */
     private readonly isOnItsOwn: boolean,
+    /** The rules to draw by, if not all. What the others have concluded then stays as it is. */
+    readonly only?: RuleBase,
   ) {
-    super(live.sink, new PathTrie());
+    super(live.kernel, new PathTrie(), live.events$);
   }
 
   override read(holder: Node, key: unknown, value: unknown): unknown {
@@ -26,9 +29,5 @@ export class Scratch extends Watcher {
   override announce(edit: Edit): void {
     edit.quiet = true;
     super.announce(edit);
-  }
-
-  protected override isOnlyFor(): boolean {
-    return false;
   }
 }

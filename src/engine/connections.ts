@@ -26,7 +26,7 @@ export class Connections {
     if (this.all.closed) throw new UsageError('This engine has been disposed, and takes no more sources.');
     if (!isObject(source$))
       throw new UsageError(`connect() takes an Observable of changes, not ${show(source$)}.`);
-    const { failures } = this.kernel.publisher;
+    const { failures } = this.kernel;
     const subscription = from(source$).subscribe({
       next: (change) => failures.runSafely(() => this.offer(change)),
       error: failures.report,

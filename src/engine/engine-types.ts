@@ -1,12 +1,8 @@
 import type { Observable, ObservableInput, Subscription } from 'rxjs';
-import type { Limits } from '../cascade/cycle';
-import type { Explanation, Trace, Why } from '../explain/types';
+import type { Limits } from '../cascade/limits';
 import type { Change } from '../filters/change';
 import type { Known } from '../filters/path-types';
 import type { Within } from '../filters/types';
-import type { Frozen } from '../immutable/frozen-types';
-import type { History, HistoryOptions } from '../immutable/history';
-import type { Producers } from '../immutable/produce';
 import type { ChangeArguments, Outcome, Rule } from '../rules/rule';
 import type { BrokenRequirement } from '../values/errors';
 import type { AnyClass, InstanceOf } from '../values/kinds';
@@ -43,7 +39,7 @@ export interface Commit<T = Record<string, unknown>> {
 type Subject = AnyClass | Within | string | symbol;
 
 /** Rules, and the objects that they watch. Its methods work when destructured. */
-export interface Engine<T extends object = object> extends Producers {
+export interface CoreEngine<T extends object = object> {
   /**
    * Starts a chain of filters.
    *
@@ -102,30 +98,6 @@ export interface Engine<T extends object = object> extends Producers {
   /** Completes the streams, ends the connections and releases the rules. */
   dispose(): void;
 
-  /**
-   * Which rules match, and for the others which filter fails. It runs no handler.
-   *
-   * @example console.log(String(engine.explain(patient)));
-   */
-  explain(object: T, ...change: ChangeArguments): Explanation;
-  /**
-   * Runs `fn` and gives the tree of what caused what. An error is kept in the trace, and not thrown.
-   *
-   * @example console.log(String(engine.trace(() => { patient.fever = 'high'; })));
-   */
-  trace(fn: () => unknown): Trace;
-
-  /**
-   * Why an attribute has its value: the conclusion that holds, what supports that, and the conclusions that lost.
-   *
-   * @example console.log(String(engine.why(patient, 'diagnosis')));
-   */
-  why(object: T, attribute: string | symbol): Why;
   /** Every requirement that an object breaks, watched or not. It changes nothing. */
   validate(object: T): BrokenRequirement[];
-
-  /** A frozen deep copy that shares its unchanged parts with the last one, or is the last one. */
-  snapshot<O extends object>(object: O): Frozen<O>;
-  /** Starts to keep the cascades that change a watched object, for `undo` and `redo`. */
-  history(object: T, options?: HistoryOptions): History;
 }

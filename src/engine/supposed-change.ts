@@ -39,6 +39,6 @@ export function supposedChange(
     args.length > 2 ? value : readerOf(attribute)(object),
     values,
   );
-  event.batch = supposed;
+  event.source = supposed;
   return event;
 }

@@ -1,3 +1,5 @@
+import type { Kernel } from '../cascade/kernel';
+import type { Registry } from '../conclusions/registry';
 import type { FilterData } from '../filters/data';
 import { namesIn, pathsIn } from '../filters/names';
 import { prototypesNeededBy } from '../rules/index/keys';
@@ -7,30 +9,32 @@ import { isObject } from '../values/kinds';
 import { show } from '../values/show';
 import type { Node } from '../watch/node';
 import { checkWatchable, type WatchOptions, watch } from '../watch/watch';
-import type { Backstage } from './core';
+import type { Watcher } from '../watch/watcher';
 
-// Taking an object up and letting go of it, for the watcher, the conclusions and the layers together.
+// Watching and unwatching an object, which concerns the watcher, the conclusions and the plug-ins together.
 
-type Parts = Pick<Backstage, 'kernel' | 'watcher' | 'registry'>;
+type Parts = Kernel & { readonly conclusions: Registry };
 
 export function watchWithBases<T extends object>(
-  { kernel, watcher, registry }: Parts,
+  kernel: Parts,
   object: T,
   options: WatchOptions<T> | undefined,
 ): T {
+  const { watcher, conclusions } = kernel;
   const baseValues = options?.baseValues;
   if (baseValues === undefined) return watch(watcher, object, options);
   checkWatchable(watcher, object, options);
   let watched = object;
   kernel.unrefused(() => {
-    registry.restoreBases(unwrap(object), baseValues);
+    conclusions.restoreBases(unwrap(object), baseValues);
     watched = watch(watcher, object, options);
   });
   return watched;
 }
 
-export function unwatch<T extends object>({ kernel, watcher, registry }: Parts, object: T): T {
+export function unwatch<T extends object>(kernel: Parts, object: T): T {
   if (!isObject(object)) throw new UsageError(`unwatch() takes an object, not ${show(object)}.`);
+  const { watcher, conclusions } = kernel;
   const node = watcher.find(object);
   if (!node?.config.isRoot) {
     if ((node ?? (wrapperAround(object) as Node | undefined))?.isUnwatched !== false) return unwrap(object);
@@ -38,15 +42,15 @@ export function unwatch<T extends object>({ kernel, watcher, registry }: Parts, 
       `unwatch() takes an object that this engine watches, and ${show(object)} is ${node ? 'part of another object' : "another engine's"}.`,
     );
   }
-  if (kernel.reads.run !== undefined)
+  if (kernel.graph.running !== undefined)
     throw new UsageError('unwatch() is not for the function of a conclusion or a requirement. Use do().');
   kernel.transaction((cascade) => {
     const { options } = node.config;
-    kernel.reads.provideAll();
-    for (const act of kernel.acts) act.release(node.proxy);
-    registry.release(node);
+    kernel.graph.settlePrivate();
+    for (const plugin of kernel.plugins) plugin.unwatched?.(node.proxy);
+    conclusions.release(node);
     watcher.unwatch(node);
-    cascade.addEffect({
+    cascade.addAction({
       undo: () => void watcher.watch(node.raw, { ...options, isInPlace: node.proxy === node.raw }),
     });
   });
@@ -54,7 +58,7 @@ export function unwatch<T extends object>({ kernel, watcher, registry }: Parts, 
 }
 
 /** An original has no trap for an attribute that it lacks, so those that have accessors learn of a new name at once. */
-export function reserveNames({ watcher }: Parts, filters: readonly FilterData[]): void {
+export function reserveNames(watcher: Watcher, filters: readonly FilterData[]): void {
   const nodes = watcher.nodesWithAccessors();
   if (nodes.length === 0) return;
   const prototypes = prototypesNeededBy(filters);

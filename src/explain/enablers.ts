@@ -1,6 +1,7 @@
 import { compileChain } from '../filters/match-filter';
 import { pathsIn } from '../filters/names';
-import { ITEMS } from '../reads/source';
+import { ITEMS } from '../graph/atom';
+import { readsOf } from '../graph/graph';
 import type { RuleNode } from '../rules/rule';
 import { unwrap } from '../values/identity';
 import { fits } from '../values/paths';
@@ -22,11 +23,11 @@ export function enablersOf<W extends Write>(rule: RuleNode, change: ChangeEvent,
     raw === unwrap(change.object) &&
     named.some((segments) => segments.every((it, i) => i >= path.length || fits(it, path[i])));
   // What `where` and getters read shows only when they run on the proxy.
-  const reads = rule.goesByKind ? undefined : nodeOf(change.object)?.config.reads;
+  const graph = rule.goesByKind ? undefined : nodeOf(change.object)?.config.graph;
   const onProxy = Object.create(change, { state: { value: change.object } });
-  const read = new Set(reads?.record(() => compileChain(filters)(onProxy), { watchesNothing: true }).sources);
+  const [, atoms = []] = graph ? readsOf(graph, () => compileChain(filters)(onProxy), 'watches nothing') : [];
   const isRead = ({ edit }: Write): boolean =>
     edit !== undefined &&
-    [edit.key ?? 'length', ITEMS].some((key) => read.has(edit.node.sources?.get(key) as never));
+    atoms.some(({ owner, key }) => owner === edit.node && (key === ITEMS || key === (edit.key ?? 'length')));
   return writes.filter((write) => isNamed(write) || isRead(write));
 }

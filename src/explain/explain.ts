@@ -1,5 +1,8 @@
+import type { PluginHost } from '../engine/host';
+import { supposedChange } from '../engine/supposed-change';
 import type { Occurrence } from '../filters/change';
-import { activeRules, type RuleNode, type RuleSet } from '../rules/rule';
+import type { ChangeArguments } from '../rules/rule';
+import { activeRules, type RuleNode } from '../rules/rule';
 import { classNameOf } from '../values/kinds';
 import { withHidden } from '../values/printing';
 import { show, showPath } from '../values/show';
@@ -7,14 +10,18 @@ import { examine, sum } from './failures';
 import { printExplanation } from './print-explanation';
 import type { Explanation, Failure, RuleExplanation } from './types';
 
-export function explain(rules: RuleSet, occurrence: Occurrence): Explanation {
-  const { object, attribute, path, previous, value } = occurrence;
+export function explain(host: PluginHost, object: object, change: ChangeArguments): Explanation {
+  const node = host.watcher.find(object);
+  if (node !== undefined) host.conclusions.drawNow(node);
+  host.graph.settlePrivate();
+  const occurrence = supposedChange('explain()', host.values, object, change);
+  const { attribute, path, previous, value } = occurrence;
   const explanation: Explanation = {
     subject:
       attribute === undefined
         ? show(object)
         : `${classNameOf(object)}.${showPath(path)}: ${show(previous)} → ${show(value)}`,
-    rules: activeRules(rules)
+    rules: activeRules(host.rules)
       .filter(({ layer }) => layer === undefined)
       .map((rule) => explainRule(rule, occurrence, [])),
   };

@@ -1,6 +1,6 @@
+import type { Loser, Reason } from '../conclusions/reason';
 import { printTree, type Twig } from '../values/printing';
 import { mermaidLabel } from '../values/show';
-import type { Loser, Reason } from './types';
 
 /** The data has them all. */
 const MAX_SUPPORTS = 20;

@@ -1,7 +1,6 @@
-import type { Tracer } from '../cascade/cascade';
+import type { Tracer } from '../cascade/plugin';
 import { ConcludedAttribute } from '../conclusions/concluded-attribute';
 import { Scratch } from '../conclusions/scratch';
-import type { Pass } from '../rules/pass';
 import type { RuleNode } from '../rules/rule';
 import { forEachItem } from '../values/contents';
 import { isWatched, unwrap } from '../values/identity';
@@ -90,11 +89,11 @@ export class Recorder implements Tracer {
     entry.turn = turnOf(entry, rule, enablersOf(rule, event, this.entries.slice(entry.passStart)));
   }
 
-  passed(event: ChangeEvent, { stoppedBy, running }: Pick<Pass, 'stoppedBy' | 'running'>): void {
+  passed(event: ChangeEvent, stoppedBy: RuleNode | undefined, thrower: RuleNode | undefined): void {
     const entry = this.entryOf.get(event);
     if (entry?.turn === undefined) return;
     if (entry.attributes !== undefined) this.notePlainWrites(entry);
-    if (running !== undefined) entry.turn.rule.threw = true;
+    if (thrower !== undefined) entry.turn.rule.threw = true;
     else if (stoppedBy !== undefined) entry.turn.rule.calledOver = true;
   }
 
@@ -121,11 +120,12 @@ export class Recorder implements Tracer {
     this.add(kind, { object, path: [], previous: undefined, value: object }, turn);
   }
 
-  mark(): number {
-    return this.entries.length;
+  began(): (error: unknown) => void {
+    const mark = this.entries.length;
+    return (error) => this.undid(mark, error);
   }
 
-  undid(mark: number, error: unknown): void {
+  private undid(mark: number, error: unknown): void {
     for (const { step } of this.entries.slice(mark)) {
       if (step.kind === 'plain') continue;
       step.undoneBy ??= show(error);
@@ -136,17 +136,17 @@ export class Recorder implements Tracer {
 
   /** A conclusion goes beneath the write that made it stale, and a handler beneath the change that it heard. */
   private turnBehind({ edit, object }: ChangeEvent, cause: ChangeEvent | undefined): Turn | undefined {
-    const cell = edit?.derivedBy;
-    if (!(cell instanceof ConcludedAttribute) || cell.rule === undefined)
+    const writer = edit?.derivedBy;
+    if (!(writer instanceof ConcludedAttribute) || writer.rule === undefined)
       return this.entryOf.get(cause)?.turn;
     const derivation =
-      cell.trigger === undefined && !cell.isWithdrawn ? this.derivations.get(cell.rule) : undefined;
+      writer.trigger === undefined && !writer.isWithdrawn ? this.derivations.get(writer.rule) : undefined;
     if (derivation !== undefined) return derivation;
     const facts = { object, path: [], previous: undefined, value: undefined };
     const entry =
-      this.entryOf.get(cell.trigger) ?? this.entryOf.get(cause) ?? this.add('apply', facts, undefined);
-    const turn = turnOf(entry, cell.rule, []);
-    if (cell.isWithdrawn) turn.rule.isWithdrawn = true;
+      this.entryOf.get(writer.trigger) ?? this.entryOf.get(cause) ?? this.add('apply', facts, undefined);
+    const turn = turnOf(entry, writer.rule, []);
+    if (writer.isWithdrawn) turn.rule.isWithdrawn = true;
     return turn;
   }
 

@@ -1,4 +1,4 @@
-import type { Kernel } from '../cascade/kernel';
+import type { PluginHost } from '../engine/host';
 import type { Attribute } from '../filters/change';
 import { callSynchronous } from '../values/checks';
 import { unwrap } from '../values/identity';
@@ -9,11 +9,11 @@ import { printCauses, printTrace } from './print-trace';
 import { type Entry, Recorder } from './recorder';
 import type { Cause, Trace } from './types';
 
-export function trace(kernel: Kernel, fn: () => unknown): Trace {
-  const outer = kernel.tracer;
+export function trace(host: PluginHost, fn: () => unknown): Trace {
+  const outer = host.tracer;
   // A trace inside another one is a slice of the same record.
   const recorder = outer instanceof Recorder ? outer : new Recorder();
-  const start = recorder.mark();
+  const start = recorder.entries.length;
   const thrown: unknown[] = [];
   const keepingErrors = (): unknown => {
     try {
@@ -22,11 +22,11 @@ export function trace(kernel: Kernel, fn: () => unknown): Trace {
       return thrown.push(error);
     }
   };
-  kernel.tracer = recorder;
+  host.tracer = recorder;
   try {
     callSynchronous('trace()', typeof fn === 'function' ? keepingErrors : fn);
   } finally {
-    kernel.tracer = outer;
+    host.tracer = outer;
   }
   const entries = recorder.entries.slice(start);
   const own = new Set<Entry | undefined>(entries);

@@ -1,3 +1,4 @@
+import type { Reason } from '../conclusions/reason';
 // Values appear here as short text, so that all of this survives JSON.stringify and holds no live data.
 
 /** One condition that did not hold. */
@@ -78,35 +79,6 @@ export interface Trace {
   readonly error: unknown;
   /** The chain that led to the value of an attribute or path, from its first cause on. `String(...)` prints it. */
   why(object: object, attribute: string | symbol): readonly Cause[];
-}
-
-/** A conclusion that does not give an attribute its value. */
-export interface Loser {
-  readonly rule: string;
-  /** What it would have concluded, unless a function works that out. */
-  readonly value?: string;
-  /** Whether it holds too, and lost only by its turn. */
-  readonly holds: boolean;
-  /** What stands in its way, in words. */
-  readonly unmet: readonly string[];
-}
-
-/** One value, and what supports it. */
-export interface Reason {
-  /** From the object that was asked about. */
-  readonly path: string;
-  readonly value: string;
-  /** The conclusion that holds. Without one, this is a value that was given. */
-  readonly rule?: string;
-  /** When that conclusion holds, in words. */
-  readonly condition?: string;
-  /** The value that it would have without any conclusion. */
-  readonly base?: string;
-  /** What the conclusion read. */
-  readonly because: readonly Reason[];
-  readonly lost: readonly Loser[];
-  /** Whether its reasons are given elsewhere in the tree. */
-  readonly isRepeat?: boolean;
 }
 
 /** Why an attribute has its value. `String(why)` prints it. */

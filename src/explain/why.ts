@@ -1,12 +1,14 @@
 import type { Candidate } from '../conclusions/class-rules';
 import type { ConcludedAttribute } from '../conclusions/concluded-attribute';
 import { subjectOf } from '../conclusions/object-state';
+import type { Loser, Reason } from '../conclusions/reason';
 import type { Registry } from '../conclusions/registry';
 import type { Attribute, Occurrence } from '../filters/change';
 import { type FilterData, isRef } from '../filters/data';
 import { compileFilter } from '../filters/match-filter';
 import { conditionOf, inWords } from '../filters/words';
-import { ITEMS, type Source } from '../reads/source';
+import { type Atom, ITEMS } from '../graph/atom';
+import { readsOf } from '../graph/graph';
 import { forEachItem } from '../values/contents';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
@@ -17,7 +19,7 @@ import { hasProperty } from '../values/properties';
 import { show, showPath } from '../values/show';
 import { type Node, nodeOf } from '../watch/node';
 import { printWhy, whyAsMermaid } from './print-why';
-import type { Loser, Reason, Why } from './types';
+import type { Why } from './types';
 
 /** One value: where it is, and the way there from the object that was asked about. */
 interface Spot {
@@ -40,12 +42,14 @@ function spotAt({ proxy, config }: Node, attribute: Attribute): Spot {
   const path = hasProperty(proxy, attribute) ? [attribute] : splitPath(attribute);
   const holderPath = path.slice(0, -1);
   // Recorded, so that the instances on the way have their conclusions drawn.
-  const { value: found, thrown } = config.reads.record(() => {
-    const holder = holderPath.reduce<unknown>(step, proxy);
-    return [holder, step(holder, path.at(-1) as Attribute)];
-  });
-  if (thrown !== undefined) throw thrown[0];
-  const [holder, value] = found as unknown[];
+  const [[holder, value]] = readsOf(
+    config.graph,
+    () => {
+      const holder = holderPath.reduce<unknown>(step, proxy);
+      return [holder, step(holder, path.at(-1) as Attribute)];
+    },
+    'mutes writes',
+  );
   const key = isObject(holder) ? keyFor(holder, path.at(-1) as Attribute) : path.at(-1);
   return { node: nodeOf(holder), key, holderPath, value };
 }
@@ -57,31 +61,33 @@ function treeFrom(registry: Registry, first: Spot): Reason {
   const pending: [Spot, Reason[]][] = [[first, roots]];
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
     const [spot, siblings] = next;
-    const cell = registry.cellOf(spot.node, spot.key);
+    const concluded = registry.attributeOf(spot.node, spot.key);
     const fact = {
       path: showPath([...spot.holderPath.slice(-MAX_STEPS), spot.key]),
       value: show(spot.value),
       because: [],
       lost: [],
     };
-    if (cell === undefined) {
-      const grounds = registry.kernel.acts.map((act) => spot.node && act.justificationOf(spot.node.proxy));
+    if (concluded === undefined) {
+      const grounds = registry.kernel.plugins.map((it) => spot.node && it.justificationOf?.(spot.node.proxy));
       siblings.push({ ...fact, ...grounds.find(Boolean) });
       continue;
     }
-    if (told.has(cell)) {
-      siblings.push(cell.isWithdrawn ? fact : { ...fact, rule: cell.name, isRepeat: true });
+    if (told.has(concluded)) {
+      siblings.push(concluded.isWithdrawn ? fact : { ...fact, rule: concluded.name, isRepeat: true });
       continue;
     }
-    told.add(cell);
+    told.add(concluded);
     const subject = subjectOf(spot.node as Node);
-    const candidates = cell.conflictSet?.candidates ?? [];
-    const winner = candidates.find(({ statement }) => !cell.isWithdrawn && statement.rule === cell.rule);
+    const candidates = concluded.conflictSet?.candidates ?? [];
+    const winner = candidates.find(
+      ({ statement }) => !concluded.isWithdrawn && statement.rule === concluded.rule,
+    );
     const lost = candidates.filter((it) => it !== winner).map((it) => loserOf(it, subject));
     const because: Reason[] = [];
     siblings.push({
       ...fact,
-      ...(winner && { ...ruleOf(winner), base: show(cell.base?.value) }),
+      ...(winner && { ...ruleOf(winner), base: show(concluded.base?.value) }),
       because,
       lost,
     });
@@ -131,26 +137,33 @@ function unmetIn(filter: FilterData, subject: Occurrence): string[] {
 /** What the winner reads. An object that it only reads through is no reason, as what it finds there is. */
 function supportsOf(winner: Candidate, { node, holderPath }: Spot, reasons: Reason[]): Spot[] {
   const subject = subjectOf(node as Node);
-  const { sources } = (node as Node).config.reads.record(
+  const [, sources] = readsOf(
+    (node as Node).config.graph,
     () => winner.matches(subject) && winner.valueFor(subject),
+    'mutes writes',
   );
   const paths = new Map<unknown, readonly unknown[]>([[node?.raw, holderPath]]);
-  const spots = [...new Set(sources)].flatMap((source) => {
-    // What a layer keeps gives its own reasons.
-    const told = (source.home.readable as { reasons?: () => Reason[] }).reasons?.();
-    reasons.push(...(told ?? []));
-    return told === undefined ? spotsOf(source, paths) : [];
+  const spots = sources.flatMap((atom) => {
+    if ('config' in atom.owner) return spotsOf(atom, paths);
+    // What a plug-in keeps gives its own reasons.
+    reasons.push(...((atom.owner as { reasons?: () => Reason[] }).reasons?.() ?? []));
+    return [];
   });
   const entered = new Set<unknown>(spots.map((spot) => spot.node?.raw));
   const isWorthTelling = ({ node: holder, key, value }: Spot): boolean =>
     typeof value !== 'function' &&
-    !(isObject(value) && entered.has(unwrap(value)) && !holder?.sources?.get(key)?.provider) &&
-    !(key === 'length' && Array.isArray(holder?.raw) && holder.sources?.has(ITEMS) && value !== 0);
+    !(isObject(value) && entered.has(unwrap(value)) && !holder?.atoms?.get(key)?.producer) &&
+    !(
+      key === 'length' &&
+      Array.isArray(holder?.raw) &&
+      sources.some((atom) => atom.owner === holder && atom.key === ITEMS) &&
+      value !== 0
+    );
   return spots.filter(isWorthTelling);
 }
 
-function spotsOf({ home, key }: Source, paths: Map<unknown, readonly unknown[]>): Spot[] {
-  const node = home.readable as Node;
+function spotsOf({ owner, key }: Atom, paths: Map<unknown, readonly unknown[]>): Spot[] {
+  const node = owner as Node;
   const holderPath = paths.get(node.raw) ?? [classNameOf(node.raw)];
   const spots: Spot[] = [];
   const add = (value: unknown, at: unknown): void => {

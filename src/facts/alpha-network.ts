@@ -1,8 +1,10 @@
 import type { Field } from '../filters/data';
-import { Finder, type Stage } from '../plugin';
+import type { PluginHost } from '../plugin';
+import { Finder, Reaction } from '../plugin';
 import { isObject } from '../values/kinds';
 import type { AlphaMemory, Fact, Membership } from './fact';
 import type { Store } from './store';
+import { track } from './track';
 
 type Names = readonly Field[0][] | undefined;
 
@@ -19,10 +21,10 @@ export class AlphaNetwork {
   private nextAlarm = Infinity;
 
   constructor(
-    private readonly stage: Stage,
+    private readonly host: PluginHost,
     private readonly store: Store,
   ) {
-    this.finder = new Finder(stage.values);
+    this.finder = new Finder(host.values);
   }
 
   /** Fills a slot with the facts that are there, and keeps it filled. It answers how many it looked at. */
@@ -75,8 +77,8 @@ export class AlphaNetwork {
     const needsRecord = fact.isIn && !isPlain(fact, this.namesFor(fact));
     const memberships = needsRecord ? this.record(fact, look, false) : fact.isIn ? look(fact.raw) : [];
     if (!needsRecord) {
-      fact.reader?.release();
-      fact.reader = undefined;
+      fact.reaction?.release();
+      fact.reaction = undefined;
     }
     // Both lists are in the order that their slots were opened.
     const old = fact.memberships;
@@ -103,13 +105,11 @@ export class AlphaNetwork {
   }
 
   private record(fact: Fact, look: (source: object) => Membership[], keepsReads: boolean): Membership[] {
-    fact.reader ??= this.stage.dependent(() => this.store.markStale(fact));
-    return this.stage.read(
-      fact.reader,
-      undefined,
-      () => look(fact.object),
-      keepsReads ? fact.reader.sources : [],
+    fact.reaction ??= new Reaction(
+      () => {},
+      () => this.store.markStale(fact),
     );
+    return track(this.host, fact.reaction, () => look(fact.object), undefined, keepsReads);
   }
 
   private namesFor({ prototype, raw }: Fact): Names {

@@ -1,5 +1,6 @@
 import { type Field, type FilterData, isRef } from '../filters/data';
-import { parseConclusion, type Rule } from '../plugin';
+import type { Rule } from '../plugin';
+import { parseConclusion } from '../plugin';
 import { aFunction, aName, aNumber, check, checkOptions } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { type Fields, isAsyncFunction } from '../values/kinds';
@@ -29,8 +30,8 @@ export function slotsAfter(
 }
 
 function chainOf(memory: WorkingMemory, clauses: readonly Clause[]): object {
-  const { stage } = memory;
-  const slots = (): Slot[] => compileSlots(clauses, stage.values);
+  const { host } = memory;
+  const slots = (): Slot[] => compileSlots(clauses, host.values);
 
   /** The rule meets the facts that are there in a cascade. If that is undone, so is the adding. */
   function add(
@@ -43,13 +44,13 @@ function chainOf(memory: WorkingMemory, clauses: readonly Clause[]): object {
     checkOptions(`${ending.split('(')[0]}()`, options, { name: aName, priority: aNumber });
     memory.refuseWhileReading('Adding a rule');
     const description = [...clauses.map(describeClause), ending].join('.');
-    return stage.transaction(() => {
-      rule.node = stage.addRule(
+    return host.transaction(() => {
+      rule.node = host.addRule(
         filters,
         { kind: 'conclusion', values, layer: { description, release: () => memory.wake(rule) } },
         options,
       );
-      stage.onRollback(rule.node.remove);
+      host.record({ undo: rule.node.remove });
       memory.wake(rule);
       return rule.node;
     });
@@ -76,7 +77,7 @@ function chainOf(memory: WorkingMemory, clauses: readonly Clause[]): object {
         throw new UsageError(
           `conclude() first takes the name of a slot that holds one fact, not ${show(name)}.`,
         );
-      const { values } = parseConclusion(given, stage.values) as {
+      const { values } = parseConclusion(given, host.values) as {
         readonly values: ReadonlyMap<Field[0], unknown>;
       };
       for (const value of values.values()) if (isRef(value)) checkRef(String(value.path), clauses);

@@ -1,5 +1,6 @@
 import { refsIn } from '../filters/data';
-import { coreOf, type Engine, testOf } from '../plugin';
+import type { CoreEngine } from '../plugin';
+import { hostOf, testOf } from '../plugin';
 import { aLimit, anObject, check, checkOptions } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { slotsAfter } from './chain';
@@ -15,20 +16,20 @@ import { WorkingMemory } from './working-memory';
  * facts.match('order', Order).none(Hold, { orderId: ref('order.id') }).do(({ order }) => release(order));
  */
 export function createFacts<T extends object = object>(
-  engine: Engine<T>,
+  engine: CoreEngine<T>,
   options: FactsOptions = {},
 ): Facts<T> {
-  const { backstage } = coreOf(engine);
+  const host = hostOf(engine);
   checkOptions('createFacts()', options, { limits: anObject });
   checkOptions('createFacts() limits', options.limits, { matches: aLimit });
-  const memory = new WorkingMemory(backstage, options.limits?.matches ?? 1_000_000);
-  const { stage, store } = memory;
+  const memory = new WorkingMemory(host, options.limits?.matches ?? 1_000_000);
+  const { store } = memory;
   const facts = {
     ...slotsAfter(memory, []),
     insert(object: object): object {
       check('The argument of insert()', object, anObject);
       memory.refuseWhileReading('insert()');
-      return stage.transaction(() => {
+      return host.transaction(() => {
         const fact = store.factFor(object);
         if (!fact.isStated) store.state(fact, true);
         return fact.object;
@@ -45,7 +46,7 @@ export function createFacts<T extends object = object>(
       const objects = store.list(type).map(({ object }) => object);
       if (refsIn(state).length > 0)
         throw new UsageError('all() takes no ref. To join facts, write match(…).results().');
-      return fields.length === 0 ? objects : objects.filter(testOf([state], stage.values));
+      return fields.length === 0 ? objects : objects.filter(testOf([state], host.values));
     },
   };
   return facts as unknown as Facts<T>;

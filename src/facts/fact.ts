@@ -1,4 +1,4 @@
-import type { Dependent, Token } from '../plugin';
+import type { AtomOwner, Atoms, Reaction } from '../plugin';
 import type { Entry, Joined } from './join/entry';
 import type { Slot } from './join/slot';
 
@@ -26,7 +26,7 @@ export interface Membership {
 const NO_MEMBERSHIPS: readonly Membership[] = [];
 
 /** One stay of an object in a working memory. */
-export class Fact implements Joined {
+export class Fact implements Joined, AtomOwner {
   stamp = 0;
   /** Whether it has been inserted, what infers it, and whether it counts as there. */
   isStated = false;
@@ -36,13 +36,14 @@ export class Fact implements Joined {
   isStale = false;
   memberships = NO_MEMBERSHIPS;
   /** For one that has to be read through its proxy: what that read. */
-  reader: Dependent | undefined = undefined;
-  /** Made when something first depends on its being there. */
-  token: Token | undefined = undefined;
+  reaction: Reaction | undefined = undefined;
+  /** Has one atom, for whether it is there. */
+  atoms: Atoms | undefined = undefined;
 
   constructor(
-    readonly object: object,
-    readonly raw: object,
+    /** In a what-if, these two are the object's draft. */
+    public object: object,
+    public raw: object,
     readonly prototype: object | null,
     readonly id: number,
   ) {}

@@ -20,7 +20,7 @@ function search(
   clauses: readonly Clause[],
   found: (tuple: Tuple<Fact>, join: Join<Fact>) => boolean,
 ): Join<Fact> {
-  const join = new Join<Fact>(compileSlots(clauses, memory.stage.values));
+  const join = new Join<Fact>(compileSlots(clauses, memory.host.values));
   for (const slot of join.slots) {
     const { kind, type } = slot.clause;
     const held = join.memoryOf(slot.index);

@@ -1,59 +1,71 @@
-import type { Deed, RuleNode, Stage, Token } from '../plugin';
-import { unwrap } from '../values/identity';
+import type { AtomOwner, Atoms, Node, PluginHost, RuleNode } from '../plugin';
+import { identityOf, unwrap } from '../values/identity';
 import type { Class } from '../values/kinds';
 import { Fact } from './fact';
 
 const byId = (a: Fact, b: Fact): number => a.id - b.id;
 
 /** Which facts there are. */
-export class Store {
+export class Store implements AtomOwner {
   /** The facts whose memberships have to be looked at again. */
   stale: Fact[] = [];
+  /** Has an atom for the facts of each class that something has listed, and one with no class for all facts. */
+  atoms: Atoms | undefined = undefined;
   /** Also has the inferred facts that may yet come back. */
   private readonly byRaw = new Map<object, Fact>();
   private readonly byPrototype = new Map<object | null, Set<Fact>>();
-  /** For each class that something has listed, and with no class for all facts. */
-  private readonly listings = new Map<Class | undefined, Token>();
   private count = 0;
 
-  /** `onEnter` hears of each fact that comes. */
+  /** `onEnter` hears of each fact that comes, and `onStale` that there are stale ones. */
   constructor(
-    private readonly stage: Stage,
+    private readonly host: PluginHost,
     private readonly onEnter: (fact: Fact) => void,
+    private readonly onStale: () => void,
   ) {}
 
   find(object: object): Fact | undefined {
-    return this.byRaw.get(unwrap(object));
+    return this.byRaw.get(identityOf(object));
   }
 
   /** The record of an object, which it is watched for. */
   factFor(given: object): Fact {
-    const object = this.stage.watch(given);
+    const object = this.host.watch(given);
     const raw = unwrap(object);
-    return this.byRaw.get(raw) ?? new Fact(object, raw, Object.getPrototypeOf(raw), ++this.count);
+    return this.find(raw) ?? new Fact(object, raw, Object.getPrototypeOf(raw), ++this.count);
   }
 
   /** Inserts or retracts, as part of the cascade. */
   state(fact: Fact, isStated: boolean): void {
-    this.stage.tell(isStated ? 'insert' : 'retract', fact.object);
-    this.stage.perform(new Statement(this, fact, isStated));
+    const { host } = this;
+    const setter = (value: boolean) => (): void => {
+      fact.isStated = value;
+      this.place(fact);
+    };
+    host.count();
+    host.tracer?.placed(isStated ? 'insert' : 'retract', fact.object, host.cascade?.cause, undefined);
+    host.record({ undo: setter(!isStated), redo: setter(isStated), object: fact.object });
+    setter(isStated)();
+  }
+
+  /** Has another object stand for a fact, and tells all that has read the first. */
+  substitute(fact: Fact, from: Node, to: Node): void {
+    fact.object = to.proxy;
+    fact.raw = to.raw;
+    fact.atoms?.touchAll();
+    from.atoms?.touchAll();
+    this.markStale(fact);
   }
 
   /** Whether a fact is there now, which may be ahead of `isIn`. Reading it is recorded. */
   has(fact: Fact): boolean {
-    if (this.stage.isReading) {
-      fact.token ??= this.stage.token();
-      fact.token.read();
-    }
+    this.host.graph.read(fact, undefined);
     return fact.isStated || fact.justification?.holds === true;
   }
 
   /** The facts of a class, or all, in the order that they came. Reading them is recorded. */
   list(type: Class | undefined): Fact[] {
-    if (this.stage.isReading) {
-      if (!this.listings.has(type)) this.listings.set(type, this.stage.token());
-      this.listings.get(type)?.read();
-    }
+    this.host.graph.settleValues();
+    this.host.graph.read(this, type);
     return this.stored(type)
       .filter((fact) => fact.isStated || this.has(fact))
       .sort(byId);
@@ -71,51 +83,33 @@ export class Store {
 
   /** Lets go of a fact that has no reason left to be here. */
   forget(fact: Fact): void {
-    if (!fact.isStated && this.byRaw.get(fact.raw) === fact) this.byRaw.delete(fact.raw);
+    if (!fact.isStated && this.find(fact.raw) === fact) this.byRaw.delete(identityOf(fact.raw));
   }
 
   markStale(fact: Fact): void {
     if (!fact.isStale) this.stale.push(fact);
     fact.isStale = true;
+    this.onStale();
   }
 
   /** Brings a fact in or out, as its reasons say. `rule` is the one that infers it, if that is the cause. */
   place(fact: Fact, rule?: RuleNode): void {
     const { raw, prototype, isStated, justification } = fact;
     const isIn = isStated || justification?.holds === true;
-    if (isIn || justification !== undefined) this.byRaw.set(raw, fact);
+    if (isIn || justification !== undefined) this.byRaw.set(identityOf(raw), fact);
     else this.forget(fact);
-    if (rule === undefined) fact.token?.touch();
+    if (rule === undefined) fact.atoms?.touchAll();
     if (isIn === fact.isIn && rule !== undefined) return;
-    for (const [type, token] of this.listings) if (type === undefined || raw instanceof type) token.touch();
+    for (const type of this.atoms?.keys() ?? [])
+      if (type === undefined || raw instanceof (type as Class)) this.atoms?.touch(type);
     if (isIn === fact.isIn) return;
     fact.isIn = isIn;
     const siblings = this.byPrototype.get(prototype) ?? new Set<Fact>();
     if (isIn) this.byPrototype.set(prototype, siblings.add(fact));
     else if (siblings.delete(fact) && siblings.size === 0) this.byPrototype.delete(prototype);
-    if (rule !== undefined) this.stage.tell(isIn ? 'insert' : 'retract', fact.object, rule);
+    if (rule !== undefined)
+      this.host.tracer?.placed(isIn ? 'insert' : 'retract', fact.object, this.host.cascade?.cause, rule);
     if (isIn) this.onEnter(fact);
     this.markStale(fact);
-  }
-}
-
-class Statement implements Deed {
-  constructor(
-    private readonly store: Store,
-    private readonly fact: Fact,
-    private readonly isStated: boolean,
-  ) {}
-
-  get object(): object {
-    return this.fact.object;
-  }
-
-  apply(): void {
-    this.fact.isStated = this.isStated;
-    this.store.place(this.fact);
-  }
-
-  inverse(): Deed {
-    return new Statement(this.store, this.fact, !this.isStated);
   }
 }

@@ -1,6 +1,6 @@
 import type { Known } from '../filters/path-types';
 import type { Narrowed, Ref, WrittenState } from '../filters/types';
-import type { Conclusions, Rule, Turn } from '../plugin';
+import type { Conclusions, FiringContext, Rule } from '../plugin';
 import type { AnyClass, InstanceOf } from '../values/kinds';
 
 export interface FactsOptions {
@@ -103,7 +103,7 @@ export interface Chain<S = object, T = object> extends Slots<S, T> {
    *
    * @example releasable.do(({ order }, { afterCommit }) => afterCommit(() => ship(order)));
    */
-  do(handler: (match: S, context: Turn) => unknown, options?: MatchOptions): Rule;
+  do(handler: (match: S, context: FiringContext) => unknown, options?: MatchOptions): Rule;
   /**
    * Makes a fact that is there for as long as the match is. Equal ones are one fact. Nil makes none.
    *

@@ -1,4 +1,5 @@
-import { type Backstage, type Player, type Reason, Stage } from '../plugin';
+import type { Cascade, ChangeEvent, Node, Plugin, PluginHost, Reason } from '../plugin';
+import { Computed, Phase } from '../plugin';
 import { UsageError } from '../values/errors';
 import { show } from '../values/show';
 import { AlphaNetwork } from './alpha-network';
@@ -7,7 +8,7 @@ import type { Fact } from './fact';
 import type { Tuple } from './join/join';
 import type { Slot } from './join/slot';
 import { justificationOf, reasonsFor } from './reasons';
-import type { ChainRule, Setting } from './rules/chain-rule';
+import type { ChainRule, Memory } from './rules/chain-rule';
 import { InferRule } from './rules/infer-rule';
 import { type Inference, Inferences } from './rules/inference';
 import type { Match } from './rules/match';
@@ -50,79 +51,84 @@ class Queue {
   }
 }
 
+/** Runs `step` in the graph's phase for plug-ins, so that conclusions are up to date before each step. */
+class Derivation extends Computed {
+  constructor(
+    private readonly host: PluginHost,
+    private readonly step: () => void,
+  ) {
+    super(host.graph.queueOf(Phase.plugins));
+  }
+
+  compute(): void {
+    this.host.conclusions.readRules();
+  }
+
+  override accept(): void {
+    this.step();
+  }
+}
+
 /** The facts and the rules about them, as they take part in cascades. */
-export class WorkingMemory implements Player, Setting {
-  readonly stage: Stage;
+export class WorkingMemory implements Plugin, Memory {
   readonly store: Store;
   readonly alphaNetwork: AlphaNetwork;
   readonly inferences: Inferences;
-  isRestoring = false;
   private readonly clock: Clock;
+  private readonly derivation: Derivation;
   private readonly deriving = new Queue();
   private readonly acting = new Queue();
   private readonly reminded = new Set<InferRule>();
+  /** The version of the graph whose conclusions have been drawn for all facts. */
+  private drawnAt = 0;
+  /** How often deriving has failed in the repair that is under way. */
+  private failures = 0;
 
   constructor(
-    backstage: Backstage,
+    readonly host: PluginHost,
     readonly limit: number,
   ) {
-    this.stage = new Stage(backstage, this);
-    this.clock = new Clock(this.stage);
-    this.store = new Store(this.stage, (fact) => this.clock.entered(fact));
-    this.alphaNetwork = new AlphaNetwork(this.stage, this.store);
-    this.inferences = new Inferences(this.stage, this.store);
-  }
-
-  get isBehind(): boolean {
-    return this.isDerivingBehind || this.acting.changed.size + this.acting.ready.size > 0;
+    const schedule = (): void => this.derivation.invalidate();
+    this.derivation = new Derivation(host, () => this.derive());
+    this.clock = new Clock(host);
+    this.store = new Store(host, (fact) => this.clock.entered(fact), schedule);
+    this.alphaNetwork = new AlphaNetwork(host, this.store);
+    this.inferences = new Inferences(host, this.store, schedule);
+    host.use(this);
   }
 
   wake(rule: ChainRule): void {
     (rule.derives ? this.deriving : this.acting).changed.add(rule);
+    if (rule.derives) this.derivation.invalidate();
     if (rule instanceof InferRule && rule.earlier.size > 0) this.reminded.add(rule);
   }
 
   refuseWhileReading(what: string): void {
-    if (this.stage.isReading)
+    if (this.host.graph.running !== undefined)
       throw new UsageError(
         `${what} is not for the function of a conclusion, a requirement or infer(), which may only read. Use do().`,
       );
   }
 
-  touched(raw: object): void {
+  edited(raw: object): void {
     const fact = this.store.find(raw);
-    if (fact?.isIn) this.store.markStale(fact);
+    if (fact?.isIn && fact.raw === raw) this.store.markStale(fact);
   }
 
-  changed(object: object, position: number): void {
+  offered({ object, edit }: ChangeEvent): void {
     const fact = this.store.find(object);
-    if (fact?.isIn) this.clock.changed(fact, position);
+    if (fact?.isIn) this.clock.changed(fact, edit?.position ?? 0);
   }
 
-  /** One step: what has changed is read before any rule is asked. */
-  derive(): boolean {
-    const { deriving, inferences, store } = this;
-    if (inferences.isBehind) inferences.place();
-    else if (store.stale.length > 0) this.rematch();
-    else if (deriving.changed.size > 0) deriving.update();
-    else {
-      const [rule, match] = deriving.next() ?? [];
-      if (rule === undefined) inferences.rest();
-      else rule.fire(match as Match);
-      return rule !== undefined;
-    }
-    return true;
-  }
-
-  act(runsRules: boolean): boolean {
-    const { acting } = this;
-    if (!this.isDerivingBehind) acting.update();
-    if (this.isDerivingBehind || !this.stage.isSettled) {
-      this.stage.settle();
+  act({ options }: Cascade): boolean {
+    const { acting, host } = this;
+    if (!host.graph.hasWork(Phase.getters)) acting.update();
+    if (host.graph.hasWork(Phase.getters)) {
+      host.flush();
       return true;
     }
     this.clock.tick();
-    if (!runsRules) this.skipAll();
+    if (options.skipsRules) this.skipAll();
     const [rule, match] = acting.next() ?? [];
     if (rule === undefined) this.tidy();
     else rule.fire(match as Match);
@@ -130,40 +136,42 @@ export class WorkingMemory implements Player, Setting {
   }
 
   /** Before the cascade, every match had run. So the matches of the state that has come back all count as run. */
-  restore(): void {
-    const { acting, stage } = this;
-    this.isRestoring = true;
-    for (let failures = 0; ; ) {
-      try {
-        do stage.provide();
-        while (this.derive());
+  rolledBack(): void {
+    const { acting, host } = this;
+    this.failures = 0;
+    do {
+      host.graph.settleValues();
+      this.attempt(() => {
         acting.update();
-        if (!this.isDerivingBehind) this.skipAll();
-        if (!this.isBehind) break;
-      } catch (error) {
-        // What failed has been passed by, and nobody is left to refuse.
-        if (++failures < MAX_FAILURES) continue;
-        stage.report(error);
-        break;
-      }
-    }
+        if (!host.graph.hasWork(Phase.plugins)) this.skipAll();
+      });
+    } while (acting.changed.size + acting.ready.size > 0 && this.failures < MAX_FAILURES);
     this.clock.forget();
     this.tidy();
-    this.isRestoring = false;
+    this.failures = 0;
   }
 
-  justificationOf(object: object): ReturnType<Player['justificationOf']> {
+  drafted(original: Node, draft: Node): void {
+    const { host, store } = this;
+    const fact = store.find(original.raw);
+    if (fact?.raw !== original.raw) return;
+    store.substitute(fact, original, draft);
+    host.record({ undo: () => store.substitute(fact, draft, original) });
+  }
+
+  justificationOf(object: object): object | undefined {
     return justificationOf(this.store.find(object));
   }
 
-  release(object: object): void {
+  unwatched(object: object): void {
     // A fact that is inferred too is still there after the first, and the second refuses.
     if (this.retract(object)) this.retract(object);
   }
 
   /** Answers whether the object was a fact. */
   retract(object: object): boolean {
-    const { stage, store } = this;
+    const { host, store } = this;
+    host.graph.settleValues();
     const fact = store.find(object);
     if (fact === undefined || !store.has(fact)) return false;
     if (!fact.isStated) {
@@ -172,7 +180,7 @@ export class WorkingMemory implements Player, Setting {
         `${show(object)} is inferred by the rule ${rule.name}, and goes when its match ends. Change what that rests on.`,
       );
     }
-    stage.transaction(() => store.state(fact, false));
+    host.transaction(() => store.state(fact, false));
     return true;
   }
 
@@ -180,9 +188,47 @@ export class WorkingMemory implements Player, Setting {
     return reasonsFor(slots, tuple);
   }
 
-  private get isDerivingBehind(): boolean {
-    const { deriving, inferences, store } = this;
-    return store.stale.length + deriving.changed.size + deriving.ready.size > 0 || inferences.isBehind;
+  /** One step, which asks for the next. What has changed is read before any rule is asked. */
+  private derive(): void {
+    const { deriving, host, inferences, store } = this;
+    const hasNewRules = this.drawnAt !== host.graph.version;
+    const isBehind =
+      store.stale.length + deriving.changed.size + deriving.ready.size > 0 || inferences.isBehind;
+    if (!(hasNewRules || isBehind) || (host.isRepairing && this.failures >= MAX_FAILURES)) {
+      inferences.rest();
+      return;
+    }
+    this.derivation.invalidate();
+    this.attempt(() => {
+      if (hasNewRules) this.drawAll();
+      else if (inferences.isBehind) inferences.place();
+      else if (store.stale.length > 0) this.rematch();
+      else if (deriving.changed.size > 0) deriving.update();
+      else {
+        const [rule, match] = deriving.next() ?? [];
+        rule?.fire(match as Match);
+      }
+    });
+  }
+
+  /** In a repair there is no cascade left to refuse, so what fails is passed by. */
+  private attempt(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      if (!this.host.isRepairing) throw error;
+      if (++this.failures === MAX_FAILURES) this.host.failures.report(error);
+    }
+  }
+
+  /** Joins read originals, and so would not make a fact meet a conclusion that was added after it. */
+  private drawAll(): void {
+    const { host, store } = this;
+    this.drawnAt = host.graph.version;
+    for (const { raw } of store.stored(undefined)) {
+      const node = host.watcher.find(raw);
+      if (node !== undefined) host.conclusions.reach(node, false);
+    }
   }
 
   private rematch(): void {
@@ -190,15 +236,11 @@ export class WorkingMemory implements Player, Setting {
     const facts = store.stale;
     store.stale = [];
     for (const fact of facts) fact.isStale = false;
-    const again = (): void => {
-      for (const fact of facts) store.markStale(fact);
-    };
-    if (!this.isRestoring) this.stage.onRollback(again);
     for (const [i, fact] of facts.entries()) {
       try {
         this.alphaNetwork.rematch(fact);
       } catch (error) {
-        if (this.isRestoring) for (const rest of facts.slice(i + 1)) store.markStale(rest);
+        for (const rest of facts.slice(this.host.isRepairing ? i + 1 : i)) store.markStale(rest);
         throw error;
       }
     }

@@ -41,6 +41,8 @@ export interface Subject {
   readonly values: ValueClasses;
 }
 
+export type Moment = 'before the batch' | 'before the change';
+
 /** What filters are tested against: a change, or the arguments of `apply`. */
 export interface Occurrence extends AnyChange, Subject {
   readonly prototype: object | null;
@@ -52,11 +54,8 @@ export interface Occurrence extends AnyChange, Subject {
   readonly isOfUnwatched: boolean;
   /** Whether only getters tell that the object has changed. */
   readonly isAlone: boolean;
-  /** A value as it was before this change, and the writes that were made together with it. */
-  asItWas(value: unknown): unknown;
-  /** A value as it was before this change, and after the writes that were made ahead of it. */
-  justBefore(value: unknown): unknown;
-  objectAsItWas(): unknown;
+  /** A value as it was when the batch of this change began, or else just before this change. */
+  earlier(value: unknown, moment: Moment): unknown;
   /** What the array that `splice` changed held at an index right afterwards. */
   itemAfter(index: number): unknown;
   /** The same facts as plain data, for users' code. */

@@ -25,7 +25,7 @@ export function compileName(name: Attribute): Test<Occurrence> {
     const rest = segments.slice(path.length);
     if (splice) return spliceDiffers(occurrence, splice, rest);
     if (typeof path.at(-1) === 'number') return stepDiffers(previous, value, rest, occurrence);
-    return differs(occurrence.asItWas(unwrap(previous)), unwrap(value), rest, occurrence);
+    return differs(occurrence.earlier(unwrap(previous), 'before the batch'), unwrap(value), rest, occurrence);
   };
 }
 
@@ -33,16 +33,17 @@ export function compileName(name: Attribute): Test<Occurrence> {
 function staysTheSame(change: Occurrence, segments: Segments): boolean {
   if (segments.length < 2 || segments.includes('*') || isObject(change.value)) return false;
   return (
-    segments.length === change.path.length && !differs(change.objectAsItWas(), change.state, segments, change)
+    segments.length === change.path.length &&
+    !differs(change.earlier(change.state, 'before the batch'), change.state, segments, change)
   );
 }
 
 /** The changes of a collection are not merged, so what one takes out may have come in, or been written to, just before. */
 function stepDiffers(before: unknown, after: unknown, segments: Segments, change: Occurrence): boolean {
   const [a, b] = [unwrap(before), unwrap(after)];
-  const latest = change.justBefore(a);
+  const latest = change.earlier(a, 'before the change');
   if (differs(latest, b, segments, change)) return true;
-  const earliest = change.asItWas(a);
+  const earliest = change.earlier(a, 'before the batch');
   return earliest !== latest && differs(earliest, b, segments, change);
 }
 

@@ -1,9 +1,9 @@
-import type { Kernel } from '../cascade/kernel';
+import type { Plugin } from '../cascade/plugin';
 import { codeOf, mayUsePrivate } from '../values/class-source';
 import { classInfoOf } from '../values/classes';
 import { forEachField, replaceItem } from '../values/contents';
 import { UsageError } from '../values/errors';
-import { WRAPPER } from '../values/identity';
+import { noteOrigin, WRAPPER } from '../values/identity';
 import {
   type AnyFunction,
   classNameOf,
@@ -36,11 +36,10 @@ export class DraftWatcher extends Watcher {
   refusal: UsageError | undefined = undefined;
 
   constructor(
-    kernel: Kernel,
     private readonly copies: WorkingCopies,
     private readonly live: Watcher,
   ) {
-    super(kernel, kernel.paths);
+    super(live.kernel, live.paths, live.events$);
   }
 
   /** Drafts the base, and the edges that lead to what it shares. */
@@ -65,9 +64,17 @@ export class DraftWatcher extends Watcher {
   }
 
   override watch(raw: object, options?: NodeOptions): Node {
-    const { keeper: _, isInPlace: __, ...own } = this.liveNodeOf(raw)?.config.options ?? {};
-    const isNew = !this.find(raw)?.config.isRoot && Object.keys(own).length > 0;
-    return this.shownToImmer(super.watch(raw, isNew ? { ...own, ...options } : options));
+    const live = this.liveNodeOf(raw);
+    const { keeper: _, isInPlace: __, ...own } = live?.config.options ?? {};
+    const isNew = !this.find(raw)?.config.isRoot;
+    return this.kernel.graph.deferring(() => {
+      const node = super.watch(raw, isNew && Object.keys(own).length > 0 ? { ...own, ...options } : options);
+      if (isNew && live?.config.isRoot) {
+        noteOrigin(raw, live.raw);
+        for (const plugin of this.kernel.plugins as readonly Plugin[]) plugin.drafted?.(live, node);
+      }
+      return this.shownToImmer(node);
+    });
   }
 
   /** What an original holds unread is given a draft before it is compared, moved or handed out. */
@@ -98,10 +105,6 @@ export class DraftWatcher extends Watcher {
     super.announce(edit);
   }
 
-  protected override isOnlyFor(): boolean {
-    return false;
-  }
-
   /** A copy has no private members, and the arrow functions among its attributes would write to the base. */
   call(node: Node, fn: AnyFunction, key: PropertyKey | undefined, args: unknown[]): unknown {
     const { prototype, options } = node.config;
@@ -127,7 +130,7 @@ export class DraftWatcher extends Watcher {
       if (name !== WRAPPER) Reflect.defineProperty(origin, name, { get: refuseTie, set: refuseTie });
     try {
       const call = (): unknown => fn.apply(node.proxy, args);
-      return options?.isAtomic ? this.sink.transaction(call) : call();
+      return options?.isAtomic ? this.kernel.transaction(call) : call();
     } catch (error) {
       throw isPrivate && error instanceof TypeError ? refuse('needs private members', error) : error;
     } finally {

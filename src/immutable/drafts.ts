@@ -1,17 +1,18 @@
-import { current, isDraft } from 'immer';
+import { isDraft } from 'immer';
 import type { BaseValueStore } from '../conclusions/base-values';
 import { hasPrivateState } from '../values/classes';
 import { mapItems, shallowCopy, standaloneCopy } from '../values/contents';
 import { isWatched, noteOrigin } from '../values/identity';
 import { isMap, isObject, isSet, kindOf } from '../values/kinds';
 import { frozen, haveSameItems, isFrozenConstant, objectsIn, replaceItems } from './copies';
+import { currentOf } from './immer-state';
 import { type Recursion, run } from './recursion';
 import type { Snapshots } from './snapshots';
 
 // Why these drafts are not immer's. A what-if has to come out as the real write does, and immer's drafts differ
 // from live data where rules can tell: they pass writes to Dates and unmarked classes on to the base, they make two
 // drafts of an object that sits in two places, and they have no `defineProperty`, which a rollback needs. immer does
-// the rest: it reads its own drafts for us, answers `current` and `original` for ours, freezes, and makes patches.
+// the rest: it answers `current` and `original` for ours, freezes, and makes patches.
 
 interface Draft {
   readonly original: object;
@@ -57,7 +58,7 @@ export class WorkingCopies {
     const original = isWatched(value)
       ? this.snapshots.take(value)
       : isDraft(value)
-        ? current(value)
+        ? currentOf(value)
         : this.pieceFor(value);
     const copy = this.copies.get(original) ?? this.draft(original as object, isAssigned && !isWatched(value));
     this.copies.set(value, copy);

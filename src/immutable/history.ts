@@ -1,14 +1,19 @@
 import type { Cascade } from '../cascade/cascade';
-import type { Kernel } from '../cascade/kernel';
+import { revert } from '../cascade/journal';
+import { editsAfter, isEdit } from '../cascade/past';
+import type { Plugin } from '../cascade/plugin';
+import type { PluginHost } from '../engine/host';
+import { hostWatching } from '../engine/host';
 import { aLimit, checkOptions } from '../values/checks';
 import { equal } from '../values/equal';
 import { UsageError } from '../values/errors';
 import { classNameOf, type Fields } from '../values/kinds';
 import { show, showKey } from '../values/show';
 import { PrivateEdit } from '../watch/edits/getter-edits';
-import { revert } from '../watch/edits/revert';
+import type { JournalEntry } from '../watch/node';
 import { type Edit, type Node, nodeOf } from '../watch/node';
-import { brokenBefore, deedsAfter, States, type Step, writtenAfter } from './steps';
+import { ListPositions } from './list-positions';
+import { brokenBefore, obstacleAmong, replayableAfter, States, type Step } from './steps';
 
 export interface HistoryOptions {
   /** How many cascades can be undone. The default is 100. */
@@ -54,12 +59,12 @@ class Track {
   }
 
   /** Follows a step that some history has taken back, and answers whether it had that step next. */
-  follow(step: Step): boolean {
-    const from = step.isUndone ? this.done : this.undone;
+  follow(step: Step, reversed: Step): boolean {
+    const from = step.isUndone ? this.undone : this.done;
     if (from.at(-1) !== step) return false;
     from.pop();
-    if (!step.isUndone) this.push(step);
-    else if (this.undone.push(step) && isMajor(step)) this.majors--;
+    if (step.isUndone) this.push(reversed);
+    else if (this.undone.push(reversed) && isMajor(step)) this.majors--;
     return true;
   }
 
@@ -82,23 +87,24 @@ class Track {
 /** An undo or a redo under way. */
 interface Replay {
   readonly cascade: Cascade;
-  readonly steps: ReadonlyMap<Step, Pick<Step, 'edits' | 'deeds'>>;
-  readonly restored: ReadonlyMap<Node, number>;
+  readonly steps: Map<Step, JournalEntry[]>;
+  readonly restored: Map<Node, number>;
 }
 
 /** Hands each committed cascade to the histories of the objects that it wrote to. */
-export class Histories {
+export class Histories implements Plugin {
   private readonly tracks = new WeakMap<Node, Set<Track>>();
   private readonly states = new States();
   private replay: Replay | undefined = undefined;
+  private readonly lists = new ListPositions();
   private count = 0;
+  private stop: (() => void) | undefined = undefined;
 
-  constructor(private readonly kernel: Kernel) {}
+  constructor(private readonly host: PluginHost) {}
 
   start(object: object, options: HistoryOptions = {}): History {
-    const { publisher } = this.kernel;
     const node = nodeOf(object);
-    if (!node?.config.isRoot || node.config.watcher.sink !== this.kernel) {
+    if (!node?.config.isRoot || hostWatching(object) !== this.host) {
       throw new UsageError(
         `history() takes an object that this engine watches, not ${show(object)}. Write history(engine.watch(object)).`,
       );
@@ -107,7 +113,7 @@ export class Histories {
     const track = new Track(options.limit ?? 100);
     const tracks = (this.tracks.get(node) ?? new Set<Track>()).add(track);
     this.tracks.set(node, tracks);
-    if (this.count++ === 0) publisher.onCommit = (cascade) => this.distribute(cascade);
+    if (this.count++ === 0) this.stop = this.host.use(this);
     return {
       get canUndo() {
         return track.done.some(isMajor);
@@ -119,57 +125,74 @@ export class Histories {
       redo: () => this.takeBack('redo()', track.toRedo()),
       dispose: () => {
         Object.assign(track, { done: [], undone: [] });
-        if (tracks.delete(track) && --this.count === 0) publisher.onCommit = undefined;
+        if (tracks.delete(track) && --this.count === 0) this.stop?.();
       },
     };
   }
 
   private takeBack(method: string, steps: readonly Step[]): boolean {
-    const { kernel, states } = this;
-    if (kernel.cascade !== undefined) {
+    if (this.host.cascade !== undefined) {
       throw new UsageError(
         'undo() and redo() cannot be part of a cascade or a transaction. From a rule, call them in afterCommit.',
       );
     }
     if (steps.length === 0) return false;
-    kernel.transaction((cascade) => {
-      const replay = {
-        cascade,
-        steps: new Map<Step, Pick<Step, 'edits' | 'deeds'>>(),
-        restored: new Map<Node, number>(),
-      };
+    this.host.transaction((cascade) => {
+      const replay: Replay = { cascade, steps: new Map(), restored: new Map() };
       // What was broken in the state that comes back, or is broken now, is no reason to stay.
       const excused = new Set(steps.flatMap(({ wereBroken }) => wereBroken));
-      cascade.note({ runsRules: false, excuses: (it, wasBroken) => wasBroken || excused.has(it) });
-      for (const step of steps) {
-        const obstacle = states.obstacleTo(step, replay.restored);
-        if (obstacle !== undefined) throw inTheWay(method, obstacle);
-        const { position, effectCount } = cascade.savepoint();
-        for (const { node, key } of step.edits) if (key !== undefined) kernel.host?.uncover(node, key);
-        revert(step.edits, (undoing) => undoing.node.config.watcher.announce(undoing));
-        checkPrivateState(method, step.edits);
-        for (const deed of step.deeds) cascade.perform(deed.inverse());
-        replay.steps.set(step, {
-          edits: writtenAfter(cascade, position),
-          deeds: deedsAfter(cascade, effectCount),
-        });
-        for (const [node, state] of step.isUndone ? step.after : step.before)
-          replay.restored.set(node, state);
-      }
+      cascade.options = { skipsRules: true, excuses: (it, wasBroken) => wasBroken || excused.has(it) };
+      for (const step of steps) this.reverse(method, step, replay);
       this.replay = replay;
     });
     return true;
   }
 
-  private distribute(cascade: Cascade): void {
+  private reverse(method: string, step: Step, { cascade, restored, steps }: Replay): void {
+    const unwatched = [...step.after.keys()].find(({ isUnwatched }) => isUnwatched);
+    if (unwatched !== undefined)
+      throw refusal(method, `The step concerns ${show(unwatched.raw)}, which is no longer watched.`);
+    const moved = this.states.restore(step, restored);
+    const obstacle = obstacleAmong(moved, step);
+    if (obstacle !== undefined) throw inTheWay(method, obstacle);
+    const { position } = cascade;
+    const edits = step.entries.filter(isEdit);
+    for (const { node, key } of edits) if (key !== undefined) this.host.conclusions.uncover(node, key);
+    revert(this.entriesOf(method, step, moved, cascade), (undoing) =>
+      isEdit(undoing) ? undoing.node.config.watcher.announce(undoing) : cascade.add(undoing),
+    );
+    checkPrivateState(method, edits);
+    steps.set(step, replayableAfter(cascade, position));
+  }
+
+  /** Lazy, so that the items of a list that has changed are looked for after the later entries have been taken back. */
+  private *entriesOf(
+    method: string,
+    step: Step,
+    moved: ReadonlySet<Node>,
+    cascade: Cascade,
+  ): Iterable<JournalEntry> {
+    for (const entry of step.entries) {
+      if (!isEdit(entry) || !moved.has(entry.node)) {
+        yield entry;
+        continue;
+      }
+      const carried = this.lists.carry(entry, editsAfter(cascade.latest, 0).reverse());
+      if (carried === undefined) throw inTheWay(method, entry.node);
+      yield* carried;
+    }
+  }
+
+  committed(cascade: Cascade): void {
     const replay = this.replay?.cascade === cascade ? this.replay : undefined;
     this.replay = undefined;
+    for (const edit of editsAfter(cascade.latest, 0).reverse()) this.lists.record(edit);
     const step = this.states.advance(cascade, replay?.restored);
     const tracks = new Set(this.tracksOf(step));
-    for (const [taken, done] of replay?.steps ?? []) {
-      Object.assign(taken, { ...done, isUndone: !taken.isUndone, wereBroken: brokenBefore(cascade) });
-      // To a history that does not have the step, taking it back is a change like any other.
-      for (const track of this.tracksOf(taken)) if (track.follow(taken)) tracks.delete(track);
+    for (const [taken, entries] of replay?.steps ?? []) {
+      const reversed = { ...taken, entries, isUndone: !taken.isUndone, wereBroken: brokenBefore(cascade) };
+      // To a history that does not have the step next, taking it back is a change like any other.
+      for (const track of this.tracksOf(taken)) if (track.follow(taken, reversed)) tracks.delete(track);
     }
     for (const track of tracks) track.record(step as Step);
   }
@@ -179,9 +202,14 @@ export class Histories {
   }
 }
 
+function refusal(method: string, reason: string): UsageError {
+  return new UsageError(`${method} was refused, and nothing has changed. ${reason}`);
+}
+
 function inTheWay(method: string, { raw }: Node): UsageError {
-  return new UsageError(
-    `${method} was refused, and nothing has changed. The step also concerns ${show(raw)}, which has changed since, so taking it back would make a state that never existed. Undo that change first.`,
+  return refusal(
+    method,
+    `The step also concerns ${show(raw)}, which has changed since, so taking it back would make a state that never existed. Undo that change first.`,
   );
 }
 
@@ -193,8 +221,9 @@ function checkPrivateState(method: string, edits: readonly Edit[]): void {
       earliest.set(edit.node, (earliest.get(edit.node) ?? new Map()).set(edit.key, edit));
   for (const { node, key, previous } of [...earliest.values()].flatMap((ofNode) => [...ofNode.values()])) {
     if (equal((node.state as Fields)[key], previous, node.config)) continue;
-    throw new UsageError(
-      `${method} was refused, and nothing has changed. ${classNameOf(node.raw)}.${showKey(key)} shows private state, and has no setter that takes it back.`,
+    throw refusal(
+      method,
+      `${classNameOf(node.raw)}.${showKey(key)} shows private state, and has no setter that takes it back.`,
     );
   }
 }

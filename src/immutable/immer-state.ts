@@ -1,7 +1,11 @@
-import { createDraft, enableMapSet, isDraftable } from 'immer';
+import { createDraft, enableMapSet, isDraft, isDraftable } from 'immer';
 import { itemAt, keysOf } from '../values/contents';
-import { type Fields, isMap, isSet } from '../values/kinds';
+import { isWatched } from '../values/identity';
+import { type Fields, isMap, isObject, isSet } from '../values/kinds';
 import type { Node } from '../watch/node';
+import { haveSameItems, objectsIn, replaceItems } from './copies';
+import type { Recursion } from './recursion';
+import { run } from './recursion';
 
 /** The key by which every copy of immer knows a draft. What it finds there is immer's own business. */
 const DRAFT_STATE = Symbol.for('immer-state');
@@ -47,4 +51,43 @@ function draftOf(original: object, now: object): object {
     for (const key of keysOf(now) as PropertyKey[]) (draft as Fields)[key] = itemAt(now, key);
   }
   return draft;
+}
+
+/** What a draft was made from, by the names that immer's versions and builds have for that. */
+export function baseOf(draft: object): object | undefined {
+  const { base_, t } = Reflect.get(draft, DRAFT_STATE) as Fields;
+  return [base_, t].find(isObject);
+}
+
+/**
+ * What a draft holds now, with its unchanged parts shared. immer's own `current` understands only the drafts of its
+ * own version, and an application may have another.
+ */
+export function currentOf(draft: object): object {
+  return run(currentStateOf(draft, new Map()));
+}
+
+function* currentStateOf(value: object, seen: Map<object, object>): Recursion<object> {
+  const base = isDraft(value) ? baseOf(value) : value;
+  const isUntouched = isDraft(value)
+    ? Reflect.get(value, DRAFT_STATE).modified_ === false
+    : Object.isFrozen(value) || !isDraftable(value) || isWatched(value);
+  if (base !== undefined && isUntouched) return base;
+  if (seen.has(value)) return seen.get(value) as object;
+  const copy = readOut(value);
+  const replacements = new Map<unknown, object>();
+  seen.set(value, copy);
+  for (const [key, item] of objectsIn(copy)) replacements.set(key, yield currentStateOf(item, seen));
+  replaceItems(copy, replacements);
+  const result = base !== undefined && haveSameItems(copy, base) ? base : copy;
+  seen.set(value, result);
+  return result;
+}
+
+/** A copy of one level, made with nothing but ordinary reads. */
+function readOut(value: object): object {
+  if (value instanceof Map) return new Map(value);
+  if (value instanceof Set) return new Set(value);
+  if (Array.isArray(value)) return Array.prototype.slice.call(value);
+  return Object.setPrototypeOf({ ...value }, Object.getPrototypeOf(value));
 }

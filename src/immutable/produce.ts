@@ -1,17 +1,16 @@
-import { current, type Draft, type Immutable, isDraft, nothing, original, type Patch } from 'immer';
+import { type Draft, type Immutable, isDraft, nothing, type Patch } from 'immer';
 import type { Cascade } from '../cascade/cascade';
-import type { Kernel } from '../cascade/kernel';
 import { editsAfter } from '../cascade/past';
-import type { BaseValueStore } from '../conclusions/base-values';
+import type { PluginHost } from '../engine/host';
 import { callSynchronous } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { isWatched, unwrap } from '../values/identity';
 import { isObject } from '../values/kinds';
 import { show } from '../values/show';
-import type { Watcher } from '../watch/watcher';
 import { isCopyable } from './copies';
 import { DraftWatcher } from './draft-watcher';
 import { WorkingCopies } from './drafts';
+import { baseOf, currentOf } from './immer-state';
 import { patchesBetween } from './patches';
 import { edgesToShared, trees } from './sharing';
 import type { Snapshots } from './snapshots';
@@ -39,28 +38,17 @@ export interface Producers {
   produceWithPatches<S>(base: S, recipe: (draft: Draft<S>) => unknown): WithPatches<S>;
 }
 
-/** What a what-if needs from its engine. */
-export interface Workshop {
-  readonly kernel: Kernel;
-  readonly watcher: Watcher;
-  readonly snapshots: Snapshots;
-  readonly bases: BaseValueStore;
-}
-
-export function createProducers(workshop: Workshop): Producers {
+export function createProducers(host: PluginHost, snapshots: Snapshots): Producers {
   function producer(
     conclude: (base: unknown, next: unknown) => unknown,
   ): (first: unknown, second?: unknown) => unknown {
     const produce = (given: unknown, recipe: Recipe, args: unknown[]): unknown => {
-      const base = baseFor(workshop, given);
+      const base = baseFor(host, snapshots, given);
+      const isLive = isObject(given) && host.watcher.find(given)?.proxy === given;
       return conclude(
         base,
-        nextState(
-          workshop,
-          base,
-          workshop.watcher.find(given)?.proxy === given && isObject(given),
-          recipe,
-          args,
+        nextState(host, snapshots, base, isLive, (draft) =>
+          callSynchronous('produce()', recipe, draft, ...args),
         ),
       );
     };
@@ -76,27 +64,25 @@ export function createProducers(workshop: Workshop): Producers {
 }
 
 /** A watched object stands for its snapshot, and a draft of immer's, as in a reducer, for what it holds now. */
-function baseFor({ kernel, snapshots, bases }: Workshop, given: unknown): unknown {
-  kernel.reads.provideAll();
+function baseFor(host: PluginHost, snapshots: Snapshots, given: unknown): unknown {
   if (isWatched(given)) return snapshots.take(given as object);
   if (!isDraft(given)) return given;
-  const [now, before] = [current(given as object), original(given as object) as object];
-  if (now !== before) bases.carry(before, now);
+  const [now, before] = [currentOf(given as object), baseOf(given as object)];
+  if (before !== undefined && now !== before) host.conclusions.bases.carry(before, now);
   return now;
 }
 
 function nextState(
-  workshop: Workshop,
+  host: PluginHost,
+  snapshots: Snapshots,
   base: unknown,
   isLive: boolean,
-  recipe: Recipe,
-  args: unknown[],
+  recipe: (draft: unknown) => unknown,
 ): unknown {
-  const { kernel, snapshots, bases } = workshop;
-  if (isObject(base) && (!isCopyable(base) || kernel.values.has(base)))
+  if (isObject(base) && (!isCopyable(base) || host.values.has(base)))
     throw new UsageError(`produce() cannot make a draft of ${show(base)}. Put it in an object.`);
-  const copies = new WorkingCopies(snapshots, bases, isLive);
-  const watcher = new DraftWatcher(kernel, copies, workshop.watcher);
+  const copies = new WorkingCopies(snapshots, host.conclusions.bases, isLive);
+  const watcher = new DraftWatcher(copies, host.watcher);
   const edges = isObject(base)
     ? edgesToShared(base, (item) => !isWatched(item) && !isDraft(item) && snapshots.mayCopy(item))
     : [];
@@ -104,10 +90,9 @@ function nextState(
   const write = (cascade: Cascade): void => {
     const draft = isObject(base) ? watcher.open(base, edges) : base;
     // What is drawn about the base is as `watch` would have it: heard by the rules, and refused by nothing.
-    cascade.closeBatch(true);
-    cascade.drain();
+    host.flush();
     const { position } = cascade;
-    const returned = callSynchronous('produce()', recipe, draft, ...args);
+    const returned = recipe(draft);
     outcome = unwrap(draft);
     if (returned === undefined || returned === draft) return;
     if (
@@ -128,7 +113,11 @@ function nextState(
     return next;
   };
   try {
-    return kernel.rehearse(write, read);
+    return host.suppose((cascade, settle) => {
+      write(cascade);
+      settle();
+      return read();
+    });
   } finally {
     watcher.close();
   }

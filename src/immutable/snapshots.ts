@@ -1,12 +1,13 @@
-import type { BaseValueStore } from '../conclusions/base-values';
+import type { Plugin } from '../cascade/plugin';
+import type { PluginHost } from '../engine/host';
 import { hasPrivateState } from '../values/classes';
-import { itemAt, shallowCopy, standaloneCopy } from '../values/contents';
+import { itemAt, readAll, shallowCopy, standaloneCopy } from '../values/contents';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { isObject, isSet, kindOf } from '../values/kinds';
 import { hasOwn } from '../values/properties';
 import { show } from '../values/show';
-import { WeakLinks } from '../values/weak-links';
+import { Weak, WeakLinks } from '../values/weak';
 import { type Node, nodeOf } from '../watch/node';
 import type { Watcher } from '../watch/watcher';
 import {
@@ -23,7 +24,7 @@ import { type Recursion, run } from './recursion';
 
 /** The last frozen copy of one original. */
 class Entry {
-  readonly ref: WeakRef<Entry> = new WeakRef(this);
+  readonly ref: Weak<Entry> = new Weak(this);
   /** The entries whose copies hold this one, and under which key. */
   readonly holders = new WeakLinks<Entry, unknown>();
   copy: object | undefined = undefined;
@@ -37,6 +38,8 @@ class Entry {
   underway: object | undefined = undefined;
   isInCycle = false;
   checkedIn = 0;
+  /** The epoch in which it was last copied as watched data. */
+  heardIn = -1;
   /** For an instance that nobody watches, and the data beneath it: what it held when it was copied. */
   seen: object | undefined = undefined;
   /** The items that are such entries, or may lead to some. */
@@ -58,22 +61,42 @@ class Entry {
 }
 
 /** Frozen deep copies. A write outdates only the copies on its path, and the rest are shared. */
-export class Snapshots {
+export class Snapshots implements Plugin {
   private entries = new WeakMap<object, Entry>();
   private round = 0;
+  private unwatchings = 0;
+  /** The watched objects that the snapshot under way has met, and that have yet to meet some rule. */
+  private readonly behind: Node[] = [];
 
   /** The original of each copy. Weak, as a snapshot may outlive its object. */
-  private readonly origins = new WeakMap<object, WeakRef<Entry>>();
+  private readonly origins = new WeakMap<object, Weak<Entry>>();
 
-  constructor(
-    private readonly watcher: Watcher,
-    private readonly bases: BaseValueStore,
-  ) {}
+  private readonly watcher: Watcher;
+
+  constructor(private readonly host: PluginHost) {
+    this.watcher = host.watcher;
+  }
+
+  /** Changes when a copy may be out of date with no write to say so: a rule is new, or an object was unwatched. */
+  private get epoch(): number {
+    return this.host.graph.version + this.unwatchings;
+  }
+
+  edited(raw: object): void {
+    const entry = this.entries.get(raw);
+    if (entry === undefined) return;
+    entry.isRewritten = true;
+    this.outdateHolders(entry);
+  }
+
+  unwatched(): void {
+    this.unwatchings++;
+  }
 
   /** Whether an object is copied at all, by snapshots and by drafts. */
   mayCopy(value: object): boolean {
     const raw = unwrap(value);
-    if (!isCopyable(raw) || this.watcher.sink.values.has(raw)) return false;
+    if (!isCopyable(raw) || this.host.values.has(raw)) return false;
     return !standsForItself(raw) || this.watcher.find(raw)?.config.isRoot === true;
   }
 
@@ -94,13 +117,27 @@ export class Snapshots {
     const raw = unwrap(object);
     if (!isCopyable(raw))
       throw new UsageError(`snapshot() takes a watched object or plain data, not ${show(raw)}.`);
-    this.watcher.onEdit ??= (edited) => this.outdate(edited);
+    const { conclusions, graph } = this.host;
+    if (this.round === 0) this.host.use(this);
+    if (graph.running !== undefined) readAll(this.watcher.find(object)?.proxy ?? object, this.host.values);
+    const drawn = new Set<Node>();
+    for (;;) {
+      graph.settlePrivate();
+      const copy = this.copyOnce(raw);
+      const behind = this.behind.splice(0).filter((node) => !drawn.has(node) && drawn.add(node));
+      if (behind.length === 0) return copy as Frozen<T>;
+      graph.deferring(() => {
+        for (const node of behind) conclusions.reach(node, false);
+      });
+    }
+  }
+
+  private copyOnce(raw: object): object {
     this.round++;
-    for (const ref of this.watcher.sink.reads.changing)
-      this.outdate((ref.deref() as Node | undefined)?.raw ?? {});
+    for (const ref of this.host.graph.changing) this.edited((ref.deref() as Node | undefined)?.raw ?? {});
     try {
       this.outdateUnseen(this.entryFor(raw));
-      return run(this.copyOf(this.entryFor(raw), this.watcher.find(raw) !== undefined)) as Frozen<T>;
+      return run(this.copyOf(this.entryFor(raw), this.watcher.find(raw) !== undefined));
     } catch (error) {
       // Half-made copies must not be shared with later snapshots.
       this.entries = new WeakMap();
@@ -114,18 +151,11 @@ export class Snapshots {
     return entry;
   }
 
-  private outdate(raw: object): void {
-    const edited = this.entries.get(raw);
-    if (edited === undefined) return;
-    edited.isRewritten = true;
-    this.outdateHolders(edited);
-  }
-
   /** No proxy hears of writes to an instance that nobody watches, so it is compared with what it held. */
   private outdateUnseen(root: Entry): void {
     const entries = new Set([root]);
     for (const { raw, seen, doubted } of entries) {
-      if (seen !== undefined && !haveSameItems(raw, seen)) this.outdate(raw);
+      if (seen !== undefined && !haveSameItems(raw, seen)) this.edited(raw);
       for (const item of doubted?.values() ?? []) entries.add(item);
     }
   }
@@ -150,11 +180,12 @@ export class Snapshots {
       entry.isInCycle = true;
       return entry.underway;
     }
-    const isTrusted = isHeard || entry.checkedIn === this.round;
+    const isTrusted = (isHeard && entry.heardIn === this.epoch) || entry.checkedIn === this.round;
     if (isTrusted && entry.isCurrent) return entry.copy as object;
 
     const { raw, copy: last } = entry;
     const node = this.watcher.find(raw);
+    if (node?.config.hasMetRules === false) this.behind.push(node);
     const [copy, items] = (isTrusted && startFromLast(entry)) || startAfresh(entry, node?.state);
     const replacements = new Map<unknown, object>();
     for (const key of entry.doubted?.keys() ?? []) if (!entry.stillHolds(key)) entry.doubted?.delete(key);
@@ -189,7 +220,8 @@ export class Snapshots {
       isInCycle: false,
     });
     entry.checkedIn = this.round;
-    this.bases.carry(raw, entry.copy as object);
+    if (isHeard) entry.heardIn = this.epoch;
+    this.host.conclusions.bases.carry(raw, entry.copy as object);
     return entry.copy as object;
   }
 

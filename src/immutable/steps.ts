@@ -1,14 +1,17 @@
 import type { Cascade } from '../cascade/cascade';
-import type { Deed } from '../cascade/journal';
-import { editsAfter } from '../cascade/past';
+import type { ActionEntry } from '../cascade/journal';
+import { editsAfter, entriesAfter, isEdit } from '../cascade/past';
 import type { Requirement } from '../cascade/requirement';
 import { forEachItem } from '../values/contents';
 import { isObject, kindOf } from '../values/kinds';
+import { eventsFrom } from '../watch/change-event';
 import { GetterEdit } from '../watch/edits/getter-edits';
 import { PropertyEdit } from '../watch/edits/property-edit';
+import type { JournalEntry } from '../watch/node';
 import { type Edit, type Node, nodeOf } from '../watch/node';
 import { routesTo } from '../watch/routes';
 import type { Watcher } from '../watch/watcher';
+import { isInsertion } from './list-positions';
 
 /** A committed cascade, as every history that it concerns shares it. */
 export interface Step {
@@ -20,28 +23,24 @@ export interface Step {
   readonly before: ReadonlyMap<Node, number>;
   /** And after it. */
   readonly after: ReadonlyMap<Node, number>;
-  /** What was written when it was last done or undone, latest first. Conclusions follow from these. */
-  edits: readonly Edit[];
-  /** What layers did then, latest first. */
-  deeds: readonly Deed[];
+  /** Those of them to which it did more than put items into a list. They must not have changed since. */
+  readonly exact: ReadonlySet<Node>;
+  /** What was done when it was last done or undone, latest first. Conclusions follow from these. */
+  readonly entries: readonly JournalEntry[];
   /** The requirements that were broken before that. */
-  wereBroken: readonly Requirement[];
-  isUndone: boolean;
+  readonly wereBroken: readonly Requirement[];
+  readonly isUndone: boolean;
 }
 
-export function writtenAfter({ latest }: Cascade, position: number): Edit[] {
-  return editsAfter(latest, position).filter(({ derivedBy }) => derivedBy === undefined);
+/** The entries of a journal that a history takes back, latest first. */
+export function replayableAfter({ latest }: Cascade, position: number): JournalEntry[] {
+  return entriesAfter(latest, position).filter((entry) =>
+    isEdit(entry) ? entry.derivedBy === undefined : (entry as ActionEntry).action.redo !== undefined,
+  );
 }
 
-export function deedsAfter({ effects = [] }: Cascade, count: number): Deed[] {
-  return effects
-    .slice(count)
-    .flatMap(({ deed }) => deed ?? [])
-    .reverse();
-}
-
-export function brokenBefore({ particulars: { touched } }: Cascade): Requirement[] {
-  return [...(touched ?? [])].flatMap(([requirement, wasBroken]) => (wasBroken ? [requirement] : []));
+export function brokenBefore({ checked }: Cascade): Requirement[] {
+  return [...(checked ?? [])].flatMap(([requirement, wasBroken]) => (wasBroken ? [requirement] : []));
 }
 
 /** Knows which state each object is in, so that a step is taken back only from the state that it led to. */
@@ -51,16 +50,19 @@ export class States {
 
   /** The step that a cascade makes, if any. `restored` gives the states that it has gone back to. */
   advance(cascade: Cascade, restored?: ReadonlyMap<Node, number>): Step | undefined {
-    const edits = writtenAfter(cascade, 0);
-    const deeds = deedsAfter(cascade, 0);
-    const concerned = deeds.flatMap(({ object }) => nodeOf(object) ?? []);
-    const changed = new Set([...edits.flatMap(changedBy), ...concerned]);
-    let isHeard = concerned.length > 0;
-    for (let event = cascade.first; event !== undefined; event = event.next) {
-      if (event.isOfGetter) continue;
-      isHeard = true;
-      changed.add(event.route?.node ?? (event.edit as Edit).node);
-    }
+    const entries = replayableAfter(cascade, 0);
+    const edits = entries.filter(isEdit);
+    const concerned = entries.flatMap((entry) =>
+      isEdit(entry) ? [] : (nodeOf((entry as ActionEntry).action.object) ?? []),
+    );
+    const [changed, exact] = [new Set(concerned), new Set(concerned)];
+    const note = (edit: Edit, node: Node): unknown =>
+      changed.add(node) && (isInsertion(edit) || exact.add(node));
+    for (const edit of edits) for (const node of changedBy(edit)) note(edit, node);
+    const events = eventsFrom(cascade.first).filter(({ isOfGetter }) => !isOfGetter);
+    for (const { edit, route } of events)
+      if (edit !== undefined && edit.derivedBy === undefined) note(edit, (route ?? edit).node);
+    const isHeard = concerned.length + events.length > 0;
     // An assignment under a conclusion shows nothing, but is a step to whoever made it.
     const isMinor = !isHeard && !editsAfter(cascade.latest, 0).some(isConcluded);
     if (edits.length + concerned.length === 0 || (isMinor && restored === undefined && comeToNothing(edits)))
@@ -75,24 +77,34 @@ export class States {
       isMinor,
       before,
       after,
-      edits,
-      deeds,
+      exact,
+      entries,
       wereBroken: brokenBefore(cascade),
       isUndone: false,
     };
   }
 
-  /** What has changed since, such that taking a step back would make a state that never was. */
-  obstacleTo(step: Step, restored: ReadonlyMap<Node, number>): Node | undefined {
+  /**
+   * Notes in `restored` the states that taking a step back leads to. It gives the nodes that have changed since, which
+   * then get a state that they never had.
+   */
+  restore(step: Step, restored: Map<Node, number>): Set<Node> {
+    const [from, to] = step.isUndone ? [step.before, step.after] : [step.after, step.before];
     const stateOf = (node: Node): number => restored.get(node) ?? this.numbers.get(node) ?? 0;
-    const expected = [...(step.isUndone ? step.before : step.after)];
-    const moved = expected.filter(([node, state]) => stateOf(node) !== state).map(([node]) => node);
-    return (
-      moved.find(({ config }) => config.isRoot) ??
-      moved[0] ??
-      [...returning(step)].find((node) => stateOf(node) > step.number)
-    );
+    const moved = new Set([...from.keys()].filter((node) => stateOf(node) !== from.get(node)));
+    for (const node of returning(step))
+      if (stateOf(node) > step.number && (!from.has(node) || step.exact.has(node))) moved.add(node);
+    for (const [node, state] of to) restored.set(node, moved.has(node) ? ++this.count : state);
+    return moved;
   }
+}
+
+/** One of the nodes that have changed since a step, if the step did more to it than add to a list that it still holds. */
+export function obstacleAmong(moved: ReadonlySet<Node>, { entries, exact }: Step): Node | undefined {
+  if (moved.size === 0) return undefined;
+  const holders = new Set(entries.filter(isEdit).flatMap(changedBy));
+  const obstacles = [...moved].filter((node) => exact.has(node) || !holders.has(node));
+  return obstacles.find(({ config }) => config.isRoot) ?? obstacles[0];
 }
 
 function isConcluded(edit: Edit): boolean {
@@ -119,9 +131,9 @@ function comeToNothing(edits: readonly Edit[]): boolean {
 }
 
 /** The data that taking a step back would put in again. It may have been written to while it was out. */
-function* returning({ edits }: Step): Iterable<Node> {
+function* returning({ entries }: Step): Iterable<Node> {
   const seen = new Set<unknown>();
-  for (const { node, key, previous, splice } of edits) {
+  for (const { node, key, previous, splice } of entries.filter(isEdit)) {
     const pending = key === undefined ? [...(splice?.removed ?? [])] : [previous];
     for (const data of pending) {
       if (kindOf(data) === undefined || seen.has(data)) continue;

@@ -1,4 +1,4 @@
-import type { Core } from '../plugin';
+import type { PluginHost } from '../plugin';
 import type { Fields } from '../values/kinds';
 import { NO_ARGS } from './runtime/choose';
 import type { Dispatcher } from './runtime/dispatcher';
@@ -8,14 +8,14 @@ import { isOwnWrite } from './runtime/write';
  * Turns assignments into transitions. A rule would come too late: the write would precede the guards, and two
  * assignments in one transaction would have been merged into one.
  */
-export function attach(dispatcher: Dispatcher, core: Core, filters: readonly unknown[]): () => void {
+export function attach(dispatcher: Dispatcher, engine: PluginHost, filters: readonly unknown[]): () => void {
   const { definition } = dispatcher;
   const { attribute, types } = definition;
-  const matches = core.testFor(filters);
+  const matches = engine.testFor(filters);
   const applies = (object: object): boolean =>
     (types.length === 0 || types.some((type) => object instanceof type)) && matches(object);
 
-  return core.intercept(attribute, types, (object, value) => {
+  return engine.intercept(attribute, types, (object, value) => {
     if (isOwnWrite(object) || !applies(object)) return false;
     const current = (object as Fields)[attribute];
     const target = definition.findState(value);

@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import type { Known } from '../filters/path-types';
 import type { Filter } from '../filters/types';
-import type { Engine } from '../plugin';
+import type { CoreEngine } from '../plugin';
 import type { Class } from '../values/kinds';
 import type { Analysis } from './analysis';
 import type { Config, EventsConfig, Hook, HookFilter, Phase, Selector } from './config';
@@ -103,7 +103,7 @@ export interface Machine<
    * that match any of the filters. It returns the function that ends this.
    */
   attach<Of extends object, Names extends string | symbol = never, Keys extends PropertyKey = never>(
-    engine: Engine<Of>,
+    engine: CoreEngine<Of>,
     ...filters: Filter<T, unknown, Names, Keys>[]
   ): () => void;
 

@@ -1,4 +1,4 @@
-import { coreOf, coreWatching } from '../plugin';
+import { hostOf, hostWatching } from '../plugin';
 import { GuardedObservable } from '../streams/guarded';
 import { standaloneCopy } from '../values/contents';
 import { UsageError } from '../values/errors';
@@ -110,7 +110,7 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
       void dispatcher.dispatch(object, { kind: 'force', name: state, args: NO_ARGS, metadata }),
     restore(object, state) {
       const write = (): void => writeAsMachine(checked(object), attribute, stateNamed(state).name);
-      const core = coreWatching(checked(object));
+      const core = hostWatching(checked(object));
       if (core === undefined) write();
       else core.transaction(write);
     },
@@ -162,7 +162,7 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
         throw new UsageError(`${show(phase)} is no phase. Use ${MACHINE_PHASES.join(', ')}.`);
       return definition.addHook(phase, new Reader({ ...filter, run }, `on('${phase}')`));
     },
-    attach: (engine, ...filters) => attach(dispatcher, coreOf(engine), filters),
+    attach: (engine, ...filters) => attach(dispatcher, hostOf(engine), filters),
     extend: ((...args: unknown[]) =>
       createMachine(args.length > 1 ? classesFrom(args[0]) : types, [
         ...layers,

@@ -3,7 +3,7 @@ import type { Signatures } from '../machine/event-types';
 import { dispatcherOf } from '../machine/machine';
 import type { EventOf, Machine } from '../machine/machine-types';
 import { NO_ARGS } from '../machine/runtime/choose';
-import { coreOf } from '../plugin';
+import { hostOf } from '../plugin';
 import { aName, check, checkOptions } from '../values/checks';
 import { type StateConditions, stateConditions } from './conditions';
 import { asDatabase, type Database, isImpossibleKey, isPostgres, type Row } from './database';
@@ -92,7 +92,7 @@ export function createStore(
   const dispatcher = dispatcherOf(machine);
   checkOptions('createStore()', options, STORE_OPTIONS);
   check('createStore(): table', options?.table, aTableName);
-  if (options.engine !== undefined) coreOf(options.engine);
+  if (options.engine !== undefined) hostOf(options.engine);
   const { definition } = dispatcher;
   const layout = new Layout(options, definition.attribute, isPostgres(db));
   const stored = new StoredMachine(db, dispatcher, layout, options);

@@ -1,7 +1,7 @@
 import type { Request } from '../machine/runtime/choose';
 import type { Dispatcher } from '../machine/runtime/dispatcher';
 import type { TransitionRecord } from '../machine/runtime/runtime';
-import { coreOf, setQuietly } from '../plugin';
+import { hostOf, setQuietly } from '../plugin';
 import { UsageError } from '../values/errors';
 import { type Fields, isObject } from '../values/kinds';
 import { quote, show } from '../values/show';
@@ -206,7 +206,7 @@ export class StoredMachine implements Seat {
     for (const seat of present) {
       const records: TransitionRecord[] = [];
       visit.records.set(seat, records);
-      seat.dispatcher.ledgers.set(object, { records, effects: run.effects });
+      seat.dispatcher.ledgers.set(object, { records, actions: run.actions });
     }
     try {
       return await dispatcher.execute(run, request);
@@ -221,7 +221,7 @@ export class StoredMachine implements Seat {
   private readonly report = (error: unknown): void => {
     const { engine, onError = logFailure } = this.options;
     if (engine === undefined) onError(error);
-    else coreOf(engine).failures.report(error, onError);
+    else hostOf(engine).failures.report(error, onError);
   };
 
   /** Gives the caller's copy what the transition changed. Quietly, as the rules have had their turn. */

@@ -1,6 +1,6 @@
 import { type QueryExecutor, sql } from 'kysely';
 import { Ambient } from '../machine/runtime/ambient';
-import { undoEffects } from '../plugin';
+import { undoActions } from '../plugin';
 import type { Database } from './database';
 
 /** Work in memory that waits for the fate of a database transaction. */
@@ -89,7 +89,7 @@ export class Unit<Visit = unknown> {
   }
 
   undoFrom(count: number): void {
-    undoEffects(this.pending, count);
+    undoActions(this.pending, count);
   }
 
   private open(): Unit {

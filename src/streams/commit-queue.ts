@@ -1,5 +1,5 @@
-import type { Effect } from '../cascade/journal';
 import { CycleError } from '../values/errors';
+import type { Action } from './action';
 import { Failures } from './failures';
 
 /** Listeners that answer each commit with a write would otherwise never give control back. */
@@ -16,11 +16,10 @@ export class CommitQueue {
     return this.generation > MAX_GENERATIONS;
   }
 
-  /** Commits some effects and then calls `tell`, once the commits before it have been heard. */
-  commit(effects: readonly Effect[] | undefined, tell?: () => void): void {
+  /** Commits some actions and then calls `tell`, once the commits before it have been heard. */
+  commit(actions: readonly Action[], tell?: () => void): void {
     const deliver = (): void => {
-      for (const { commit, rule } of effects ?? [])
-        if (commit !== undefined) this.failures.runSafely(commit, rule);
+      for (const { commit, rule } of actions) if (commit !== undefined) this.failures.runSafely(commit, rule);
       tell?.();
     };
     if (this.waiting !== undefined) {

@@ -1,8 +1,9 @@
 import {
+  isObservable,
   Observable,
   type Observer,
   type Operator,
-  Subscriber,
+  type Subscriber,
   type Subscription,
   type TeardownLogic,
 } from 'rxjs';
@@ -21,6 +22,11 @@ function consumerOf(subscriber: Subscriber<unknown>): Consumer | undefined {
   let link: unknown = subscriber;
   while (isObject(link) && !('partialObserver' in link)) link = Reflect.get(link, 'destination');
   return link as Consumer | undefined;
+}
+
+/** As RxJS itself tells, so that those of an application's own copy count too. */
+function isSubscriber(observer: object): boolean {
+  return 'closed' in observer && ['next', 'add', 'unsubscribe'].every((name) => name in observer);
 }
 
 /** An Observable whose subscribers' failures go to `errors$`, also from the far end of a `pipe` or a `merge`. */
@@ -50,7 +56,7 @@ export class GuardedObservable<T> extends Observable<T> {
         }),
       );
     // Operators subscribe with a Subscriber, and pass their failures down the pipe themselves.
-    if (!(observer instanceof Subscriber)) return super.subscribe(this.guarded(observer));
+    if (!isSubscriber(observer)) return super.subscribe(this.guarded(observer));
     const consumer = consumerOf(observer as Subscriber<unknown>);
     if (consumer !== undefined && !guardedConsumers.has(consumer)) {
       guardedConsumers.add(consumer);
@@ -73,7 +79,7 @@ export class GuardedObservable<T> extends Observable<T> {
 
   /** What `groupBy` emits is subscribed to in its turn. */
   private guardedGroup(value: T): T {
-    if (!(value instanceof Observable && 'key' in value)) return value;
+    if (!(isObservable(value) && 'key' in value)) return value;
     const group = new GuardedObservable(this.failures, (subscriber) => value.subscribe(subscriber));
     return Object.assign(group, { key: value.key }) as T;
   }

@@ -1,7 +1,17 @@
 import { privateGettersOf } from './classes';
-import { isWatched, unwrap } from './identity';
-import { type Fields, isKeyed, isMap, isObject, isSet, type Keyed, kindOf, subclassesOf } from './kinds';
-import { dataDescriptor, defineOwn, ownField, ownKeys, ownProperty } from './properties';
+import { isWatched, unwrap, wrapperOf } from './identity';
+import {
+  type Fields,
+  isDate,
+  isKeyed,
+  isMap,
+  isObject,
+  isSet,
+  type Keyed,
+  kindOf,
+  subclassesOf,
+} from './kinds';
+import { dataDescriptor, defineOwn, ownField, ownKeys, ownProperty, readIfPossible } from './properties';
 import type { ValueClasses } from './value-classes';
 
 // One way to reach into objects, arrays, Maps and Sets. The key of a Set's member is the member. None of it
@@ -182,11 +192,18 @@ export function deepCopy<T>(value: T, values?: ValueClasses, copiesWatched = fal
   return copy as T;
 }
 
-/** Reads all the data in and beneath a watched object, so that a running computation depends on all of it. */
+/** Reads all the data in and beneath an object, so that a running computation depends on all of it that is watched. */
 export function readAll(object: object, values: ValueClasses): void {
-  const pending = new Set<unknown>(Object.values(object));
+  const pending = new Set([object]);
+  const add = (item: unknown): unknown => isObject(item) && !values.has(item) && pending.add(item);
   for (const data of pending) {
-    if (!isWatched(data) || values.has(data)) continue;
-    for (const item of isKeyed(data) ? data.values() : Object.values(data as object)) pending.add(item);
+    if (kindOf(data) === undefined && wrapperOf(data) === undefined) continue;
+    if (isDate(data)) data.getTime();
+    else if (isKeyed(data)) data.forEach(add);
+    else
+      for (const key of Reflect.ownKeys(data))
+        if (Object.prototype.propertyIsEnumerable.call(data, key)) add(Reflect.get(data, key));
+    if (kindOf(data) === undefined)
+      for (const key of privateGettersOf(unwrap(data))) add(readIfPossible(data, key));
   }
 }

@@ -131,3 +131,12 @@ export function propertyOf(object: object, key: PropertyKey): PropertyDescriptor
 export function hasProperty(object: object, key: PropertyKey): boolean {
   return key in object && (!isDiverted(object, key) || propertyOf(object, key) !== undefined);
 }
+
+/** The value of a property, or `undefined` if its getter throws. */
+export function readIfPossible(holder: object, key: PropertyKey): unknown {
+  try {
+    return Reflect.get(holder, key);
+  } catch {
+    return undefined;
+  }
+}

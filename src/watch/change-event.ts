@@ -1,4 +1,4 @@
-import type { AnyChange, Attribute, Occurrence, Splice } from '../filters/change';
+import type { AnyChange, Attribute, Moment, Occurrence, Splice } from '../filters/change';
 import { isMap, isObject } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';
 import { surplus } from './edits/array-edit';
@@ -12,12 +12,14 @@ export interface Batch {
   completes(event: ChangeEvent, attributes: readonly Attribute[], holds: (state: object) => boolean): boolean;
   /** Whether only getters tell of a change of the event's object. */
   isAlone(event: ChangeEvent): boolean;
-  /** A value as it was when the batch began. */
-  asItWas(event: ChangeEvent, value: unknown): unknown;
-  justBefore(event: ChangeEvent, value: unknown): unknown;
-  objectAsItWas(event: ChangeEvent): unknown;
+  earlier(event: ChangeEvent, value: object, moment: Moment): unknown;
   /** What an array held at an index right after the event's edit. */
   itemAfter(event: ChangeEvent, index: number): unknown;
+}
+
+/** A batch, or a cascade that makes one for a lone write when a filter asks. */
+export interface BatchSource {
+  batchOf(event: ChangeEvent): Batch;
 }
 
 /** Where a change that a rule made comes from. */
@@ -36,9 +38,9 @@ interface Details {
 }
 
 /** Marks the change of a getter. */
-const OBSERVED: Details = {};
+const OF_GETTER: Details = {};
 
-/** A change on its way through the engine. A write's time goes by what it allocates, so what is rare is apart. */
+/** A change on its way through the engine. Each write makes one, so what few changes have is kept in `details`. */
 export class ChangeEvent implements Occurrence {
   readonly attribute: Attribute | undefined;
   edit: Edit | undefined = undefined;
@@ -46,7 +48,7 @@ export class ChangeEvent implements Occurrence {
   route: Route | undefined = undefined;
   details: Details | undefined = undefined;
   origin: Origin | undefined = undefined;
-  batch: Batch | undefined = undefined;
+  source: BatchSource | undefined = undefined;
   /** The event that told of the same edit before its data moved. */
   declare formerly?: ChangeEvent;
   next: ChangeEvent | undefined = undefined;
@@ -72,7 +74,7 @@ export class ChangeEvent implements Occurrence {
   }
 
   get isOfGetter(): boolean {
-    return this.details === OBSERVED;
+    return this.details === OF_GETTER;
   }
 
   /** Whether its object has been unwatched since. */
@@ -88,20 +90,16 @@ export class ChangeEvent implements Occurrence {
     return this.edit?.resizes ?? this.previous === undefined;
   }
 
+  get batch(): Batch | undefined {
+    return this.source?.batchOf(this);
+  }
+
   get isAlone(): boolean {
     return this.batch?.isAlone(this) ?? true;
   }
 
-  asItWas(value: unknown): unknown {
-    return this.batch === undefined || !isObject(value) ? value : this.batch.asItWas(this, value);
-  }
-
-  justBefore(value: unknown): unknown {
-    return this.batch === undefined || !isObject(value) ? value : this.batch.justBefore(this, value);
-  }
-
-  objectAsItWas(): unknown {
-    return this.batch?.objectAsItWas(this);
+  earlier(value: unknown, moment: Moment): unknown {
+    return this.source !== undefined && isObject(value) ? this.batch?.earlier(this, value, moment) : value;
   }
 
   itemAfter(index: number): unknown {
@@ -142,7 +140,7 @@ export function eventOf(edit: Edit, owner: Node, route?: Route): ChangeEvent {
 function addDetails(event: ChangeEvent, edit: Edit, path: unknown[]): void {
   const { node, previous, value, splice } = edit;
   if (edit instanceof GetterEdit) {
-    event.details = OBSERVED;
+    event.details = OF_GETTER;
     path.push(...edit.beyond);
     return;
   }
@@ -182,4 +180,12 @@ export function pathOf(route: Route): unknown[] {
     path[i] = isObject(step.key) ? watchedFormOf(step.node, step.key) : step.key;
   }
   return path;
+}
+
+/** The events of a queue from one to another, or else to its end. */
+export function eventsFrom(first: ChangeEvent | undefined, last?: ChangeEvent): ChangeEvent[] {
+  const events: ChangeEvent[] = [];
+  for (let event = first; event !== undefined; event = event === last ? undefined : event.next)
+    events.push(event);
+  return events;
 }

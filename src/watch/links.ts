@@ -1,5 +1,5 @@
 import { forEachItem } from '../values/contents';
-import { WeakLinks } from '../values/weak-links';
+import { Weak, WeakLinks } from '../values/weak';
 import type { Node } from './node';
 import { Places } from './places';
 
@@ -19,9 +19,9 @@ function placesFor(node: Node): Places<Node> {
   return node.places;
 }
 
-export function refTo(node: Node): WeakRef<Node> {
+export function refTo(node: Node): Weak<Node> {
   const places = placesFor(node);
-  places.ref ??= new WeakRef(node);
+  places.ref ??= new Weak(node);
   return places.ref;
 }
 
@@ -30,7 +30,7 @@ export function holds(holder: Node, key: unknown, child: Node): boolean {
   return item === child.raw || (item !== undefined && item === child.proxy);
 }
 
-function keysIn({ places }: Node, ref: WeakRef<Node> | undefined): unknown[] {
+function keysIn({ places }: Node, ref: Weak<Node> | undefined): unknown[] {
   if (ref === undefined || places === undefined) return [];
   return [...(places.holder === ref ? [places.key] : []), ...(places.others?.get(ref) ?? [])];
 }

@@ -1,4 +1,4 @@
-import { HIDDEN } from '../reads/source';
+import { HIDDEN } from '../graph/atom';
 import { mapItems, mayHoldObjects, replaceItem } from '../values/contents';
 import { UsageError } from '../values/errors';
 import { isWatched, unwrap } from '../values/identity';
@@ -8,7 +8,7 @@ import { ownProperty } from '../values/properties';
 import { thawed } from '../values/thaw';
 import { comparesByValue } from '../values/value-classes';
 import { link, linkInstance, refTo, reviveDeadEnds } from './links';
-import { type Node, type NodeConfig, type NodeHost, type NodeOptions, nodeOf, type Sink } from './node';
+import { type Node, type NodeConfig, type NodeHost, type NodeOptions, nodeOf, type WriteSink } from './node';
 import { ArrayNode } from './nodes/array-node';
 import { DateNode } from './nodes/date-node';
 import { InstanceNode } from './nodes/instance-node';
@@ -24,14 +24,14 @@ export abstract class NodeStore {
   /** The prototypes of the classes whose instances are watched in place, wherever they are met. */
   inPlace: readonly object[] = [];
   private readonly nodes = new WeakMap<object, Node>();
-  /** Instances that a reader has been handed and that none has read through, and those that have been unwatched. */
+  /** Instances that a computed value has been handed and that none has read through, and those that have been unwatched. */
   private readonly dormant = new WeakMap<object, Node>();
   private readonly rootConfigs = new WeakMap<object, NodeConfig>();
   private dataConfig: NodeConfig | undefined = undefined;
 
   constructor(
-    readonly sink: Sink,
-    protected readonly paths: PathTrie,
+    readonly kernel: WriteSink,
+    readonly paths: PathTrie,
   ) {}
 
   /** Answers whether there was anything to catch up on. */
@@ -93,7 +93,11 @@ export abstract class NodeStore {
 
   /** Watches an instance that the constructors of subclasses have yet to complete. */
   watchUnfinished(raw: object, base: object, options?: NodeOptions): Node {
-    const node = new SubclassNode(raw, this.configForRoot(raw, options).with({ version: -1 }), base);
+    const node = new SubclassNode(
+      raw,
+      this.configForRoot(raw, options).with({ version: -1, drawnAt: -1 }),
+      base,
+    );
     this.nodes.set(raw, node);
     node.configChanged();
     return node;
@@ -114,7 +118,7 @@ export abstract class NodeStore {
     if (node === undefined) return value;
     if (node.raw !== value && !isSet(holder.raw)) replaceItem(holder.raw, key, node.raw);
     link(node, holder, key);
-    if (node.config.isRoot && node.config.reads.run?.manner.isReadOnly) this.meet(node);
+    if (!node.config.hasMetRules && node.config.graph.running?.mode === 'refuses writes') this.meet(node);
     if (this.isPassedOn(holder, key)) passOn(holder.config.options as NodeOptions, node);
     return this.admit === undefined ? node.proxy : this.admit(node);
   }
@@ -124,10 +128,10 @@ export abstract class NodeStore {
     return (this.nodes.get(value) ?? this.nodeFor(this.toStored(value)))?.proxy ?? value;
   }
 
-  /** Writes to it have to be seen only if some reader depends on the private state of its keeper. */
+  /** Writes to it have to be seen only if something depends on the private state of its keeper. */
   handOut(keeper: Node, value: unknown): unknown {
-    if (!isObject(value) || !keeper.sources?.has(HIDDEN)) return value;
-    const isWanted = this.sink.reads.run === undefined && !comparesByValue(value);
+    if (!isObject(value) || !keeper.atoms?.has(HIDDEN)) return value;
+    const isWanted = this.kernel.graph.running === undefined && !comparesByValue(value);
     const node = this.find(value) ?? this.nodeFor(value) ?? this.instanceFor(value, isWanted);
     if (node === undefined) return value;
     // What the keeper holds in public is heard as it is.
@@ -160,7 +164,7 @@ export abstract class NodeStore {
     const known = this.nodes.get(stored);
     if (known !== undefined) return known;
     const kind = kindOf(stored);
-    if (kind === undefined || isWatched(stored) || this.sink.values.has(stored)) return undefined;
+    if (kind === undefined || isWatched(stored) || this.kernel.values.has(stored)) return undefined;
     const config = this.dataConfig?.at(this.paths.version) ?? this.configOf(false, true, null);
     let node: Node;
     if (kind === 'object') node = new ObjectNode(stored, config);
@@ -190,7 +194,7 @@ export abstract class NodeStore {
     return (
       isInstance(value) &&
       !isWatched(value) &&
-      !this.sink.values.has(value) &&
+      !this.kernel.values.has(value) &&
       !this.dormant.get(value)?.isUnwatched
     );
   }
@@ -210,12 +214,12 @@ export abstract class NodeStore {
   }
 
   /**
-   * The node for an instance that nobody watches, if it `isWanted` or a reader is running. One that cannot change,
+   * The node for an instance that nobody watches, if it `isWanted` or a computed value is running. One that cannot change,
    * or that its class offers as a constant, is left to be compared with `===`.
    */
   protected instanceFor(value: object, isWanted: boolean): Node | undefined {
-    const { run } = this.sink.reads;
-    if (!isWanted && (run === undefined || run.manner.watchesNothing || run.bare?.has(value)))
+    const run = this.kernel.graph.running;
+    if (!isWanted && (run === undefined || run.mode === 'watches nothing' || run.bare?.has(value)))
       return undefined;
     if (!this.mayWatch(value) || Object.isFrozen(value) || isConstant(value)) return undefined;
     if (isWanted || run === undefined) return this.watch(value);
@@ -252,7 +256,7 @@ export abstract class NodeStore {
     const storeKey = (key: unknown): unknown => (this.find(key) ? unwrap(key) : key);
     for (const holder of pending) {
       if (!holder?.config.isData) continue;
-      this.sink.noteNew(holder);
+      this.kernel.newData.push(holder);
       if (!mayHoldObjects(holder.raw)) continue;
       const storeItem = (item: unknown, key: unknown): unknown => {
         if (!isObject(item)) return item;

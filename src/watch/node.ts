@@ -1,20 +1,30 @@
 import type { Splice } from '../filters/change';
-import type { Reads } from '../reads/reads';
-import type { Readable, Sources } from '../reads/source';
+import type { AtomOwner, Atoms } from '../graph/atom';
+import type { Graph } from '../graph/graph';
 import { type Wrapper, wrapperOf } from '../values/identity';
 import type { AnyFunction } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';
+import type { Weak } from '../values/weak';
+import type { Interceptors } from './interceptors';
 import type { Places } from './places';
 
-/** What works values out from others. */
+/** A conclusion or a named getter, whose writes follow from others. */
 export interface Deriver {
   readonly name: string;
   /** Hears that one of its writes has been taken back. */
   undone?(): void;
 }
 
+/** One thing that a cascade has done. Its journal is a list of these, linked from the latest back. */
+export interface JournalEntry {
+  earlier: JournalEntry | undefined;
+  position: number;
+  /** The entry that takes this one back. */
+  inverse(): JournalEntry;
+}
+
 /** One write to one original: enough to announce it, undo it and redo it. It holds no proxies. */
-export interface Edit {
+export interface Edit extends JournalEntry {
   readonly node: Node;
   /** The property written, or `undefined` when a method changed a collection or a Date. */
   readonly key: PropertyKey | undefined;
@@ -28,45 +38,50 @@ export interface Edit {
   quiet: boolean;
   /** The getter or conclusion that worked it out, if it follows from other edits. */
   derivedBy: Deriver | undefined;
-  /** The journal of a cascade is a list of edits, linked from the latest back. */
-  earlier: Edit | undefined;
-  position: number;
   /** Makes the write, on the original or on a copy of it. */
   applyTo(target: object): void;
-  /** Brings what we know about the data up to date, once the write is made. */
+  /** Brings the links between nodes up to date, once the write is made. */
   track(): void;
-  /** Tells the readers of what it changed. */
-  touch(sources: Sources): void;
+  /** Invalidates whatever has read what it changed. */
+  touch(atoms: Atoms): void;
   inverse(): Edit;
   /** The same intent, for an original that may have changed since. */
   rebased(): Edit;
 }
 
-/** Where the writes go. */
-export interface Sink {
-  readonly reads: Reads;
+/** What proxies need of the kernel. */
+export interface WriteSink {
+  readonly graph: Graph;
   readonly values: ValueClasses;
+  readonly interceptors: Interceptors<Node>;
+  readonly plugins: readonly { edited?(raw: object): void }[];
+  readonly conclusions: {
+    /** Has an object meet the conclusions and requirements that it has not met yet. */
+    reach(node: Node, isInChange: boolean): void;
+    /** The same before a read, if a conclusion may be about that key. */
+    reachFor(node: Node, key: unknown): void;
+  };
+  /** The data that has come with the assignments of this batch, and that nothing held before. */
+  readonly newData: Node[];
   /** Ends a write that is being made in several steps. It is called before anything else is written. */
   unfinished: (() => void) | undefined;
   readonly isInCascade: boolean;
-  /** Whether writes to an attribute have to go through `guard`. */
-  guards(node: Node, key: PropertyKey): boolean;
-  /** Decides what becomes of a write. `write` makes it, and both answer as a trap does. */
-  guard(node: Node, key: PropertyKey, value: unknown, write: () => boolean): boolean;
   /** Whether anything could hear of a change of an attribute. */
   mayHear(node: Node, key: PropertyKey): boolean;
   announcesUnchanged(): boolean;
-  /** Hears of data that came with an assignment, and that nothing held before. */
-  noteNew(node: Node): void;
   transaction<R>(fn: () => R): R;
+  /** Adds an edit to the journal, and answers whether that began a cascade. If so, `finish` or `abort` ends it. */
+  recordEdit(edit: Edit): boolean;
+  finish(): void;
+  abort(error: unknown): void;
 }
 
 /** What nodes need from the watcher that made them. */
 export interface NodeHost {
-  readonly sink: Sink;
+  readonly kernel: WriteSink;
   /** Whether writes are being recorded without being announced. */
   readonly isMuted: boolean;
-  /** Whether its work is done, so that its readers are to run no more. */
+  /** Whether its work is done, so that the computed values of its nodes run no more. */
   readonly isClosed: boolean;
   /** Whether it watches only for the length of one call, and so must leave originals as it found them. */
   readonly isTemporary: boolean;
@@ -87,20 +102,16 @@ export interface NodeHost {
   watch(raw: object, options?: NodeOptions): Node;
   /** Makes sure that the rules added since a node was last used will hear of it. */
   catchUp(node: Node): void;
-  /** The same for conclusions, if one is about this attribute. */
-  expect(node: Node, key: PropertyKey): void;
+  /** The same for conclusions, before a key is read. */
+  catchUpFor(node: Node, key: unknown): void;
   /** Takes over the calls of an instance's functions. A method has a `key`, and an own function none. */
   call?(node: Node, fn: AnyFunction, key: PropertyKey | undefined, args: unknown[]): unknown;
   /** Hears of a node whose original has been given accessors. */
   noteAccessors(node: Node): void;
   announce(edit: Edit): void;
-  /** The same for a primitive that has replaced another. */
-  announcePlain(node: Node, key: PropertyKey, previous: unknown, value: unknown): void;
-  /** Whether new primitives in a collection need no edit, as nothing would hear of it or could undo it. */
-  isUnheard(node: Node): boolean;
   /** Takes note of an edit that is not to be announced or undone. */
   track(edit: Edit): void;
-  /** Says that the private state of an instance may have changed. */
+  /** Invalidates whatever has read the private state of an instance. */
   invalidatePrivate(node: Node): void;
   quietly<R>(fn: () => R, changed?: Node): R;
   /** Runs `fn`, whose writes follow from others. Meanwhile that is the `deriver`. */
@@ -117,48 +128,70 @@ export interface NodeOptions {
   /** Whether `unwatch` has let go of it, so that only `watch` takes it up again. */
   readonly isUnwatched?: boolean;
   /** The instance in whose private state it sits. */
-  readonly keeper?: WeakRef<Node>;
+  readonly keeper?: Weak<Node>;
 }
 
-/** What a node is to its watcher. It never changes, so that nodes which are alike can share one. */
+const NEVER_BEHIND = 2 ** 30;
+
+type Changes = Partial<Pick<NodeConfig, 'isRoot' | 'prototype' | 'version' | 'options' | 'drawnAt'>>;
+
+/** How a node is watched. It never changes, so that nodes which are alike can share one. */
 export class NodeConfig {
-  readonly reads: Reads;
+  readonly graph: Graph;
   readonly values: ValueClasses;
   /** Whether what is read from the node takes on its options. */
   readonly passesOn: boolean;
-  private successor: NodeConfig | undefined = undefined;
+  private withNewPaths: NodeConfig | undefined = undefined;
+  private withNewRules: NodeConfig | undefined = undefined;
 
   constructor(
     readonly watcher: NodeHost,
-    /** Whether someone watches it, as opposed to its being beneath something watched. */
+    /** Whether someone watches the node, as opposed to its being beneath something watched. */
     readonly isRoot: boolean,
-    /** Whether it is plain data, and so part of whatever holds it. */
+    /** Whether the node is plain data, and so part of whatever holds it. */
     readonly isData: boolean,
     /** Kept at hand, as `Object.getPrototypeOf` on each write is a call into the runtime. */
     readonly prototype: object | null,
-    /** The version of the named paths that have been followed from it. */
+    /** The version of the named paths that have been followed from the node. */
     readonly version: number,
     readonly options?: NodeOptions,
+    /** The version of the graph whose conclusions and requirements the node has met. */
+    readonly drawnAt: number = 0,
   ) {
-    this.reads = watcher.sink.reads;
-    this.values = watcher.sink.values;
+    this.graph = watcher.kernel.graph;
+    this.values = watcher.kernel.values;
     this.passesOn = options?.isDeep === true || options?.keeper !== undefined;
+    if (!isRoot) this.drawnAt = NEVER_BEHIND;
   }
 
-  with(changes: Partial<Pick<NodeConfig, 'isRoot' | 'prototype' | 'version' | 'options'>>): NodeConfig {
-    const { isRoot, prototype, version, options } = { ...this, ...changes };
-    return new NodeConfig(this.watcher, isRoot, this.isData, prototype, version, options);
+  get hasMetRules(): boolean {
+    return this.drawnAt >= this.graph.version;
+  }
+
+  /** Whether a read has more to do than to give the value. */
+  get notesReads(): boolean {
+    return this.graph.needsReads || this.drawnAt < this.graph.version;
+  }
+
+  with(changes: Changes): NodeConfig {
+    const { isRoot, prototype, version, options, drawnAt } = { ...this, ...changes };
+    return new NodeConfig(this.watcher, isRoot, this.isData, prototype, version, options, drawnAt);
   }
 
   at(version: number): NodeConfig {
     if (version === this.version) return this;
-    if (this.successor?.version !== version) this.successor = this.with({ version });
-    return this.successor;
+    if (this.withNewPaths?.version !== version) this.withNewPaths = this.with({ version });
+    return this.withNewPaths;
+  }
+
+  drawn(drawnAt: number): NodeConfig {
+    if (this.withNewRules?.drawnAt !== drawnAt) this.withNewRules = this.with({ drawnAt });
+    return this.withNewRules;
   }
 }
 
 /** An original and its proxy. A node is also the handler of that proxy, so a trap looks nothing up. */
-export interface Node<T extends object = object> extends Wrapper, Readable {
+export interface Node<T extends object = object> extends Wrapper, AtomOwner {
   readonly raw: T;
   readonly proxy: T;
   /** The object that filters read: the original, unless its getters work only on the proxy. */
@@ -195,4 +228,9 @@ export function assignTo(node: Node, key: PropertyKey, value: unknown): boolean 
 
 export function deleteFrom(node: Node, key: PropertyKey): boolean {
   return (node as ProxyHandler<object>).deleteProperty?.(node.raw, key as string) ?? false;
+}
+
+export function isIntercepted({ config }: Node, key: PropertyKey): boolean {
+  const { interceptors } = config.watcher.kernel;
+  return config.isRoot && interceptors.size > 0 && interceptors.has(key);
 }

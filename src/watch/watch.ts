@@ -54,7 +54,7 @@ export function checkWatchable(watcher: Watcher, object: object, options: unknow
       `watch() takes an object with attributes, not ${show(object)}. Put it in one: watch({ value }).`,
     );
   }
-  if (watcher.sink.values.has(object)) {
+  if (watcher.kernel.values.has(object)) {
     throw new UsageError(
       `watch() cannot watch a ${classNameOf(object)}, which this engine takes for an immutable value. Put it in an object: watch({ value }).`,
     );
@@ -72,10 +72,10 @@ export function checkWatchable(watcher: Watcher, object: object, options: unknow
 
 export function watch<T extends object>(watcher: Watcher, object: T, options?: WatchOptions<T>): T {
   checkWatchable(watcher, object, options);
-  const { host, reads } = watcher.sink;
+  const { conclusions, graph } = watcher.kernel;
   const node = watcher.watch(unwrap(object), nodeOptionsFrom(options));
   // It may have been watched already, by a call that failed.
-  if (host !== undefined) reads.uninterrupted(() => host.reach(node, false));
+  if (!node.config.hasMetRules) graph.deferring(() => conclusions.reach(node, false));
   return node.proxy as T;
 }
 

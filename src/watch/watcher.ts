@@ -1,12 +1,11 @@
 import type { Observer } from 'rxjs';
-import type { Run } from '../reads/reads';
-import { HIDDEN } from '../reads/source';
+import type { Computed } from '../graph/atom';
+import { HIDDEN } from '../graph/atom';
 import { UsageError } from '../values/errors';
 import { showPath } from '../values/show';
-import { WeakLinks } from '../values/weak-links';
-import { ChangeEvent, eventOf, pathOf } from './change-event';
+import { WeakLinks } from '../values/weak';
+import { type ChangeEvent, eventOf, pathOf } from './change-event';
 import { GetterEdit } from './edits/getter-edits';
-import { PropertyEdit } from './edits/property-edit';
 import { placesOf, refTo } from './links';
 import {
   type Deriver,
@@ -15,40 +14,17 @@ import {
   NodeConfig,
   type NodeHost,
   type NodeOptions,
-  type Sink,
+  type WriteSink,
 } from './node';
 import { NodeStore } from './node-store';
 import { PathTracker } from './paths/path-tracker';
 import type { PathTrie } from './paths/path-trie';
 import { type Route, routesTo, soleRouteTo } from './routes';
 
-/** Wants to hear of each object that becomes watched. */
-export interface Welcomer {
-  reach(node: Node, isLate: boolean): void;
-  /** Hears of a read from an object that was watched before it was complete. */
-  expect(node: Node, key: PropertyKey): void;
-}
-
-/** What a watcher needs of the sink, beside what its nodes do. */
-export interface Outlet extends Sink {
-  readonly events$: Pick<Observer<ChangeEvent>, 'next'>;
-  /** Takes an edit, and answers whether that began a cascade. If so, `settle` or `abort` has to end it. */
-  record(edit: Edit): boolean;
-  settle(): void;
-  abort(error: unknown): void;
-  readonly host: Welcomer | undefined;
-  /** Whether no cascade is running, and nothing listens to all of them. */
-  readonly isIdle: boolean;
-  /** Whether a cascade for a change at or beneath an attribute would do nothing at all. */
-  ignores(owner: Node, attribute: unknown): boolean;
-}
-
 const NOTHING: readonly never[] = [];
 
 /** Turns the edits of its nodes into events, and tells all that depends on them. */
 export class Watcher extends NodeStore implements NodeHost {
-  /** Hears of each original that changes, quiet writes and rollbacks included. */
-  onEdit: ((raw: object) => void) | undefined = undefined;
   readonly isTemporary: boolean = false;
   isMuted = false;
   deriver: Deriver | undefined = undefined;
@@ -57,10 +33,11 @@ export class Watcher extends NodeStore implements NodeHost {
   private readonly withAccessors = new WeakLinks<Node, true>();
 
   constructor(
-    override readonly sink: Outlet,
+    kernel: WriteSink,
     paths: PathTrie,
+    readonly events$: Pick<Observer<ChangeEvent>, 'next'>,
   ) {
-    super(sink, paths);
+    super(kernel, paths);
     this.tracker = new PathTracker(paths, (holder, key, value) => this.reach(holder, key, value));
   }
 
@@ -80,8 +57,11 @@ export class Watcher extends NodeStore implements NodeHost {
     this.tracker.forget(node);
   }
 
-  expect(node: Node, key: PropertyKey): void {
-    this.sink.host?.expect(node, key);
+  catchUpFor(node: Node, key: unknown): void {
+    const isPlainRead = this.kernel.graph.running === undefined;
+    // A constructor may still be running, and a draft must not change by being looked at.
+    if (this.isMuted || (isPlainRead && this.isTemporary)) return;
+    this.kernel.conclusions.reachFor(node, key);
   }
 
   catchUp(start: Node, meetsInstance = !start.config.isData): boolean {
@@ -98,65 +78,36 @@ export class Watcher extends NodeStore implements NodeHost {
         node.config = node.config.at(paths.version);
       }
     };
-    this.sink.reads.uninterrupted(() => tracker.walk(renew, !meetsInstance));
+    this.kernel.graph.deferring(() => tracker.walk(renew, !meetsInstance));
     return true;
   }
 
+  /** Every write comes through here, once it is made. The first of a cascade returns when that has ended. */
   announce(edit: Edit): void {
-    const { sink } = this;
-    const { node } = edit;
-    if (this.isWary(node.config)) this.lookAhead(edit);
-    const isFirst = sink.record(edit);
+    const { kernel } = this;
+    if (this.needsPreparing(edit.node.config)) this.prepare(edit);
+    const isFirst = kernel.recordEdit(edit);
     try {
       edit.track();
       if (!edit.quiet) this.emitToOwners(edit);
-      if (node.sources !== undefined || node.config.passesOn || this.onEdit !== undefined || mayLead(edit))
-        this.spread(edit);
+      this.propagate(edit);
     } catch (error) {
-      if (isFirst) sink.abort(error);
+      if (isFirst) kernel.abort(error);
       throw error;
     }
-    if (isFirst) sink.settle();
-  }
-
-  /** Most writes are of this kind, with one owner and no reader. Their code sees one class of edit. */
-  announcePlain(node: Node, key: PropertyKey, previous: unknown, value: unknown): void {
-    const { sink } = this;
-    const route = node.config.isRoot ? undefined : soleRouteTo(node, key);
-    const owner = route?.node ?? node;
-    if (!this.isOnlyFor(owner, node)) {
-      this.announce(new PropertyEdit(node, key, previous, value));
-      return;
-    }
-    node.noteWrite?.(key, value, false);
-    if (sink.ignores(owner, route === undefined ? key : route.key)) return;
-    const { proxy, state, config } = owner;
-    const path = route === undefined ? [key] : pathOf(route);
-    const event = new ChangeEvent(proxy, state, config.prototype, path, previous, value, config.values);
-    event.edit = new PropertyEdit(node, key, previous, value);
-    event.route = route;
-    const isFirst = sink.record(event.edit);
-    sink.events$.next(event);
-    if (isFirst) sink.settle();
-  }
-
-  isUnheard(node: Node): boolean {
-    const route = this.sink.isIdle ? soleRouteTo(node, undefined) : undefined;
-    return (
-      route !== undefined && this.isOnlyFor(route.node, node) && this.sink.ignores(route.node, route.key)
-    );
+    if (isFirst) kernel.finish();
   }
 
   track(edit: Edit): void {
     edit.track();
-    this.spread(edit);
+    this.propagate(edit);
   }
 
   invalidatePrivate(start: Node): void {
     const reached = new Set([start]);
     for (const node of reached) {
-      this.onEdit?.(node.raw);
-      node.sources?.touch(HIDDEN, { quiet: this.isMuted });
+      this.tellPlugins(node);
+      node.atoms?.touch(HIDDEN, { quiet: this.isMuted });
       const keeper = node.config.options?.keeper?.deref();
       if (keeper !== undefined) reached.add(keeper);
     }
@@ -164,8 +115,8 @@ export class Watcher extends NodeStore implements NodeHost {
 
   /** Runs `fn` with its writes recorded, so that they can be undone, but not announced. New rules still reach `changed`. */
   quietly<R>(fn: () => R, changed?: Node): R {
-    return this.sink.transaction(() => {
-      if (changed?.config.isRoot) this.sink.host?.reach(changed, true);
+    return this.kernel.transaction(() => {
+      if (changed !== undefined) this.kernel.conclusions.reach(changed, true);
       const wasMuted = this.isMuted;
       this.isMuted = true;
       try {
@@ -180,7 +131,7 @@ export class Watcher extends NodeStore implements NodeHost {
     const outer = this.deriver;
     this.deriver = deriver;
     try {
-      return this.sink.reads.unrecorded(fn);
+      return this.kernel.graph.untracked(fn);
     } finally {
       this.deriver = outer;
     }
@@ -203,55 +154,42 @@ export class Watcher extends NodeStore implements NodeHost {
   }
 
   protected welcome(node: Node): void {
-    const { sink, tracker } = this;
+    const { kernel, tracker } = this;
     const hasSteps = this.paths.version > 0 && tracker.hasStepsFrom(node);
-    if (!hasSteps && sink.host === undefined) return;
-    sink.reads.uninterrupted(() => {
+    if (!hasSteps && node.config.hasMetRules) return;
+    kernel.graph.deferring(() => {
       this.meet(node);
       if (hasSteps) tracker.walk(() => tracker.start(node));
     });
   }
 
   protected meet(node: Node): void {
-    this.sink.host?.reach(node, false);
+    this.kernel.conclusions.reach(node, false);
   }
 
   protected isBehind(config: NodeConfig): boolean {
     return config.version !== this.paths.version || this.tracker.hasPostponed;
   }
 
-  /** Whether a change of a node's primitives concerns one watched object, and nothing else. */
-  protected isOnlyFor(owner: Node, { config, sources }: Node): boolean {
-    return (
-      owner.config.isRoot &&
-      owner.config.options === undefined &&
-      !owner.places?.isHeld &&
-      config.options === undefined &&
-      sources === undefined &&
-      this.onEdit === undefined &&
-      !this.isWary(config)
-    );
-  }
-
-  private isWary(config: NodeConfig): boolean {
-    const { reads, unfinished } = this.sink;
+  private needsPreparing(config: NodeConfig): boolean {
+    const { graph, unfinished } = this.kernel;
     return (
       this.isMuted ||
       this.deriver !== undefined ||
-      reads.isAlert ||
+      graph.running !== undefined ||
       unfinished !== undefined ||
       this.isBehind(config)
     );
   }
 
   /** What has to be done before an edit is recorded, which is seldom anything. */
-  private lookAhead(edit: Edit): void {
-    const { reads, unfinished } = this.sink;
+  private prepare(edit: Edit): void {
+    const { graph, unfinished } = this.kernel;
     unfinished?.();
     if (this.isBehind(edit.node.config)) this.catchUpBefore(edit);
     edit.derivedBy ??= this.deriver;
     edit.quiet ||= this.isMuted && this.deriver === undefined;
-    if (reads.run !== undefined) noteWriteByReader(reads.run, edit);
+    if (graph.running !== undefined) noteWriteByComputed(graph.running, edit);
   }
 
   /** A getter has to be read as it was before the write, for its change to be known. */
@@ -264,18 +202,21 @@ export class Watcher extends NodeStore implements NodeHost {
   }
 
   /** Tells all that depends on an original that it has changed. */
-  private spread(edit: Edit): void {
+  private propagate(edit: Edit): void {
     const { node } = edit;
-    const { tracker } = this;
-    this.onEdit?.(node.raw);
-    if (node.sources !== undefined) edit.touch(node.sources);
+    if (this.kernel.plugins.length > 0) this.tellPlugins(node);
+    if (node.atoms !== undefined) edit.touch(node.atoms);
     if (node.config.options?.keeper !== undefined && !(edit instanceof GetterEdit))
       this.invalidatePrivate(node);
-    if (tracker.concerns(edit)) this.follow(edit);
+    if (mayLead(edit) && this.tracker.concerns(edit)) this.follow(edit);
+  }
+
+  private tellPlugins({ raw }: Node): void {
+    for (const plugin of this.kernel.plugins) plugin.edited?.(raw);
   }
 
   private follow(edit: Edit): void {
-    this.sink.reads.uninterrupted(() => this.tracker.walk(() => this.tracker.followEdit(edit)));
+    this.kernel.graph.deferring(() => this.tracker.walk(() => this.tracker.followEdit(edit)));
   }
 
   private emitToOwners(edit: Edit): void {
@@ -295,8 +236,7 @@ export class Watcher extends NodeStore implements NodeHost {
   }
 
   private emit(edit: Edit, owner: Node, route?: Route): void {
-    if (!owner.config.options?.isQuiet?.((route ?? edit).key))
-      this.sink.events$.next(eventOf(edit, owner, route));
+    if (!owner.config.options?.isQuiet?.((route ?? edit).key)) this.events$.next(eventOf(edit, owner, route));
   }
 }
 
@@ -309,12 +249,12 @@ function isHeard({ node, key }: Route): boolean {
   return !node.config.options?.isQuiet?.(key);
 }
 
-/** What a getter caches is nobody's news. A refusal is noted in the run too, as the reader may catch it. */
-function noteWriteByReader(run: Run, edit: Edit): void {
+/** What a getter caches is not announced. A refused write is noted too, as the function may catch the error. */
+function noteWriteByComputed(computed: Computed, edit: Edit): void {
   edit.quiet = true;
-  if (!run.manner.isReadOnly) return;
+  if (computed.mode !== 'refuses writes') return;
   const [route] = routesTo(edit.node, edit.key);
-  run.wrote ??= showPath(route === undefined ? [edit.key ?? 'a collection'] : pathOf(route));
+  computed.refusedWrite ??= showPath(route === undefined ? [edit.key ?? 'a collection'] : pathOf(route));
   edit.inverse().applyTo(edit.node.raw);
-  throw new UsageError(`A conclusion or a requirement cannot write to ${run.wrote}.`);
+  throw new UsageError(`A conclusion or a requirement cannot write to ${computed.refusedWrite}.`);
 }

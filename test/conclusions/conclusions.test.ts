@@ -156,11 +156,9 @@ test('removing or replacing a rule withdraws what it concluded', () => {
   expect({ ...patient }).toEqual({ ...new Patient(), ...SICK });
 });
 
-test('one that is added later reaches an object at its next change', () => {
+test('one that is added later reaches an object when it is next read', () => {
   const { patients, patient } = clinic();
   patients.conclude({ ward: (it) => (it.spots ? 'isolation' : 'general') });
-  expect(patient.ward).toBeUndefined();
-  patient.temperature = 38;
   expect(patient.ward).toBe('general');
 });
 

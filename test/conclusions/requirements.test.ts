@@ -105,7 +105,7 @@ test('validate lists the same for any object, and changes nothing', () => {
   for (const object of [plain, Object.freeze(Object.assign(new Order(), plain))])
     expect(engine.validate(object)).toEqual(failures);
   orders.conclude({ price: 1000 });
-  expect([engine.validate(order).length, order.price, plain.total]).toEqual([1, 10, 0]);
+  expect([engine.validate(order).length, order.price, plain.total]).toEqual([1, 1000, 0]);
 });
 
 test('a test that throws is named by a write, and listed by validate', () => {

@@ -184,15 +184,20 @@ describe('do', () => {
     expect([facts.all(Hold), free.results().length, fired]).toEqual([[], 1, 1]);
   });
 
-  test('a what-if changes no fact, and runs no match', () => {
+  test('a what-if runs matches as the real write would, and changes no fact', () => {
     const { engine, facts, free } = setUp();
-    let fired = 0;
-    free.do(() => fired++);
+    const shipped = [];
+    free.do(({ order }, { afterCommit }) => afterCommit(() => shipped.push(order.id)));
+    facts
+      .match('late', Order, { isLate: true })
+      .match('other', Order, { id: 2 })
+      .do(({ late }) => (late.note = 'second'));
     engine.when('isLate').do(() => facts.insert(open(2)));
     const order = facts.insert(open(1));
-    engine.produce(order, (draft) => void (draft.isLate = true));
+    expect(engine.produce(order, (draft) => void (draft.isLate = true)).note).toBe('second');
+    expect(order.note).toBeUndefined();
     order.note = 1;
-    expect([facts.all(Order), fired]).toEqual([[order], 1]);
+    expect([facts.all(Order), shipped]).toEqual([[order], [1]]);
   });
 
   test('a rule that throws as it is added is not added, and the engine lists and clears the others', () => {

@@ -64,7 +64,7 @@ test('a subscriber sees the history already up to date', () => {
 test('undo is refused while a later change of another object is in its way', () => {
   const { engine, object } = watched({ n: 0 });
   const audit = engine.watch({ log: [] });
-  engine.when('n').do(() => audit.log.push('mine'));
+  engine.when('n').do(() => (audit.log = [...audit.log, 'mine']));
   const [history, ofAudit] = [engine.history(object), engine.history(audit)];
   object.n++;
   audit.log.push('last');

@@ -1,5 +1,5 @@
 import { brand } from '../../filters/data';
-import { coreOf, type Engine, type Rule } from '../../plugin';
+import { type CoreEngine, hostOf, type Rule } from '../../plugin';
 import { anything, checkOptions } from '../../values/checks';
 import { deepCopy } from '../../values/contents';
 import { UsageError } from '../../values/errors';
@@ -37,11 +37,11 @@ const KINDS = {
  * @example let group = loadRules(engine, await readFile('rules.json'), { classes: { Order }, actions: { notify } });
  */
 export function loadRules<T extends object>(
-  engine: Engine<T>,
+  engine: CoreEngine<T>,
   source: Source | object,
   options: LoadOptions = {},
 ): Rule {
-  coreOf(engine);
+  hostOf(engine);
   checkOptions('loadRules()', options, { ...VOCABULARY, replaces: anything });
   const document = objectOf('A file of rules', documentOf('loadRules()', source));
   if (document.version !== VERSION) {

@@ -1,4 +1,4 @@
-import type { Reason, RuleNode, Stage } from '../../plugin';
+import type { PluginHost, Reason, RuleNode } from '../../plugin';
 import type { Fields } from '../../values/kinds';
 import type { AlphaNetwork } from '../alpha-network';
 import type { AlphaMemory, Fact } from '../fact';
@@ -10,13 +10,11 @@ import { type Match, objectsOf } from './match';
 import { type Listener, Matcher } from './matcher';
 
 /** What a rule needs from its working memory. */
-export interface Setting {
-  readonly stage: Stage;
+export interface Memory {
+  readonly host: PluginHost;
   readonly store: Store;
   readonly alphaNetwork: AlphaNetwork;
   readonly limit: number;
-  /** Whether a cascade is being taken back. */
-  readonly isRestoring: boolean;
   /** Hears that a rule has something to look at. */
   wake(rule: ChainRule): void;
   /** What `why` shows for the facts of a match. */
@@ -39,16 +37,16 @@ export abstract class ChainRule implements Listener {
   private fillingCost = 0;
 
   constructor(
-    protected readonly setting: Setting,
+    protected readonly memory: Memory,
     readonly slots: readonly Slot[],
   ) {
-    const matcher = new Matcher(new Join(slots), this, setting.limit);
+    const matcher = new Matcher(new Join(slots), this, memory.limit);
     this.matcher = matcher;
     this.alphas = slots.map((slot) => ({
       slot,
       replace: (before, after) => {
         matcher.replace(before, after);
-        setting.wake(this);
+        memory.wake(this);
       },
       restamp(fact, stamp) {
         matcher.join.memoryOf(slot.index).latest = stamp;
@@ -68,14 +66,14 @@ export abstract class ChainRule implements Listener {
 
   /** Brings its slots and its matches up to date. */
   update(): void {
-    const { matcher, node, alphas, setting } = this;
+    const { matcher, node, alphas, memory } = this;
     if (this.openCount === 0 && !node.isRemoved) this.keepOpen(1);
     const isIdle = !node.isRemoved && this.isGated;
     if (!isIdle) this.keepOpen(node.isRemoved ? 0 : alphas.length);
-    if (!isIdle) setting.alphaNetwork.cancel(this);
+    if (!isIdle) memory.alphaNetwork.cancel(this);
     else if (this.openCount > 1) {
       const size = matcher.join.memories.reduce((sum, { entries }) => sum + entries.size, 0);
-      setting.alphaNetwork.after(
+      memory.alphaNetwork.after(
         this,
         PATIENCE + Math.max(size, this.fillingCost),
         () => this.isGated && this.keepOpen(1),
@@ -90,7 +88,7 @@ export abstract class ChainRule implements Listener {
     const { matcher, slots } = this;
     const reread = ({ fact, slot: index }: Pick<Entry<Fact>, 'fact' | 'slot'>): Entry<Fact> | undefined => {
       const slot = slots[index] as Slot;
-      return this.setting.store.has(fact) && slot.admits(fact.object)
+      return this.memory.store.has(fact) && slot.admits(fact.object)
         ? slot.entryOf(fact, fact.object)
         : undefined;
     };
@@ -100,6 +98,13 @@ export abstract class ChainRule implements Listener {
       return binding[index] !== undefined;
     });
     return isWhole ? matcher.join.complete(binding, false, reread) : undefined;
+  }
+
+  /** Counts the firing of a rule that derives, and tells a trace of it. */
+  protected count(match: Match): void {
+    const { host } = this.memory;
+    host.count(this.node);
+    host.tracer?.derived(this.node, this.objectsOf(match));
   }
 
   protected objectsOf({ tuple }: Match): Fields {
@@ -112,9 +117,9 @@ export abstract class ChainRule implements Listener {
   }
 
   private keepOpen(count: number): void {
-    const { matcher, alphas, setting } = this;
+    const { matcher, alphas, memory } = this;
     while (this.openCount > count)
-      setting.alphaNetwork.close(
+      memory.alphaNetwork.close(
         alphas[--this.openCount] as AlphaMemory,
         matcher.join.memoryOf(this.openCount).entries.keys(),
       );
@@ -123,7 +128,7 @@ export abstract class ChainRule implements Listener {
     this.fillingCost = 0;
     try {
       while (this.openCount < count)
-        this.fillingCost += setting.alphaNetwork.open(alphas[this.openCount++] as AlphaMemory);
+        this.fillingCost += memory.alphaNetwork.open(alphas[this.openCount++] as AlphaMemory);
     } catch (error) {
       this.keepOpen(openCount);
       throw error;
@@ -137,16 +142,16 @@ export class DoRule extends ChainRule {
   readonly derives = false;
 
   constructor(
-    setting: Setting,
+    memory: Memory,
     slots: readonly Slot[],
-    private readonly handler: (match: Fields, turn: unknown) => unknown,
+    private readonly handler: (match: Fields, context: unknown) => unknown,
   ) {
-    super(setting, slots);
+    super(memory, slots);
   }
 
   fire(match: Match): void {
     const { handler } = this;
     const objects = this.objectsOf(match);
-    this.setting.stage.fire(this.node, objects, (turn) => handler(objects, turn));
+    this.memory.host.fire(this.node, objects, (context) => handler(objects, context));
   }
 }

@@ -1,18 +1,19 @@
 import { type Field, type FilterData, isRef } from '../../filters/data';
-import type { Token } from '../../plugin';
+import type { AtomOwner, Reason } from '../../plugin';
 import { identityOf } from '../../values/identity';
 import type { Fields } from '../../values/kinds';
 import { readerOf } from '../../values/paths';
 import type { Fact } from '../fact';
 import type { Tuple } from '../join/join';
 import type { Slot } from '../join/slot';
-import { ChainRule, type Setting } from './chain-rule';
+import { ChainRule, type Memory } from './chain-rule';
 import { byAge, type Match, objectsOf } from './match';
 
 /** The matches that have one object in the slot. */
-interface Target {
+interface Target extends AtomOwner {
   readonly matches: Set<Match>;
-  readonly token: Token;
+  /** What `why` shows for a read of it. */
+  reasons(): Reason[];
   /** The one that its conclusions have gone by, as it was then read. */
   winner: Match | undefined;
   tuple: Tuple<Fact> | undefined;
@@ -20,18 +21,18 @@ interface Target {
 
 /**
  * A conclusion of the core, which holds for an object while one of its matches does. It reads that match itself, so the
- * core sees a ring of such conclusions as it sees any other.
+ * core sees a cycle of such conclusions as it sees any other.
  */
 export class ConcludeRule extends ChainRule {
   readonly derives = true;
   private readonly targets = new WeakMap<object, Target>();
 
   constructor(
-    setting: Setting,
+    memory: Memory,
     slots: readonly Slot[],
     private readonly slot: Slot,
   ) {
-    super(setting, slots);
+    super(memory, slots);
   }
 
   get filters(): FilterData[] {
@@ -51,18 +52,15 @@ export class ConcludeRule extends ChainRule {
   }
 
   fire(match: Match): void {
-    const { stage } = this.setting;
     const { object } = match.tuple[this.slot.index] as Fact;
-    stage.count(this.node, () => this.objectsOf(match));
-    const { matches, token, winner } = this.targetOf(object);
-    matches.add(match);
-    if (winner === undefined || byAge(match.facts, winner.facts) <= 0) token.touch();
-    stage.provide(object);
+    this.count(match);
+    this.targetOf(object).matches.add(match);
+    this.changed(match);
   }
 
   changed(match: Match): void {
-    const { token, winner } = this.targetOf((match.tuple[this.slot.index] as Fact).object);
-    if (winner === undefined || byAge(match.facts, winner.facts) <= 0) token.touch();
+    const { atoms, winner } = this.targetOf((match.tuple[this.slot.index] as Fact).object);
+    if (winner === undefined || byAge(match.facts, winner.facts) <= 0) atoms?.touchAll();
   }
 
   override ended(match: Match): void {
@@ -76,7 +74,7 @@ export class ConcludeRule extends ChainRule {
   private tupleFor(object: object): Tuple<Fact> | undefined {
     const target = this.targetOf(object);
     let [winner, tuple]: [Match | undefined, Tuple<Fact> | undefined] = [undefined, undefined];
-    target.token.read();
+    this.memory.host.graph.read(target, undefined);
     for (winner of [...target.matches].sort((a, b) => byAge(a.facts, b.facts))) {
       tuple = this.reread(winner);
       if (tuple !== undefined) break;
@@ -88,10 +86,14 @@ export class ConcludeRule extends ChainRule {
   private targetOf(object: object): Target {
     const known = this.targets.get(identityOf(object));
     if (known !== undefined) return known;
-    const token = this.setting.stage.token(() =>
-      target.tuple ? this.setting.reasonsFor(this.slots, target.tuple) : [],
-    );
-    const target: Target = { matches: new Set(), token, winner: undefined, tuple: undefined };
+    const reasons = (): Reason[] => (target.tuple ? this.memory.reasonsFor(this.slots, target.tuple) : []);
+    const target: Target = {
+      matches: new Set(),
+      atoms: undefined,
+      reasons,
+      winner: undefined,
+      tuple: undefined,
+    };
     this.targets.set(identityOf(object), target);
     return target;
   }

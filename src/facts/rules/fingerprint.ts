@@ -1,7 +1,7 @@
-import type { Stage } from '../../plugin';
-import { unwrap } from '../../values/identity';
+import type { PluginHost } from '../../plugin';
+import { identityOf } from '../../values/identity';
 import { isDate, isObject, kindOf, prototypesOf } from '../../values/kinds';
-import { ownKeys } from '../../values/properties';
+import { ownKeys, readIfPossible } from '../../values/properties';
 
 const MAX_DEPTH = 20;
 const MAX_VALUES = 10_000;
@@ -12,7 +12,7 @@ export class Fingerprints {
   private readonly symbols = new Map<symbol, number>();
   private count = 0;
 
-  constructor(private readonly stage: Stage) {}
+  constructor(private readonly host: PluginHost) {}
 
   of(fact: object): string {
     const prototypes = prototypesOf(fact).slice(0, -1);
@@ -36,9 +36,14 @@ export class Fingerprints {
       if (!isObject(value)) return `${typeof value} ${value}`;
       if (isDate(value)) return `date ${value.getTime()}`;
       const kind = kindOf(value);
-      const isValue = this.stage.values.has(value) && value.toString !== Object.prototype.toString;
+      const isValue = this.host.values.has(value) && value.toString !== Object.prototype.toString;
       if (isValue) return `${this.identityOf(Object.getPrototypeOf(value))}${JSON.stringify(String(value))}`;
-      if (kind === undefined || this.stage.find(value) || depth > MAX_DEPTH || budget-- < 0)
+      if (
+        kind === undefined ||
+        this.host.watcher.find(value)?.config.isRoot ||
+        depth > MAX_DEPTH ||
+        budget-- < 0
+      )
         return this.identityOf(value);
       if (kind === 'object') return `{${fieldsOf(value, ownKeys(value), depth)}}`;
       return `${kind}[${Array.from(value as unknown[], (item) => textOf(item, depth + 1)).join()}]`;
@@ -47,16 +52,8 @@ export class Fingerprints {
   }
 
   identityOf(object: object): string {
-    const raw = unwrap(object);
+    const raw = identityOf(object);
     if (!this.ids.has(raw)) this.ids.set(raw, ++this.count);
     return `#${this.ids.get(raw)}`;
-  }
-}
-
-function readIfPossible(holder: object, key: PropertyKey): unknown {
-  try {
-    return Reflect.get(holder, key);
-  } catch {
-    return undefined;
   }
 }

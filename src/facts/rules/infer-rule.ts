@@ -1,9 +1,10 @@
-import type { Deed, Dependent } from '../../plugin';
+import { Reaction } from '../../plugin';
 import { CycleError, UsageError } from '../../values/errors';
 import { type Fields, isNil, isObject } from '../../values/kinds';
 import { show } from '../../values/show';
 import type { Slot } from '../join/slot';
-import { ChainRule, type Setting } from './chain-rule';
+import { track } from '../track';
+import { ChainRule, type Memory } from './chain-rule';
 import type { Inference, Inferences, Support } from './inference';
 import { listsOf, type Match } from './match';
 
@@ -12,7 +13,7 @@ const MAX_DEPTH = 100_000;
 
 interface Product extends Support {
   /** What the function read. */
-  readonly reader: Dependent;
+  readonly reaction: Reaction;
   inference: Inference | undefined;
 }
 
@@ -24,24 +25,24 @@ export class InferRule extends ChainRule {
   private readonly products = new Map<Match, Product>();
 
   constructor(
-    setting: Setting & { readonly inferences: Inferences },
+    memory: Memory & { readonly inferences: Inferences },
     slots: readonly Slot[],
     private readonly make: (match: Fields) => unknown,
-    private readonly inferences = setting.inferences,
+    private readonly inferences = memory.inferences,
   ) {
-    super(setting, slots);
+    super(memory, slots);
   }
 
   fire(match: Match): void {
-    const { stage, isRestoring } = this.setting;
+    const { host } = this.memory;
     const { inferences, make, node } = this;
     const product = this.products.get(match) ?? this.productFor(match);
     const objects = this.objectsOf(match);
     const earlier = this.earlier.get(match.key);
-    stage.count(node, () => objects);
-    const [made, fresh] = stage.read(product.reader, node, () => this.checked(make(objects)));
+    this.count(match);
+    const [made, fresh] = track(host, product.reaction, () => this.checked(make(objects)), node);
     // A rollback brings back the very fact, even if the function makes another each time.
-    const fingerprint = isRestoring ? ((earlier ?? product.inference)?.fingerprint ?? fresh) : fresh;
+    const fingerprint = host.isRepairing ? ((earlier ?? product.inference)?.fingerprint ?? fresh) : fresh;
     const depth =
       [match.facts, ...listsOf(match.tuple)]
         .flat()
@@ -65,17 +66,17 @@ export class InferRule extends ChainRule {
         earlier?.fingerprint === fingerprint ? earlier : undefined,
       );
     this.support(match, product, inference);
-    product.token.touch();
+    product.atoms?.touchAll();
   }
 
   changed(match: Match): void {
-    this.products.get(match)?.token.touch();
+    this.products.get(match)?.atoms?.touchAll();
   }
 
   override ended(match: Match): void {
     const product = this.products.get(match);
     if (product === undefined) return;
-    product.reader.release();
+    product.reaction.release();
     this.products.delete(match);
     this.support(match, product, undefined);
   }
@@ -83,7 +84,7 @@ export class InferRule extends ChainRule {
   /** Has a match run again, if it is there. */
   revisit(key: string): void {
     this.matcher.rerun(key);
-    this.setting.wake(this);
+    this.memory.wake(this);
   }
 
   private checked(made: unknown): [object | undefined, fingerprint: string] {
@@ -96,13 +97,14 @@ export class InferRule extends ChainRule {
   }
 
   private productFor(match: Match): Product {
-    const { stage } = this.setting;
-    const reader = stage.dependent(() => this.revisit(match.key));
     const product = {
       rule: this,
-      token: stage.token(),
+      atoms: undefined,
       reread: () => this.reread(match),
-      reader,
+      reaction: new Reaction(
+        () => {},
+        () => this.revisit(match.key),
+      ),
       inference: undefined,
     };
     this.products.set(match, product);
@@ -115,28 +117,11 @@ export class InferRule extends ChainRule {
     product.inference = inference;
     before?.remove(product);
     inference?.add(product);
-    if (!this.setting.isRestoring)
-      this.setting.stage.perform(new Reminder(this, key, before, inference, false));
-  }
-}
-
-/** Inferences are worked out again after a rollback or an undo. This only lets them be the same objects as before. */
-class Reminder implements Deed {
-  constructor(
-    private readonly rule: InferRule,
-    private readonly key: string,
-    private readonly before: Inference | undefined,
-    private readonly after: Inference | undefined,
-    private readonly isReplay: boolean,
-  ) {}
-
-  apply(): void {
-    if (!this.isReplay) return;
-    this.rule.earlier.set(this.key, this.after);
-    this.rule.revisit(this.key);
-  }
-
-  inverse(): Deed {
-    return new Reminder(this.rule, this.key, this.after, this.before, true);
+    // Inferences are worked out again after a rollback or an undo. This only lets them be the same objects as before.
+    const reminder = (of: Inference | undefined) => (): void => {
+      this.earlier.set(key, of);
+      this.revisit(key);
+    };
+    this.memory.host.record({ undo: reminder(before), redo: reminder(inference) });
   }
 }

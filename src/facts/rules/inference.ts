@@ -1,4 +1,5 @@
-import type { RuleNode, Stage, Token, Truth } from '../../plugin';
+import type { AtomOwner, Atoms, PluginHost, RuleNode } from '../../plugin';
+import { atomAt, Computed, Phase } from '../../plugin';
 import { CycleError } from '../../values/errors';
 import { show } from '../../values/show';
 import type { Fact, Justification } from '../fact';
@@ -8,19 +9,19 @@ import type { Store } from '../store';
 import { Fingerprints } from './fingerprint';
 
 /** One match that infers a fact. */
-export interface Support {
+export interface Support extends AtomOwner {
   readonly rule: { readonly node: RuleNode; readonly slots: readonly Slot[] };
-  readonly token: Token;
   /** The match as its facts are at this moment, if it holds. */
   reread(): Tuple<Fact> | undefined;
 }
 
-/** An inferred fact. It is there while one of its supports holds, which the core works out with its conclusions. */
-export class Inference implements Justification {
+/** An inferred fact. It is there while one of its supports holds. As a computed value, it cannot support itself. */
+export class Inference extends Computed implements AtomOwner, Justification {
   readonly supports = new Set<Support>();
   /** The support that was found to hold. */
   witness: Support | undefined = undefined;
-  readonly truth: Truth;
+  atoms: Atoms | undefined = undefined;
+  private value = false;
 
   constructor(
     readonly fact: Fact,
@@ -28,43 +29,65 @@ export class Inference implements Justification {
     /** The rule that last inferred it, and how many inferences lay between that and stated facts. */
     public rule: RuleNode,
     readonly depth: number,
-    stage: Stage,
-    private readonly changed: Set<Inference>,
+    private readonly host: PluginHost,
+    private readonly onChange: (inference: Inference) => void,
   ) {
-    this.truth = stage.truth(
-      () => this.rule.name,
-      () => this.test(),
-      () => changed.add(this),
-    );
+    super(host.graph.queueOf(Phase.values));
+    this.output = atomAt(this, undefined);
+    this.output.producer = this;
   }
 
   get holds(): boolean {
-    return this.truth.value;
+    this.host.graph.read(this, undefined);
+    return this.value;
   }
 
   add(support: Support): void {
     this.supports.add(support);
-    this.changed.add(this);
+    this.onChange(this);
     if (this.witness !== undefined && this.holds) return;
     this.rule = support.rule.node;
-    this.truth.invalidate();
+    this.invalidate();
   }
 
   remove(support: Support): void {
     this.supports.delete(support);
-    this.changed.add(this);
-    support.token.touch();
+    this.onChange(this);
+    support.atoms?.touchAll();
   }
 
-  private test(): boolean {
+  override describe(): [subject: string, rules: string[]] {
+    return [this.rule.name, [this.rule.name]];
+  }
+
+  compute(): boolean {
     this.witness = undefined;
     for (const support of this.supports) {
-      support.token.read();
+      this.host.graph.read(support, undefined);
       if (support.reread() === undefined) continue;
       this.witness = support;
       return true;
     }
     return false;
+  }
+
+  override accept(): void {
+    this.set(this.result === true);
+  }
+
+  override reset(): void {
+    this.set(false);
+  }
+
+  override fail(error: unknown): void {
+    if (!this.host.isRepairing) throw error;
+  }
+
+  private set(value: boolean): void {
+    if (this.value === value) return;
+    this.value = value;
+    this.atoms?.touchAll();
+    this.onChange(this);
   }
 }
 
@@ -81,12 +104,17 @@ export class Inferences {
   private readonly exits = new Map<Inference, number>();
   private readonly byFingerprint = new Map<string, Inference>();
   private readonly fingerprints: Fingerprints;
+  private readonly noteChange = (inference: Inference): void => {
+    this.changed.add(inference);
+    this.onChange();
+  };
 
   constructor(
-    private readonly stage: Stage,
+    private readonly host: PluginHost,
     private readonly store: Store,
+    private readonly onChange: () => void,
   ) {
-    this.fingerprints = new Fingerprints(stage);
+    this.fingerprints = new Fingerprints(host);
   }
 
   get isBehind(): boolean {
@@ -98,7 +126,7 @@ export class Inferences {
     const known = this.store.find(object)?.justification as Inference | undefined;
     return (
       known?.fingerprint ??
-      (this.stage.find(object) && this.store.find(object)
+      (this.host.watcher.find(object)?.config.isRoot && this.store.find(object)
         ? this.fingerprints.identityOf(object)
         : this.fingerprints.of(object))
     );
@@ -120,8 +148,8 @@ export class Inferences {
       fingerprint,
       rule,
       depth,
-      this.stage,
-      this.changed,
+      this.host,
+      this.noteChange,
     );
     inference.fact.justification = inference;
     this.byFingerprint.set(fingerprint, inference);
@@ -146,10 +174,11 @@ export class Inferences {
 
   sweep(): void {
     if (this.idle.size === 0) return;
-    for (const { fact, fingerprint, supports, truth } of this.idle) {
+    for (const inference of this.idle) {
+      const { fact, fingerprint, supports } = inference;
       if (supports.size > 0) continue;
       this.byFingerprint.delete(fingerprint);
-      truth.release();
+      inference.release();
       fact.justification = undefined;
       this.store.forget(fact);
     }

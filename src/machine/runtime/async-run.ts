@@ -1,7 +1,8 @@
-import { coreWatching, type Hold } from '../../plugin';
+import { hostWatching } from '../../plugin';
 import { Halt } from '../errors';
 import { Ambient } from './ambient';
 import { chooseAsync, Denial, Move, type Request } from './choose';
+import { Hold } from './hold';
 import { type Attempt, RESCUED, Run } from './run';
 import type { Runtime } from './runtime';
 
@@ -30,8 +31,8 @@ export class AsyncRun extends Run {
     object: object,
     private readonly storage?: Storage,
   ) {
-    super(runtime, object, coreWatching(object));
-    this.hold = this.core?.hold(storage && object);
+    super(runtime, object, hostWatching(object));
+    this.hold = this.engine && new Hold(this.engine, storage && object);
   }
 
   /** Whether the code that is running is known to be that of its own hooks, which it may be waiting for. */
@@ -53,7 +54,7 @@ export class AsyncRun extends Run {
   }
 
   hasCallbacks(): boolean {
-    return [...this.effects, ...(this.hold?.effects ?? [])].some(({ isCallback }) => isCallback);
+    return [...this.actions, ...(this.hold?.actions ?? [])].some(({ isCallback }) => isCallback);
   }
 
   undo(): void {
@@ -63,9 +64,9 @@ export class AsyncRun extends Run {
   }
 
   async commit(): Promise<void> {
-    const { report } = this.storage ?? this.runtime.failuresFor(this.core);
+    const { report } = this.storage ?? this.runtime.failuresFor(this.engine);
     this.hold?.release(this.storage?.report);
-    for (const effect of this.effects.splice(0)) {
+    for (const effect of this.actions.splice(0)) {
       try {
         await effect.commit?.();
       } catch (error) {

@@ -1,9 +1,9 @@
-import type { Effect } from '../../plugin';
+import type { Action } from '../../plugin';
 import { mapItems, shallowCopy } from '../../values/contents';
 import { type Fields, isDate, isObject, kindOf } from '../../values/kinds';
 
 /** Puts an object that no engine watches back as it is now, with the plain data beneath it. */
-export class Checkpoint implements Effect {
+export class Checkpoint implements Action {
   private readonly before = new Map<object, object>();
   private after: Map<object, object> | undefined = undefined;
 

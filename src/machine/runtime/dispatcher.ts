@@ -1,4 +1,4 @@
-import { coreWatching } from '../../plugin';
+import { hostWatching } from '../../plugin';
 import { CycleError, UsageError } from '../../values/errors';
 import { unwrap, wrapperAround } from '../../values/identity';
 import { isObject } from '../../values/kinds';
@@ -28,7 +28,7 @@ export class Dispatcher extends Runtime {
   dispatch(given: object, request: Request): unknown {
     const object = this.objectFor(given);
     if (this.joins(object, request)) return request.isOptional;
-    const run = new SyncRun(this, object, coreWatching(object));
+    const run = new SyncRun(this, object, hostWatching(object));
     const outcome = run.execute(request);
     if (request.isOptional) return !(outcome instanceof Denial) && outcome !== RESCUED;
     if (outcome instanceof Denial) throw run.errorFor(outcome);
@@ -96,7 +96,7 @@ export class Dispatcher extends Runtime {
     };
     const outcome = attempt(first);
     await outcome.then(ignore, ignore);
-    const failures = this.failuresFor(coreWatching(object));
+    const failures = this.failuresFor(hostWatching(object));
     for (const [i, request] of followUps.entries()) {
       if (i >= MAX_FOLLOW_UPS) throw this.endlessFollowUps(request);
       await attempt(request).catch(failures.report);

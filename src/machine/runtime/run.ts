@@ -1,4 +1,4 @@
-import { type Core, type Effect, undoEffects } from '../../plugin';
+import { type Action, type PluginHost, undoActions } from '../../plugin';
 import { CycleError, VoluteError } from '../../values/errors';
 import type { Fields } from '../../values/kinds';
 import type { Definition } from '../definition/definition';
@@ -25,7 +25,7 @@ export interface Attempt {
   readonly steps: readonly Step[];
   /** Whether the run may go on after a hook has failed. */
   readonly maySurvive: boolean;
-  readonly effectCount: number;
+  readonly actionCount: number;
   readonly queueLength: number;
   /** The step that was begun last. */
   step: Step | undefined;
@@ -37,7 +37,7 @@ export interface Attempt {
  */
 export class Run {
   readonly definition: Definition;
-  readonly effects: Effect[] = [];
+  readonly actions: Action[] = [];
   /** The run whose hook started this one. */
   outer: Run | undefined = undefined;
   protected queue: Request[] | undefined = undefined;
@@ -47,7 +47,7 @@ export class Run {
   constructor(
     readonly runtime: Runtime,
     readonly object: object,
-    readonly core: Core | undefined,
+    readonly engine: PluginHost | undefined,
   ) {
     this.definition = runtime.definition;
   }
@@ -103,7 +103,7 @@ export class Run {
       request,
       steps,
       maySurvive: rescues.length > 0,
-      effectCount: this.effects.length,
+      actionCount: this.actions.length,
       queueLength: this.queue?.length ?? 0,
       step: undefined,
     };
@@ -119,8 +119,8 @@ export class Run {
 
   /** An engine undoes the writes to what it watches. For any other object, this does. */
   protected checkpoint(): Checkpoint | undefined {
-    const checkpoint = this.core === undefined ? new Checkpoint(this.object) : undefined;
-    if (checkpoint !== undefined) this.effects.push(checkpoint);
+    const checkpoint = this.engine === undefined ? new Checkpoint(this.object) : undefined;
+    if (checkpoint !== undefined) this.actions.push(checkpoint);
     return checkpoint;
   }
 
@@ -142,18 +142,18 @@ export class Run {
 
   private runAtCommit(hook: HookNode, move: Move): void {
     if (hook.once) this.spend(hook);
-    this.effects.push({ commit: () => hook.run(move), isCallback: true });
+    this.actions.push({ commit: () => hook.run(move), isCallback: true });
   }
 
-  protected undoFrom(effectCount: number): void {
-    undoEffects(this.effects, effectCount);
+  protected undoFrom(actionCount: number): void {
+    undoActions(this.actions, actionCount);
   }
 
   /** Undoes an attempt that has failed. Then it refuses, gives the attempt that rescues, or throws the error on. */
   protected recover(error: unknown, attempt: Attempt): Denial | Attempt {
     const { move, request, step: failed } = attempt;
     const route = Move.routeOf(move);
-    this.undoFrom(attempt.effectCount);
+    this.undoFrom(attempt.actionCount);
     this.queue?.splice(attempt.queueLength);
     if (error instanceof Halt)
       return new Denial(
@@ -181,13 +181,13 @@ export class Run {
   }
 
   private assign(attribute: string, value: unknown): void {
-    if (this.core === undefined) this.effects.push(new Restoration(this.object as Fields, attribute));
+    if (this.engine === undefined) this.actions.push(new Restoration(this.object as Fields, attribute));
     writeAsMachine(this.object, attribute, value);
   }
 
   private spend(hook: HookNode): void {
     hook.isSpent = true;
-    this.effects.push({
+    this.actions.push({
       commit: () => this.definition.removeHook(hook),
       undo: () => {
         hook.isSpent = false;
@@ -201,7 +201,7 @@ export class Run {
     const history = definition.historyLimit > 0 ? runtime.recordsOf(object) : undefined;
     const lists = [history, this.ledger?.records].filter((list) => list !== undefined);
     for (const list of lists) list.push(record);
-    this.effects.push({
+    this.actions.push({
       commit: () => {
         history?.splice(0, history.length - definition.historyLimit);
         runtime.transitions$.next({ object, ...record });

@@ -1,5 +1,5 @@
 import { Subject } from 'rxjs';
-import type { Core, Effect } from '../../plugin';
+import type { Action, PluginHost } from '../../plugin';
 import { CommitQueue } from '../../streams/commit-queue';
 import { unwrap } from '../../values/identity';
 import type { Definition } from '../definition/definition';
@@ -19,7 +19,7 @@ export interface TransitionRecord<S = string, E = string> {
 export interface Ledger {
   readonly records: TransitionRecord[];
   /** What waits for the database to commit. */
-  readonly effects: Effect[];
+  readonly actions: Action[];
 }
 
 /** What a machine keeps beside its definition. */
@@ -34,8 +34,8 @@ export class Runtime {
   constructor(readonly definition: Definition) {}
 
   /** Where failures go for an object that `core` watches, or that nothing does. */
-  failuresFor(core: Core | undefined): Core['failures'] {
-    return (core ?? this.commitQueue).failures;
+  failuresFor(engine: PluginHost | undefined): PluginHost['failures'] {
+    return (engine ?? this.commitQueue).failures;
   }
 
   /** It may be longer than the limit, until its last transition commits. */

@@ -1,37 +1,37 @@
-import type { Core, Effect } from '../../plugin';
+import type { Action, PluginHost } from '../../plugin';
 import { loopError } from '../../streams/commit-queue';
 import { isThenable } from '../../values/kinds';
 import { choose, Denial, type Request } from './choose';
 import { type Attempt, RESCUED, Run } from './run';
 
-const commits = ({ commit }: Effect): boolean => commit !== undefined;
+const commits = ({ commit }: Action): boolean => commit !== undefined;
 
 /** A run that waits for nothing. */
 export class SyncRun extends Run {
   /** The action's result, `RESCUED`, or a `Denial`. */
   execute(request: Request): unknown {
-    const { core, effects } = this;
-    if (core !== undefined) return this.executeIn(core, request);
+    const { engine, actions } = this;
+    if (engine !== undefined) return this.executeIn(engine, request);
     const { commitQueue } = this.runtime;
     if (commitQueue.isLooping) throw loopError(this.definition.attribute);
     const outcome = this.performAll(request);
-    const host = this.outer ?? this.ledger;
-    if (host !== undefined) host.effects.push(...effects);
-    else if (effects.some(commits)) commitQueue.commit(effects);
+    const outer = this.outer ?? this.ledger;
+    if (outer !== undefined) outer.actions.push(...actions);
+    else if (actions.some(commits)) commitQueue.commit(actions);
     return outcome;
   }
 
   // The closures are apart from `execute` and `perform`, where they would cost an allocation for every event.
-  private executeIn(core: Core, request: Request): unknown {
-    return core.transaction(() => {
+  private executeIn(engine: PluginHost, request: Request): unknown {
+    return engine.transaction(() => {
       const outcome = this.performAll(request);
-      core.addEffects(this.effects);
+      for (const action of this.actions) engine.record(action);
       return outcome;
     });
   }
 
-  private playIn(core: Core, attempt: Attempt): unknown {
-    return core.transaction(() => this.play(attempt));
+  private playIn(engine: PluginHost, attempt: Attempt): unknown {
+    return engine.transaction(() => this.play(attempt));
   }
 
   private performAll(request: Request): unknown {
@@ -55,7 +55,7 @@ export class SyncRun extends Run {
     const attempt = this.begin(move, request);
     const checkpoint = attempt.maySurvive ? this.checkpoint() : undefined;
     try {
-      const result = this.core === undefined ? this.play(attempt) : this.playIn(this.core, attempt);
+      const result = this.engine === undefined ? this.play(attempt) : this.playIn(this.engine, attempt);
       checkpoint?.seal();
       return result;
     } catch (error) {
@@ -72,7 +72,7 @@ export class SyncRun extends Run {
       const answer = this.take(step, attempt);
       if (step.phase === 'action') result = answer;
       // Nothing waits for an async hook here, so its failure is reported like that of an async handler.
-      else if (isThenable(answer)) this.runtime.failuresFor(this.core).follow(answer);
+      else if (isThenable(answer)) this.runtime.failuresFor(this.engine).follow(answer);
     }
     return result;
   }

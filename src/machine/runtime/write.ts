@@ -1,4 +1,4 @@
-import type { Effect } from '../../plugin';
+import type { Action } from '../../plugin';
 import type { Fields } from '../../values/kinds';
 import { noteName } from '../../values/paths';
 import { hasProperty } from '../../values/properties';
@@ -22,20 +22,20 @@ export function writeAsMachine(object: object, attribute: string, value: unknown
 }
 
 /** Puts an attribute of an unwatched object back as it is now. */
-export class Restoration implements Effect {
+export class Restoration implements Action {
   private readonly value: unknown;
   private readonly existed: boolean;
 
   constructor(
-    private readonly object: Fields,
+    private readonly target: Fields,
     private readonly attribute: string,
   ) {
-    this.value = object[attribute];
-    this.existed = this.value !== undefined || hasProperty(object, attribute);
+    this.value = target[attribute];
+    this.existed = this.value !== undefined || hasProperty(target, attribute);
   }
 
   undo(): void {
-    if (this.existed) Reflect.set(this.object, this.attribute, this.value);
-    else Reflect.deleteProperty(this.object, this.attribute);
+    if (this.existed) Reflect.set(this.target, this.attribute, this.value);
+    else Reflect.deleteProperty(this.target, this.attribute);
   }
 }

@@ -78,9 +78,9 @@ export function readOnOriginal(node: Instance, call: Call): unknown {
 
 /** Calls a function against the original, as one cascade, and announces what it changed. */
 export function callOnOriginal(node: Instance, call: Call): unknown {
-  const { reads, watcher, options } = node.config;
+  const { graph, watcher, options } = node.config;
   const isNested = node.original.depth > 0;
-  const isPartOfRead = reads.run !== undefined || (isNested && !node.isChanging);
+  const isPartOfRead = graph.running !== undefined || (isNested && !node.isChanging);
   if (isPartOfRead) return readOnOriginal(node, call);
   // What the outer call has done is not to be undone with this one.
   if (isNested && options?.isAtomic) node.original.announce();
@@ -92,7 +92,7 @@ export function callOnOriginal(node: Instance, call: Call): unknown {
   let result: unknown;
   let thrown: [error: unknown] | undefined;
   try {
-    watcher.sink.transaction(() => {
+    watcher.kernel.transaction(() => {
       try {
         result = callAmongPeers(node, call, join);
       } catch (error) {
@@ -110,7 +110,7 @@ export function callOnOriginal(node: Instance, call: Call): unknown {
     forAll('begin');
     const end = (): void => {
       try {
-        watcher.sink.transaction(() => forAll('announce'));
+        watcher.kernel.transaction(() => forAll('announce'));
       } finally {
         forAll('end');
       }

@@ -13,7 +13,7 @@ import {
 } from '../../values/properties';
 import { PrivateEdit } from '../edits/getter-edits';
 import { PropertyEdit } from '../edits/property-edit';
-import { assignTo, deleteFrom, type Node } from '../node';
+import { assignTo, deleteFrom, isIntercepted, type Node } from '../node';
 import { namedGetterOf } from '../paths/getter';
 
 type Values = Map<PropertyKey, unknown>;
@@ -53,7 +53,7 @@ export class UnseenChanges {
     // A getter is read only if its setter could undo a change, or something could hear of one.
     const isWorthReading = (key: PropertyKey): boolean => {
       const { get, set } = propertyOf(raw, key) ?? {};
-      return get !== undefined && (set !== undefined || config.watcher.sink.mayHear(node, key));
+      return get !== undefined && (set !== undefined || config.watcher.kernel.mayHear(node, key));
     };
     const own = node.proxy === raw ? ownKeys(raw).filter((key) => ownDescriptor(raw, key)?.set) : [];
     this.fields = fieldsOf(raw);
@@ -73,17 +73,17 @@ export class UnseenChanges {
 
   announce(): void {
     const { node } = this;
-    const { reads, watcher } = node.config;
+    const { graph, watcher } = node.config;
     for (const [key, before] of this.getters) {
       const after = this.copyOfGetter(key);
       if (this.isUnchanged(key, before, after)) continue;
       watcher.announce(new PrivateEdit(node, key, before, after));
-      reads.uninterrupted(() => namedGetterOf(node, key)?.acknowledge());
+      graph.deferring(() => namedGetterOf(node, key)?.acknowledge());
     }
     for (const edit of fieldEdits(node, this.fields)) {
-      if (!watcher.sink.guards(node, edit.key)) watcher.announce(edit);
+      if (!isIntercepted(node, edit.key)) watcher.announce(edit);
       else {
-        // A write that has to be guarded is taken back, and made again as an assignment.
+        // A write that has to be intercepted is taken back, and made again as an assignment.
         const isGone = ownProperty(node.raw, edit.key) === undefined;
         edit.inverse().applyTo(node.raw);
         if (isGone) deleteFrom(node, edit.key);

@@ -1,4 +1,4 @@
-import { HIDDEN, KEYS } from '../../reads/source';
+import { HIDDEN, KEYS } from '../../graph/atom';
 import { forEachField } from '../../values/contents';
 import { isObject } from '../../values/kinds';
 import { defineOwn, isDiverted, ownDescriptor } from '../../values/properties';
@@ -36,8 +36,8 @@ export class Original {
     const { raw, config } = node;
     this.users++;
     (this.accessors ?? this.attach()).leadTo(node);
-    config.reads.note(node, HIDDEN);
-    config.reads.note(node, KEYS);
+    config.graph.read(node, HIDDEN);
+    config.graph.read(node, KEYS);
     // An attribute of a sealed object cannot become an accessor, but can hold a proxy for a while.
     this.mapSealed((key) => node.get(raw, key, node.proxy));
   }
@@ -57,7 +57,7 @@ export class Original {
       // An earlier call, or a `this` that escaped, may have added attributes.
       this.attach();
       this.changes = new UnseenChanges(node);
-      node.config.reads.noteChanging(refTo(node), true);
+      node.config.graph.noteChanging(refTo(node), true);
     }
     this.open();
   }
@@ -77,7 +77,7 @@ export class Original {
     this.close();
     if (--this.calls > 0) return;
     this.changes = undefined;
-    this.node.config.reads.noteChanging(refTo(this.node), false);
+    this.node.config.graph.noteChanging(refTo(this.node), false);
   }
 
   private mapSealed(map: (key: string | symbol, value: unknown) => unknown): void {

@@ -1,5 +1,5 @@
 import type { Splice } from '../../filters/change';
-import { ITEMS, KEYS, type Sources } from '../../reads/source';
+import { type Atoms, ITEMS, KEYS } from '../../graph/atom';
 import { sliceOf } from '../../values/contents';
 import { isObject, subclassesOf } from '../../values/kinds';
 import { isWrappedArray } from '../../values/libraries';
@@ -84,14 +84,13 @@ export class ArrayEdit extends MethodEdit<unknown[]> {
     });
   }
 
-  touch(sources: Sources): void {
+  touch(atoms: Atoms): void {
     const { index, removed, added } = this.splice;
     const resizes = removed.length !== added.length;
     const end = resizes ? this.node.raw.length + removed.length : index + added.length;
-    for (const key of resizes ? [ITEMS, KEYS, 'length'] : [ITEMS, KEYS]) sources.touch(key, this);
-    if (end - index <= sources.size) for (let i = index; i < end; i++) sources.touch(i, this);
-    else
-      for (const key of sources.keys()) if (typeof key === 'number' && key >= index) sources.touch(key, this);
+    for (const key of resizes ? [ITEMS, KEYS, 'length'] : [ITEMS, KEYS]) atoms.touch(key, this);
+    if (end - index <= atoms.size) for (let i = index; i < end; i++) atoms.touch(i, this);
+    else for (const key of atoms.keys()) if (typeof key === 'number' && key >= index) atoms.touch(key, this);
   }
 
   inverse(): Edit {

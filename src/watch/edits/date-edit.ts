@@ -1,4 +1,4 @@
-import { ITEMS, type Sources } from '../../reads/source';
+import { type Atoms, ITEMS } from '../../graph/atom';
 import type { Edit, Node } from '../node';
 import { MethodEdit } from './method-edit';
 
@@ -24,8 +24,8 @@ export class DateEdit extends MethodEdit<Date> {
     this.applyTo(this.node.proxy);
   }
 
-  touch(sources: Sources): void {
-    sources.touch(ITEMS, this);
+  touch(atoms: Atoms): void {
+    atoms.touch(ITEMS, this);
   }
 
   inverse(): Edit {

@@ -1,4 +1,4 @@
-import { ITEMS, KEYS, type Sources } from '../../reads/source';
+import { type Atoms, ITEMS, KEYS } from '../../graph/atom';
 import { deleteEntry, entriesOf, hasEntry, itemAt, putEntry, refill } from '../../values/contents';
 import { isMap, isSet, type Keyed } from '../../values/kinds';
 import { noteKeyAdded, noteKeyRemoved, rankOf } from '../key-order';
@@ -87,11 +87,11 @@ export class EntriesEdit extends MethodEdit<Keyed> {
     node.noteEntries?.(this.removed.concat(this.added).map(([key]) => key));
   }
 
-  touch(sources: Sources): void {
+  touch(atoms: Atoms): void {
     const { removed, added, replacedKeys } = this;
-    for (const [key] of removed.concat(added)) sources.touch(key, this);
-    sources.touch(ITEMS, this);
-    if (removed.length + added.length > 2 * replacedKeys.size) sources.touch(KEYS, this);
+    for (const [key] of removed.concat(added)) atoms.touch(key, this);
+    atoms.touch(ITEMS, this);
+    if (removed.length + added.length > 2 * replacedKeys.size) atoms.touch(KEYS, this);
   }
 
   inverse(): Edit {

@@ -1,4 +1,4 @@
-import { HIDDEN, type Sources } from '../../reads/source';
+import { type Atoms, HIDDEN } from '../../graph/atom';
 import { equal } from '../../values/equal';
 import type { Fields } from '../../values/kinds';
 import { dataDescriptor } from '../../values/properties';
@@ -32,8 +32,8 @@ export class PrivateEdit extends PropertyEdit {
     this.node.noteWrite?.(this.key, this.value, false);
   }
 
-  override touch(sources: Sources): void {
-    sources.touch(HIDDEN, this);
+  override touch(atoms: Atoms): void {
+    atoms.touch(HIDDEN, this);
   }
 
   override inverse(): Edit {
@@ -64,7 +64,7 @@ export interface Observer {
   readonly name: string;
   readonly node: Node;
   readonly key: PropertyKey;
-  result: GetterResult;
+  last: GetterResult;
   catchUp(): void;
 }
 
@@ -91,7 +91,7 @@ export class GetterEdit extends PropertyEdit {
   }
 
   override track(): void {
-    this.observer.result = this.after;
+    this.observer.last = this.after;
   }
 
   /** Whatever read the getter has read what the getter read. */

@@ -1,13 +1,13 @@
 import type { Splice } from '../../filters/change';
-import type { Sources } from '../../reads/source';
-import type { Edit, Node } from '../node';
+import type { Atoms } from '../../graph/atom';
+import type { Edit, JournalEntry, Node } from '../node';
 
 /** What the edits made by methods of collections and Dates have in common. */
 export abstract class MethodEdit<T extends object> implements Edit {
   readonly key = undefined;
   quiet = false;
   derivedBy: Edit['derivedBy'] = undefined;
-  earlier: Edit | undefined = undefined;
+  earlier: JournalEntry | undefined = undefined;
   position = 0;
 
   constructor(
@@ -33,7 +33,7 @@ export abstract class MethodEdit<T extends object> implements Edit {
 
   abstract applyTo(target: object): void;
   abstract track(): void;
-  abstract touch(sources: Sources): void;
+  abstract touch(atoms: Atoms): void;
   abstract inverse(): Edit;
   abstract rebased(): Edit;
 }

@@ -1,9 +1,9 @@
-import { ITEMS, KEYS, type Sources } from '../../reads/source';
+import { type Atoms, ITEMS, KEYS } from '../../graph/atom';
 import { isObject } from '../../values/kinds';
 import { dataDescriptor, defineOwn, ownProperty } from '../../values/properties';
 import { noteKeyAdded, noteKeyRemoved, rankOf } from '../key-order';
 import { linkAdded, unlink } from '../links';
-import type { Edit, Node } from '../node';
+import type { Edit, JournalEntry, Node } from '../node';
 
 /** How a property was and is defined, for an edit that does more than replace a value. */
 export interface Redefinition {
@@ -19,7 +19,7 @@ export interface Redefinition {
 export class PropertyEdit implements Edit {
   quiet = false;
   derivedBy: Edit['derivedBy'] = undefined;
-  earlier: Edit | undefined = undefined;
+  earlier: JournalEntry | undefined = undefined;
   position = 0;
 
   constructor(
@@ -85,11 +85,14 @@ export class PropertyEdit implements Edit {
     else if (redefinition.before === undefined) noteKeyAdded(node, key, redefinition.rank);
   }
 
-  touch(sources: Sources): void {
-    sources.touch(this.key, this);
-    sources.touch(ITEMS, this);
-    if (this.redefinition !== undefined) sources.touch(KEYS, this);
-    if (this.resizes) sources.touch('length', this);
+  touch(atoms: Atoms): void {
+    atoms.touch(this.key, this);
+    atoms.touch(ITEMS, this);
+    if (this.redefinition === undefined) return;
+    const atom = atoms.get(this.key);
+    if (atom !== undefined) atom.isData = false;
+    atoms.touch(KEYS, this);
+    if (this.resizes) atoms.touch('length', this);
   }
 
   inverse(): Edit {

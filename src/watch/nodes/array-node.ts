@@ -1,4 +1,4 @@
-import { ITEMS } from '../../reads/source';
+import { ITEMS } from '../../graph/atom';
 import { sliceOf } from '../../values/contents';
 import { sameSlots } from '../../values/equal';
 import { WRAPPER } from '../../values/identity';
@@ -66,15 +66,13 @@ const toInteger = (value: unknown): number => Math.trunc(Number(value)) || 0;
 
 const push: Method<List> = (node, args, native) => {
   const { raw, config } = node;
-  const hasObjects = args.some(isObject);
-  const added = hasObjects ? stored(node, args) : args;
+  const added = args.some(isObject) ? stored(node, args) : args;
   const index = raw.length;
   // It cannot fail half way: an array that refuses one new item refuses the first.
   if (added.length <= MAX_SPREAD) native.apply(raw, added);
   else for (const item of added) native.call(raw, item);
   const { length } = raw;
-  const isNews = added.length > 0 && (hasObjects || !config.watcher.isUnheard(node));
-  if (isNews) config.watcher.announce(new ArrayEdit(node, { index, removed: NOTHING, added }));
+  if (added.length > 0) config.watcher.announce(new ArrayEdit(node, { index, removed: NOTHING, added }));
   return length;
 };
 
@@ -97,8 +95,8 @@ const rearrange: Method<List> = (node, args, native) => {
 /** Finds an item by its original or its proxy. */
 function search(pick: (answers: unknown[]) => unknown): Method<List> {
   return (node, [item, ...rest], native) => {
-    const { reads, watcher } = node.config;
-    reads.note(node, ITEMS);
+    const { graph, watcher } = node.config;
+    graph.read(node, ITEMS);
     return pick(watcher.aliasesOf(item).map((alias) => native.call(node.raw, alias, ...rest)));
   };
 }
@@ -185,16 +183,16 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
   }
 
   compareAround(change: () => void): void {
-    this.config.reads.note(this, ITEMS);
+    this.config.graph.read(this, ITEMS);
     rewrite(this, change);
   }
 
   beginVisit(): boolean {
     const isOrdinary = !this.isSubclassed && Object.isExtensible(this.raw);
     if (!isOrdinary) this.steps.readMethod();
-    else if (this.config.reads.isAlert) {
+    else if (this.config.graph.needsReads) {
       this.noteRead('length');
-      this.config.reads.note(this, ITEMS);
+      this.config.graph.read(this, ITEMS);
     }
     return isOrdinary;
   }
@@ -206,11 +204,11 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
   }
 
   /** Whoever reads the length and then items goes through them all, and needs no source for each. */
-  protected override noteRead(key: string | symbol): void {
-    const { reads } = this.config;
+  protected override noteRead(key: string | symbol): undefined {
+    const { graph } = this.config;
     const at = this.keyOf(key);
-    if (typeof at === 'number') reads.note(this, reads.hasNoted(this, 'length') ? ITEMS : at);
-    else if (!(key in Array.prototype) || key === 'length') reads.note(this, key);
+    if (typeof at === 'number') graph.read(this, graph.hasRead(this, 'length') ? ITEMS : at);
+    else if (!(key in Array.prototype) || key === 'length') graph.read(this, key);
   }
 
   protected override readFunction(key: string | symbol, fn: AnyFunction): unknown {
@@ -230,12 +228,12 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
     const at = this.keyOf(key);
     const writes = typeof at === 'number' ? this.steps.writesFrom(at, raw.length, ...item) : undefined;
     if (writes === undefined || !Object.isExtensible(raw)) return false;
-    const { sink } = config.watcher;
+    const { kernel } = config.watcher;
     const before = sliceOf(raw);
-    sink.unfinished?.();
+    kernel.unfinished?.();
     this.writesLeft = writes;
-    sink.unfinished = () => {
-      sink.unfinished = undefined;
+    kernel.unfinished = () => {
+      kernel.unfinished = undefined;
       this.writesLeft = 0;
       announce(ArrayEdit.since(this, before));
     };
@@ -251,7 +249,7 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
   }
 
   private finishBorrowedCall(): void {
-    if (this.writesLeft > 0) this.config.watcher.sink.unfinished?.();
+    if (this.writesLeft > 0) this.config.watcher.kernel.unfinished?.();
   }
 
   private resize(descriptor: PropertyDescriptor): boolean {

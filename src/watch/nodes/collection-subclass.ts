@@ -75,7 +75,7 @@ export function callOnContainer(node: Container, fn: AnyFunction, args: unknown[
     const store = (item: unknown): unknown => watcher.store(item);
     mapItems(raw, store, (key) => (watcher.find(key) ? store(key) : key));
   };
-  watcher.sink.transaction(() => {
+  watcher.kernel.transaction(() => {
     const before = fields();
     node.compareAround(call);
     for (const edit of fieldEdits(node, before, fields())) watcher.announce(edit);

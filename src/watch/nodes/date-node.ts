@@ -1,4 +1,4 @@
-import { ITEMS, type Sources } from '../../reads/source';
+import { type Atoms, ITEMS } from '../../graph/atom';
 import { DATE_SETTERS } from '../../values/kinds';
 import { DateEdit } from '../edits/date-edit';
 import type { Node, NodeConfig } from '../node';
@@ -22,7 +22,7 @@ const setters = /* @__PURE__ */ standIns(
 /** A Date beneath a watched object. */
 export class DateNode implements Container<Date> {
   places: Places<Node> | undefined = undefined;
-  sources: Sources | undefined = undefined;
+  atoms: Atoms | undefined = undefined;
   private mirror: Date | undefined = undefined;
 
   constructor(
@@ -36,7 +36,7 @@ export class DateNode implements Container<Date> {
 
   /** Whoever gets the mirror can read its time unseen, so getting it counts as that. */
   get proxy(): Date {
-    if (this.config.reads.isAlert) this.config.reads.note(this, ITEMS);
+    if (this.config.graph.needsReads) this.config.graph.read(this, ITEMS);
     this.mirror ??= asMirror(new Date(0), this, setters);
     Date.prototype.setTime.call(this.mirror, timeOf(this.raw));
     return this.mirror;

@@ -1,3 +1,4 @@
+import type { Atom } from '../../graph/atom';
 import { classInfoOf } from '../../values/classes';
 import { WRAPPER, wrapperAround } from '../../values/identity';
 import { type AnyFunction, isObject, isRootPrototype } from '../../values/kinds';
@@ -41,14 +42,14 @@ export class InstanceNode extends ObjectNode implements Instance {
 
   override get(raw: object, key: string | symbol, receiver: unknown): unknown {
     if (key === WRAPPER) return this;
-    if (this.config.reads.isAlert) return this.getNoted(key, receiver);
+    if (this.config.notesReads) return this.getNoted(key, receiver);
     if (this.isTied || this.known !== undefined) return this.lookUp(key, receiver);
     return this.present(key, Reflect.get(raw, key, receiver));
   }
 
   /** What a pending call has done to private state is announced together with the next write. */
   override set(raw: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
-    const isPending = this.isChanging && !this.config.watcher.sink.isInCascade;
+    const isPending = this.isChanging && !this.config.watcher.kernel.isInCascade;
     return isPending ? this.setAfterChanges(key, value, receiver) : super.set(raw, key, value, receiver);
   }
 
@@ -103,12 +104,12 @@ export class InstanceNode extends ObjectNode implements Instance {
     return this.lookUp(key, receiver);
   }
 
-  /** An instance that was only handed to a reader is watched once that reads through it. */
-  protected override noteRead(key: string | symbol): void {
-    const { isRoot, reads, watcher } = this.config;
-    if (!isRoot && !this.isUnwatched && reads.run !== undefined) watcher.watch(this.raw);
-    reads.run?.unused?.delete(this.raw);
-    super.noteRead(key);
+  /** An instance that was only handed to a computed value is watched once that reads through it. */
+  protected override noteRead(key: string | symbol): Atom | undefined {
+    const { isRoot, graph, watcher } = this.config;
+    if (!isRoot && !this.isUnwatched && graph.running !== undefined) watcher.watch(this.raw);
+    graph.running?.unused?.delete(this.raw);
+    return super.noteRead(key);
   }
 
   protected override readFunction(key: string | symbol, fn: AnyFunction, isOutside = true): unknown {
@@ -126,8 +127,9 @@ export class InstanceNode extends ObjectNode implements Instance {
     const owner = hasOwn(this.raw, key) ? undefined : inherited(this.raw, key)?.[1];
     const call = { fn: setter, self: this.raw, owner, args: [value] };
     if (owner === undefined) this.callOwn(setter, this.proxy, [value]);
-    else if (this.proxy === this.raw) this.config.watcher.sink.transaction(() => callOnOriginal(this, call));
-    else this.config.watcher.sink.transaction(() => this.callMethod(key, setter, owner, [value]));
+    else if (this.proxy === this.raw)
+      this.config.watcher.kernel.transaction(() => callOnOriginal(this, call));
+    else this.config.watcher.kernel.transaction(() => this.callMethod(key, setter, owner, [value]));
   }
 
   /** A function assigned from outside cannot have the original for its `this`, and keeps its identity. */
@@ -157,14 +159,14 @@ export class InstanceNode extends ObjectNode implements Instance {
     // A getter that the constructor has made may be tied to the original, as an arrow function is.
     const isTied = this.isTied
       ? config.watcher.call === undefined
-      : own !== undefined && config.reads.run !== undefined;
+      : own !== undefined && config.graph.running !== undefined;
     if (!isTied) return this.present(key, get.call(receiver));
     const result = readOnOriginal(this, { fn: get, self: this.selfFor(owner), owner, args: [] });
     return isObject(result) ? config.watcher.handOut(this, result) : result;
   }
 
   private setAfterChanges(key: string | symbol, value: unknown, receiver: unknown): boolean {
-    return this.config.watcher.sink.transaction(() => {
+    return this.config.watcher.kernel.transaction(() => {
       this.original.announce();
       return super.set(this.raw, key, value, receiver);
     });
@@ -184,7 +186,7 @@ export class InstanceNode extends ObjectNode implements Instance {
     if (watcher.call !== undefined) return watcher.call(this, fn, key, args);
     if (this.isTied) return callOnOriginal(this, { fn, self: this.selfFor(owner), owner, args });
     const call = (): unknown => fn.apply(this.proxy, args);
-    return options?.isAtomic ? watcher.sink.transaction(call) : call();
+    return options?.isAtomic ? watcher.kernel.transaction(call) : call();
   }
 
   private callOwn(fn: AnyFunction, given: unknown, args: unknown[]): unknown {

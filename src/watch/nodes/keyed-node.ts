@@ -1,4 +1,4 @@
-import { ITEMS, KEYS, type Sources } from '../../reads/source';
+import { type Atoms, ITEMS, KEYS } from '../../graph/atom';
 import { entriesOf, hasEntry, itemAt, keysOf, putEntry } from '../../values/contents';
 import { type AnyFunction, isObject, isSet, type Keyed, subclassesOf } from '../../values/kinds';
 import { EntriesEdit, type Entry } from '../edits/entries-edit';
@@ -43,7 +43,7 @@ const mapMethods = /* @__PURE__ */ standIns<KeyedNode>(Map.prototype, {
   ...sharedMethods(),
   [Symbol.iterator]: iterate((entry) => entry),
   *keys(node) {
-    node.config.reads.note(node, KEYS);
+    node.config.graph.read(node, KEYS);
     for (const [key] of entriesOf(node.raw)) yield watchedFormOf(node, key);
   },
   get(node, [given]) {
@@ -80,7 +80,7 @@ const setMethods = /* @__PURE__ */ standIns<KeyedNode>(Set.prototype, {
 /** A Map or a Set beneath a watched object. Its mirror holds the same entries, for code that looks past its methods. */
 export class KeyedNode implements Container<Keyed> {
   places: Places<Node> | undefined = undefined;
-  sources: Sources | undefined = undefined;
+  atoms: Atoms | undefined = undefined;
   private mirror: Keyed | undefined = undefined;
 
   constructor(
@@ -97,7 +97,7 @@ export class KeyedNode implements Container<Keyed> {
     const mirror: Keyed = isSet(this.raw) ? new Set() : new Map();
     for (const [key, item] of entriesOf(this.raw)) putEntry(mirror, key, item);
     const size = (): number => {
-      this.config.reads.note(this, KEYS);
+      this.config.graph.read(this, KEYS);
       return this.raw.size;
     };
     Object.defineProperty(mirror, 'size', { get: size, configurable: true });
@@ -121,14 +121,14 @@ export class KeyedNode implements Container<Keyed> {
 
   lookUp(given: unknown): unknown {
     const key = this.keyIn(given);
-    if (this.config.reads.isAlert) this.config.reads.note(this, key);
+    if (this.config.graph.needsReads) this.config.graph.read(this, key);
     return key;
   }
 
   *entries(): Iterable<Pair> {
     const { raw } = this;
     const holdsMembers = isSet(raw);
-    this.config.reads.note(this, ITEMS);
+    this.config.graph.read(this, ITEMS);
     // A method of a subclass fills its Set anew, which would start a live iteration again.
     const isLive = !holdsMembers || subclassesOf(raw).length === 0;
     for (const [key, item] of isLive ? entriesOf(raw) : [...entriesOf(raw)]) {
@@ -143,7 +143,7 @@ export class KeyedNode implements Container<Keyed> {
 
   compareAround(change: () => void): void {
     const before = [...entriesOf(this.raw)];
-    this.config.reads.note(this, ITEMS);
+    this.config.graph.read(this, ITEMS);
     change();
     for (const edit of EntriesEdit.backTo(this, before)) this.perform(edit);
   }

@@ -39,7 +39,7 @@ export function asMirror<T extends object>(
     define(key, {
       enumerable: true,
       get() {
-        node.config.reads.note(node, key);
+        node.config.graph.read(node, key);
         return raw[key];
       },
       set(value) {

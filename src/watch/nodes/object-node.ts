@@ -1,4 +1,5 @@
-import { HIDDEN, KEYS, type Sources } from '../../reads/source';
+import type { Atom } from '../../graph/atom';
+import { type Atoms, HIDDEN, KEYS } from '../../graph/atom';
 import { readAll } from '../../values/contents';
 import { WRAPPER } from '../../values/identity';
 import { type AnyFunction, type Fields, isObject } from '../../values/kinds';
@@ -14,7 +15,7 @@ import {
   ownProperty,
 } from '../../values/properties';
 import { PropertyEdit } from '../edits/property-edit';
-import { type Node, type NodeConfig, watchedFormOf } from '../node';
+import { isIntercepted, type Node, type NodeConfig, watchedFormOf } from '../node';
 import type { Places } from '../places';
 import { standInFor } from './methods';
 
@@ -24,7 +25,7 @@ const standIns = new WeakMap<AnyFunction, AnyFunction>();
 export class ObjectNode<T extends object = object> implements Node<T>, ProxyHandler<T> {
   readonly proxy: T;
   places: Places<Node> | undefined = undefined;
-  sources: Sources | undefined = undefined;
+  atoms: Atoms | undefined = undefined;
 
   constructor(
     readonly raw: T,
@@ -53,44 +54,43 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   get(raw: T, key: string | symbol, receiver: unknown): unknown {
     if (key === WRAPPER) return this;
-    return this.config.reads.isAlert
+    return this.config.notesReads
       ? this.getNoted(key, receiver)
       : this.present(key, Reflect.get(raw, key, receiver));
   }
 
   has(raw: T, key: string | symbol): boolean {
-    if (this.config.reads.isAlert) this.noteRead(key);
+    if (this.config.notesReads) this.noteRead(key);
     // A proxy cannot hide a property of an object that takes no new ones.
     return hasProperty(raw, key) || (!Object.isExtensible(raw) && key in raw);
   }
 
   ownKeys(raw: T): (string | symbol)[] {
-    if (this.config.reads.isAlert) {
+    if (this.config.notesReads) {
       // A conclusion may be about to add or delete an attribute.
-      this.config.reads.provide();
+      this.config.graph.settleValues();
       this.noteRead(KEYS);
     }
     return Object.isExtensible(raw) ? ownKeys(raw) : Reflect.ownKeys(raw);
   }
 
   getOwnPropertyDescriptor(raw: T, key: string | symbol): PropertyDescriptor | undefined {
-    const { reads } = this.config;
-    if (reads.isAlert && !reads.hasNoted(this, KEYS)) this.noteRead(key);
+    const { graph } = this.config;
+    if (this.config.notesReads && !graph.hasRead(this, KEYS)) this.noteRead(key);
     return Object.isExtensible(raw) ? ownDescriptor(raw, key) : Reflect.getOwnPropertyDescriptor(raw, key);
   }
 
   set(raw: T, key: string | symbol, value: unknown, receiver: unknown): boolean {
     // The write is to an object that inherits from ours.
     if (receiver !== this.proxy) return Reflect.set(raw, key, value, receiver);
-    const { sink } = this.config.watcher;
-    return sink.guards(this, key) ? this.assignGuarded(key, value) : this.assign(key, value);
+    return isIntercepted(this, key) ? this.assignIntercepted(key, value) : this.assign(key, value);
   }
 
   defineProperty(_: T, key: string | symbol, descriptor: PropertyDescriptor): boolean {
-    const { sink } = this.config.watcher;
+    const { kernel } = this.config.watcher;
     const define = (): boolean => this.define(key, descriptor);
-    return 'value' in descriptor && sink.guards(this, key)
-      ? sink.guard(this, key, descriptor.value, define)
+    return 'value' in descriptor && isIntercepted(this, key)
+      ? kernel.interceptors.run(this, key, descriptor.value, define)
       : define();
   }
 
@@ -98,19 +98,19 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     const own = ownProperty(raw, key);
     if (own === undefined) return true;
     if (!own.configurable) return false;
-    const { sink } = this.config.watcher;
+    const { kernel } = this.config.watcher;
     const remove = (): boolean => {
       if (!hasOwn(raw, key)) return true;
       const edit = PropertyEdit.toward(this, this.keyOf(key), undefined);
       edit.applyTo(raw);
       return this.report(edit);
     };
-    return sink.guards(this, key) ? sink.guard(this, key, undefined, remove) : remove();
+    return isIntercepted(this, key) ? kernel.interceptors.run(this, key, undefined, remove) : remove();
   }
 
   setPrototypeOf(raw: T, prototype: object | null): boolean {
     if (!Reflect.setPrototypeOf(raw, prototype)) return false;
-    this.config = this.config.with({ prototype, version: -1 });
+    this.config = this.config.with({ prototype, version: -1, drawnAt: -1 });
     return true;
   }
 
@@ -120,8 +120,11 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
   }
 
   protected getNoted(key: string | symbol, receiver: unknown): unknown {
-    this.noteRead(key);
+    const atom = this.noteRead(key);
+    const known = atom?.isData ? (this.raw as Fields)[key] : null;
+    if (typeof known !== 'object' && typeof known !== 'function') return known;
     const own = ownProperty(this.raw, key);
+    if (atom !== undefined && atom.key === key) atom.isData = own?.writable === true;
     if (own?.writable && own.enumerable) return this.presentOwn(key, own.value);
     if (own?.get !== undefined) this.noteOwnGetter();
     return this.present(key, Reflect.get(this.raw, key, receiver));
@@ -129,13 +132,15 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   /** A getter of the object's own may read the variables of a closure. One that a library made reads past the proxy. */
   protected noteOwnGetter(): void {
-    const { reads, values } = this.config;
-    reads.note(this, HIDDEN);
-    if (reads.run !== undefined && isManaged(this.raw)) readAll(this.proxy, values);
+    const { graph, values } = this.config;
+    graph.read(this, HIDDEN);
+    if (graph.running !== undefined && isManaged(this.raw)) readAll(this.proxy, values);
   }
 
-  protected noteRead(key: string | symbol): void {
-    this.config.reads.note(this, key);
+  protected noteRead(key: string | symbol): Atom | undefined {
+    const { config } = this;
+    if (!config.hasMetRules) config.watcher.catchUpFor(this, key);
+    return config.graph.read(this, key);
   }
 
   /** What a read gives for the value at a key. */
@@ -154,7 +159,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
   protected readFunction(key: string | symbol, fn: AnyFunction): unknown {
     const { options, watcher } = this.config;
     watcher.catchUp(this);
-    if (!(options?.isAtomic || this.sources?.has(HIDDEN)) || !this.mayStandIn(key)) return fn;
+    if (!(options?.isAtomic || this.atoms?.has(HIDDEN)) || !this.mayStandIn(key)) return fn;
     return standInFor(standIns, fn, (node, self, args) =>
       node ? callAndInvalidate(node, fn, args) : fn.apply(self, args),
     );
@@ -168,7 +173,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   /** One assignment is one cascade, however much its setter writes. */
   protected callSetter(_key: string | symbol, setter: AnyFunction, value: unknown): void {
-    this.config.watcher.sink.transaction(() => void setter.call(this.proxy, value));
+    this.config.watcher.kernel.transaction(() => void setter.call(this.proxy, value));
   }
 
   /** What the original is to hold for an assigned value. */
@@ -183,8 +188,8 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
   }
 
   // Apart from `set`, where a closure would cost an allocation for every write.
-  private assignGuarded(key: string | symbol, value: unknown): boolean {
-    return this.config.watcher.sink.guard(this, key, value, () => this.assign(key, value));
+  private assignIntercepted(key: string | symbol, value: unknown): boolean {
+    return this.config.watcher.kernel.interceptors.run(this, key, value, () => this.assign(key, value));
   }
 
   private assign(key: string | symbol, given: unknown): boolean {
@@ -195,20 +200,20 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     if (isObject(previous) || isObject(given) || previous === given || Number.isNaN(given))
       return this.replace(key, (raw as Fields)[key], given);
     (raw as Fields)[key] = given;
-    this.config.watcher.announcePlain(this, this.keyOf(key), previous, given);
+    this.config.watcher.announce(new PropertyEdit(this, this.keyOf(key), previous, given));
     return true;
   }
 
   private replace(key: string | symbol, found: unknown, given: unknown): boolean {
-    const { sink } = this.config.watcher;
+    const { kernel } = this.config.watcher;
     const previous = isObject(found) ? (this.config.watcher.find(found)?.raw ?? found) : found;
     const prepared = this.prepare(given);
-    if (Object.is(previous, prepared) && !sink.announcesUnchanged()) return true;
+    if (Object.is(previous, prepared) && !kernel.announcesUnchanged()) return true;
     defineOwn(this.raw, key, { value: prepared });
     // Another library may keep a wrapped or converted value in place of the one that it was given.
     const value = this.itemAt(key);
     const edit = new PropertyEdit(this, this.keyOf(key), previous, value);
-    if (isObject(value) && sink.values.areSame(previous, value)) edit.quiet = !sink.announcesUnchanged();
+    if (isObject(value) && kernel.values.areSame(previous, value)) edit.quiet = !kernel.announcesUnchanged();
     this.config.watcher.announce(edit);
     return true;
   }
@@ -250,13 +255,13 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
 /** A function of a plain object may change what only its getters show. */
 function callAndInvalidate(node: Node, fn: AnyFunction, args: unknown[]): unknown {
-  const { isRoot, reads, options, watcher } = node.config;
+  const { isRoot, graph, options, watcher } = node.config;
   const call = (): unknown => {
     try {
       return fn.apply(node.proxy, args);
     } finally {
-      if (reads.run === undefined) watcher.sink.transaction(() => watcher.invalidatePrivate(node));
+      if (graph.running === undefined) watcher.kernel.transaction(() => watcher.invalidatePrivate(node));
     }
   };
-  return isRoot && options?.isAtomic ? watcher.sink.transaction(call) : call();
+  return isRoot && options?.isAtomic ? watcher.kernel.transaction(call) : call();
 }

@@ -40,11 +40,6 @@ export class SubclassNode extends InstanceNode {
     return needsOriginal ? this.raw : this.proxy;
   }
 
-  override get(raw: object, key: string | symbol, receiver: unknown): unknown {
-    if (typeof key === 'string') this.config.watcher.expect(this, key);
-    return super.get(raw, key, receiver);
-  }
-
   /** An assignment is a constructor's if it adds an attribute, and only such ones have come before it. */
   override set(raw: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
     const write = (): boolean => super.set(raw, key, value, receiver);

@@ -1,4 +1,4 @@
-import { ITEMS } from '../../reads/source';
+import { ITEMS } from '../../graph/atom';
 import type { AnyFunction } from '../../values/kinds';
 import { nodeOf } from '../node';
 import { ArrayNode, rewrite } from './array-node';
@@ -23,9 +23,9 @@ export class WrappedArrayNode extends ArrayNode {
     return standInFor(methods, fn, (_, self, args) => {
       const node = nodeOf(self);
       if (!(node instanceof WrappedArrayNode)) return fn.apply(self, args);
-      const { reads, watcher } = node.config;
+      const { graph, watcher } = node.config;
       let result: unknown;
-      reads.note(node, ITEMS);
+      graph.read(node, ITEMS);
       const call = (): void => {
         result = fn.apply(
           node.raw,
@@ -33,7 +33,7 @@ export class WrappedArrayNode extends ArrayNode {
         );
       };
       // The library may write to the owner of the array before the call has ended.
-      watcher.sink.transaction(() => rewrite(node, call));
+      watcher.kernel.transaction(() => rewrite(node, call));
       return watcher.find(result)?.proxy ?? result;
     });
   }

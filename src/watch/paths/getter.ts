@@ -1,4 +1,6 @@
-import { type Cause, Reader } from '../../reads/source';
+import type { Cause } from '../../graph/atom';
+import { Computed } from '../../graph/atom';
+import { Phase } from '../../graph/graph';
 import type { Fields } from '../../values/kinds';
 import { showKey } from '../../values/show';
 import { type Difference, GetterEdit, type GetterResult, type Observer } from '../edits/getter-edits';
@@ -15,12 +17,11 @@ export function namedGetterOf(node: Node | undefined, key: PropertyKey): NamedGe
 }
 
 /** A getter that some rule names, on one object. It is read again when something that it read has changed. */
-export class NamedGetter extends Reader implements Observer {
-  result = UNSEEN;
-  /** The paths along which the result was taken. */
-  private pathNodes: readonly PathNode[] = [];
-  private isStale = true;
-  private isRunning = false;
+export class NamedGetter extends Computed implements Observer {
+  last = UNSEEN;
+  /** The paths along which the last result was taken, and those of the run under way. */
+  private lastPaths: readonly PathNode[] = [];
+  private paths: readonly PathNode[] = [];
   /** Whether any of the writes that it has yet to look at was announced. */
   private isLoud = false;
 
@@ -30,77 +31,71 @@ export class NamedGetter extends Reader implements Observer {
     readonly key: PropertyKey,
     private readonly named: () => readonly PathNode[],
   ) {
-    super(node);
+    super(node.config.graph.queueOf(Phase.getters), node);
     getters.set(node, (getters.get(node) ?? new Map()).set(key, this));
-    node.config.reads.schedule(this, 'fresh');
+    this.catchUp();
   }
 
   get name(): string {
     return `the getter ${showKey(this.key)}`;
   }
 
-  get hasLooked(): boolean {
-    return this.result !== UNSEEN;
+  override get mode(): Computed['mode'] {
+    return 'mutes writes';
   }
 
-  invalidate({ quiet }: Cause): void {
-    // What it writes itself, such as a cache, is no reason to run again.
-    if (this.isRunning || this.node.config.watcher.isClosed) return;
-    this.isLoud ||= !quiet;
-    if (!this.isStale) this.node.config.reads.schedule(this, 'observers');
-    this.isStale = true;
+  override invalidate(cause?: Cause): void {
+    if (this.node.config.watcher.isClosed) return;
+    this.isLoud ||= !cause?.quiet;
+    super.invalidate();
   }
 
   /** Takes in what the getter gives now, as something that has been announced already, or need not be. */
   catchUp(): void {
     if (this.isLoud) return;
-    this.isStale = true;
-    this.node.config.reads.schedule(this, 'fresh');
+    this.state = 'dirty';
+    this.node.config.graph.schedule(this, Phase.initial);
   }
 
-  /** Its change has been announced by other means. */
+  /** Hears that the getter's change has been announced by other means. */
   acknowledge(): void {
     this.isLoud = false;
     this.catchUp();
   }
 
-  refresh(): void {
-    if (!this.isStale) return;
-    const { node, key, result: before } = this;
-    const { reads, watcher } = node.config;
-    const { values } = watcher.sink;
-    const pathNodes = this.named();
-    if (pathNodes.length === 0) {
-      getters.get(node)?.delete(key);
-      this.isStale = false;
-      this.release();
-      return;
-    }
-    const isQuiet = !this.isLoud;
-    this.isStale = this.isLoud = false;
-    this.isRunning = true;
-    const run = reads.record((): GetterResult => {
+  compute(): GetterResult | undefined {
+    const { node, key, isLoud } = this;
+    this.paths = this.named();
+    if (this.paths.length === 0) return undefined;
+    try {
       const value = (node.proxy as Fields)[key];
-      return { value, snapshot: snapshotOf(value, pathNodes, values) };
-    });
-    this.isRunning = false;
-    this.dependOn(run.sources);
+      return { value, snapshot: snapshotOf(value, this.paths, node.config.values) };
+    } finally {
+      // What the run itself has set off, such as a conclusion that it read, is no further change.
+      this.isLoud = isLoud;
+    }
+  }
+
+  override accept(): void {
+    const { node, key, last: before, paths, isLoud } = this;
+    this.isLoud = false;
+    if (paths.length === 0) return void getters.get(node)?.delete(key);
     // A getter that has no answer yet is no reason for a write to fail.
-    const after = run.thrown ? { ...UNSEEN } : (run.value as GetterResult);
-    const differences = this.hasLooked ? this.compare(before, after, pathNodes) : [];
-    this.pathNodes = pathNodes;
-    if (differences.length === 0) this.result = after;
+    const after = this.thrown ? { ...UNSEEN } : (this.result as GetterResult);
+    const differences = before === UNSEEN ? [] : this.compare(before, after, paths);
+    this.lastPaths = paths;
+    if (differences.length === 0) this.last = after;
     for (const difference of differences) {
       const edit = new GetterEdit(this, before, after, difference);
-      edit.quiet = isQuiet;
-      watcher.announce(edit);
+      edit.quiet = !isLoud;
+      node.config.watcher.announce(edit);
     }
   }
 
   /** What a path shows when it first leads here is no change, as the earlier result did not look there. */
   private compare(before: GetterResult, after: GetterResult, pathNodes: readonly PathNode[]): Difference[] {
     const { values } = this.node.config;
-    const shared = pathNodes.filter((pathNode) => this.pathNodes.includes(pathNode));
+    const shared = pathNodes.filter((pathNode) => this.lastPaths.includes(pathNode));
     if (shared.length === pathNodes.length)
       return differencesOf(before.snapshot, after.snapshot, pathNodes, values);
     if (shared.length === 0) return [];

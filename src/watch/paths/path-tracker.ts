@@ -5,7 +5,7 @@ import { WRAPPER } from '../../values/identity';
 import { isKeyed, isMap, isObject } from '../../values/kinds';
 import { keyFor } from '../../values/paths';
 import { hasOwn, ownKeys, propertyOf } from '../../values/properties';
-import { WeakLinks } from '../../values/weak-links';
+import { WeakLinks } from '../../values/weak';
 import { pathOf } from '../change-event';
 import { GetterEdit, PrivateEdit } from '../edits/getter-edits';
 import { PropertyEdit } from '../edits/property-edit';
