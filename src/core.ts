@@ -1,11 +1,16 @@
+// Some types are exported only because a user's declaration file must be able to name them,
+// for example after `export const { watch } = engine`.
+
+export type { OutsideChange } from './engine/connections';
 export { createEngine } from './engine/engine';
 export type { Commit, CoreEngine, EngineOptions } from './engine/engine-types';
-export type { Context, Scope } from './engine/scope-types';
-export type { Change } from './filters/change';
+export type { Context, Require, Scope, When } from './engine/scope-types';
+export type { Attribute, Change } from './filters/change';
 export { all, becomes, not, transition, where, within } from './filters/filters';
 export {
   any,
   between,
+  type Comparer,
   exactly,
   gt,
   gte,
@@ -17,7 +22,16 @@ export {
   ref,
   satisfies,
 } from './filters/patterns';
-export type { Comparison, Condition, Filter, Matcher, Pattern, Ref, Within } from './filters/types';
+export type {
+  Comparison,
+  Condition,
+  Filter,
+  Matcher,
+  Pattern,
+  Ref,
+  Within,
+  WrittenState,
+} from './filters/types';
 export type { Outcome, Rule, RuleOptions } from './rules/rule';
 export {
   type BrokenRequirement,
@@ -27,4 +41,5 @@ export {
   VoluteError,
 } from './values/errors';
 export { isWatched, unwrap } from './values/identity';
-export type { BaseValues, WatchOptions } from './watch/watch';
+export type { AnyClass, InstanceOf } from './values/kinds';
+export type { BaseValues, ClassOptions, WatchOptions } from './watch/watch';

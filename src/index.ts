@@ -1,5 +1,5 @@
 export * from './core';
 export type { Explanation, Trace, Why } from './explain/types';
 export { createEngine, type Engine } from './full-engine';
-export type { Frozen } from './immutable/frozen-types';
-export type { History } from './immutable/history';
+export type { Frozen, FrozenFields } from './immutable/frozen-types';
+export type { History, HistoryOptions } from './immutable/history';

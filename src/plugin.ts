@@ -7,7 +7,7 @@ export { faultIn } from './conclusions/blame';
 export { parseConclusion } from './conclusions/parse';
 export type { Reason } from './conclusions/reason';
 export type { CoreEngine } from './engine/engine-types';
-export { type FiringContext, hostOf, hostWatching, type PluginHost } from './engine/host';
+export { hostOf, hostWatching, type PluginHost } from './engine/host';
 export type { Conclusions, Context, Scope } from './engine/scope-types';
 export { type AtomOwner, type Atoms, atomAt, Computed } from './graph/atom';
 export { Phase, Reaction } from './graph/graph';

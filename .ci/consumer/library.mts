@@ -44,3 +44,4 @@ export const data = [
 export const facts = createFacts(engine);
 export const pairs = facts.match('a', Order).collect('alike', Order, { total: ref('a.total') });
 export const joined = [pairs.results(), pairs.explain(), pairs.none, pairs.do(() => {})] as const;
+export const members = [totals.require, engine.watch, facts.match, pairs.conclude, checkout.extend] as const;

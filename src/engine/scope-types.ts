@@ -78,6 +78,12 @@ export interface When<T, P, O = T> {
   ): Scope<T, P, O>;
 }
 
+/** The type of `scope.require`. Without a name, tsc would expand the recursive `State` in users' declaration files. */
+export type Require<T> = <Keys extends PropertyKey = never>(
+  state: State<T, Keys>,
+  options?: RequirementOptions,
+) => Rule;
+
 /** A chain of filters, to which rules can be added. */
 export interface Scope<T = object, P = never, O = T> {
   readonly when: When<T, P, O>;
@@ -105,7 +111,7 @@ export interface Scope<T = object, P = never, O = T> {
    *
    * @example orders.require({ total: lte(ref('customer.creditLimit')) }, { message: 'over the credit limit' });
    */
-  require<Keys extends PropertyKey = never>(state: State<T, Keys>, options?: RequirementOptions): Rule;
+  require: Require<T>;
   /** The committed changes that matched this scope. */
   readonly changes$: Observable<
     Change<Known<O>, ChangedValue<T, P>, Exclude<ChangedAttribute<P>, undefined>>

@@ -1,2 +1,14 @@
 export { createFacts } from './create-facts';
-export type { Chain, ChainExplanation, Facts, FactsOptions, Quantifier, SlotExplanation } from './types';
+export type {
+  Chain,
+  ChainExplanation,
+  Collect,
+  Conclude,
+  Facts,
+  FactsOptions,
+  Match,
+  MatchContext,
+  MatchOptions,
+  Quantifier,
+  SlotExplanation,
+} from './types';

@@ -1,6 +1,6 @@
 import type { Known } from '../filters/path-types';
 import type { Narrowed, Ref, WrittenState } from '../filters/types';
-import type { Conclusions, FiringContext, Rule } from '../plugin';
+import type { Conclusions, Rule } from '../plugin';
 import type { AnyClass, InstanceOf } from '../values/kinds';
 
 export interface FactsOptions {
@@ -15,6 +15,12 @@ export interface MatchOptions {
   readonly name?: string;
   /** Matches of a higher one run first. The default is 0. */
   readonly priority?: number;
+}
+
+/** What the handler of a chain gets beside its match. */
+export interface MatchContext {
+  /** Runs a side effect once the cascade has committed, and never if it is undone. */
+  readonly afterCommit: (callback: () => unknown) => void;
 }
 
 /** How far a chain gets at one slot. */
@@ -50,7 +56,45 @@ type Concluded<T, S> = {
     | Ref<T[K & keyof T], S>;
 };
 
-/** Whether some fact, or none, passes a test. */
+// The generic methods have named types. Otherwise tsc would expand their recursive parameter types in the
+// declaration file of a user who exports one.
+
+/** The type of `chain.match`. */
+export interface Match<S, T> {
+  <N extends string, C extends AnyClass, const W extends object>(
+    name: Fresh<S, N>,
+    type: C,
+    state?: WrittenState<InstanceOf<C>, W, S>,
+  ): Chain<With<S, N, InstanceOf<C>>, T>;
+  <N extends string, const K extends object, const W extends object>(
+    name: Fresh<S, N>,
+    kind: WrittenState<T, K, S>,
+    state?: WrittenState<Narrowed<T, K>, W, S>,
+  ): Chain<With<S, N, Of<T, K>>, T>;
+}
+
+/** The type of `chain.collect`. */
+export interface Collect<S, T> {
+  <N extends string, C extends AnyClass, const W extends object>(
+    name: Fresh<S, N>,
+    type: C,
+    state?: WrittenState<InstanceOf<C>, W, S>,
+  ): Chain<With<S, N, InstanceOf<C>[]>, T>;
+  <N extends string, const K extends object, const W extends object>(
+    name: Fresh<S, N>,
+    kind: WrittenState<T, K, S>,
+    state?: WrittenState<Narrowed<T, K>, W, S>,
+  ): Chain<With<S, N, Of<T, K>[]>, T>;
+}
+
+/** The type of `chain.conclude`. */
+export type Conclude<S> = <N extends keyof S & string>(
+  slot: N,
+  values: Concluded<S[N], S>,
+  options?: MatchOptions,
+) => Rule;
+
+/** The type of `chain.some` and `chain.none`. */
 export interface Quantifier<S, T> {
   <C extends AnyClass, const W extends object>(
     type: C,
@@ -69,27 +113,9 @@ export interface Slots<S, T> {
    *
    * @example facts.match('order', Order).match('customer', Customer, { id: ref('order.customerId') });
    */
-  match<N extends string, C extends AnyClass, const W extends object>(
-    name: Fresh<S, N>,
-    type: C,
-    state?: WrittenState<InstanceOf<C>, W, S>,
-  ): Chain<With<S, N, InstanceOf<C>>, T>;
-  match<N extends string, const K extends object, const W extends object>(
-    name: Fresh<S, N>,
-    kind: WrittenState<T, K, S>,
-    state?: WrittenState<Narrowed<T, K>, W, S>,
-  ): Chain<With<S, N, Of<T, K>>, T>;
+  match: Match<S, T>;
   /** One slot for the list of all such facts, which may be empty. */
-  collect<N extends string, C extends AnyClass, const W extends object>(
-    name: Fresh<S, N>,
-    type: C,
-    state?: WrittenState<InstanceOf<C>, W, S>,
-  ): Chain<With<S, N, InstanceOf<C>[]>, T>;
-  collect<N extends string, const K extends object, const W extends object>(
-    name: Fresh<S, N>,
-    kind: WrittenState<T, K, S>,
-    state?: WrittenState<Narrowed<T, K>, W, S>,
-  ): Chain<With<S, N, Of<T, K>[]>, T>;
+  collect: Collect<S, T>;
   /** Keeps the matches for which there is no such fact. */
   readonly none: Quantifier<S, T>;
   /** Keeps those for which there is at least one. */
@@ -103,7 +129,7 @@ export interface Chain<S = object, T = object> extends Slots<S, T> {
    *
    * @example releasable.do(({ order }, { afterCommit }) => afterCommit(() => ship(order)));
    */
-  do(handler: (match: S, context: FiringContext) => unknown, options?: MatchOptions): Rule;
+  do(handler: (match: S, context: MatchContext) => unknown, options?: MatchOptions): Rule;
   /**
    * Makes a fact that is there for as long as the match is. Equal ones are one fact. Nil makes none.
    *
@@ -115,7 +141,7 @@ export interface Chain<S = object, T = object> extends Slots<S, T> {
    *
    * @example releasable.conclude('order', { size: ({ lines }) => lines.length });
    */
-  conclude<N extends keyof S & string>(slot: N, values: Concluded<S[N], S>, options?: MatchOptions): Rule;
+  conclude: Conclude<S>;
   /** The matches now, in the order that their facts came. */
   results(): S[];
   /** Says at which slot the matches run out. */

@@ -20,4 +20,5 @@ export type Frozen<T> = T extends Atom
             ? FrozenFields<T>
             : T;
 
-type FrozenFields<T> = { readonly [K in keyof T]: Frozen<T[K]> };
+/** An object whose attributes are read-only at any depth. */
+export type FrozenFields<T> = { readonly [K in keyof T]: Frozen<T[K]> };

@@ -9,7 +9,8 @@ import type { Machine } from './machine-types';
 
 type Instances<Types> = Extract<InstanceOf<Types extends readonly (infer Type)[] ? Type : Types>, object>;
 
-type Definer<T extends object> = <
+/** What `defineMachine<T>()` returns. */
+export type Definer<T extends object> = <
   S extends string,
   G extends string = never,
   const Events extends EventsConfig<Known<T>, S, S | G> = EventsConfig<Known<T>, S, S | G>,

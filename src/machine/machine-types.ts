@@ -108,7 +108,12 @@ export interface Machine<
   ): () => void;
 
   /** A new machine with more states, events and hooks. An event of the same name is replaced. */
-  extend<
+  extend: Extend<T, S, E, G>;
+}
+
+/** The type of `machine.extend`. Without a name, tsc would expand `Config` in users' declaration files. */
+export interface Extend<T extends object, S extends string, E extends Signatures, G extends string> {
+  <
     S2 extends string = never,
     G2 extends string = never,
     const Events extends EventsConfig<Known<T>, S | S2, S | G | S2 | G2> = EventsConfig<
@@ -119,7 +124,7 @@ export interface Machine<
   >(
     config: Config<Known<T>, S2, G2, Events, S, G>,
   ): Machine<T, S | S2, Merged<E, SignaturesOf<Events>>, G | G2>;
-  extend<
+  <
     Sub extends T,
     S2 extends string = never,
     G2 extends string = never,
