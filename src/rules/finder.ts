@@ -15,7 +15,7 @@ function subjectOf(
   return new ChangeEvent(state, state, prototype, NO_PATH, undefined, undefined, values);
 }
 
-/** Some filters about a class and a state, as a test of an object. */
+/** Compiles filters about a class and a state into a test of an object. */
 export function testOf(filters: readonly FilterData[], values?: ValueClasses): (state: object) => boolean {
   const matches = compileChain(filters);
   return (state) => matches(subjectOf(state, null, values));
@@ -40,7 +40,10 @@ class Findable<T> implements Indexed {
   }
 }
 
-/** The index and the matcher of rules, for other things that have filters about a state. */
+/**
+ * Finds the items whose filters match an object, through a rule index. Table rows and the slots of joins are such
+ * items.
+ */
 export class Finder<T> {
   private readonly index: RuleIndex<Findable<T>>;
   private count = 0;
@@ -49,7 +52,7 @@ export class Finder<T> {
     this.index = new RuleIndex(values);
   }
 
-  /** It returns the way to take the item out. */
+  /** Adds an item, and returns the function that removes it. */
   add(item: T, filters: readonly FilterData[]): () => void {
     const findable = new Findable(item, this.count++, filters);
     this.index.add(findable);

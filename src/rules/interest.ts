@@ -4,7 +4,7 @@ import { namesIn, type Path, pathsIn } from '../filters/names';
 import type { PathTrie } from '../watch/paths/path-trie';
 import { prototypesNeededBy } from './index/keys';
 
-/** Has the paths and getters that some filters name followed, or no longer. */
+/** Adds the paths and getters that some filters name to the trie of those that are followed, or removes them. */
 export function noteInterest(trie: PathTrie, chain: readonly FilterData[], change: 'add' | 'remove'): void {
   const paths = chain.flatMap((filter) => [...namesIn(filter), ...pathsIn(filter)]);
   if (paths.length === 0) return;
@@ -14,8 +14,8 @@ export function noteInterest(trie: PathTrie, chain: readonly FilterData[], chang
 }
 
 /**
- * Whether some filters are to hear of the change of a getter: if they ask for it by name, or if they read it and
- * nothing else tells them to look again.
+ * Whether a rule should be offered the change of a getter. It should if a name filter asks for the getter, or if a
+ * state reads it and no other change of the object will get the rule tested again.
  */
 export function isInterested(chain: readonly FilterData[], change: Occurrence): boolean {
   const startsThere = ([attribute]: Path): boolean => attribute === change.attribute || attribute === '*';

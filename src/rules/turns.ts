@@ -1,7 +1,7 @@
-/** What the index holds: anything that has a turn. */
+/** Anything that has a place in the firing order. */
 export interface Ordered {
   readonly priority: number;
-  /** Its place among those of one priority. A rule that replaces another has that one's. */
+  /** The order among rules of one priority. A rule that replaces another takes over that one's turn. */
   readonly turn: number;
   readonly id: number;
 }
@@ -12,7 +12,7 @@ export function byTurn(a: Ordered, b: Ordered): number {
 
 const FEW = 16;
 
-/** Sorts rules, and drops repeats: a rule may be filed in several places. */
+/** Sorts rules into firing order, and drops repeats, as the index may hold a rule in several places. */
 export function inTurn<T extends Ordered>(rules: T[]): T[] {
   if (rules.length > FEW) rules.sort(byTurn);
   else {

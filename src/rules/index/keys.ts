@@ -3,46 +3,49 @@ import type { Field, FilterData, PatternData } from '../../filters/data';
 import { type Class, isDate, isObject } from '../../values/kinds';
 import { splitPath } from '../../values/paths';
 import type { ValueClasses } from '../../values/value-classes';
-import { nextDown, nextUp } from './doubles';
-import { AN_ARRAY, answerFor, type Probe, probeFor, type Question } from './probe';
+import { AN_ARRAY, type Feature, featureFor, normalize, type Source } from './feature';
+import { nextDown, nextUp } from './next-float';
 
-/** The class or the attribute that a rule needs of a change. */
+/** A class or an attribute that a change must have for a rule to match. */
 export interface KindKey {
-  readonly question: 'class' | 'attribute' | 'regex';
+  readonly by: 'class' | 'attribute' | 'regex';
   /** A prototype, a name or a regex. */
-  readonly answer: unknown;
+  readonly value: unknown;
 }
 
-/** The answers to one probe, of which a rule needs any. */
-export interface ValueKey {
-  readonly probe: Probe;
-  readonly answers: readonly unknown[];
+/** The values and the ranges that a rule allows for one feature. */
+export interface Constraint {
+  readonly feature: Feature;
+  readonly values: readonly unknown[];
   readonly ranges: readonly Range[];
 }
 
-/** Both ends count as inside. */
+/** A closed interval. */
 export type Range = readonly [low: number, high: number];
 
-/** Alternatives, each a list of keys. A change that matches has all the keys of at least one of them. */
-type Needs<K> = readonly (readonly K[])[];
+/** Disjunctive normal form: a change that matches meets every item of at least one of the lists. */
+type Alternatives<K> = readonly (readonly K[])[];
 
-const NOTHING_KNOWN: Needs<never> = [[]];
-/** Two OR lists multiply. Past this, the second is left to the rule's own test. */
+const UNCONSTRAINED: Alternatives<never> = [[]];
+/** An AND of two ORs multiplies their alternatives. Past this many, the second OR is left to the rule's own test. */
 const MAX_ALTERNATIVES = 64;
 const MAX_KIND_KEYS = 4;
 
-/** Where to file a rule: the class and then the attribute, for each way in which it can match. */
+/** The paths to a rule in the kind tree, one for each alternative. Class keys come first. */
 export function kindKeysOf(chain: readonly FilterData[]): KindKey[][] {
-  const rank = ({ question }: KindKey): number => Number(question !== 'class');
-  return needsOfAll(chain, kindNeedsOf).map((keys) =>
+  const rank = ({ by }: KindKey): number => Number(by !== 'class');
+  return alternativesOf(chain, kindKeysOfFilter).map((keys) =>
     keys.toSorted((a, b) => rank(a) - rank(b)).slice(0, MAX_KIND_KEYS),
   );
 }
 
-/** The values that a rule needs, for each way in which it can match. None, if it can match whatever they are. */
-export function valueKeysOf(chain: readonly FilterData[], values: ValueClasses): Needs<ValueKey> | undefined {
-  const needs = needsOfAll(chain, (filter) => valueNeedsOf(filter, values));
-  return needs.some((keys) => keys.length === 0) ? undefined : needs.map(oneForEachProbe);
+/** The constraints on values, for each alternative of a rule. `undefined` if some alternative has none. */
+export function constraintsOf(
+  chain: readonly FilterData[],
+  values: ValueClasses,
+): Alternatives<Constraint> | undefined {
+  const alternatives = alternativesOf(chain, (filter) => constraintsOfFilter(filter, values));
+  return alternatives.some(({ length }) => length === 0) ? undefined : alternatives.map(onePerFeature);
 }
 
 /** Whether the class and the attribute of a change are all that a filter looks at. */
@@ -53,65 +56,71 @@ export function goesByKind(filter: FilterData): boolean {
   return filter.kind === 'regex' || (filter.kind === 'name' && splitPath(filter.name).length === 1);
 }
 
-/** Whether the keys of some filters say all that they do, where the attributes that they test hold no objects. */
-export function goesByKeys(chain: readonly FilterData[]): boolean {
+/**
+ * Whether the kind keys and the constraints of some filters express all of them, so that a hit in the index proves a
+ * match. The proof holds only while the tested attributes hold primitives.
+ */
+export function isFullyIndexed(chain: readonly FilterData[]): boolean {
   const flattened = (filter: FilterData): FilterData[] =>
     filter.kind === 'all' ? filter.filters.flatMap(flattened) : [filter];
   const filters = chain.flatMap(flattened);
   const others = filters.filter(({ kind }) => kind !== 'state');
   const fields = filters.flatMap((filter) => (filter.kind === 'state' ? filter.fields : []));
   const hasOneKey = (filter: FilterData): boolean =>
-    goesByKind(filter) && kindNeedsOf(filter).flat().length === 1;
-  // Of several keys for one attribute, only ranges are combined.
+    goesByKind(filter) && kindKeysOfFilter(filter).flat().length === 1;
+  // `onePerFeature` combines ranges, but drops any other second constraint on an attribute.
   const uses = new Map<Attribute, number>();
   for (const [name] of fields) uses.set(name, (uses.get(name) ?? 0) + 1);
   const isKept = ([name, pattern]: Field): boolean => isRange(pattern) || uses.get(name) === 1;
   return (
     others.length <= MAX_KIND_KEYS &&
     others.every(hasOneKey) &&
-    fields.every((field) => isSpelledOut(field[1]) && isKept(field))
+    fields.every((field) => isPrimitiveOrRange(field[1]) && isKept(field))
   );
 }
 
-/** The prototypes of which an object must have one to match some filters, if they say. */
+/** The prototypes of which an object must have one to match some filters. `undefined` if any class may match. */
 export function prototypesNeededBy(chain: readonly FilterData[]): object[] | undefined {
-  const needed = needsOfAll(chain, kindNeedsOf).map((keys) =>
-    keys.findLast(({ question }) => question === 'class'),
+  const needed = alternativesOf(chain, kindKeysOfFilter).map((keys) =>
+    keys.findLast(({ by }) => by === 'class'),
   );
-  return needed.includes(undefined) ? undefined : [...new Set(needed.map((key) => key?.answer as object))];
+  return needed.includes(undefined) ? undefined : [...new Set(needed.map((key) => key?.value as object))];
 }
 
-function needsOfAll<K>(filters: readonly FilterData[], ofOne: (filter: FilterData) => Needs<K>): Needs<K> {
-  const needsOf = (filter: FilterData): Needs<K> => {
-    if (filter.kind === 'all') return needsOfAll(filter.filters, ofOne);
-    return filter.kind === 'either' ? either(filter.filters.map(needsOf)) : ofOne(filter);
+function alternativesOf<K>(
+  filters: readonly FilterData[],
+  ofLeaf: (filter: FilterData) => Alternatives<K>,
+): Alternatives<K> {
+  const ofFilter = (filter: FilterData): Alternatives<K> => {
+    if (filter.kind === 'all') return alternativesOf(filter.filters, ofLeaf);
+    return filter.kind === 'either' ? either(filter.filters.map(ofFilter)) : ofLeaf(filter);
   };
-  return filters.map(needsOf).reduce((left, right) => {
+  return filters.map(ofFilter).reduce((left, right) => {
     if (left.length > 1 && right.length > 1 && left.length * right.length > MAX_ALTERNATIVES) return left;
     return left.flatMap((these) => right.map((those) => [...these, ...those]));
-  }, NOTHING_KNOWN);
+  }, UNCONSTRAINED);
 }
 
-function either<K>(parts: readonly Needs<K>[]): Needs<K> {
+function either<K>(parts: readonly Alternatives<K>[]): Alternatives<K> {
   const alternatives = parts.flat();
-  return alternatives.some((keys) => keys.length === 0) ? NOTHING_KNOWN : alternatives;
+  return alternatives.some(({ length }) => length === 0) ? UNCONSTRAINED : alternatives;
 }
 
-function kindNeedsOf(filter: FilterData): Needs<KindKey> {
+function kindKeysOfFilter(filter: FilterData): Alternatives<KindKey> {
   switch (filter.kind) {
     case 'class':
-      return needsOfClass(filter.type);
+      return kindKeysOfClass(filter.type);
     case 'within':
-      return either(filter.types.map(needsOfClass));
+      return either(filter.types.map(kindKeysOfClass));
     case 'name': {
       const [attribute] = splitPath(filter.name);
-      if (attribute === '*') return NOTHING_KNOWN;
-      return [...new Set([attribute, filter.name])].map((answer) => [{ question: 'attribute', answer }]);
+      if (attribute === '*') return UNCONSTRAINED;
+      return [...new Set([attribute, filter.name])].map((value) => [{ by: 'attribute', value }]);
     }
     case 'regex':
-      return [[{ question: 'regex', answer: filter.regex }]];
+      return [[{ by: 'regex', value: filter.regex }]];
     default:
-      return NOTHING_KNOWN;
+      return UNCONSTRAINED;
   }
 }
 
@@ -119,30 +128,30 @@ function goesByPrototype(type: Class): boolean {
   return type[Symbol.hasInstance] === Function.prototype[Symbol.hasInstance];
 }
 
-function needsOfClass(type: Class): Needs<KindKey> {
+function kindKeysOfClass(type: Class): Alternatives<KindKey> {
   return goesByPrototype(type) && type.prototype !== Object.prototype
-    ? [[{ question: 'class', answer: type.prototype }]]
-    : NOTHING_KNOWN;
+    ? [[{ by: 'class', value: type.prototype }]]
+    : UNCONSTRAINED;
 }
 
-function valueNeedsOf(filter: FilterData, values: ValueClasses): Needs<ValueKey> {
-  const keysFor = (question: Question, [name, pattern]: Field): ValueKey[] => {
-    const [answers, ranges]: [unknown[], Range[]] = [[], []];
-    // Two instances that are the same value are not the same answer.
-    const isUsable = gather(pattern, answers, ranges) && !answers.some((answer) => values.has(answer));
-    return isUsable ? [{ probe: probeFor(question, name), answers, ranges }] : [];
+function constraintsOfFilter(filter: FilterData, values: ValueClasses): Alternatives<Constraint> {
+  const constraintsOn = (source: Source, [name, pattern]: Field): Constraint[] => {
+    const [allowed, ranges]: [unknown[], Range[]] = [[], []];
+    // Instances of a value class can be equal without being identical, so they cannot be looked up in a Map.
+    const isUsable = gather(pattern, allowed, ranges) && !allowed.some((value) => values.has(value));
+    return isUsable ? [{ feature: featureFor(source, name), values: allowed, ranges }] : [];
   };
-  if ('fields' in filter) return [filter.fields.flatMap((field) => keysFor('state', field))];
-  if (filter.kind !== 'transition') return NOTHING_KNOWN;
-  return [[...keysFor('value', ['', filter.to]), ...keysFor('previous', ['', filter.from])]];
+  if ('fields' in filter) return [filter.fields.flatMap((field) => constraintsOn('state', field))];
+  if (filter.kind !== 'transition') return UNCONSTRAINED;
+  return [[...constraintsOn('value', ['', filter.to]), ...constraintsOn('previous', ['', filter.from])]];
 }
 
-/** Adds what matches a pattern to two lists, and answers whether they can hold all of it. */
-function gather(pattern: PatternData, answers: unknown[], ranges: Range[]): boolean {
+/** Adds the values and the ranges that a pattern allows to two lists. Returns false if they cannot express the pattern. */
+function gather(pattern: PatternData, allowed: unknown[], ranges: Range[]): boolean {
   if (pattern.kind === 'same' || pattern.kind === 'nil' || pattern.kind === 'date')
-    return answers.push(answerFor(pattern.value)) > 0;
+    return allowed.push(normalize(pattern.value)) > 0;
   if (pattern.kind === 'oneOf')
-    return answers.push(AN_ARRAY) > 0 && pattern.patterns.every((inner) => gather(inner, answers, ranges));
+    return allowed.push(AN_ARRAY) > 0 && pattern.patterns.every((inner) => gather(inner, allowed, ranges));
   const [low, high] = boundsOf(pattern).map((bound) => (isDate(bound) ? bound.getTime() : bound));
   if (typeof low !== 'number' || typeof high !== 'number') return false;
   return (
@@ -151,8 +160,8 @@ function gather(pattern: PatternData, answers: unknown[], ranges: Range[]): bool
   );
 }
 
-function isSpelledOut(pattern: PatternData): boolean {
-  if (pattern.kind === 'oneOf') return pattern.patterns.every(isSpelledOut);
+function isPrimitiveOrRange(pattern: PatternData): boolean {
+  if (pattern.kind === 'oneOf') return pattern.patterns.every(isPrimitiveOrRange);
   return pattern.kind === 'nil' || (pattern.kind === 'same' && !isObject(pattern.value)) || isRange(pattern);
 }
 
@@ -167,16 +176,16 @@ function boundsOf(pattern: PatternData): [low?: unknown, high?: unknown] {
   return pattern.kind.startsWith('gt') ? [pattern.bound, Infinity] : [-Infinity, pattern.bound];
 }
 
-/** Two bounds on one attribute make a range. Of other keys for one probe, the first will do. */
-function oneForEachProbe(keys: readonly ValueKey[]): ValueKey[] {
-  const soleRange = ({ answers, ranges }: ValueKey): Range | undefined =>
-    answers.length === 0 && ranges.length === 1 ? ranges[0] : undefined;
-  const byProbe = new Map<Attribute, ValueKey>();
-  for (const key of keys) {
-    const known = byProbe.get(key.probe.id);
-    const [a, b] = [known && soleRange(known), soleRange(key)];
-    const shared = a && b && { ...key, ranges: [[Math.max(a[0], b[0]), Math.min(a[1], b[1])] as const] };
-    byProbe.set(key.probe.id, shared ?? known ?? key);
+/** Leaves one constraint for each feature. Two ranges are intersected. Otherwise the first constraint is kept. */
+function onePerFeature(constraints: readonly Constraint[]): Constraint[] {
+  const soleRange = ({ values, ranges }: Constraint): Range | undefined =>
+    values.length === 0 && ranges.length === 1 ? ranges[0] : undefined;
+  const byFeature = new Map<Attribute, Constraint>();
+  for (const next of constraints) {
+    const known = byFeature.get(next.feature.id);
+    const [a, b] = [known && soleRange(known), soleRange(next)];
+    const shared = a && b && { ...next, ranges: [[Math.max(a[0], b[0]), Math.min(a[1], b[1])] as const] };
+    byFeature.set(next.feature.id, shared ?? known ?? next);
   }
-  return [...byProbe.values()];
+  return [...byFeature.values()];
 }

@@ -2,29 +2,27 @@ import type { Attribute, Occurrence } from '../../filters/change';
 import { compileRegex } from '../../filters/match-pattern';
 import { prototypesOf } from '../../values/kinds';
 import { inTurn } from '../turns';
-import type { Branch } from './branch';
-import { FEW } from './build-sorter';
+import { FEW } from './decision-tree';
+import type { Indexed } from './indexed';
 import type { KindKey } from './keys';
-import type { Filed, Shelf } from './shelf';
+import type { KindNode } from './kind-tree';
+import type { ValueIndex } from './value-index';
 
 /** The rules that may match a change. */
 export interface Candidates<T> {
-  /** In turn. */
+  /** In firing order. */
   readonly rules: readonly T[];
-  /** Whether one of them is known to match. The others have to pass their own test, in their turn. */
+  /** Whether the index has proved that a candidate matches. Any other must pass its own test before it fires. */
   vouchesFor(rule: T): boolean;
-  /** Themselves, or others if a handler has changed an attribute that they were chosen by. */
+  /**
+   * Call this after a handler has run. Returns the same candidates, or new ones if a value that selected them has
+   * changed.
+   */
   renew(): Candidates<T>;
 }
 
-export interface Planned extends Filed {
-  /** Whether the class and the attribute of a change settle whether it matches. */
-  readonly goesByKind: boolean;
-  matches(occurrence: Occurrence): boolean;
-}
-
-/** Rules that no value has chosen. Those that go by kind are known to match. */
-class Unsorted<T extends Planned> implements Candidates<T> {
+/** Candidates that were chosen by class and attribute alone, so no write can outdate them. */
+class RuleList<T extends Indexed> implements Candidates<T> {
   constructor(readonly rules: readonly T[]) {}
 
   vouchesFor(rule: T): boolean {
@@ -36,51 +34,54 @@ class Unsorted<T extends Planned> implements Candidates<T> {
   }
 }
 
-/** What is left of the tree once the class and the attribute are known. It is worked out once. */
-export class Plan<T extends Planned> {
+/** The cached result of walking the kind tree for one class and one attribute. */
+export class Plan<T extends Indexed> {
   readonly prototype: object | null;
   readonly attribute: Attribute | undefined;
-  /** The rules that need no particular value, or are too few to sort by it. */
-  readonly unsorted: Candidates<T>;
-  readonly shelves: readonly Shelf<T>[];
+  /** The rules that constrain no value, or are too few to be worth a lookup. */
+  readonly unindexed: Candidates<T>;
+  readonly valueIndexes: readonly ValueIndex<T>[];
   readonly size: number;
-  private whole: Candidates<T> | undefined = undefined;
+  private all: Candidates<T> | undefined = undefined;
 
-  constructor(root: Branch<T>, occurrence: Occurrence) {
+  constructor(root: KindNode<T>, occurrence: Occurrence) {
     this.prototype = occurrence.prototype;
     this.attribute = occurrence.attribute;
     const reached = [root];
-    for (const { forks } of reached) {
-      for (const [question, branches] of forks ?? []) {
-        for (const answer of this.answersTo(question, branches.keys()))
-          if (branches.has(answer)) reached.push(branches.get(answer) as Branch<T>);
+    for (const { children } of reached) {
+      for (const [by, byValue] of children ?? []) {
+        for (const key of this.keysToFollow(by, byValue.keys()))
+          if (byValue.has(key)) reached.push(byValue.get(key) as KindNode<T>);
       }
     }
-    const unsorted = ({ plain, shelf }: Branch<T>): T[] => [
-      ...(plain ?? []),
-      ...(shelf !== undefined && shelf.members.size <= FEW ? shelf.members.keys() : []),
+    const unindexedIn = ({ unindexed, valueIndex }: KindNode<T>): T[] => [
+      ...(unindexed ?? []),
+      ...(valueIndex !== undefined && valueIndex.members.size <= FEW ? valueIndex.members.keys() : []),
     ];
     const mayMatch = (rule: T): boolean => !rule.goesByKind || rule.matches(occurrence);
-    this.unsorted = new Unsorted(inTurn(reached.flatMap(unsorted)).filter(mayMatch));
-    this.shelves = reached.flatMap(({ shelf }) =>
-      shelf !== undefined && shelf.members.size > FEW ? shelf : [],
+    this.unindexed = new RuleList(inTurn(reached.flatMap(unindexedIn)).filter(mayMatch));
+    this.valueIndexes = reached.flatMap(({ valueIndex }) =>
+      valueIndex !== undefined && valueIndex.members.size > FEW ? valueIndex : [],
     );
-    this.size = this.shelves.reduce((sum, { members }) => sum + members.size, this.unsorted.rules.length);
+    this.size = this.valueIndexes.reduce(
+      (sum, { members }) => sum + members.size,
+      this.unindexed.rules.length,
+    );
   }
 
-  /** All of its rules, whatever values they need. */
+  /** Every rule of the plan, with no lookup by value. */
   everyRule(): Candidates<T> {
-    const { shelves, unsorted } = this;
-    this.whole ??= new Unsorted(
-      inTurn([...unsorted.rules, ...shelves.flatMap(({ members }) => [...members.keys()])]),
+    const { valueIndexes, unindexed } = this;
+    this.all ??= new RuleList(
+      inTurn([...unindexed.rules, ...valueIndexes.flatMap(({ members }) => [...members.keys()])]),
     );
-    return this.whole;
+    return this.all;
   }
 
-  private answersTo(question: KindKey['question'], needed: Iterable<unknown>): unknown[] {
+  private keysToFollow(by: KindKey['by'], needed: Iterable<unknown>): unknown[] {
     const { attribute, prototype } = this;
-    if (question === 'attribute') return [attribute];
-    if (question === 'regex') return [...needed].filter((regex) => compileRegex(regex as RegExp)(attribute));
+    if (by === 'attribute') return [attribute];
+    if (by === 'regex') return [...needed].filter((regex) => compileRegex(regex as RegExp)(attribute));
     return prototype === null ? [] : [prototype, ...prototypesOf(prototype)];
   }
 }

@@ -1,39 +1,40 @@
 import type { Occurrence } from '../../filters/change';
 import type { ValueClasses } from '../../values/value-classes';
 import { byTurn } from '../turns';
-import { Branch } from './branch';
-import { type KindKey, kindKeysOf, valueKeysOf } from './keys';
-import { type Candidates, Plan, type Planned } from './plan';
-import { narrow } from './selection';
+import type { Indexed } from './indexed';
+import { constraintsOf, type KindKey, kindKeysOf } from './keys';
+import { KindNode } from './kind-tree';
+import { type Candidates, Plan } from './plan';
+import { selectByValues } from './selection';
 
-export interface Indexed extends Planned {
-  /** One that has a claim is listed, and never selected. */
-  readonly claim?: unknown;
-}
+export type { Indexed };
 
-/** An object used as a dictionary has no end of attributes. */
+/** An object that is used as a dictionary has unboundedly many attributes, so the cache of plans has a limit. */
 const MAX_PLANS_OF_A_CLASS = 1000;
 const NO_PROTOTYPE = {};
 
-/** Sibling rules, filed by what they need, so that a pass costs what its candidates cost. */
+/**
+ * Finds the candidates for a change among sibling rules, so that a pass does not pay for the other rules. A lookup goes
+ * by class and attribute in the kind tree, whose result is cached as a `Plan`, and then by value in a `ValueIndex`.
+ */
 export class RuleIndex<T extends Indexed> {
   size = 0;
   private readonly members = new Set<T>();
-  private readonly root = new Branch<T>();
+  private readonly root = new KindNode<T>();
   private plans: WeakMap<object, Map<unknown, Plan<T>>> | undefined = undefined;
-  /** Writes come in runs, and the last plan spares those two lookups. */
+  /** Consecutive writes often have the same class and attribute, and then skip the two lookups in `plans`. */
   private lastPlan: Plan<T> | undefined = undefined;
 
   constructor(private readonly values: ValueClasses) {}
 
-  /** In turn. */
+  /** Every rule, in firing order. */
   all(): T[] {
     return [...this.members].sort(byTurn);
   }
 
   add(rule: T): void {
     this.members.add(rule);
-    const needsValues = rule.claim === undefined && valueKeysOf(rule.filters, this.values) !== undefined;
+    const needsValues = rule.claim === undefined && constraintsOf(rule.filters, this.values) !== undefined;
     for (const keys of this.keysOf(rule)) this.root.add(rule, keys, needsValues ? this.values : undefined);
     this.noteChange();
   }
@@ -44,10 +45,10 @@ export class RuleIndex<T extends Indexed> {
     this.noteChange();
   }
 
-  /** Every rule that matches is selected. */
+  /** The candidates for a change. They include every rule that matches. */
   select(occurrence: Occurrence): Candidates<T> {
     const plan = this.planFor(occurrence);
-    return plan.shelves.length === 0 ? plan.unsorted : narrow(plan, occurrence, 0);
+    return plan.valueIndexes.length === 0 ? plan.unindexed : selectByValues(plan, occurrence, 0);
   }
 
   /** Whether any rule could match a change of that class and attribute. */
@@ -55,7 +56,7 @@ export class RuleIndex<T extends Indexed> {
     return this.planFor(occurrence).size > 0;
   }
 
-  /** The opposite, as far as an earlier change has shown it. */
+  /** Whether no rule can match a change of that class and attribute. False if no plan for them is cached yet. */
   isKnownToIgnore(prototype: object | null, attribute: unknown): boolean {
     return this.size === 0 || this.knownPlan(prototype, attribute)?.size === 0;
   }

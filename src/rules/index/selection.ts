@@ -1,21 +1,25 @@
 import type { Attribute, Occurrence } from '../../filters/change';
 import { isObject, prototypesOf } from '../../values/kinds';
 import { inTurn } from '../turns';
-import type { Candidates, Plan, Planned } from './plan';
-import { answerFor, type Probe } from './probe';
-import type { Shelf } from './shelf';
-import type { Asker } from './sorter';
+import type { Sample } from './decision-node';
+import { type Feature, normalize } from './feature';
+import type { Indexed } from './indexed';
+import type { Candidates, Plan } from './plan';
+import type { ValueIndex } from './value-index';
 
-/** Objects with so many attributes that asking each probe is quicker than going through them. */
+/** Objects with so many attributes that reading every feature is quicker than listing the attributes. */
 const wideObjects = new WeakSet<object>();
 
-/** A sieve goes through the rules this many at a time. */
+/** A bitmap index handles this many rules in one word. */
 const RULES_IN_A_STEP = 32;
 
 let selections = 0;
 
-/** `effort` is what the pass has spent on earlier selections, counted in tests of a rule. */
-export function narrow<T extends Planned>(
+/**
+ * Looks up the candidates of a plan by value. `effort` is what the pass has spent on earlier lookups, in tests of one
+ * rule.
+ */
+export function selectByValues<T extends Indexed>(
   plan: Plan<T>,
   occurrence: Occurrence,
   effort: number,
@@ -28,15 +32,16 @@ export function narrow<T extends Planned>(
   }
 }
 
-/** The rules of a plan, and those that the values of one change lead to. */
-class Selection<T extends Planned> implements Candidates<T>, Asker {
+/** The candidates for one change: the plan's unindexed rules, and the hits of its value indexes. */
+class Selection<T extends Indexed> implements Candidates<T>, Sample {
   rules: readonly T[];
   private merged: T[] | undefined = undefined;
   readonly id = ++selections;
-  /** Each probe that was asked, followed by its answer. */
-  private readonly asked: unknown[] = [];
+  /** Pairs in a flat list: each feature that was read, and then its normalized value. */
+  private readonly cache: unknown[] = [];
+  /** Whether the result depends on which attributes the object has, which `cache` does not record. */
   private isVolatile = false;
-  /** An object's answer, such as the time of a Date, does not tell all that a pattern asks. */
+  /** Whether a feature held an object. Normalizing one loses detail, as with a Date and its time, so hits prove nothing. */
   private hasMetObject = false;
 
   constructor(
@@ -44,9 +49,9 @@ class Selection<T extends Planned> implements Candidates<T>, Asker {
     private readonly occurrence: Occurrence,
     private effort: number,
   ) {
-    const { shelves, unsorted } = plan;
-    this.rules = unsorted.rules;
-    for (let i = 0; i < shelves.length; i++) this.take((shelves[i] as Shelf<T>).select(this));
+    const { valueIndexes, unindexed } = plan;
+    this.rules = unindexed.rules;
+    for (let i = 0; i < valueIndexes.length; i++) this.take((valueIndexes[i] as ValueIndex<T>).select(this));
     if (this.merged !== undefined) this.rules = inTurn(this.merged);
   }
 
@@ -54,28 +59,31 @@ class Selection<T extends Planned> implements Candidates<T>, Asker {
     return rule.goesByKind || (rule.provenIn === this.id && !this.hasMetObject);
   }
 
-  /** Once keeping up has cost as much as testing every rule, it is given up. That keeps a pass linear in the rules. */
+  /**
+   * Falls back on every rule once the lookups have cost as much as testing them all. That keeps a pass linear in the
+   * rules.
+   */
   renew(): Candidates<T> {
     const { plan } = this;
-    this.effort += this.asked.length >> 1;
+    this.effort += this.cache.length >> 1;
     if (this.effort > plan.size) return plan.everyRule();
     if (!this.isOutdated()) return this;
-    return narrow(
+    return selectByValues(
       plan,
       this.occurrence,
       this.effort + this.rules.length + Math.ceil(plan.size / RULES_IN_A_STEP),
     );
   }
 
-  ask(probe: Probe): unknown {
-    const { asked } = this;
-    if (probe.askedIn !== this.id) {
-      const value = probe.valueIn(this.occurrence);
+  read(feature: Feature): unknown {
+    const { cache } = this;
+    if (feature.cachedIn !== this.id) {
+      const value = feature.valueIn(this.occurrence);
       if (isObject(value)) this.hasMetObject = true;
-      probe.slot = asked.push(probe, answerFor(value)) - 1;
-      probe.askedIn = this.id;
+      feature.cachedAt = cache.push(feature, normalize(value)) - 1;
+      feature.cachedIn = this.id;
     }
-    return asked[probe.slot];
+    return cache[feature.cachedAt];
   }
 
   attributeNames(limit: number): Attribute[] | undefined {
@@ -83,18 +91,18 @@ class Selection<T extends Planned> implements Candidates<T>, Asker {
     if (wideObjects.has(state)) return undefined;
     const names = [state, ...prototypesOf(state)].flatMap(Reflect.ownKeys);
     if (names.length > limit) wideObjects.add(state);
-    // A handler may add an attribute that nobody has asked for yet.
+    // A handler may add an attribute whose rules this lookup has skipped.
     this.isVolatile = true;
     return names;
   }
 
   private isOutdated(): boolean {
-    const { asked, occurrence } = this;
+    const { cache, occurrence } = this;
     try {
-      for (let i = 0; i < asked.length; i += 2) {
-        const value = (asked[i] as Probe).valueIn(occurrence);
-        if (value === asked[i + 1]) continue;
-        if (answerFor(value) !== asked[i + 1] || (isObject(value) && !this.hasMetObject)) return true;
+      for (let i = 0; i < cache.length; i += 2) {
+        const value = (cache[i] as Feature).valueIn(occurrence);
+        if (value === cache[i + 1]) continue;
+        if (normalize(value) !== cache[i + 1] || (isObject(value) && !this.hasMetObject)) return true;
       }
       return this.isVolatile;
     } catch {

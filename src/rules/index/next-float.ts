@@ -1,7 +1,7 @@
 const double = /* @__PURE__ */ new Float64Array(1);
 const bits = /* @__PURE__ */ new BigInt64Array(double.buffer);
 
-/** The least number above one, so that a range with an open end can be written with closed ones. */
+/** The next floating-point number above `number`, so that `> x` can be written as `>= nextUp(x)`. */
 export function nextUp(number: number): number {
   if (number === Infinity) return number;
   if (number === 0) return Number.MIN_VALUE;
