@@ -34,7 +34,7 @@ export interface Splice {
   readonly added: readonly unknown[];
 }
 
-/** What patterns need beside the value that they test. */
+/** The context of a pattern: the object that a `ref` reads from, and the engine's value classes. */
 export interface Subject {
   /** The object to read attributes from: the original, which is faster than its proxy. */
   readonly state: object;
@@ -47,18 +47,18 @@ export type Moment = 'before the batch' | 'before the change';
 export interface Occurrence extends AnyChange, Subject {
   readonly prototype: object | null;
   readonly splice: Splice | undefined;
-  /** Whether it writes past the end of an array. */
+  /** Whether the change writes past the end of an array. */
   readonly resizes: boolean;
-  /** Whether it is the change of a getter, which only the rules that name the getter hear of. */
+  /** Whether a getter's result has changed. Only the rules that name the getter are offered such a change. */
   readonly isOfGetter: boolean;
   readonly isOfUnwatched: boolean;
-  /** Whether only getters tell that the object has changed. */
+  /** Whether all changes of this object in the batch are those of getters, so that no write of it reaches the rules. */
   readonly isAlone: boolean;
   /** A value as it was when the batch of this change began, or else just before this change. */
   earlier(value: unknown, moment: Moment): unknown;
   /** What the array that `splice` changed held at an index right afterwards. */
   itemAfter(index: number): unknown;
-  /** The same facts as plain data, for users' code. */
+  /** This change as plain data, for users' code. */
   toChange(): AnyChange;
   /** Whether this change is the one that made a state over those attributes come true. */
   completes(attributes: readonly Attribute[], holds: (state: object) => boolean): boolean;

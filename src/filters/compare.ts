@@ -1,30 +1,20 @@
 import { unwrap } from '../values/identity';
 import { isDate, isObject, kindOf } from '../values/kinds';
-import { orderOf } from '../values/value-classes';
+import { comparePrimitives, orderOf } from '../values/value-classes';
 import type { Comparable } from './data';
 
-/** Where a value stands to a bound: below zero, zero or above. `NaN` for a value of another kind. */
+/** Compiles a comparison with a bound. Its result is below zero, zero or above, or `NaN` for a value of another kind. */
 export function comparerTo(bound: Comparable): (value: unknown) => number {
   if (isDate(bound)) return (value) => (isDate(value) ? value.getTime() - bound.getTime() : Number.NaN);
-  if (typeof bound !== 'object') {
-    return (value) => {
-      if (typeof value !== typeof bound) return Number.NaN;
-      return (value as number) < (bound as number)
-        ? -1
-        : value === bound
-          ? 0
-          : (value as number) > (bound as number)
-            ? 1
-            : Number.NaN;
-    };
-  }
+  if (typeof bound !== 'object')
+    return (value) => (typeof value === typeof bound ? comparePrimitives(value, bound) : Number.NaN);
   const order = orderOf(bound);
   const prototype: object = Object.getPrototypeOf(bound);
   const isOfKind = (value: object): boolean => Object.prototype.isPrototypeOf.call(prototype, value);
   return (value) => (order && isObject(value) && isOfKind(value) ? order(unwrap(value), bound) : Number.NaN);
 }
 
-/** The same for a bound that is only known now, and may be anything. */
+/** Compares a value with a bound that is known only at run time, such as that of a `ref`, and may be of any kind. */
 export function compareTo(value: unknown, bound: unknown): number {
   if (typeof value === 'number' && typeof bound === 'number') return value === bound ? 0 : value - bound;
   const isComparable = isObject(bound)

@@ -32,13 +32,13 @@ export type FilterData =
   | { readonly kind: 'not' | 'all' | 'either'; readonly filters: readonly FilterData[] }
   | { readonly kind: 'where'; readonly test: (change: AnyChange) => unknown };
 
-/** Sets what our builders return, in any copy of volute, apart from a user's state that happens to have a `kind`. */
+/** Marks the results of our builders, in any copy of volute, to tell them from a user's state that has a `kind`. */
 const ROLE = Symbol.for('volute.role');
 const DEPTH = Symbol.for('volute.depth');
-type NodeConfig = 'filter' | 'pattern';
+type Role = 'filter' | 'pattern';
 
 /** Matching and printing recurse, so there is a limit to how deep filters and patterns nest, and paths lead. */
-export const MAX_DEPTH = 500;
+const MAX_DEPTH = 500;
 
 export function checkDepth(depth: number): void {
   if (depth <= MAX_DEPTH) return;
@@ -61,17 +61,17 @@ export function depthOf(data: FilterData | PatternData): number {
   return known ?? partsOf(data).reduce((deepest, part) => Math.max(deepest, 1 + depthOf(part)), 0);
 }
 
-/** The public types of filters and patterns exist only for the compiler, so the caller names one. */
+/** Marks and freezes a filter or a pattern. The caller names the public type, which exists only for the compiler. */
 export function brand<Public>(role: 'filter', data: FilterData): Public;
 export function brand<Public>(role: 'pattern', data: PatternData): Public;
-export function brand(role: NodeConfig, data: FilterData | PatternData): unknown {
+export function brand(role: Role, data: FilterData | PatternData): unknown {
   const depth = depthOf(data);
   checkDepth(depth);
   return Object.freeze(Object.defineProperties(data, { [ROLE]: { value: role }, [DEPTH]: { value: depth } }));
 }
 
-export function roleOf(value: unknown): NodeConfig | undefined {
-  return isObject(value) ? (value as { [ROLE]?: NodeConfig })[ROLE] : undefined;
+export function roleOf(value: unknown): Role | undefined {
+  return isObject(value) ? (value as { [ROLE]?: Role })[ROLE] : undefined;
 }
 
 export function isRef(value: unknown): value is RefData {

@@ -8,8 +8,8 @@ import {
   compileFields,
   compilePattern,
   compileRegex,
+  synchronousResult,
   type Test,
-  verdict,
 } from './match-pattern';
 import { pathsIn } from './names';
 
@@ -59,7 +59,7 @@ export function compileFilter(filter: FilterData): Match {
     case 'either':
       return anyOf(filter.filters.map(compileFilter));
     case 'where':
-      return (occurrence) => verdict(filter.test(occurrence.toChange()), 'where');
+      return (occurrence) => synchronousResult(filter.test(occurrence.toChange()), 'where');
   }
 }
 

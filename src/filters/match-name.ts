@@ -29,7 +29,10 @@ export function compileName(name: Attribute): Test<Occurrence> {
   };
 }
 
-/** The write that changes a getter may also be the one that brings its object to a path, where the value was the same. */
+/**
+ * Whether a getter's change leaves the value at a path as it was. That happens when one write both changes the getter
+ * and puts its object at the path, in place of an object that had the same value.
+ */
 function staysTheSame(change: Occurrence, segments: Segments): boolean {
   if (segments.length < 2 || segments.includes('*') || isObject(change.value)) return false;
   return (
@@ -38,7 +41,10 @@ function staysTheSame(change: Occurrence, segments: Segments): boolean {
   );
 }
 
-/** The changes of a collection are not merged, so what one takes out may have come in, or been written to, just before. */
+/**
+ * `differs` for the items of a collection. Its changes are not coalesced, so an item that one change removes may have
+ * been added or written earlier in the batch. Both of its earlier versions are therefore compared.
+ */
 function stepDiffers(before: unknown, after: unknown, segments: Segments, change: Occurrence): boolean {
   const [a, b] = [unwrap(before), unwrap(after)];
   const latest = change.earlier(a, 'before the change');
@@ -54,7 +60,7 @@ function differs(a: unknown, b: unknown, [segment, ...rest]: Segments, subject: 
   return [...keys].some((key) => differs(itemOf(a, key), itemOf(b, key), rest, subject));
 }
 
-/** A getter that has no answer counts as nil, as it does when its own change is announced. */
+/** A getter that throws counts as nil, as it does when its own change is announced. */
 function stepIfPossible(holder: unknown, key: PropertyKey): unknown {
   try {
     return step(holder, key);

@@ -7,22 +7,21 @@ import { comparerTo, compareTo } from './compare';
 import { type Comparable, type Field, isRef, type PatternData, partsOf } from './data';
 
 export type Test<T = unknown> = (tested: T) => boolean;
+type TestWith<T, S> = (tested: T, subject: S) => boolean;
 /** Tests a value that was found in a subject. */
-export type ValueTest<T = unknown> = (value: T, subject: Subject) => boolean;
+type ValueTest<T = unknown> = TestWith<T, Subject>;
 
-type Either<T, S> = (tested: T, subject: S) => boolean;
-
-export function allOf<T, S = void>(tests: readonly Either<T, S>[]): Either<T, S> {
-  if (tests.length === 1) return tests[0] as Either<T, S>;
+export function allOf<T, S = void>(tests: readonly TestWith<T, S>[]): TestWith<T, S> {
+  if (tests.length === 1) return tests[0] as TestWith<T, S>;
   return (tested, subject) => {
-    for (let i = 0; i < tests.length; i++) if (!(tests[i] as Either<T, S>)(tested, subject)) return false;
+    for (let i = 0; i < tests.length; i++) if (!(tests[i] as TestWith<T, S>)(tested, subject)) return false;
     return true;
   };
 }
 
-export function anyOf<T, S = void>(tests: readonly Either<T, S>[]): Either<T, S> {
+export function anyOf<T, S = void>(tests: readonly TestWith<T, S>[]): TestWith<T, S> {
   return (tested, subject) => {
-    for (let i = 0; i < tests.length; i++) if ((tests[i] as Either<T, S>)(tested, subject)) return true;
+    for (let i = 0; i < tests.length; i++) if ((tests[i] as TestWith<T, S>)(tested, subject)) return true;
     return false;
   };
 }
@@ -35,8 +34,8 @@ export function compileRegex(regex: RegExp): Test {
   };
 }
 
-/** The answer of a user's predicate. A promise is truthy, and would otherwise always match. */
-export function verdict(answer: unknown, builder: string): boolean {
+/** The result of a user's predicate as a boolean. A promise is refused: it is truthy, and would always match. */
+export function synchronousResult(answer: unknown, builder: string): boolean {
   if (!isThenable(answer)) return Boolean(answer);
   throw new UsageError(
     `The function given to ${builder}() returned a promise. Filters are synchronous: store the answer in an attribute, and filter on that.`,
@@ -100,7 +99,7 @@ export function compilePattern(pattern: PatternData): ValueTest {
       };
     }
     case 'satisfies':
-      return (value) => verdict(pattern.test(value), 'satisfies');
+      return (value) => synchronousResult(pattern.test(value), 'satisfies');
     default:
       return compileComparison(pattern.kind, pattern.bound);
   }
@@ -113,7 +112,7 @@ function compileList(patterns: readonly PatternData[]): ValueTest {
     some(value, subject) || (Array.isArray(value) && equal(value, list, { values: subject.values }));
 }
 
-/** The value that a pattern was written as. A builder's result stands for itself, and equals no data. */
+/** The value that a pattern was written as. The result of a builder such as `gt` is kept, and so equals no data. */
 function literalOf(pattern: PatternData): unknown {
   switch (pattern.kind) {
     case 'nil':
@@ -145,7 +144,7 @@ function compileComparison(kind: 'gt' | 'gte' | 'lt' | 'lte', bound: Comparable)
   }
 }
 
-/** Whether users' code gets to see the value, and so needs it watched. */
+/** Whether a pattern passes the value to a user's function, which must get the proxy and not the original. */
 export function callsUserCode(pattern: PatternData): boolean {
   return pattern.kind === 'satisfies' || (partsOf(pattern) as PatternData[]).some(callsUserCode);
 }

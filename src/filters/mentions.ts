@@ -15,7 +15,7 @@ export function mentions(subject: FilterData): Test<FilterData> {
 
 function mentionsDirectly(subject: FilterData): Test<FilterData> {
   if (subject.kind === 'name') {
-    return (filter) => namesIn(filter).some((name) => isAtOrBeneath(name, subject.name));
+    return (filter) => attributesIn(filter).some((name) => isAtOrBeneath(name, subject.name));
   }
   const types = typesIn(subject);
   if (types.length === 0) {
@@ -31,7 +31,7 @@ function typesIn(filter: FilterData): readonly Class[] {
   return filter.kind === 'within' ? filter.types : [];
 }
 
-function namesIn(filter: FilterData): readonly Attribute[] {
+function attributesIn(filter: FilterData): readonly Attribute[] {
   if (filter.kind === 'name') return [filter.name];
   const referred = refsIn(filter).map(({ path }) => path);
   return 'fields' in filter ? [...filter.fields.map(([name]) => name), ...referred] : referred;

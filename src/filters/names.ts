@@ -4,8 +4,8 @@ import { type Field, type FilterData, type PatternData, refsIn } from './data';
 
 export type Path = readonly Attribute[];
 
-/** A name with dots in it is a path, and may also be one attribute. */
-function readingsOf(name: Attribute): Path[] {
+/** A name with dots in it can mean a path, or one attribute of that very name. */
+function interpretationsOf(name: Attribute): Path[] {
   const path = splitPath(name);
   return path.length > 1 ? [path, [name]] : [path];
 }
@@ -13,22 +13,22 @@ function readingsOf(name: Attribute): Path[] {
 /** The paths whose values a filter reads: those of its states. */
 export function pathsIn(filter: FilterData): Path[] {
   if ('filters' in filter) return filter.filters.flatMap(pathsIn);
-  const referred = refsIn(filter).flatMap(({ path }) => readingsOf(path));
+  const referred = refsIn(filter).flatMap(({ path }) => interpretationsOf(path));
   return 'fields' in filter ? [...filter.fields.flatMap(pathsOfField), ...referred] : referred;
 }
 
 /** The paths whose changes a filter asks for by name. */
 export function namesIn(filter: FilterData): Path[] {
   if (filter.kind === 'all' || filter.kind === 'either') return filter.filters.flatMap(namesIn);
-  return filter.kind === 'name' ? readingsOf(filter.name) : [];
+  return filter.kind === 'name' ? interpretationsOf(filter.name) : [];
 }
 
 function pathsOfField([name, pattern]: Field): Path[] {
   const beneath = pathsBeneath(pattern);
-  return readingsOf(name).flatMap((path) => beneath.map((rest) => [...path, ...rest]));
+  return interpretationsOf(name).flatMap((path) => beneath.map((rest) => [...path, ...rest]));
 }
 
-/** The empty path stands for the value as a whole. */
+/** The paths that a pattern reads inside the value that it tests. The empty path stands for the whole value. */
 export function pathsBeneath(pattern: PatternData): Path[] {
   if ('patterns' in pattern)
     return [[], ...pattern.patterns.flatMap(pathsBeneath).filter(({ length }) => length > 0)];

@@ -53,7 +53,7 @@ export function parseFields(state: Record<PropertyKey, unknown>, above: readonly
   });
 }
 
-/** `above` holds the lists and shapes that the input is part of. */
+/** `above` holds the lists and shapes that enclose the input, to detect cycles and to limit the depth. */
 export function parsePattern(input: unknown, above: readonly unknown[] = []): PatternData {
   const value = unwrap(input);
   if (above.includes(value)) {

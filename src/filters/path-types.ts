@@ -1,13 +1,13 @@
 // A path is checked by walking the one that was written. Listing all paths of a type would never end on
 // entities that refer to each other.
 
-/** True while nothing is known about the objects of a scope, so that any name goes. */
+/** True if nothing is known about the objects of a scope, in which case any name is accepted. */
 export type IsUntyped<T> = [T] extends [never] ? true : [KeysOf<T>] extends [never] ? true : false;
 
 /** The type that handlers see: unknown attributes until a filter or `createEngine<T>()` says more. */
 export type Known<T> = IsUntyped<T> extends true ? Record<string, unknown> : T;
 
-/** `T`, where nothing is inferred for it. Unlike `NoInfer`, it is gone once `T` is known. */
+/** `T`, in a position from which nothing is inferred. Unlike `NoInfer`, it resolves to plain `T` once that is known. */
 export type Given<T> = [T][T extends unknown ? 0 : never];
 
 export type KeysOf<T> = T extends unknown ? keyof T : never;
@@ -65,7 +65,7 @@ type Field<T, S> = S extends '*'
       ? T[N & keyof T]
       : never;
 
-/** The type at a path, or `never` if there is no such path. A path that is not spelled out leads anywhere. */
+/** The type at a path, or `never` if there is no such path. A path of type `string` gives `unknown`. */
 export type ValueAt<T, P> = [T] extends [never]
   ? never
   : string extends P
@@ -88,12 +88,12 @@ type Attributes<T> = `${AttributeOf<T> & (string | number)}`;
 
 /** `P` if it is a path into `T`. If not, the paths that the writer may have meant. */
 export type Checked<T, P> =
-  IsUntyped<T> extends true ? P : [ValueAt<T, P>] extends [never] ? Nearby<T, P> : P;
+  IsUntyped<T> extends true ? P : [ValueAt<T, P>] extends [never] ? Suggestions<T, P> : P;
 
-type Nearby<T, P> = P extends `${infer Head}.${infer Tail}`
+type Suggestions<T, P> = P extends `${infer Head}.${infer Tail}`
   ? [StepInto<T, Head>] extends [never]
     ? Segments<T>
-    : `${Head}.${Nearby<StepInto<T, Head>, Tail>}`
+    : `${Head}.${Suggestions<StepInto<T, Head>, Tail>}`
   : Segments<T>;
 
 type Segments<T> = T extends Leaf
@@ -106,18 +106,18 @@ type Segments<T> = T extends Leaf
         ? '*'
         : Attributes<T>;
 
-type Above<T, P> = P extends `${infer Head}.${infer Tail}`
-  ? StepInto<T, Head> | Above<StepInto<T, Head>, Tail>
+type Ancestors<T, P> = P extends `${infer Head}.${infer Tail}`
+  ? StepInto<T, Head> | Ancestors<StepInto<T, Head>, Tail>
   : never;
 
-/** The types of all that lies beneath a value, level by level until none is new. Past ten, it may be anything. */
-type Beneath<T, Seen = never, Depth extends unknown[] = []> =
+/** The types of everything nested in a value, gathered level by level until none is new. Past ten levels, `unknown`. */
+type Descendants<T, Seen = never, Depth extends unknown[] = []> =
   StepInto<T, '*'> extends infer Next
     ? [Next] extends [Seen]
       ? Seen
       : Depth['length'] extends 10
         ? unknown
-        : Beneath<Next, Seen | Next, [...Depth, 0]>
+        : Descendants<Next, Seen | Next, [...Depth, 0]>
     : never;
 
 /** The `value` of the changes that a name matches: what is at its path, above it, or beneath it. */
@@ -125,7 +125,7 @@ export type ChangedValue<T, P> = [P] extends [never]
   ? unknown
   : IsUntyped<T> extends true
     ? unknown
-    : ValueAt<T, P> | Above<T, P> | Beneath<ValueAt<T, P>>;
+    : ValueAt<T, P> | Ancestors<T, P> | Descendants<ValueAt<T, P>>;
 
 /** The `attribute` of the changes that a name matches. With no name, `apply` may leave it out. */
 export type ChangedAttribute<P> = [P] extends [never]

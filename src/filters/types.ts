@@ -98,21 +98,21 @@ type PatternAt<T, P, R = T> = P extends `${string}*${string}`
 type Untyped = { readonly [name: string]: unknown };
 
 /** The names that an editor offers for a state. */
-type Offered<T> = { readonly [K in AttributeOf<T>]?: unknown } & NotAnotherValue;
+type Completions<T> = { readonly [K in AttributeOf<T>]?: unknown } & NotAnotherValue;
 
 /** Patterns for some attributes of `T`, or for paths into it: those in `Keys`, which are inferred. Its refs lead into an `R`. */
 export type State<T = object, Keys extends PropertyKey = Path<T>, R = T> =
   IsUntyped<T> extends true
     ? Untyped
     :
-        | ({ readonly [P in Exclude<Keys, Stray<T>>]?: PatternAt<T, P, R> } & Offered<T>)
+        | ({ readonly [P in Exclude<Keys, InferredByAccident<T>>]?: PatternAt<T, P, R> } & Completions<T>)
         | ({ readonly [P in Keys]?: never } & Nothing);
 
-/** Keys are inferred from every argument of a call, and these come from the strings and classes among them. */
+/** Keys are inferred from every argument of a call, so a string or a class among them adds its own members. */
 // biome-ignore lint/complexity/noBannedTypes: the members of a string are meant
-type Stray<T> = Exclude<keyof String | 'prototype', AttributeOf<T>>;
+type InferredByAccident<T> = Exclude<keyof String | 'prototype', AttributeOf<T>>;
 
-/** Nothing has this type. Beside it, a type serves only to guide the compiler. */
+/** No value has this type. A type that is intersected with it accepts nothing, and only guides inference. */
 export interface Nothing {
   readonly [exists]: true;
 }
@@ -120,19 +120,20 @@ export interface Nothing {
 /** A state, from which `S` is inferred as it was written. */
 export type WrittenState<T, S, R = T> = {
   readonly [P in keyof S]: (IsUntyped<T> extends true ? unknown : PatternAt<T, P, R>) | Inferred<S[P]>;
-} & (IsUntyped<T> extends true ? NotAnotherValue & object : Offered<T>);
+} & (IsUntyped<T> extends true ? NotAnotherValue & object : Completions<T>);
 
-/** A place to infer `X` from, which lets nothing in. */
+/** A position from which `X` is inferred, and which accepts no value. */
 type Inferred<X> = [X] extends [never] ? X : never;
 
 /** What is known of an object once it has matched a state: which of a union it is, and what is not nil. */
-export type Narrowed<T, S> = IsUntyped<T> extends true ? T : Present<Or<Fitting<T, S>, T>, NotNilIn<S>>;
+export type Narrowed<T, S> =
+  IsUntyped<T> extends true ? T : Present<OrElse<MatchingMembers<T, S>, T>, NotNilIn<S>>;
 
-type Or<T, Fallback> = [T] extends [never] ? Fallback : T;
+type OrElse<T, Fallback> = [T] extends [never] ? Fallback : T;
 type Primitive = string | number | bigint | boolean | symbol;
 type NotNilIn<S> = { [K in keyof S]: [S[K]] extends [Matcher<never, never, true>] ? K : never }[keyof S];
 
-type Fitting<T, S> = T extends unknown
+type MatchingMembers<T, S> = T extends unknown
   ? false extends { [K in keyof S]-?: K extends `${string}.${string}` ? true : Fits<T, K, S[K]> }[keyof S]
     ? never
     : T

@@ -2,7 +2,7 @@ import { readerOf } from '../values/paths';
 import { show, showPath } from '../values/show';
 import { type FilterData, isRef, type PatternData } from './data';
 
-// Filters and patterns as a person who writes no code would say them.
+// Filters and patterns in plain English, for messages that people who write no code will read.
 
 const COMPARISONS = { gt: 'above', gte: 'at least', lt: 'below', lte: 'at most' };
 const MAX_LISTED = 8;
@@ -11,7 +11,7 @@ function joined(parts: readonly string[], word: string): string {
   return [...parts.slice(0, MAX_LISTED), ...(parts.length > MAX_LISTED ? ['…'] : [])].join(` ${word} `);
 }
 
-/** What follows "is", or "has to be". With an `object`, each `ref` comes with its value. */
+/** A pattern as the words after "is" or "has to be". With an `object`, each `ref` is shown with its value. */
 export function inWords(pattern: PatternData, object?: object): string {
   const say = (inner: PatternData): string => inWords(inner, object);
   const bound = (it: unknown): string => (isRef(it) ? say(it) : show(it));
@@ -47,7 +47,7 @@ export function inWords(pattern: PatternData, object?: object): string {
   }
 }
 
-/** What follows "when", for a filter about what holds. */
+/** A filter about a state as the words after "when". */
 export function conditionOf(filter: FilterData): string {
   const inner = (it: FilterData): string =>
     'filters' in it && it.filters.length > 1 ? `(${conditionOf(it)})` : conditionOf(it);

@@ -1,7 +1,7 @@
 import { LITERAL, tokensOf } from './tokens';
 
-// A proxy cannot stand in for `this` in code that uses private members, and the language has no way to ask whether
-// a class has any. Its source tells. The patterns here are matched against tokens that are joined by single spaces.
+// Code that uses private members throws if `this` is a proxy, and the language has no way to ask whether a class has
+// any. So the source of the class is searched for them. The regexes here run on tokens joined by single spaces.
 
 /** The code of one class, without that of the classes that it extends. */
 export interface ClassSource {
@@ -11,7 +11,7 @@ export interface ClassSource {
   readonly methods: string;
 }
 
-/** `undefined` for a built-in or bound function, and where the runtime keeps no source. */
+/** The tokens of a function's source. `undefined` for a built-in or bound function, or if the runtime keeps no source. */
 export function codeOf(fn: unknown): string | undefined {
   const code = tokensOf(Function.prototype.toString.call(fn)).join(' ');
   return /\{ \[ (?:native code|bytecode) \] \}$/.test(code) ? undefined : code;
@@ -46,10 +46,10 @@ interface Call {
   readonly next: string | undefined;
 }
 
-const NO_CALL = /^(?:[^\w$)]|(?:call|apply|bind|if|while|switch|return|typeof|await|yield|super)$)/;
-const KEEPS_NOTHING = /^(?:Object|Reflect|console|JSON)$/;
-/** How compilers go on after `this` in the helpers for public fields and async functions. */
-const NO_WEAK_MAP = new Set([LITERAL, 'void', 'null', 'arguments']);
+const NOT_A_CALLEE = /^(?:[^\w$)]|(?:call|apply|bind|if|while|switch|return|typeof|await|yield|super)$)/;
+const BUILT_IN_NAMESPACE = /^(?:Object|Reflect|console|JSON)$/;
+/** The arguments that follow `this` in compilers' helpers for public fields and async functions. None is a WeakMap. */
+const PUBLIC_HELPER_ARGUMENTS = new Set([LITERAL, 'void', 'null', 'arguments']);
 
 function callsWithThis(code: string): Call[] {
   // Code that is lowered to ES5 keeps `this`, or what `super()` gave, in a variable.
@@ -60,7 +60,7 @@ function callsWithThis(code: string): Call[] {
     if (!selves.has(token) || tokens[i - 1] !== '(' || !',)'.includes(tokens[i + 1] ?? '.')) return [];
     const [callee = '', before] = [tokens[i - 2], tokens[i - 3]];
     const owner = before === '.' ? tokens[i - 4] : undefined;
-    if (NO_CALL.test(callee) || KEEPS_NOTHING.test(owner ?? '') || before === 'new') return [];
+    if (NOT_A_CALLEE.test(callee) || BUILT_IN_NAMESPACE.test(owner ?? '') || before === 'new') return [];
     return { owner, callee, next: tokens[i + 1] === ',' ? tokens[i + 2] : undefined };
   });
 }
@@ -77,10 +77,10 @@ export function declaresPrivate({ name, construction, methods }: ClassSource): b
     );
   if (code.match(/#\S+/g)?.some((member) => !isStatic(member))) return true;
   const isOfHelper = ({ owner, next }: Call): boolean =>
-    next === undefined ? owner === undefined : !NO_WEAK_MAP.has(next) && next !== name;
+    next === undefined ? owner === undefined : !PUBLIC_HELPER_ARGUMENTS.has(next) && next !== name;
   const calls = callsWithThis(construction);
   if (calls.some(isOnWeakMap)) return true;
-  // A helper has tied the instance to something if the methods go through a helper too, or name the same WeakMap.
+  // A helper in the constructor has set up private state if the methods also use a helper, or name the same WeakMap.
   const helpers = calls.filter(isOfHelper);
   return (
     helpers.some(({ next }) => /^[\w$]/.test(next ?? '') && methods.includes(` , ${next} `)) ||
@@ -88,10 +88,13 @@ export function declaresPrivate({ name, construction, methods }: ClassSource): b
   );
 }
 
-/** Whether the code of a member names a private one, or lets `this` go where it may meet one. */
+/** Whether the code of a member names a private member, or passes `this` to code that might use one. */
 export function mayUsePrivate(code: string): boolean {
-  const mayTie = (call: Call): boolean => isOnWeakMap(call) || !NO_WEAK_MAP.has(call.next ?? '');
-  return code.includes('#') || callsWithThis(code).some(mayTie) || /\. (?:call|apply) \( this /.test(code);
+  const mayReachPrivate = (call: Call): boolean =>
+    isOnWeakMap(call) || !PUBLIC_HELPER_ARGUMENTS.has(call.next ?? '');
+  return (
+    code.includes('#') || callsWithThis(code).some(mayReachPrivate) || /\. (?:call|apply) \( this /.test(code)
+  );
 }
 
 /** The members that a class passes to functions, as in `addEventListener('click', this.onClick)`. */

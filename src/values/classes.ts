@@ -8,16 +8,16 @@ import {
 } from './class-source';
 import { isBuiltIn, isRootPrototype, kindOf, prototypesOf } from './kinds';
 
-/** What is known of the instances that have one prototype. It is worked out once, and runs none of their code. */
+/** What is known of the instances of one prototype. It is computed once, without running any code of the class. */
 export class ClassInfo {
-  /** Whether its code works only with the original for `this`, and not with a proxy. */
+  /** Whether the class is tied to the original object: it has private state, so `this` cannot be a proxy. */
   readonly isTied: boolean;
-  /** Whether that is for the sake of this very class, and not of one that it extends. */
+  /** Whether this class has private state of its own, as opposed to inheriting it. */
   readonly isTiedItself: boolean;
-  /** What its instances inherit, the nearest definition of each. */
+  /** The nearest definition of each member that the instances inherit. */
   readonly members: ReadonlyMap<string | symbol, PropertyDescriptor>;
   readonly getters: readonly (string | symbol)[];
-  /** The members that its code passes to functions. Such a function may be a listener, known by its identity. */
+  /** The members that the class passes to functions. Such a member may be a listener, which must keep its identity. */
   readonly passedMembers: ReadonlySet<PropertyKey>;
   private private: ReadonlySet<PropertyKey> | undefined = undefined;
 
@@ -38,13 +38,13 @@ export class ClassInfo {
     ]);
   }
 
-  /** The members that may need private state, themselves or through others. The rest work on a copy. */
+  /** The members that may use private state, directly or through other members. The rest also work on a copy. */
   get privateMembers(): ReadonlySet<PropertyKey> {
     this.private ??= this.isTied ? privateAmong(this.members) : new Set();
     return this.private;
   }
 
-  /** The getters that show private state. */
+  /** The getters that may read private state. */
   get privateGetters(): (string | symbol)[] {
     return this.getters.filter((key) => this.privateMembers.has(key));
   }
@@ -61,7 +61,7 @@ export function classInfoOf(prototype: object | null): ClassInfo {
   return info;
 }
 
-/** The getters of an object whose answers a copy of it would lack. */
+/** The getters of an object that would not work on a copy of it. */
 export function privateGettersOf(raw: object): (string | symbol)[] {
   return kindOf(raw) === undefined ? classInfoOf(Object.getPrototypeOf(raw)).privateGetters : [];
 }
@@ -82,7 +82,7 @@ const functionsOf = ({ value, get, set }: PropertyDescriptor): unknown[] =>
 function sourceOf(prototype: object, members: Members): ClassSource | undefined {
   const type: unknown = Reflect.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
   const methods = (): string => members.flatMap(([, member]) => functionsOf(member).map(codeOf)).join(' ');
-  // With no constructor to read, what the methods do with `this` is all there is to go by.
+  // With no constructor to read, the methods are searched as if they were the constructor.
   if (typeof type !== 'function') return { name: '', construction: methods(), methods: '' };
   const code = codeOf(type);
   return code === undefined ? undefined : classSourceOf(code, methods);
@@ -95,7 +95,7 @@ function hasSlots(prototype: object): boolean {
 }
 
 function privateAmong(members: ClassInfo['members']): Set<PropertyKey> {
-  // A getter that works on a copy is left to do so, whatever its setter needs.
+  // Only the getter of an accessor pair is searched: it works on a copy even if the setter does not.
   const codes = new Map(
     [...members].map(([key, it]) => [key, functionsOf(it).length === 0 ? '' : codeOf(functionsOf(it)[0])]),
   );

@@ -14,8 +14,8 @@ import {
 import { dataDescriptor, defineOwn, ownField, ownKeys, ownProperty, readIfPossible } from './properties';
 import type { ValueClasses } from './value-classes';
 
-// One way to reach into objects, arrays, Maps and Sets. The key of a Set's member is the member. None of it
-// calls a method that a subclass has overridden.
+// Uniform access to the contents of objects, arrays, Maps and Sets. The key of a Set's member is the member itself.
+// Nothing here calls a method that a subclass has overridden.
 
 function methodsOf(collection: Keyed): Map<unknown, unknown> {
   if (subclassesOf(collection).length === 0) return collection as Map<unknown, unknown>;
@@ -44,7 +44,7 @@ export function refill(collection: Keyed, entries: readonly (readonly [unknown, 
   for (const [key, item] of entries) putEntry(collection, key, item);
 }
 
-/** A run of items and holes, as a plain array. `slice` would call the constructor of a subclass. */
+/** A range of an array as a plain array, with its holes. `slice` would call the constructor of a subclass. */
 export function sliceOf(array: readonly unknown[], start = 0, end: number = array.length): unknown[] {
   if (subclassesOf(array).length === 0) return Array.prototype.slice.call(array, start, end);
   const slice = new Array<unknown>(Math.max(Math.min(end, array.length) - start, 0));
@@ -71,7 +71,7 @@ export function forEachField(holder: object, visit: (item: unknown, key: string 
   }
 }
 
-/** A quick look that spares most records a full visit. It goes by enumerable keys, as `structuredClone` does. */
+/** A quick test that spares most records a full traversal. It checks only enumerable keys, as `structuredClone` does. */
 export function mayHoldObjects(holder: object): boolean {
   if (kindOf(holder) !== 'object') return true;
   return Object.keys(holder).some((key) => isObject(ownProperty(holder, key)?.value));
@@ -151,7 +151,7 @@ function copyFields<T extends object>(source: T, copy: Fields, items: object | u
     if (items !== undefined && Object.hasOwn(items, key)) continue;
     const descriptor = ownField(source, key);
     if (descriptor === undefined) continue;
-    // What freezes a Map, a Set or a Date is hidden methods that refuse writes.
+    // A frozen Map, Set or Date has non-enumerable methods that refuse writes. The copy must not get those.
     if (items !== undefined && !descriptor.enumerable && key in copy) continue;
     // Assignment is several times faster, but would meet an inherited setter such as __proto__.
     if (descriptor.enumerable && 'value' in descriptor && !(key in copy)) copy[key] = descriptor.value;
@@ -163,7 +163,7 @@ function copyFields<T extends object>(source: T, copy: Fields, items: object | u
   return copy as T;
 }
 
-/** A shallow copy that stands by itself: getters that need private members become hidden values. */
+/** A shallow copy that works without the original: getters that need private members become non-enumerable values. */
 export function standaloneCopy(raw: object, state: object = raw): object {
   const copy = shallowCopy(raw);
   for (const key of privateGettersOf(raw)) {
@@ -171,19 +171,27 @@ export function standaloneCopy(raw: object, state: object = raw): object {
     try {
       Object.defineProperty(copy, key, dataDescriptor((state as Fields)[key], false));
     } catch {
-      // A getter that has no answer yet is left out.
+      // A getter that throws is left out.
     }
   }
   return copy;
 }
 
-/** A copy of plain data at any depth. Watched data in it stays itself, unless `copiesWatched`. */
+/** A deep copy of plain data. Watched data in it is shared and not copied, unless `copiesWatched` is set. */
 export function deepCopy<T>(value: T, values?: ValueClasses, copiesWatched = false): T {
   if (!isObject(value)) return value;
+  return copyWhere(
+    value,
+    (item) => !values?.has(item) && kindOf(item) !== undefined && (copiesWatched || !isWatched(item)),
+  );
+}
+
+/** Copies the objects that pass a test, at any depth, and keeps their sharing and cycles. Others are not entered. */
+export function copyWhere<T>(value: T, isCopied: (item: object) => boolean): T {
   const copies = new Map<object, object>();
   const copyOf = (item: unknown): unknown => {
-    if (kindOf(item) === undefined || values?.has(item) || (!copiesWatched && isWatched(item))) return item;
-    const raw = unwrap(item as object);
+    if (!isObject(item) || !isCopied(item)) return item;
+    const raw = unwrap(item);
     if (!copies.has(raw)) copies.set(raw, shallowCopy(raw));
     return copies.get(raw);
   };

@@ -22,9 +22,9 @@ export interface EqualityOptions {
   readonly values?: ValueClasses;
   /** Whether the order of a Map or a Set counts. */
   readonly isOrdered?: boolean;
-  /** Takes each piece of the left side back to an earlier time. */
+  /** Gives the earlier version of each object on the left side, which is compared in its place. */
   readonly asItWas?: (data: object) => object;
-  /** Whether a piece of the right side may stand in for one of the left that looks the same. By default, all may. */
+  /** Whether two different objects can count as equal at all. By default any two can. */
   readonly mayReplace?: (left: object, right: object) => boolean;
 }
 

@@ -2,7 +2,7 @@ import { isObject, prototypesOf } from './kinds';
 
 const KIND = Symbol.for('volute.error');
 
-/** Names a class of errors in a way that the ESM and the CommonJS copy of volute agree on. */
+/** Registers the name of an error class, so that `instanceof` works across the ESM and the CommonJS copy of volute. */
 export function registerError(type: { readonly prototype: object }, name: string): void {
   Object.defineProperty(type.prototype, KIND, { value: name });
 }
@@ -70,7 +70,7 @@ export interface BrokenRequirement {
   readonly object: object;
 }
 
-const MAX_TOLD = 10;
+const MAX_MESSAGES = 10;
 
 /** A cascade that left some requirements broken. It has been undone. */
 export class ValidationError extends VoluteError {
@@ -82,7 +82,7 @@ export class ValidationError extends VoluteError {
 
   constructor(readonly failures: readonly BrokenRequirement[]) {
     const messages = [...new Set(failures.map(({ message }) => message))];
-    const rest = messages.length > MAX_TOLD ? [`and ${messages.length - MAX_TOLD} more`] : [];
-    super([...messages.slice(0, MAX_TOLD), ...rest].join('; '));
+    const rest = messages.length > MAX_MESSAGES ? [`and ${messages.length - MAX_MESSAGES} more`] : [];
+    super([...messages.slice(0, MAX_MESSAGES), ...rest].join('; '));
   }
 }

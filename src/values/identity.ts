@@ -8,14 +8,14 @@ export const WRAPPER: unique symbol = Symbol.for('volute.wrapper');
 
 export interface Wrapper {
   readonly raw: object;
-  /** The original itself, if that is watched in place. */
+  /** The watched object. For an object that is watched in place, this is the original itself. */
   readonly proxy: object;
   readonly isUnwatched?: boolean;
-  /** Has a later assignment to an attribute of the original heard, where it has accessors. */
+  /** If the original is watched through accessors, adds one for an attribute, so that a later assignment is noticed. */
   reserve?(key: string | symbol): void;
 }
 
-function markOf(value: unknown): Wrapper | undefined {
+function readWrapperKey(value: unknown): Wrapper | undefined {
   if (!isObject(value)) return undefined;
   try {
     return (value as { [WRAPPER]?: Wrapper })[WRAPPER];
@@ -26,13 +26,16 @@ function markOf(value: unknown): Wrapper | undefined {
 }
 
 export function wrapperOf(value: unknown): Wrapper | undefined {
-  const wrapper = markOf(value);
+  const wrapper = readWrapperKey(value);
   return wrapper?.proxy === value ? wrapper : undefined;
 }
 
-/** The same, also for an original whose attributes lead to an engine, such as the `this` of a tied class. */
+/**
+ * Like `wrapperOf`, but also for an original that is watched through accessors, such as `this` in a class with private
+ * members.
+ */
 export function wrapperAround(value: unknown): Wrapper | undefined {
-  const wrapper = markOf(value);
+  const wrapper = readWrapperKey(value);
   return wrapper?.proxy === value || wrapper?.raw === value ? wrapper : undefined;
 }
 
@@ -57,7 +60,7 @@ export function isWatched(value: unknown): boolean {
 
 const origins = new WeakMap<object, object>();
 
-/** Makes a working copy of an instance count as that instance. */
+/** Gives a working copy the identity of the instance that it was made from. */
 export function noteOrigin(copy: object, origin: object): void {
   origins.set(copy, origin);
 }

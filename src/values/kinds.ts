@@ -37,27 +37,27 @@ export function kindOf(value: unknown): DataKind | undefined {
   const prototype: object | null = Object.getPrototypeOf(value);
   if (prototype === Object.prototype || prototype === null) return 'object';
   if (Array.isArray(value)) return 'array';
-  return lineageOf(prototype).kind;
+  return kindOfPrototype(prototype).kind;
 }
 
-interface Lineage {
+interface PrototypeKind {
   readonly kind: DataKind | undefined;
-  /** The built-in prototype that makes it that kind. */
+  /** The built-in prototype that the kind comes from, such as `Map.prototype`. */
   readonly builtIn: object | undefined;
 }
 
-const lineages = new WeakMap<object, Lineage>();
+const prototypeKinds = new WeakMap<object, PrototypeKind>();
 
-function lineageOf(prototype: object): Lineage {
-  let lineage = lineages.get(prototype);
-  if (lineage === undefined) {
+function kindOfPrototype(prototype: object): PrototypeKind {
+  let known = prototypeKinds.get(prototype);
+  if (known === undefined) {
     const builtIn = [prototype, ...prototypesOf(prototype)].findLast(kindMadeBy);
-    lineage = isRootPrototype(prototype)
+    known = isRootPrototype(prototype)
       ? { kind: 'object', builtIn: prototype }
       : { kind: builtIn && kindMadeBy(builtIn), builtIn };
-    lineages.set(prototype, lineage);
+    prototypeKinds.set(prototype, known);
   }
-  return lineage;
+  return known;
 }
 
 function kindMadeBy(prototype: object): DataKind | undefined {
@@ -73,13 +73,16 @@ export function isBuiltIn(prototype: object): boolean {
   return fixedTagOf(prototype) !== undefined;
 }
 
-/** Built-in classes name themselves with a read-only value, where users' classes have a getter or a field. */
+/**
+ * The `Symbol.toStringTag` of a built-in class. Theirs is a read-only value, where a user's class has a getter or a
+ * field.
+ */
 function fixedTagOf(prototype: object): unknown {
   const tag = Reflect.getOwnPropertyDescriptor(prototype, Symbol.toStringTag);
   return tag?.writable === false ? tag.value : undefined;
 }
 
-/** Whether it is the `Object.prototype` of some realm. */
+/** Whether a prototype is the `Object.prototype` of some realm. */
 export function isRootPrototype(prototype: object): boolean {
   return Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, 'isPrototypeOf');
 }
@@ -88,7 +91,7 @@ export function isRootPrototype(prototype: object): boolean {
 export function subclassesOf(data: object): readonly object[] {
   const prototype: object | null = Object.getPrototypeOf(data);
   if (prototype === null || prototype === Object.prototype || prototype === Array.prototype) return NONE;
-  const { builtIn } = lineageOf(prototype);
+  const { builtIn } = kindOfPrototype(prototype);
   if (builtIn === undefined || builtIn === prototype) return NONE;
   const chain = prototypesOf(data);
   return chain.slice(0, chain.indexOf(builtIn));
@@ -130,7 +133,7 @@ export function isInstance(value: unknown): value is object {
   return !ArrayBuffer.isView(value) && !prototypesOf(value).some(isBuiltIn);
 }
 
-/** An instance that stands for itself alone, as the members of an enumeration do: a static of its own class. */
+/** Whether an instance is held in a static field of its own class, as the members of an enumeration are. */
 export function isConstant(instance: object): boolean {
   return prototypesOf(instance).some(({ constructor: type }) =>
     Object.keys(type ?? {}).some((key) => Reflect.getOwnPropertyDescriptor(type, key)?.value === instance),

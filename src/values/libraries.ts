@@ -17,12 +17,12 @@ export function isManaged(holder: object): boolean {
   );
 }
 
-/** Whether an array has other methods than its prototype gives it, as those of Vue, MobX and Mongoose do. */
+/** Whether another library has replaced the methods of an array, as Vue, MobX and Mongoose do. */
 export function isWrappedArray(array: unknown[]): boolean {
   return array.push !== Array.prototype.push && array.push !== Object.getPrototypeOf(array)?.push;
 }
 
-/** MobX's Maps and Sets extend neither, and have the methods of one. */
+/** MobX's Maps and Sets have the usual methods, but do not extend `Map` or `Set`. */
 export function mobxKindOf(prototype: object): 'map' | 'set' | undefined {
   if (Object.hasOwn(prototype, 'isMobXObservableMap')) return 'map';
   return Object.hasOwn(prototype, 'isMobXObservableSet') ? 'set' : undefined;

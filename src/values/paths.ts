@@ -8,14 +8,14 @@ function leadsToPrototype(key: PropertyKey): boolean {
   return key === '__proto__' || key === 'constructor' || key === 'prototype';
 }
 
-/** Until some original has accessors, a read by name has nobody to tell. */
+/** Lets `noteName` skip its work until some original is watched through accessors. */
 let hasAccessors = false;
 
 export function expectAccessors(): void {
   hasAccessors = true;
 }
 
-/** An original has no trap for an attribute that it lacks, so it has to be told which ones rules name. */
+/** Unlike a proxy, accessors miss an attribute that is added later. So each attribute that a rule reads is reserved. */
 export function noteName(holder: unknown, key: PropertyKey): void {
   if (hasAccessors && typeof key !== 'number') wrapperAround(holder)?.reserve?.(key);
 }
@@ -25,7 +25,7 @@ function attributeOf(holder: unknown, key: PropertyKey): unknown {
   return (holder as Fields)[key];
 }
 
-/** One step along a path. It enters Maps, and never leaves the data for a prototype. */
+/** Reads one segment of a path. It also looks into Maps, and never follows `__proto__` or the like to a prototype. */
 export function step(holder: unknown, key: PropertyKey): unknown {
   if (isNil(holder)) return undefined;
   if (isMap(holder)) {
@@ -41,18 +41,18 @@ export function splitPath(name: string | symbol): (string | symbol)[] {
   return typeof name === 'string' ? name.split('.') : [name];
 }
 
-/** Whether a key in the path of a change is the one that a segment of a name stands for. */
+/** Whether a segment of a name matches a key in the path of a change. */
 export function fits(segment: string | symbol, key: unknown): boolean {
   return segment === '*' || segment === key || (typeof key === 'number' && segment === String(key));
 }
 
-/** The key at which a holder keeps what a segment names. */
+/** The key that a segment means in a holder: a numeric segment becomes a number for an array or a Map. */
 export function keyFor(holder: object, segment: string | symbol): unknown {
   if (typeof segment !== 'string' || String(Number(segment)) !== segment) return segment;
   return Array.isArray(holder) || (isMap(holder) && !holder.has(segment)) ? Number(segment) : segment;
 }
 
-/** Whether `object[name]` is all there is to reading a name. */
+/** Whether a name can be read with a plain `object[name]`. */
 export function isPlainName(name: string | symbol): boolean {
   return splitPath(name).length === 1 && !leadsToPrototype(name);
 }

@@ -1,6 +1,6 @@
 import { printable } from './show';
 
-/** A line, and the lines beneath it. They are made on demand, as a tree may be too deep to recurse into. */
+/** A node of a printed tree. Its children are made on demand, as the tree may be too deep to build by recursion. */
 export interface Twig {
   readonly text: string;
   readonly beneath?: () => readonly Twig[];
@@ -10,15 +10,15 @@ const MAX_INDENT = 90;
 
 export function printTree(roots: readonly Twig[]): string {
   const lines: string[] = [];
-  const pending = roots.map((twig) => ({ twig, lead: '', indent: '' })).reverse();
+  const pending = roots.map((node) => ({ node, lead: '', indent: '' })).reverse();
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
-    lines.push(next.lead + printable(next.twig.text));
+    lines.push(next.lead + printable(next.node.text));
     const indent = next.indent.slice(-MAX_INDENT);
-    const twigs = next.twig.beneath?.() ?? [];
-    for (let i = twigs.length - 1; i >= 0; i--) {
-      const isLast = i === twigs.length - 1;
+    const children = next.node.beneath?.() ?? [];
+    for (let i = children.length - 1; i >= 0; i--) {
+      const isLast = i === children.length - 1;
       pending.push({
-        twig: twigs[i] as Twig,
+        node: children[i] as Twig,
         lead: indent + (isLast ? '└─ ' : '├─ '),
         indent: indent + (isLast ? '   ' : '│  '),
       });
@@ -32,7 +32,7 @@ export function titleOf(name: string, filters: string | undefined): string {
   return name === filters || filters === 'when()' ? name : `${name}  ${filters}`;
 }
 
-/** Adds members that JSON, spreading and equality do not see. */
+/** Adds non-enumerable members, which JSON, spreading and equality ignore. */
 export function withHidden<T extends object, Members extends object>(data: T, members: Members): T & Members {
   for (const [name, value] of Object.entries(members)) Object.defineProperty(data, name, { value });
   return data as T & Members;

@@ -2,15 +2,15 @@ import { WRAPPER } from './identity';
 import { type Fields, isObject } from './kinds';
 import { isLibraryKey, isManaged } from './libraries';
 
-// The own properties of an object as its user knows them. Volute may have diverted one: that is, replaced it with
-// an accessor, or added an accessor where there was none. Only the code here sees what lies behind such an accessor.
+// Access to an object's own properties as its user defined them. To watch an original, volute may divert a property:
+// replace it with an accessor, or add an accessor where there was none. These functions see through such accessors.
 
 interface Diverted {
   /** The property that the accessor stands for, if the object has one. */
   descriptor: PropertyDescriptor | undefined;
 }
 
-/** By the getter, so that an entry goes when other code deletes or redefines the property. */
+/** Keyed by the accessor's getter, so that an entry is dropped when other code deletes or redefines the property. */
 const diverted = new WeakMap<object, Diverted>();
 
 export function dataDescriptor(value: unknown, enumerable = true): PropertyDescriptor {
@@ -30,13 +30,13 @@ export function ownDescriptor(holder: object, key: PropertyKey): PropertyDescrip
   const actual = Reflect.getOwnPropertyDescriptor(holder, key);
   const entry = divertedBy(actual);
   if (entry === undefined) {
-    // Vue's proxies give what they hold wrapped, but describe it bare.
+    // Vue's proxies wrap a value that is read, but not the value in a descriptor.
     if (actual?.writable && isObject(actual.value)) actual.value = (holder as Fields)[key];
     return key === WRAPPER ? undefined : actual;
   }
   const { descriptor } = entry;
   if (descriptor === undefined || actual?.configurable) return descriptor && { ...descriptor };
-  // Sealing and freezing do the same to an accessor. Only a data property tells which it was.
+  // An accessor looks the same whether its object is sealed or frozen, so the data property at WRAPPER is asked.
   const isFrozen = descriptor.writable && !Reflect.getOwnPropertyDescriptor(holder, WRAPPER)?.writable;
   return { ...descriptor, configurable: false, ...(isFrozen && { writable: false }) };
 }
@@ -45,14 +45,14 @@ function isManagedAttribute(holder: object, descriptor: PropertyDescriptor | und
   return Boolean(descriptor?.set && descriptor.get && descriptor.enumerable) && isManaged(holder);
 }
 
-/** The same, with an attribute that another library keeps behind accessors given as data. */
+/** Like `ownDescriptor`, but an attribute that another library keeps behind accessors is described as data. */
 export function ownProperty(holder: object, key: PropertyKey): PropertyDescriptor | undefined {
   const descriptor = ownDescriptor(holder, key);
   if (descriptor?.get === undefined || !isManagedAttribute(holder, descriptor)) return descriptor;
   return dataDescriptor(descriptor.get.call(holder));
 }
 
-/** The same, but nothing for what another library has added to the object for itself. */
+/** Like `ownProperty`, but `undefined` for the bookkeeping that another library has added to the object. */
 export function ownField(holder: object, key: PropertyKey): PropertyDescriptor | undefined {
   const descriptor = ownProperty(holder, key);
   const isHidden = descriptor?.enumerable === false;
@@ -68,7 +68,10 @@ export function ownKeys(holder: object): (string | symbol)[] {
   return Object.hasOwn(holder, WRAPPER) ? keys.filter((key) => hasOwn(holder, key)) : keys;
 }
 
-/** Where an assignment has the same effect, it makes one, as the proxies of other libraries hear nothing else. */
+/**
+ * Defines an own property. It assigns where that has the same effect, as other libraries' proxies notice only
+ * assignments.
+ */
 export function defineOwn(holder: object, key: PropertyKey, descriptor: PropertyDescriptor): boolean {
   const actual = Reflect.getOwnPropertyDescriptor(holder, key);
   const entry = divertedBy(actual);
@@ -91,7 +94,7 @@ function redefine(holder: object, key: PropertyKey, descriptor: PropertyDescript
   return Reflect.defineProperty(holder, key, descriptor);
 }
 
-/** Sends the reads and writes of a key to an accessor, and answers whether they go there. Not all properties allow it. */
+/** Sends the reads and writes of a key to an accessor. Returns false if the property does not allow that. */
 export function divert(
   holder: object,
   key: PropertyKey,
@@ -122,7 +125,7 @@ export function inherited(object: object, key: PropertyKey): [PropertyDescriptor
   return undefined;
 }
 
-/** The definition that a read or an assignment of a key would meet. */
+/** The own or inherited property that a read or an assignment of a key would use. */
 export function propertyOf(object: object, key: PropertyKey): PropertyDescriptor | undefined {
   return ownProperty(object, key) ?? inherited(object, key)?.[0];
 }

@@ -5,7 +5,7 @@ import { type AnyFunction, type Fields, isObject, kindOf } from './kinds';
 export type ValueClass = { readonly prototype: object };
 
 /** Below zero if `a` comes first, above zero if `b` does, and `NaN` if they have no order. */
-export type Order = (a: object, b: object) => number;
+type Order = (a: object, b: object) => number;
 
 function methodOf(object: object, ...names: string[]): AnyFunction | undefined {
   return names.map((name) => (object as Fields)[name]).find((found) => typeof found === 'function') as
@@ -13,7 +13,7 @@ function methodOf(object: object, ...names: string[]): AnyFunction | undefined {
     | undefined;
 }
 
-/** How instances like this one are ordered, if they say. */
+/** The order of instances like this one, if their class has `compare`, `cmp`, `compareTo` or a primitive `valueOf`. */
 export function orderOf(sample: object): Order | undefined {
   const type: unknown = sample.constructor;
   const compare = typeof type === 'function' ? methodOf(type, 'compare') : undefined;
@@ -21,10 +21,14 @@ export function orderOf(sample: object): Order | undefined {
   const method = methodOf(sample, 'cmp', 'compareTo');
   if (method !== undefined) return (a, b) => Number(method.call(a, b) ?? Number.NaN);
   if (primitiveOf(sample) === undefined) return undefined;
-  return (a, b) => {
-    const [x, y] = [primitiveOf(a) as number, primitiveOf(b) as number];
-    return x < y ? -1 : x > y ? 1 : x === y ? 0 : Number.NaN;
-  };
+  return (a, b) => comparePrimitives(primitiveOf(a), primitiveOf(b));
+}
+
+/** The order of two numbers, bigints or strings, or `NaN` if they have none. */
+export function comparePrimitives(a: unknown, b: unknown): number {
+  if ((a as number) < (b as number)) return -1;
+  if ((a as number) > (b as number)) return 1;
+  return a === b ? 0 : Number.NaN;
 }
 
 function primitiveOf(instance: object): unknown {
@@ -37,12 +41,12 @@ function primitiveOf(instance: object): unknown {
   }
 }
 
-/** Whether an instance offers to compare itself with others, as immutable values do. */
+/** Whether an instance has `equals` or `isSame`, as immutable values do. */
 export function comparesByValue(instance: object): boolean {
   return kindOf(instance) === undefined && methodOf(instance, 'equals', 'isSame') !== undefined;
 }
 
-/** How such an instance writes itself down, if it does. */
+/** The result of `toString` for an instance that compares by value, if its class defines one. */
 export function textOfValue(instance: object): string | undefined {
   if (!comparesByValue(instance) || instance.toString === Object.prototype.toString) return undefined;
   try {
