@@ -4,14 +4,19 @@ import { expect, test } from 'vitest';
 
 const source = join(import.meta.dirname, '../src');
 
-/** The folders of `src`, or the files directly in it, that a folder imports from. */
-function importsOf(folder) {
+/** The modules that the files of a folder import, as lists of path segments below `src`. */
+function modulesImportedBy(folder) {
   const files = readdirSync(join(source, folder), { recursive: true }).filter((name) => name.endsWith('.ts'));
-  const targets = files.flatMap((name) => {
+  return files.flatMap((name) => {
     const file = join(source, folder, name);
     const paths = [...readFileSync(file, 'utf8').matchAll(/from '(\.[^']*)'/g)].map(([, path]) => path);
-    return paths.map((path) => relative(source, join(dirname(file), path)).split(sep)[0]);
+    return paths.map((path) => relative(source, join(dirname(file), path)).split(sep));
   });
+}
+
+/** The folders of `src`, or the files directly in it, that a folder imports from. */
+function importsOf(folder) {
+  const targets = modulesImportedBy(folder).map(([first]) => first);
   return [...new Set(targets)].filter((target) => target !== folder).sort();
 }
 
@@ -40,4 +45,9 @@ test('the layers reach the core through its one interface', () => {
     ['layer'],
     ['layer', 'machine'],
   ]);
+});
+
+test('sql reaches machine through one file', () => {
+  const modules = modulesImportedBy('sql').filter(([folder]) => folder === 'machine');
+  expect([...new Set(modules.map((path) => path.join('/')))]).toEqual(['machine/internal']);
 });

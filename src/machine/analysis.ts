@@ -12,14 +12,14 @@ export interface Analysis<S = string> {
 }
 
 export function analyse(definition: Definition): Analysis {
-  const ways = [...definition.ways.all, ...definition.rescueWays()].map(({ from, to }) => ({
+  const routeSets = [...definition.routes.all, ...definition.rescueRouteSets()].map(({ from, to }) => ({
     sources: from.list().filter(({ isFinal }) => !isFinal),
     targets: to.list(),
   }));
   const leadingElsewhere = (these: StateNode[], those: StateNode[]): StateNode[] =>
     these.filter((state) => those.some((other) => other !== state));
   const exits = new Map<StateNode, Set<StateNode[]>>();
-  for (const { sources, targets } of ways) {
+  for (const { sources, targets } of routeSets) {
     for (const source of sources)
       exits.set(source, (exits.get(source) ?? new Set<StateNode[]>()).add(targets));
   }
@@ -34,8 +34,8 @@ export function analyse(definition: Definition): Analysis {
   const outside = (states: ReadonlySet<unknown>): string[] =>
     definition.states.all.filter((state) => !states.has(state)).map(({ name }) => name);
   return {
-    start: outside(new Set(ways.flatMap(({ sources, targets }) => leadingElsewhere(targets, sources)))),
-    end: outside(new Set(ways.flatMap(({ sources, targets }) => leadingElsewhere(sources, targets)))),
+    start: outside(new Set(routeSets.flatMap(({ sources, targets }) => leadingElsewhere(targets, sources)))),
+    end: outside(new Set(routeSets.flatMap(({ sources, targets }) => leadingElsewhere(sources, targets)))),
     unreachable: outside(reached),
   };
 }

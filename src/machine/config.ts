@@ -59,7 +59,7 @@ export interface Rescue<T, S> {
 }
 
 export interface StateConfig<T, S> {
-  /** Guards on every way into the state. */
+  /** Guards on every transition into the state. */
   readonly if?: Hooks<T, S>;
   readonly unless?: Hooks<T, S>;
   readonly enter?: Hooks<T, S>;
@@ -70,12 +70,12 @@ export interface StateConfig<T, S> {
   readonly final?: boolean;
   /** Earlier names, which stored data may still have. */
   readonly renamedFrom?: OneOrMany<string>;
-  /** The reason given when the way in is refused. */
+  /** The reason given when a transition into the state is refused. */
   readonly message?: string;
   readonly meta?: unknown;
 }
 
-// These hooks see states as strings, as one that is annotated with its arguments does.
+// These hooks get states as plain strings, so that one can be annotated as `Transition<T, Args>`.
 interface Behaviour<T, S> {
   readonly if?: Hooks<T, string>;
   readonly unless?: Hooks<T, string>;
@@ -95,7 +95,10 @@ interface Behaviour<T, S> {
 type Ends<S, Name extends string> =
   { readonly from?: Selector<Name>; readonly to: S } | { readonly through: readonly S[] };
 
-/** One way for an event to go. `through` is a step for each neighbouring pair, and `reverse` names the event back. */
+/**
+ * One transition of an event. `through` makes one for each neighbouring pair, and `reverse` names the event that leads
+ * back.
+ */
 export type CaseConfig<T, S, Name extends string> = Behaviour<T, S> &
   Ends<S, Name> & { readonly reverse?: string };
 
@@ -105,7 +108,7 @@ export type EventConfig<T, S, Name extends string> =
 
 export type EventsConfig<T, S, Name extends string> = Readonly<Record<string, EventConfig<T, S, Name>>>;
 
-/** All of a definition but the three parts that its names are inferred from. */
+/** The options of a definition other than `states`, `groups` and `events`, from which the names are inferred. */
 export interface Settings<T, S extends string, Name extends string> {
   /** Shown in errors. The default is the class and the attribute. */
   readonly name?: string;
@@ -113,7 +116,7 @@ export interface Settings<T, S extends string, Name extends string> {
   readonly attribute?: [keyof T] extends [never] ? string : keyof T & string;
   /** What a nil attribute means. The default is the first state. */
   readonly initial?: S;
-  /** Ways that have no event, for `transitionTo` and assignment. With neither these nor events, movement is free. */
+  /** Transitions with no event, for `transitionTo` and assignment. With neither these nor events, all are allowed. */
   readonly transitions?: readonly (Behaviour<T, S> & {
     readonly from?: Selector<Name>;
     readonly to?: Selector<Name>;
@@ -133,7 +136,7 @@ export interface Settings<T, S extends string, Name extends string> {
   readonly history?: boolean | { readonly limit: number };
 }
 
-/** A definition that brings the states `S` and the groups `G`, to a machine that may have some already. */
+/** A definition that adds the states `S` and the groups `G`. With `extend`, the machine already has `OldS` and `OldG`. */
 export type Config<
   T,
   S extends string,

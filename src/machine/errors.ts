@@ -29,10 +29,10 @@ export class TransitionError extends VoluteError implements Refusal {
   readonly allowed: readonly string[];
 
   constructor(machine: string, { state, event, to, guard, reason, allowed }: Refusal) {
-    const deed = event === undefined ? `go to ${show(to)}` : `fire ${show(event)}`;
+    const attempt = event === undefined ? `go to ${show(to)}` : `fire ${show(event)}`;
     const others =
       allowed.length === 0 ? 'No event is allowed.' : `Allowed: ${allowed.map(quote).join(', ')}.`;
-    super(`${machine} cannot ${deed} from ${quote(state)}: ${reason.replace(/\.$/, '')}. ${others}`);
+    super(`${machine} cannot ${attempt} from ${quote(state)}: ${reason.replace(/\.$/, '')}. ${others}`);
     this.state = state;
     this.event = event;
     this.to = to;
@@ -78,7 +78,7 @@ export class DefinitionError extends VoluteError {
   }
 }
 
-/** What `halt` throws. Whoever runs the hook turns it into a refusal. */
+/** What `halt` throws. The code that runs the guard or hook turns it into a refusal. */
 export class Halt extends VoluteError {
   static {
     registerError(Halt, 'Halt');

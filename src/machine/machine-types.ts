@@ -31,7 +31,7 @@ export interface Machine<
   readonly initial: S;
   readonly states: readonly S[];
   readonly events: readonly EventOf<E>[];
-  /** Every way from one state to another, with the names of its guards. */
+  /** Every transition from one state to another, with the names of its guards. */
   readonly transitions: readonly {
     readonly from: S;
     readonly to: S;
@@ -58,9 +58,9 @@ export interface Machine<
     event: Name,
     ...args: E[Name]['args']
   ): Promise<Awaited<E[Name]['result']>>;
-  /** Goes to a state by the first way that its guards allow. */
+  /** Goes to a state by the first transition whose guards pass. */
   transitionTo(object: T, state: S, metadata?: unknown): void;
-  /** Goes to a state with no guards, whether or not a way leads there. The hooks run. */
+  /** Goes to a state with no guards, whether or not a transition leads there. The hooks run. */
   force(object: T, state: S, metadata?: unknown): void;
   /** Sets the state, with no guards, hooks, timestamp or history. */
   restore(object: T, state: S): void;

@@ -73,7 +73,7 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
     return found;
   }
 
-  function verdictOn(object: object, choice: Move | Denial): Check {
+  function toCheck(object: object, choice: Move | Denial): Check {
     return choice instanceof Denial
       ? { ok: false, ...refusalOf(definition, object, choice) }
       : { ok: true, from: choice.from, to: choice.to };
@@ -86,7 +86,7 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
     states: states.all.map((state) => state.name),
     events: [...definition.events.keys()],
     get transitions() {
-      return definition.ways.list().map((route) => ({
+      return definition.routes.list().map((route) => ({
         from: route.from.name,
         to: route.to.name,
         event: route.event,
@@ -134,15 +134,15 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
         (states.find(selector) === undefined && select(definition, selector).has(state))
       );
     },
-    isFinal: (object) => !definition.ways.leadOutOf(definition.stateOf(checked(object))),
+    isFinal: (object) => !definition.routes.hasRouteFrom(definition.stateOf(checked(object))),
     can: (object, event, ...args) => choose(definition, checked(object), firing(event, args)) instanceof Move,
     canTransitionTo: (object, state, metadata) =>
       choose(definition, checked(object), { kind: 'go', name: state, args: NO_ARGS, metadata }) instanceof
       Move,
     check: (object, event, ...args) =>
-      verdictOn(object, choose(definition, checked(object), firing(event, args))),
+      toCheck(object, choose(definition, checked(object), firing(event, args))),
     checkAsync: async (object, event, ...args) =>
-      verdictOn(object, await chooseAsync(definition, checked(object), firing(event, args))),
+      toCheck(object, await chooseAsync(definition, checked(object), firing(event, args))),
     availableEvents: (object) => availableEvents(definition, checked(object)),
     history(object) {
       if (definition.historyLimit === 0)

@@ -1,7 +1,5 @@
 import { type Expression, type SqlBool, sql } from 'kysely';
-import type { Selector } from '../machine/config';
-import type { Definition } from '../machine/definition/definition';
-import { select } from '../machine/machine';
+import { type Definition, type Selector, select } from '../machine/internal';
 
 /** Conditions for your own queries. A NULL column counts as the initial state, and an earlier name as its state. */
 export interface StateConditions<Name extends string = string> {
@@ -17,7 +15,7 @@ export function stateConditions(
   columnName: string,
   storedAs: (state: string) => unknown,
 ): StateConditions {
-  // It is true or false and never NULL, so that `not` turns it into its exact opposite.
+  // The condition is never NULL, so that `not` gives its exact opposite.
   function inState(...selectors: Selector[]): Expression<SqlBool> {
     const column = sql.id(table, columnName);
     const states = new Set(selectors.flatMap((selector) => select(definition, selector).list()));
@@ -28,7 +26,8 @@ export function stateConditions(
         .filter(([, state]) => renamed.has(state) === isRenamed)
         .map(([name, state]) => (name === state.name ? storedAs(state.name) : name));
     const [plain, asText] = [valuesOf(false), valuesOf(true).map(String)];
-    // An enum refuses a name that it lacks, and may lack either name of a renamed state. A cast costs the index.
+    // A PostgreSQL enum rejects a name that it lacks, and may lack either name of a renamed state. Only renamed states
+    // are compared as text, because the cast prevents the use of an index.
     const tests = [
       ...(plain.length > 0 ? [sql`${column} in (${sql.join(plain)})`] : []),
       ...(asText.length > 0 ? [sql`cast(${column} as text) in (${sql.join(asText)})`] : []),

@@ -5,7 +5,7 @@ import { show } from '../values/show';
 import { ConflictError, SchemaError } from './errors';
 
 export type Row = Record<string, unknown>;
-/** The user's Kysely, as we see it: the names of tables and columns come at run time. */
+/** The user's Kysely without its table types, as the names of tables and columns are known only at run time. */
 export type Database = Kysely<Record<string, Row>>;
 
 export function asDatabase<DB>(db: Kysely<DB>): Database {
@@ -14,7 +14,7 @@ export function asDatabase<DB>(db: Kysely<DB>): Database {
   return db as unknown as Database;
 }
 
-/** Goes by abilities, not by class, so that any driver's dialect and any copy of Kysely will do. */
+/** Tests the adapter's capabilities and not its class, so that it works with any driver and any copy of Kysely. */
 export function isPostgres(db: Database): boolean {
   const { supportsReturning, supportsTransactionalDdl } = db.getExecutor().adapter;
   if (!supportsReturning)
@@ -45,7 +45,7 @@ export function contention(cause: unknown): ConflictError {
   );
 }
 
-/** Also when a hook has wrapped it in an error of its own. */
+/** Whether an error comes from contention, even if a hook has wrapped it in an error of its own. */
 export function isContention(error: unknown, depth = 0): boolean {
   if (error instanceof ConflictError) return error.reason === 'contention';
   return (
@@ -54,7 +54,7 @@ export function isContention(error: unknown, depth = 0): boolean {
   );
 }
 
-/** For one of our own statements: a missing table or column becomes an error with advice. */
+/** An error handler for our own statements, which turns a missing table or column into a `SchemaError` with advice. */
 export function explainingSchema(advice: string): (error: unknown) => never {
   return (error) => {
     const isMissing =

@@ -1,10 +1,10 @@
 import { type Expression, type SelectQueryBuilder, sql } from 'kysely';
-import type { TransitionRecord } from '../machine/runtime/runtime';
+import type { TransitionRecord } from '../machine/internal';
 import { codeOf, contention, type Database, explainingSchema, type Row } from './database';
 import { asJsonValue, fromJson, toJson } from './json';
 import type { Layout } from './layout';
 import { RUN_MIGRATE } from './migrations';
-import { bareRows } from './results';
+import { rawRows } from './results';
 
 /** A row of the history. */
 export interface StoredTransition<S = string, E = string> extends Omit<TransitionRecord<S, E>, 'error'> {
@@ -13,7 +13,7 @@ export interface StoredTransition<S = string, E = string> extends Omit<Transitio
 }
 
 /** What is kept of a request that has an idempotency key. */
-export interface Receipt {
+export interface IdempotencyRecord {
   readonly key: string;
   readonly request: string;
   readonly result: unknown;
@@ -34,8 +34,8 @@ export class HistoryRows {
   }
 
   /**
-   * SQLite has one lock for all. A transaction that reads first cannot wait for it, and fails at once if another
-   * has written, so ours begins with a write of nothing.
+   * SQLite has one write lock for the whole database. A transaction that has read cannot wait for that lock, and fails
+   * at once if another has written. So ours begins with a delete that matches no row.
    */
   async takeWriteLock(db: Database): Promise<void> {
     await db.deleteFrom(this.table).where(sql.lit(false)).execute().catch(explain);
@@ -58,7 +58,11 @@ export class HistoryRows {
     return row && transitionFrom(row);
   }
 
-  async withKey(db: Database, record: string, key: string): Promise<[StoredTransition, Receipt] | undefined> {
+  async withKey(
+    db: Database,
+    record: string,
+    key: string,
+  ): Promise<[StoredTransition, IdempotencyRecord] | undefined> {
     const [row] = await this.select(db, record, (query) =>
       query.select(['request', sql`cast(result as text)`.as('result')]).where('idempotency_key', '=', key),
     );
@@ -70,7 +74,7 @@ export class HistoryRows {
     db: Database,
     record: string,
     { from, to, event, metadata, at }: TransitionRecord,
-    receipt?: Receipt,
+    idempotency?: IdempotencyRecord,
   ): Promise<StoredTransition> {
     const json = toJson(metadata, 'The metadata');
     const last = this.rowsOf(db, record).select('sequence').orderBy('sequence', 'desc').limit(sql.lit(1));
@@ -85,15 +89,18 @@ export class HistoryRows {
         event: event ?? null,
         metadata: this.stored(json),
         created_at: at.toISOString(),
-        ...(receipt && {
-          idempotency_key: receipt.key,
-          request: receipt.request,
-          result: this.stored(toJson(receipt.result, 'With an idempotency key, the result of the action')),
+        ...(idempotency && {
+          idempotency_key: idempotency.key,
+          request: idempotency.request,
+          result: this.stored(
+            toJson(idempotency.result, 'With an idempotency key, the result of the action'),
+          ),
         }),
       })
       .returning('sequence');
-    const [row] = await bareRows(db, insert).catch((error) => {
-      // Above read committed, our snapshot may lack a rival's history row.
+    const [row] = await rawRows(db, insert).catch((error) => {
+      // At isolation levels above read committed, our snapshot may lack a history row that a concurrent transaction
+      // added.
       throw codeOf(error) === UNIQUE_VIOLATION ? contention(error) : explain(error);
     });
     return { sequence: Number(row?.sequence), from, to, event, metadata: fromJson(json), at };
@@ -103,17 +110,17 @@ export class HistoryRows {
     return db.selectFrom(this.table).where('machine', '=', this.layout.name).where('record', '=', record);
   }
 
-  /** A space before a JSON string tells it from one that holds JSON, which `parsed` would unpack. */
+  /** A leading space tells a real JSON string from JSON that was encoded twice, which `parsed` decodes again. */
   private stored(json: string | null): unknown {
     return this.layout.isPostgres ? asJsonValue(json?.startsWith('"') ? ` ${json}` : json) : json;
   }
 
-  /** Format 1 includes rows in which a driver such as postgres.js has stored each value as a string of its JSON. */
+  /** Parses stored JSON. Format 1 includes rows whose values a driver such as postgres.js has encoded twice. */
   private async parsed(db: Database, text: unknown): Promise<unknown> {
     const value = fromJson(text);
     if (typeof value !== 'string' || !this.layout.isPostgres || !String(text).startsWith('"')) return value;
-    const probe = db.selectNoFrom(sql`cast(cast(${'{}'} as json) as text)`.as('json'));
-    this.encodesTwice ??= (await bareRows(db, probe))[0]?.json !== '{}';
+    const roundTrip = db.selectNoFrom(sql`cast(cast(${'{}'} as json) as text)`.as('json'));
+    this.encodesTwice ??= (await rawRows(db, roundTrip))[0]?.json !== '{}';
     try {
       return this.encodesTwice ? fromJson(value) : value;
     } catch {
@@ -121,7 +128,7 @@ export class HistoryRows {
     }
   }
 
-  /** JSON comes as text, so that every driver gives the same. */
+  /** Selects JSON columns as text, so that every driver returns the same. */
   private async select(
     db: Database,
     record: string | Expression<string>,
@@ -135,7 +142,7 @@ export class HistoryRows {
       'created_at as at',
       sql`cast(metadata as text)`.as('metadata'),
     ];
-    const rows = await bareRows(db, refine(this.rowsOf(db, record).select(columns))).catch(explain);
+    const rows = await rawRows(db, refine(this.rowsOf(db, record).select(columns))).catch(explain);
     for (const row of rows)
       for (const name of ['metadata', 'result']) row[name] = await this.parsed(db, row[name]);
     return rows;

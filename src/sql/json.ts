@@ -9,7 +9,7 @@ function survivesJson(value: unknown, holder: unknown): boolean {
   return value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
 }
 
-/** JSON text, or `null` for no value. It refuses what `JSON.stringify` would drop or garble without a word. */
+/** JSON text, or `null` for no value. It refuses what `JSON.stringify` would silently drop or change. */
 export function toJson(value: unknown, what: string): string | null {
   const refuse = (cause: string): never => {
     throw new UsageError(
@@ -31,7 +31,7 @@ export function fromJson(text: unknown): unknown {
   return typeof text === 'string' ? JSON.parse(text) : undefined;
 }
 
-/** JSON text as an expression of PostgreSQL's. Given the bare text, postgres.js would make a JSON string of it. */
+/** JSON text as a PostgreSQL `json` value. Without the cast through text, postgres.js would encode it a second time. */
 export function asJsonValue(text: string | null): RawBuilder<unknown> {
   return sql`cast(cast(${text} as text) as json)`;
 }

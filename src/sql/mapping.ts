@@ -1,5 +1,4 @@
-import type { Definition } from '../machine/definition/definition';
-import type { StateNode } from '../machine/definition/model';
+import type { Definition, StateNode } from '../machine/internal';
 import { anObject, check } from '../values/checks';
 import { classInfoOf } from '../values/classes';
 import { mapItems, shallowCopy } from '../values/contents';
@@ -40,7 +39,10 @@ export class Mapping {
     return object;
   }
 
-  /** What the state column holds for a state. `toRow` is asked about an object that has only that. */
+  /**
+   * What the state column holds for a state. It calls `toRow` on a stub that has the state, and tolerates any other
+   * read.
+   */
   readonly storedAs = (state: string): unknown => {
     const anything: object = new Proxy(() => {}, {
       get: (_, key) => (key === Symbol.toPrimitive ? () => 0 : key === 'toJSON' ? undefined : anything),
@@ -56,7 +58,10 @@ export class Mapping {
     }
   };
 
-  /** An object that was made without its constructor has no private members. */
+  /**
+   * Adds advice to the TypeError that comes from using private members on an object that was made without its
+   * constructor.
+   */
   explain(error: unknown): unknown {
     const [type] = this.definition.types;
     const lacksMembers =
@@ -78,19 +83,22 @@ export class Mapping {
     return (this.options.toRow?.(object) ?? (object as Fields))[this.layout.key];
   }
 
-  /** Call it before the transition. The function that it returns gives the columns that have changed since, and `also`. */
+  /**
+   * Call this before the transition. The returned function gives the columns that have changed since, and those in
+   * `also`.
+   */
   trackColumns(object: object, row: Row): (also: ReadonlySet<string>) => Row {
-    const before = pictureOf(this.columnsOf(object, row)) as Row;
+    const before = snapshotOf(this.columnsOf(object, row)) as Row;
     return (also) => changedSince(before, this.columnsOf(object, row), also);
   }
 
-  /** The same for attributes, to bring the caller's own copy up to date. */
+  /** Like `trackColumns`, for attributes. It serves to bring the caller's own copy up to date. */
   trackAttributes(object: object): () => Fields {
-    const before = pictureOf({ ...object }) as Fields;
+    const before = snapshotOf({ ...object }) as Fields;
     return () => ({ ...changedSince(before, object), ...this.stateIn(object) });
   }
 
-  /** The attributes that stand for a row, or that have changed since an `earlier` one. */
+  /** The attributes that a row maps to. With `earlier`, only those that differ from that row's. */
   attributesOf(row: Row, earlier?: Row): Fields {
     const valuesOf = (it: Row): Fields => {
       const object = this.objectFrom(it);
@@ -102,7 +110,7 @@ export class Mapping {
     };
     return earlier === undefined
       ? valuesOf(row)
-      : changedSince(pictureOf(valuesOf(earlier)) as Fields, valuesOf(row));
+      : changedSince(snapshotOf(valuesOf(earlier)) as Fields, valuesOf(row));
   }
 
   private stateIn(object: object): Fields {
@@ -128,7 +136,7 @@ export class Mapping {
     });
   }
 
-  /** A constructor that wants arguments is not called. */
+  /** An instance with the columns as attributes. A constructor that takes arguments is not called. */
   private instanceWith(row: Row): object {
     const [type = Object] = this.definition.types;
     const object: object =
@@ -151,8 +159,11 @@ function put(object: object, name: string, value: unknown): void {
     Object.defineProperty(object, name, dataDescriptor(value));
 }
 
-/** A value as plain data that tells whether it has changed. Hooks may change it in place, and `toRow` make it anew. */
-function pictureOf(given: unknown, above: readonly object[] = []): unknown {
+/**
+ * A deep copy as plain data, to compare with later. Identity will not do: hooks change values in place, and `toRow`
+ * makes new ones.
+ */
+function snapshotOf(given: unknown, above: readonly object[] = []): unknown {
   const value = unwrap(given);
   if (!isObject(value) || above.includes(value)) return value;
   if (ArrayBuffer.isView(value))
@@ -161,13 +172,13 @@ function pictureOf(given: unknown, above: readonly object[] = []): unknown {
   const contents = kindOf(value)
     ? shallowCopy(value)
     : [value.constructor, toJSON?.call(value) ?? { ...value }];
-  mapItems(contents, (item) => pictureOf(item, [...above, value]));
-  // An instance that shows nothing of itself is the same only as itself.
+  mapItems(contents, (item) => snapshotOf(item, [...above, value]));
+  // An instance with no visible contents can only be compared by identity.
   return !kindOf(value) && toJSON === undefined && Object.keys(value).length === 0 ? value : contents;
 }
 
 function changedSince(before: Fields, now: object, also?: ReadonlySet<string>): Row {
   return Object.fromEntries(
-    Object.entries(now).filter(([name, value]) => also?.has(name) || !equal(before[name], pictureOf(value))),
+    Object.entries(now).filter(([name, value]) => also?.has(name) || !equal(before[name], snapshotOf(value))),
   );
 }

@@ -3,7 +3,7 @@ import { quote } from '../values/show';
 import { type Database, explainingSchema, retrying } from './database';
 import { SchemaError } from './errors';
 import type { Layout } from './layout';
-import { bareRows } from './results';
+import { rawRows } from './results';
 
 /** The stored format. Raise it only together with a migration from the one before. */
 const FORMAT_VERSION = 1;
@@ -72,7 +72,7 @@ export async function checkFormat(db: Database, layout: Layout): Promise<void> {
     .selectFrom(layout.qualified(FORMATS))
     .select('version')
     .where('history_table', '=', layout.historyTable);
-  const [row] = await bareRows(db, query).catch(explainingSchema(RUN_MIGRATE));
+  const [row] = await rawRows(db, query).catch(explainingSchema(RUN_MIGRATE));
   if (row === undefined || Number(row.version) <= FORMAT_VERSION) return;
   throw new SchemaError(
     `The table ${quote(layout.historyTable)} has format ${row.version}, and this version of volute knows only format ${FORMAT_VERSION}. Upgrade volute.`,

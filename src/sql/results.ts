@@ -2,22 +2,25 @@ import type { Compilable, CompiledQuery, QueryResult } from 'kysely';
 import { isObject, kindOf } from '../values/kinds';
 import type { Database, Row } from './database';
 
-// Plug-ins rightly rename our tables and columns. What they do to results goes too far: they parse text that looks
-// like JSON, and rename the keys inside JSON.
+// Kysely's plug-ins must apply to our queries, to rename tables and columns. But on results they also parse text that
+// looks like JSON, and rename the keys inside JSON. These functions prevent that.
 
 function execute(db: Database, query: CompiledQuery): Promise<QueryResult<Row>> {
   return db.getExecutor().provideConnection((connection) => connection.executeQuery<Row>(query));
 }
 
-/** The rows of one of our own queries, as the driver gives them. Its names are single words, in lower case. */
-export async function bareRows(db: Database, query: Compilable): Promise<Row[]> {
+/**
+ * The rows of one of our own queries, untouched by plug-ins. Its column names must be single words, and come in lower
+ * case.
+ */
+export async function rawRows(db: Database, query: Compilable): Promise<Row[]> {
   const { rows } = await execute(db, query.compile());
   return rows.map((row) =>
     Object.fromEntries(Object.entries(row).map(([name, value]) => [name.toLowerCase(), value])),
   );
 }
 
-/** JSON that no plug-in can see into. */
+/** Hides a JSON value from plug-ins. */
 class Sealed {
   readonly #value: unknown;
 
@@ -51,7 +54,7 @@ export async function userRows(db: Database, query: Compilable): Promise<Row[]> 
   return rows.map((row) => mapValues(row, Sealed.open));
 }
 
-/** A plug-in that parses a column also parses the strings inside it, so we parse it again. */
+/** A plug-in that parses a column also parses the strings inside it, so the column's text is parsed again here. */
 function asStored(value: unknown, text: unknown): unknown {
   if (typeof text !== 'string' || !isObject(value) || !isJson(value)) return value;
   try {

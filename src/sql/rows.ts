@@ -6,13 +6,13 @@ import { type Database, explainingSchema, isImpossibleKey, type Row } from './da
 import { ConflictError, RowNotFoundError, SchemaError } from './errors';
 import { asJsonValue, toJson } from './json';
 import type { Layout } from './layout';
-import { bareRows, userRows } from './results';
+import { rawRows, userRows } from './results';
 
 export type Key = string | number | bigint;
 
 export interface Loaded {
   readonly key: Key;
-  /** The key as the database spells it, which history rows are filed under. */
+  /** The key as the database converts it to text, which identifies the row in the history table. */
   readonly record: string;
   readonly row: Row;
 }
@@ -34,14 +34,14 @@ export class Rows {
 
   constructor(private readonly layout: Layout) {
     this.table = layout.qualified(layout.table);
-    // With its table, because SQLite may take an unknown name in double quotes for a string.
+    // Qualified with the table, because SQLite may take an unknown name in double quotes for a string.
     this.keyColumn = sql.id(layout.table, layout.key);
     this.explain = explainingSchema(
       `Check the table ${quote(layout.table)} against the store's options and the machine's timestamps.`,
     );
   }
 
-  /** A subquery for how the database spells a key. For a row that is gone, that is how the caller does. */
+  /** A subquery for the key as the database converts it to text. If the row is gone, it gives the caller's key as text. */
   recordOf(db: Database, key: Key): RawBuilder<string> {
     const spelling = db
       .selectFrom(this.table)
@@ -50,7 +50,7 @@ export class Rows {
     return sql`coalesce(${spelling}, ${String(key)})`;
   }
 
-  /** With `locks`, others who want the row wait until our transaction ends, and then see what it left. */
+  /** With `locks`, other transactions that lock the row wait until ours ends, and then see its writes. */
   async load(db: Database, key: Key, locks: boolean): Promise<Loaded> {
     const { table, key: keyName, column, isPostgres } = this.layout;
     const query = db
@@ -76,7 +76,7 @@ export class Rows {
     return { key, record: String(record), row };
   }
 
-  /** `states` are what the state column may hold. Anything else has been written behind the machine's back. */
+  /** `states` are the values that the state column may hold now. Any other means that a query has bypassed the machine. */
   async update(db: Database, key: Key, changes: Row, states: readonly unknown[]): Promise<void> {
     const { column } = this.layout;
     const values: [string, unknown][] = [];
@@ -93,7 +93,7 @@ export class Rows {
     // SQLite does not count the rows that the trigger of a view writes.
     const counted = this.layout.isPostgres
       ? update.executeTakeFirstOrThrow().then(({ numUpdatedRows }) => Number(numUpdatedRows))
-      : bareRows(db, update.returning(sql.lit(1).as('one'))).then(({ length }) => length);
+      : rawRows(db, update.returning(sql.lit(1).as('one'))).then(({ length }) => length);
     if ((await counted.catch(this.explain)) > 0) return;
     throw new ConflictError(
       `Row ${show(key)} was deleted, or its ${column} written, by a query during its own transition.`,
@@ -122,12 +122,12 @@ export class Rows {
 
   private async typeOf(db: Database, key: Key, name: string): Promise<string> {
     if (!this.types.has(name)) {
-      // Beside a NULL, a domain counts as its base type.
+      // In `coalesce` with a NULL, a domain resolves to its base type.
       const query = db
         .selectFrom(this.table)
         .select(sql`cast(pg_typeof(coalesce(${sql.id(name)}, null)) as text)`.as('type'))
         .where(this.keyColumn, '=', key);
-      const [row] = await bareRows(db, query).catch(this.explain);
+      const [row] = await rawRows(db, query).catch(this.explain);
       if (row !== undefined) this.types.set(name, String(row.type));
     }
     return this.types.get(name) ?? '';

@@ -1,8 +1,5 @@
 import type { Expression, Kysely } from 'kysely';
-import type { Signatures } from '../machine/event-types';
-import { dispatcherOf } from '../machine/machine';
-import type { EventOf, Machine } from '../machine/machine-types';
-import { NO_ARGS } from '../machine/runtime/choose';
+import { dispatcherOf, type EventOf, type Machine, NO_ARGS, type Signatures } from '../machine/internal';
 import { hostOf } from '../plugin';
 import { aName, check, checkOptions } from '../values/checks';
 import { type StateConditions, stateConditions } from './conditions';

@@ -1,42 +1,40 @@
-import type { Request } from '../machine/runtime/choose';
-import type { Dispatcher } from '../machine/runtime/dispatcher';
-import type { TransitionRecord } from '../machine/runtime/runtime';
+import type { Dispatcher, Request, TransitionRecord } from '../machine/internal';
 import { hostOf, setQuietly } from '../plugin';
 import { UsageError } from '../values/errors';
 import { type Fields, isObject } from '../values/kinds';
 import { quote, show } from '../values/show';
 import { asDatabase, type Database, isContention, retrying } from './database';
 import { ConflictError } from './errors';
-import { HistoryRows, type Receipt, type StoredTransition } from './history-rows';
+import { HistoryRows, type IdempotencyRecord, type StoredTransition } from './history-rows';
 import { toJson } from './json';
 import type { Layout } from './layout';
+import { LockedRow, type StateColumn } from './locked-row';
 import { Mapping } from './mapping';
 import { checkFormat } from './migrations';
 import type { StoreOptions, TransitionOptions } from './options';
 import { checkKey, type Key, type Loaded, Rows } from './rows';
 import { inUnit } from './transactions';
-import type { Pending, Unit } from './unit';
-import { type Seat, Visit } from './visit';
+import type { Pending, UnitOfWork } from './unit-of-work';
 
 type Options = TransitionOptions<Record<string, Fields>, string>;
 type Fired = StoredTransition & { readonly result: unknown };
 
-/** By database, and then by table and column: the machines that this program stores. */
-const seats = new WeakMap<object, Map<string, Map<string, Seat>>>();
+/** The state columns of all stores in this program: by database, by table, and by column name. */
+const stateColumns = new WeakMap<object, Map<string, Map<string, StateColumn>>>();
 
 function logFailure(error: unknown): void {
   console.error('volute/sql: a transition is stored, but what was to follow its commit has failed.', error);
 }
 
 /** Makes transitions of rows: lock and load, run the machine, and write, in one transaction. */
-export class StoredMachine implements Seat {
+export class StoredMachine implements StateColumn {
   readonly rows: Rows;
   readonly history: HistoryRows;
   readonly mapping: Mapping;
-  /** The table, whatever schema and plug-ins make of its name. */
+  /** Identifies the table, after the schema and the plug-ins have been applied to its name. */
   private readonly table: string;
-  /** The machines that are stored in it, this one included. */
-  private readonly neighbours: Map<string, Seat>;
+  /** The state columns of the table, this one included. */
+  private readonly neighbours: Map<string, StateColumn>;
   private isFormatChecked = false;
 
   constructor(
@@ -50,9 +48,9 @@ export class StoredMachine implements Seat {
     this.mapping = new Mapping(dispatcher.definition, layout, options);
     this.table = db.selectFrom(layout.qualified(layout.table)).selectAll().compile().sql;
     const { adapter } = db.getExecutor();
-    const tables = seats.get(adapter) ?? new Map<string, Map<string, Seat>>();
-    this.neighbours = (tables.get(this.table) ?? new Map<string, Seat>()).set(layout.column, this);
-    seats.set(adapter, tables.set(this.table, this.neighbours));
+    const tables = stateColumns.get(adapter) ?? new Map<string, Map<string, StateColumn>>();
+    this.neighbours = (tables.get(this.table) ?? new Map<string, StateColumn>()).set(layout.column, this);
+    stateColumns.set(adapter, tables.set(this.table, this.neighbours));
   }
 
   keyOf(target: unknown): Key {
@@ -72,7 +70,7 @@ export class StoredMachine implements Seat {
     const retries = given.isTransaction ? 0 : (options.retries ?? this.options.retries ?? 0);
     return retrying(retries, () =>
       inUnit(this.db, given, async (unit) => {
-        const [loaded, returns] = await this.lock(unit as Unit<Visit>, key);
+        const [loaded, takeBacks] = await this.lock(unit as UnitOfWork<LockedRow>, key);
         const earlier = await this.earlierResult(unit, loaded, request, options.idempotencyKey);
         if (earlier !== undefined) {
           if (isObject(target))
@@ -81,57 +79,60 @@ export class StoredMachine implements Seat {
         }
         await this.checkExpectation(unit, loaded, options.expect);
         const fired = await this.transition(
-          unit as Unit<Visit>,
+          unit as UnitOfWork<LockedRow>,
           loaded,
           request,
           options.idempotencyKey,
           target,
         );
-        for (const giveBack of returns) unit.pending.push(await giveBack());
+        for (const takeBack of takeBacks) unit.pending.push(await takeBack());
         return fired;
       }),
     );
   }
 
-  /** Gives the row, and the ways to hand it back to the transitions of other machines that it is in the middle of. */
-  private async lock(unit: Unit<Visit>, key: Key): Promise<[Loaded, (() => Promise<Pending>)[]]> {
+  /**
+   * Locks and loads a row. If another machine is in a transition on that row, the result also has the function that
+   * hands the row back to it.
+   */
+  private async lock(unit: UnitOfWork<LockedRow>, key: Key): Promise<[Loaded, (() => Promise<Pending>)[]]> {
     const { trx } = unit;
     if (!this.layout.isPostgres) await this.history.takeWriteLock(trx);
     await this.checkFormatOnce(trx);
     const loaded = await this.rows.load(trx, key, true);
-    const others = unit.visits.filter(({ place }) => place === this.placeOf(loaded));
-    if (others.some(({ seat }) => seat.layout.column === this.layout.column)) {
+    const others = unit.lockedRows.filter(({ id }) => id === this.rowIdOf(loaded));
+    if (others.some(({ stateColumn }) => stateColumn.layout.column === this.layout.column)) {
       throw new UsageError(
         `Row ${show(key)} is in the middle of a transition. In its hooks, write machine.fire(object, event): that is stored too.`,
       );
     }
     const last = others.at(-1);
     if (last === undefined) return [loaded, []];
-    const giveBack = await last.lend(trx);
-    return [await this.rows.load(trx, key, true), [giveBack]];
+    const takeBack = await last.handOver(trx);
+    return [await this.rows.load(trx, key, true), [takeBack]];
   }
 
-  private placeOf({ record }: Loaded): string {
+  private rowIdOf({ record }: Loaded): string {
     return JSON.stringify([this.table, this.layout.key, record]);
   }
 
   private async earlierResult(
-    { trx }: Unit,
+    { trx }: UnitOfWork,
     { record }: Loaded,
     request: Request,
     key: string | undefined,
   ): Promise<Fired | undefined> {
     const found = key === undefined ? undefined : await this.history.withKey(trx, record, key);
     if (found === undefined) return undefined;
-    const [transition, receipt] = found;
-    if (receipt.request === describe(request)) return { ...transition, result: receipt.result };
+    const [transition, idempotency] = found;
+    if (idempotency.request === describe(request)) return { ...transition, result: idempotency.result };
     throw new UsageError(
-      `The idempotency key ${show(key)} was used for "${receipt.request}", and cannot also stand for "${describe(request)}".`,
+      `The idempotency key ${show(key)} was used for "${idempotency.request}", and cannot also stand for "${describe(request)}".`,
     );
   }
 
   private async checkExpectation(
-    { trx }: Unit,
+    { trx }: UnitOfWork,
     { key, record, row }: Loaded,
     expected: Options['expect'],
   ): Promise<void> {
@@ -152,7 +153,7 @@ export class StoredMachine implements Seat {
   }
 
   private async transition(
-    unit: Unit<Visit>,
+    unit: UnitOfWork<LockedRow>,
     loaded: Loaded,
     request: Request,
     key: string | undefined,
@@ -161,20 +162,20 @@ export class StoredMachine implements Seat {
     const { trx } = unit;
     const raw = this.mapping.objectFrom(loaded.row);
     const start = this.dispatcher.definition.stateOf(raw).name;
-    const visit = new Visit(this, this.placeOf(loaded), loaded, raw);
-    unit.visit = visit;
+    const locked = new LockedRow(this, this.rowIdOf(loaded), loaded, raw);
+    unit.lockedRow = locked;
     if (isObject(target)) unit.pending.push(this.refreshing(target, this.mapping.trackAttributes(raw)));
-    const result = await this.run(unit, visit, request);
-    const changes = visit.changes();
-    visit.checkHistories(changes);
-    await visit.save(trx, changes);
+    const result = await this.run(unit, locked, request);
+    const changes = locked.changes();
+    locked.checkHistories(changes);
+    await locked.save(trx, changes);
     let first: StoredTransition | undefined;
-    for (const [seat, records] of visit.records) {
+    for (const [stateColumn, records] of locked.records) {
       for (const record of records) {
-        const isFirst = seat === this && first === undefined;
-        const receipt: Receipt | undefined =
+        const isFirst = stateColumn === this && first === undefined;
+        const idempotency: IdempotencyRecord | undefined =
           key !== undefined && isFirst ? { key, request: describe(request), result } : undefined;
-        const stored = await seat.history.append(trx, loaded.record, record, receipt);
+        const stored = await stateColumn.history.append(trx, loaded.record, record, idempotency);
         if (isFirst) first = stored;
       }
     }
@@ -187,44 +188,48 @@ export class StoredMachine implements Seat {
   }
 
   /** Runs the machine, and collects what it and the other machines of the row do to the object. */
-  private async run(unit: Unit, visit: Visit, request: Request): Promise<unknown> {
+  private async run(unit: UnitOfWork, locked: LockedRow, request: Request): Promise<unknown> {
     const { dispatcher, layout } = this;
-    const object = (this.options.engine?.watch(visit.object as never) as object | undefined) ?? visit.object;
+    const object =
+      (this.options.engine?.watch(locked.object as never) as object | undefined) ?? locked.object;
     const run = dispatcher.storedRun(object, {
       transaction: unit.trx,
       attempt: (work) => unit.attempt(work),
       isOwnError: isContention,
       report: this.report,
     });
-    visit.object = object;
+    locked.object = object;
     unit.pending.push(run);
-    const isNeighbour = (seat: Seat): boolean =>
-      seat.dispatcher !== dispatcher &&
-      seat.layout.column !== layout.column &&
-      seat.layout.key === layout.key;
+    const isNeighbour = (stateColumn: StateColumn): boolean =>
+      stateColumn.dispatcher !== dispatcher &&
+      stateColumn.layout.column !== layout.column &&
+      stateColumn.layout.key === layout.key;
     const present = [this, ...[...this.neighbours.values()].filter(isNeighbour)];
-    for (const seat of present) {
+    for (const stateColumn of present) {
       const records: TransitionRecord[] = [];
-      visit.records.set(seat, records);
-      seat.dispatcher.ledgers.set(object, { records, actions: run.actions });
+      locked.records.set(stateColumn, records);
+      stateColumn.dispatcher.ledgers.set(object, { records, actions: run.actions });
     }
     try {
       return await dispatcher.execute(run, request);
     } catch (error) {
       throw this.mapping.explain(error);
     } finally {
-      for (const seat of present) seat.dispatcher.ledgers.delete(object);
+      for (const stateColumn of present) stateColumn.dispatcher.ledgers.delete(object);
     }
   }
 
-  /** The transition is stored by now, so this must neither make it look failed nor end the program. */
+  /** Reports a failure that comes after the commit. It must neither make the transition look failed nor end the program. */
   private readonly report = (error: unknown): void => {
     const { engine, onError = logFailure } = this.options;
     if (engine === undefined) onError(error);
     else hostOf(engine).failures.report(error, onError);
   };
 
-  /** Gives the caller's copy what the transition changed. Quietly, as the rules have had their turn. */
+  /**
+   * Copies what the transition changed to the caller's object, at the commit. No rules run, as they ran on the loaded
+   * object.
+   */
   private refreshing(target: object, changes: () => Fields): Pending {
     const commit = async (): Promise<void> => {
       try {

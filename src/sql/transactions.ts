@@ -2,10 +2,10 @@ import type { Kysely, Transaction } from 'kysely';
 import { aFunction, check } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { asDatabase, type Database } from './database';
-import { Unit, unitBehind } from './unit';
+import { UnitOfWork, unitOf } from './unit-of-work';
 
-/** A transaction with the schema and the plug-ins of `db`, whichever it had. */
-function like(db: Database, trx: Database): Database {
+/** `trx` with the schema and the plug-ins of `db` in place of its own. */
+function withPluginsOf(db: Database, trx: Database): Database {
   return db.getExecutor().plugins.reduce((bound, plugin) => bound.withPlugin(plugin), trx.withoutPlugins());
 }
 
@@ -13,19 +13,23 @@ function like(db: Database, trx: Database): Database {
  * Runs `work` in a new transaction of `db`, or in a savepoint of `given` if that is one already. Either way its
  * statements have the schema and the plug-ins of `db`.
  */
-export async function inUnit<R>(db: Database, given: Database, work: (unit: Unit) => Promise<R>): Promise<R> {
-  const outer = given.isTransaction ? (unitBehind(given) ?? (await foreignUnitOf(given))) : undefined;
-  if (outer?.isForeign === false) return outer.nest(like(db, given), work);
-  let unit: Unit | undefined;
+export async function inUnit<R>(
+  db: Database,
+  given: Database,
+  work: (unit: UnitOfWork) => Promise<R>,
+): Promise<R> {
+  const outer = given.isTransaction ? (unitOf(given) ?? (await externalUnitOf(given))) : undefined;
+  if (outer?.isExternal === false) return outer.nest(withPluginsOf(db, given), work);
+  let unit: UnitOfWork | undefined;
   let result: R;
   try {
     result = await (outer !== undefined
-      ? outer.nest(like(db, given), (inner) => {
+      ? outer.nest(withPluginsOf(db, given), (inner) => {
           unit = inner;
           return withoutCallbacks(inner, work);
         })
       : given.transaction().execute((trx) => {
-          unit = new Unit(given === db ? trx : like(db, trx));
+          unit = new UnitOfWork(given === db ? trx : withPluginsOf(db, trx));
           return work(unit);
         }));
   } catch (error) {
@@ -36,24 +40,27 @@ export async function inUnit<R>(db: Database, given: Database, work: (unit: Unit
   return result;
 }
 
-/** For reading. On PostgreSQL a statement that fails would end the caller's transaction, so it gets a savepoint. */
+/**
+ * Runs a read. Inside a transaction it gets a savepoint, as on PostgreSQL a failed statement would abort the
+ * transaction.
+ */
 export function reading<R>(db: Database, given: Database, read: (from: Database) => Promise<R>): Promise<R> {
   if (given.isTransaction) return inUnit(db, given, ({ trx }) => read(trx));
-  return read(given === db ? db : like(db, given));
+  return read(given === db ? db : withPluginsOf(db, given));
 }
 
-/** By connection, as several objects may stand for one transaction of the user's. */
-const foreignUnits = new WeakMap<object, Unit>();
+/** Keyed by connection, as several Kysely objects may stand for one transaction of the user's. */
+const externalUnits = new WeakMap<object, UnitOfWork>();
 
-async function foreignUnitOf(trx: Database): Promise<Unit> {
+async function externalUnitOf(trx: Database): Promise<UnitOfWork> {
   const connection = await trx.getExecutor().provideConnection(async (it) => it);
-  const unit = foreignUnits.get(connection) ?? new Unit(trx, true);
-  foreignUnits.set(connection, unit);
-  unit.claim(trx.getExecutor());
+  const unit = externalUnits.get(connection) ?? new UnitOfWork(trx, true);
+  externalUnits.set(connection, unit);
+  unit.takeOver(trx.getExecutor());
   return unit.current();
 }
 
-async function withoutCallbacks<R>(unit: Unit, work: (unit: Unit) => Promise<R>): Promise<R> {
+async function withoutCallbacks<R>(unit: UnitOfWork, work: (unit: UnitOfWork) => Promise<R>): Promise<R> {
   const result = await work(unit);
   if (!unit.pending.some((pending) => pending.hasCallbacks())) return result;
   throw new UsageError(

@@ -5,9 +5,9 @@ import { PHASES, type Phase } from '../config';
 import { UnknownStateError } from '../errors';
 import { type HookNode, isFor, type Plan, type RescueNode, type Route, type StateNode, WRITE } from './model';
 import { lastOf, Reader } from './reader';
+import { hasAny, type RouteSet, RouteTable, routesOf } from './route-table';
 import { type Declaration, namesSource, readEvent, readRescues, readTransition } from './routes';
 import { anAttribute, States } from './states';
-import { hasAny, routesOf, type Way, Ways } from './ways';
 
 export const MACHINE_PHASES: readonly Phase[] = PHASES.filter((phase) => phase !== 'action');
 const MACHINE_KEYS = [
@@ -26,13 +26,13 @@ const MACHINE_KEYS = [
 ];
 const DEFAULT_HISTORY = 100;
 
-/** A checked definition. It is read from layers, as `extend` adds to what an earlier one said. */
+/** A checked definition. It is read from layers: the first configuration, and one more for each call of `extend`. */
 export class Definition {
   readonly name: string;
   readonly attribute: string;
   readonly states: States;
   readonly initial: StateNode;
-  readonly ways = new Ways();
+  readonly routes = new RouteTable();
   /** Each event, with its `meta`. */
   readonly events = new Map<string, unknown>();
   readonly rescues: readonly RescueNode[];
@@ -85,7 +85,7 @@ export class Definition {
     );
   }
 
-  /** Adds a machine-wide hook, given as a function or as a filter with `run`. It returns the way to remove it. */
+  /** Adds a machine-wide hook, given as a function or as a filter with `run`. Returns the function that removes it. */
   addHook(phase: Phase, part: Reader): () => void {
     const hook = isPlainObject(part.value) ? this.readFilteredHook(phase, part) : part.hook(phase);
     this.hooks.add(hook);
@@ -103,11 +103,11 @@ export class Definition {
     return route.plan;
   }
 
-  /** The ways that errors can take. */
-  rescueWays(): Way[] {
-    return this.ways.all.flatMap((way) =>
-      [...way.behaviour.rescues, ...this.rescues].flatMap(({ to }) =>
-        to === undefined ? [] : [{ ...way, to: this.states.only(this.stateNamed(to)), loops: () => true }],
+  /** The routes to error states that the `rescue` options add. */
+  rescueRouteSets(): RouteSet[] {
+    return this.routes.all.flatMap((set) =>
+      [...set.behaviour.rescues, ...this.rescues].flatMap(({ to }) =>
+        to === undefined ? [] : [{ ...set, to: this.states.only(this.stateNamed(to)), loops: () => true }],
       ),
     );
   }
@@ -144,19 +144,22 @@ export class Definition {
       : [readTransition(new Reader({}, 'transitions'), this.states)];
   }
 
-  private declare({ event, ways }: Declaration): void {
-    if (event !== undefined) this.events.set(event, this.events.get(event) ?? ways[0]?.behaviour.meta);
-    for (const way of ways) this.ways.add(way);
+  private declare({ event, routeSets }: Declaration): void {
+    if (event !== undefined) this.events.set(event, this.events.get(event) ?? routeSets[0]?.behaviour.meta);
+    for (const set of routeSets) this.routes.add(set);
   }
 
-  /** A case that follows an unguarded one may be a fallback for other states, but must not claim the same one. */
+  /**
+   * Refuses a case that an earlier unguarded one shadows. It may be a fallback for other states, but not name the same
+   * one.
+   */
   private refuseAmbiguity(declarations: readonly Declaration[]): void {
     const taken = new Map<unknown, Set<StateNode>>();
-    for (const { part, event, ways } of declarations) {
-      if (this.ways.of(event).length < 2) continue;
+    for (const { part, event, routeSets } of declarations) {
+      if (this.routes.of(event).length < 2) continue;
       const unguarded = taken.get(event) ?? new Set();
       taken.set(event, unguarded);
-      const routes = ways.flatMap((way) => [...routesOf(way)]);
+      const routes = routeSets.flatMap((set) => [...routesOf(set)]);
       const shadowed: Route[] = [];
       for (const route of routes) {
         if (unguarded.has(route.from)) shadowed.push(route);
@@ -191,16 +194,16 @@ export class Definition {
       events: events.length > 0 ? new Set(events) : undefined,
       once: part.at('once').optional(aBoolean),
     };
-    const applies = (way: Way): boolean =>
-      (hook.events?.has(way.event) ?? true) &&
+    const applies = (set: RouteSet): boolean =>
+      (hook.events?.has(set.event) ?? true) &&
       hasAny(
         routesOf(
-          way,
+          set,
           (state) => from.has(state),
           (state) => to.has(state),
         ),
       );
-    if (this.ways.all.some(applies) || this.rescueWays().some(applies)) return hook;
+    if (this.routes.all.some(applies) || this.rescueRouteSets().some(applies)) return hook;
     return part.fail('no transition fits this hook, so it could never run.');
   }
 }

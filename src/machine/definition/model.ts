@@ -1,7 +1,7 @@
 import type { Class } from '../../values/kinds';
 import type { Phase, Transition } from '../config';
 
-// A definition once it has been read and checked.
+// The nodes of a definition, after it has been parsed and checked.
 
 export interface HookNode {
   readonly phase: Phase;
@@ -32,14 +32,14 @@ export interface StateNode {
   readonly isFinal: boolean;
   readonly message: string | undefined;
   readonly meta: unknown;
-  /** Its place in the definition. */
+  /** The position of the state in the definition. */
   readonly index: number;
-  /** The routes out of it that have been asked for. */
+  /** Caches of the routes out of this state. */
   readonly byEvent: Map<unknown, readonly Route[]>;
   readonly byTarget: Map<unknown, readonly Route[]>;
 }
 
-/** What a transition does, apart from where it leads. */
+/** The guards, hooks and options of a transition: everything but its source and target. */
 export interface Behaviour {
   readonly hooks: readonly HookNode[];
   readonly rescues: readonly RescueNode[];
@@ -60,13 +60,13 @@ export const NO_BEHAVIOUR: Behaviour = {
 export interface Plan {
   readonly guards: readonly HookNode[];
   readonly steps: readonly Step[];
-  /** The version of the machine's hooks that it was made from. */
+  /** The version of the machine-wide hooks that this plan was made from. Adding or removing one outdates the plan. */
   readonly version: number;
   readonly afterCommit: readonly HookNode[];
   readonly rescues: readonly RescueNode[];
 }
 
-/** One way from one state to another. */
+/** One edge of the state graph: a transition as it is defined, with one source and one target. */
 export interface Route {
   readonly event: string | undefined;
   readonly from: StateNode;

@@ -5,7 +5,7 @@ import { PHASES, type Phase } from '../config';
 import { DefinitionError } from '../errors';
 import type { HookNode } from './model';
 
-/** A part of a definition that knows its own place, so that every error can name it. */
+/** A part of a configuration together with its path, such as `events.pay.to`, so that every error can name the place. */
 export class Reader {
   constructor(
     readonly value: unknown,
@@ -43,7 +43,7 @@ export class Reader {
     return Object.keys(this.optional<Fields>(anObject) ?? {}).map((key) => [key, this.at(key)]);
   }
 
-  /** The items of a list, or the one item that stands for a list. */
+  /** The items of a list. A single value counts as a list of one. */
   items(): Reader[] {
     if (!Array.isArray(this.value)) return listOf(this.value).map(() => this);
     return Array.from(
@@ -70,7 +70,7 @@ export class Reader {
           : `it must be a function, but is ${show(value)}.`,
       );
     }
-    // A function written in place is named after its key, which says nothing.
+    // An inline function is named after its key, such as `if`, so its source makes a better name.
     const isNamed = run.name !== '' && ![...PHASES, 'run'].includes(run.name);
     const name =
       typeof value === 'string' ? value : isNamed ? run.name : cut(String(run).replace(/\s+/g, ' '), 80);
@@ -86,7 +86,7 @@ export class Reader {
   }
 }
 
-/** The value that the last layer to give one has given. */
+/** An option from the last layer that sets it. */
 export function lastOf(layers: readonly Reader[], key: string): Reader {
   const parts = layers.map((layer) => layer.at(key));
   return parts.findLast((part) => !part.isAbsent) ?? (parts[0] as Reader);

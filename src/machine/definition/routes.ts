@@ -3,19 +3,19 @@ import { type Class, isClass, listOf } from '../../values/kinds';
 import { quote } from '../../values/show';
 import { type Behaviour, NO_BEHAVIOUR, type RescueNode, type StateNode } from './model';
 import type { Reader } from './reader';
+import type { RouteSet } from './route-table';
 import type { StateSet } from './state-set';
 import type { States } from './states';
-import type { Way } from './ways';
 
 const ROUTE_PHASES = ['if', 'unless', 'before', 'action', 'after', 'afterCommit'] as const;
 const BEHAVIOUR_KEYS = [...ROUTE_PHASES, 'rescue', 'silent', 'message', 'meta'];
 const CASE_KEYS = ['from', 'to', 'through', 'reverse', ...BEHAVIOUR_KEYS];
 
-/** The ways that one part of the definition declares. */
+/** The routes that one part of the definition declares. */
 export interface Declaration {
   readonly part: Reader;
   readonly event: string | undefined;
-  readonly ways: readonly Way[];
+  readonly routeSets: readonly RouteSet[];
 }
 
 export function readRescues(part: Reader, states: States): RescueNode[] {
@@ -52,7 +52,7 @@ function readBehaviour(part: Reader, states: States, shared: Behaviour = NO_BEHA
   };
 }
 
-/** Whether a part names a source itself, and not by way of a group or a wildcard. */
+/** Whether a part names a source state directly, and not through a group or a wildcard. */
 export function namesSource(part: Reader, { name }: StateNode): boolean {
   return !part.at('through').isAbsent || listOf(part.at('from').value).includes(name);
 }
@@ -66,7 +66,7 @@ function refuseFinalSources(part: Reader, states: States): void {
   if (final !== undefined) part.fail(`${quote(final.name)} is final, so nothing can lead out of it.`);
 }
 
-function legsOf(part: Reader, states: States): [from: StateSet, to: StateNode][] {
+function endpointsOf(part: Reader, states: States): [from: StateSet, to: StateNode][] {
   const through = part.at('through');
   if (through.isAbsent) {
     const to = states.one(part.at('to'));
@@ -87,38 +87,52 @@ export function readEvent(event: string, config: Reader, states: States): Declar
   if (cases.length === 0) config.fail('an event needs at least one transition.');
   return cases.flatMap((part) => {
     part.required(anObject);
-    const legs = legsOf(part.withKeys(CASE_KEYS), states);
+    const endpoints = endpointsOf(part.withKeys(CASE_KEYS), states);
     const behaviour = readBehaviour(part, states, shared);
     refuseFinalSources(part, states);
     const forward = {
       part,
       event,
-      ways: legs.map(([from, to]) => ({ event, from, to: states.only(to), behaviour, loops: always })),
+      routeSets: endpoints.map(([from, to]) => ({
+        event,
+        from,
+        to: states.only(to),
+        behaviour,
+        allowsSelfTransition: always,
+      })),
     };
     const back = part.at('reverse').optional<string>(aName);
     if (back === undefined) return [forward];
-    if (legs.some(([, to]) => to.isFinal))
+    if (endpoints.some(([, to]) => to.isFinal))
       part.at('reverse').fail('nothing can lead back out of a final state.');
-    if (legs.some(([from]) => from.size > 1) || new Set(legs.map(([, to]) => to)).size < legs.length)
+    if (
+      endpoints.some(([from]) => from.size > 1) ||
+      new Set(endpoints.map(([, to]) => to)).size < endpoints.length
+    )
       part.at('reverse').fail('the way back is ambiguous, as there are several sources.');
-    const ways = forward.ways.map(({ from, to }) => ({
+    const routeSets = forward.routeSets.map(({ from, to }) => ({
       event: back,
       from: to,
       to: from,
       behaviour: NO_BEHAVIOUR,
-      loops: always,
+      allowsSelfTransition: always,
     }));
-    return [forward, { part, event: back, ways }];
+    return [forward, { part, event: back, routeSets }];
   });
 }
 
-/** A transition with no event. Where both ends are sets, it does not lead from a state to itself. */
+/** Reads a transition that has no event. It leads from a state to itself only if both ends name that state directly. */
 export function readTransition(part: Reader, states: States): Declaration {
   part.withKeys(['from', 'to', ...BEHAVIOUR_KEYS]).required(anObject);
   const [to, from] = [states.select(part.at('to')), states.select(part.at('from'))];
   const [sources, targets] = ['from', 'to'].map((end) => new Set(listOf(part.at(end).value)));
-  const loops = ({ name }: StateNode): boolean => Boolean(sources?.has(name) && targets?.has(name));
+  const allowsSelfTransition = ({ name }: StateNode): boolean =>
+    Boolean(sources?.has(name) && targets?.has(name));
   const behaviour = readBehaviour(part, states);
   refuseFinalSources(part, states);
-  return { part, event: undefined, ways: [{ event: undefined, from, to, behaviour, loops }] };
+  return {
+    part,
+    event: undefined,
+    routeSets: [{ event: undefined, from, to, behaviour, allowsSelfTransition }],
+  };
 }

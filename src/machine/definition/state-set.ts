@@ -1,6 +1,6 @@
 import type { StateNode } from './model';
 
-/** Some states, or all but some, so that "any state" takes no room. */
+/** A set of states, stored as its members or as its complement, so that "any state" takes no memory. */
 export class StateSet {
   constructor(
     private readonly all: readonly StateNode[],

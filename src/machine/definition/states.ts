@@ -16,7 +16,7 @@ export const anAttribute: Expectation = [
   (value) => aName[1](value) && value !== '__proto__',
 ];
 
-/** The states and groups of a definition, and the ways to name some of them. */
+/** The states and groups of a definition. It resolves selectors to sets of states. */
 export class States {
   readonly all: StateNode[] = [];
   /** By current name and by earlier names. */
@@ -85,7 +85,7 @@ export class States {
     if (state !== undefined) return this.only(state);
     const unread = this.unread.get(name);
     if (unread !== undefined) {
-      // While a group is being read it is nowhere to be found, so one that holds itself fails here.
+      // A group is in neither map while it is being read, so one that contains itself fails below.
       this.unread.delete(name);
       this.groups.set(name, this.select(unread));
     }
@@ -103,7 +103,7 @@ export class States {
   }
 }
 
-/** What each layer says of each state. */
+/** The configurations of each state, one for each layer that has the state. */
 function declarationsIn(layers: readonly Reader[]): Map<string, Reader[]> {
   const declared = new Map<string, Reader[]>();
   for (const states of layers.map((layer) => layer.at('states'))) {

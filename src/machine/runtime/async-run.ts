@@ -1,6 +1,6 @@
 import { hostWatching } from '../../plugin';
 import { Halt } from '../errors';
-import { Ambient } from './ambient';
+import { AsyncContext } from './async-context';
 import { chooseAsync, Denial, Move, type Request } from './choose';
 import { Hold } from './hold';
 import { type Attempt, RESCUED, Run } from './run';
@@ -18,7 +18,7 @@ export interface Storage {
 }
 
 /** The runs whose guards and hooks have led to the code that is running, through however many `await`s. */
-let callers: Ambient<readonly AsyncRun[]> | undefined;
+let callers: AsyncContext<readonly AsyncRun[]> | undefined;
 
 /** A run that awaits guards and hooks. Its owner ends it with `commit` or `undo`. */
 export class AsyncRun extends Run {
@@ -49,8 +49,8 @@ export class AsyncRun extends Run {
   /** The action's result. */
   execute(request: Request): Promise<unknown> {
     if (this.storage !== undefined) return this.performAll(request);
-    callers ??= new Ambient();
-    return callers.during([...(callers.value ?? []), this], () => this.performAll(request));
+    callers ??= new AsyncContext();
+    return callers.run([...(callers.value ?? []), this], () => this.performAll(request));
   }
 
   hasCallbacks(): boolean {

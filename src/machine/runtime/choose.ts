@@ -5,7 +5,7 @@ import type { Definition } from '../definition/definition';
 import { type HookNode, type Route, routeBetween, type StateNode } from '../definition/model';
 import { Halt, type Refusal } from '../errors';
 
-// Deciding which way a request goes. Nothing here changes the object.
+// Chooses the route that a request takes. Nothing here changes the object.
 
 export const NO_ARGS: readonly unknown[] = Object.freeze([]);
 
@@ -15,7 +15,7 @@ export interface Request {
   readonly name: unknown;
   readonly args: readonly unknown[];
   readonly metadata?: unknown;
-  /** Whether a refusal is an answer, and not an error. */
+  /** Whether a refusal is returned as false, as by `tryFire`, and not thrown. */
   readonly isOptional?: boolean;
 }
 
@@ -52,7 +52,7 @@ export class Move implements Transition {
   }
 }
 
-/** A refusal, short of the events that are allowed instead: finding those runs more guards. */
+/** A `Refusal` without its list of allowed events, which is left for later because making it runs more guards. */
 export class Denial {
   constructor(
     readonly from: StateNode,
@@ -66,29 +66,29 @@ export class Denial {
 const NO_ROUTES: readonly Route[] = [];
 
 function candidates(definition: Definition, from: StateNode, { kind, name }: Request): readonly Route[] {
-  if (kind === 'fire') return definition.ways.forEvent(from, name);
+  if (kind === 'fire') return definition.routes.forEvent(from, name);
   const to = definition.states.find(name);
   if (to === undefined) return NO_ROUTES;
-  return kind === 'go' ? definition.ways.forTarget(from, to) : [routeBetween(from, to)];
+  return kind === 'go' ? definition.routes.forTarget(from, to) : [routeBetween(from, to)];
 }
 
 function guardsOf(definition: Definition, route: Route, { kind }: Request): readonly HookNode[] {
   return kind === 'force' ? [] : definition.planOf(route).guards;
 }
 
-function noWay(definition: Definition, from: StateNode, request: Request): Denial {
+function noRoute(definition: Definition, from: StateNode, request: Request): Denial {
   const deny = (reason: string): Denial => new Denial(from, request, reason);
   if (request.kind !== 'fire') {
     const to = definition.states.find(request.name);
     return deny(to === undefined ? 'there is no such state' : (to.message ?? 'no transition leads there'));
   }
   if (!definition.events.has(request.name as string)) return deny('there is no such event');
-  const message = definition.ways.of(request.name)[0]?.behaviour.message;
+  const message = definition.routes.of(request.name)[0]?.behaviour.message;
   return deny(message ?? 'the event has no transition from that state');
 }
 
-/** The denial that a guard's answer amounts to, if any. */
-function judge(route: Route, request: Request, guard: HookNode, answer: unknown): Denial | undefined {
+/** The denial that a guard's result leads to, or `undefined` if the guard passes. */
+function denialBy(route: Route, request: Request, guard: HookNode, answer: unknown): Denial | undefined {
   if (answer instanceof Halt) return new Denial(route.from, request, answer.message, route, guard.name);
   if (Boolean(answer) === (guard.phase === 'if')) return undefined;
   const reason = route.behaviour.message ?? route.to.message ?? `the guard ${guard.name} refused`;
@@ -100,7 +100,7 @@ function haltOrRethrow(error: unknown): Halt {
   throw error;
 }
 
-function ask(guard: HookNode, move: Move): unknown {
+function callGuard(guard: HookNode, move: Move): unknown {
   if (guard.isSpent) return guard.phase === 'if';
   try {
     return guard.run(move);
@@ -109,11 +109,11 @@ function ask(guard: HookNode, move: Move): unknown {
   }
 }
 
-function askAtOnce(guard: HookNode, move: Move): unknown {
+function callGuardSync(guard: HookNode, move: Move): unknown {
   if (!isAsyncFunction(guard.run)) {
-    const answer = ask(guard, move);
+    const answer = callGuard(guard, move);
     if (!isThenable(answer)) return answer;
-    // The error below already tells of this guard, whatever it comes to.
+    // The error below reports this guard, so a rejection of its promise must not also go unhandled.
     answer.then(undefined, () => {});
   }
   throw new UsageError(
@@ -129,11 +129,11 @@ export function choose(definition: Definition, object: object, request: Request)
     const move = new Move(object, route, request, undefined);
     let denial: Denial | undefined;
     for (const guard of guardsOf(definition, route, request))
-      denial ??= judge(route, request, guard, askAtOnce(guard, move));
+      denial ??= denialBy(route, request, guard, callGuardSync(guard, move));
     if (denial === undefined) return move;
     first ??= denial;
   }
-  return first ?? noWay(definition, from, request);
+  return first ?? noRoute(definition, from, request);
 }
 
 /** `choose`, awaiting each guard. */
@@ -149,17 +149,25 @@ export async function chooseAsync(
     const move = new Move(object, route, request, transaction);
     let denial: Denial | undefined;
     for (const guard of guardsOf(definition, route, request)) {
-      denial ??= judge(route, request, guard, await Promise.resolve(ask(guard, move)).catch(haltOrRethrow));
+      denial ??= denialBy(
+        route,
+        request,
+        guard,
+        await Promise.resolve(callGuard(guard, move)).catch(haltOrRethrow),
+      );
     }
     if (denial === undefined) return move;
     first ??= denial;
   }
-  return first ?? noWay(definition, from, request);
+  return first ?? noRoute(definition, from, request);
 }
 
-/** An event counts unless a guard says no. A guard that needs arguments or awaiting cannot say. */
+/**
+ * The events that no guard refuses. An event is listed if its guard throws, as one may that needs arguments or is
+ * async.
+ */
 export function availableEvents(definition: Definition, object: object, except?: unknown): string[] {
-  const events = definition.ways.eventsFrom(definition.stateOf(object));
+  const events = definition.routes.eventsFrom(definition.stateOf(object));
   return events.filter((name) => {
     try {
       return (

@@ -1,5 +1,4 @@
-import type { Dispatcher } from '../machine/runtime/dispatcher';
-import type { TransitionRecord } from '../machine/runtime/runtime';
+import type { Dispatcher, TransitionRecord } from '../machine/internal';
 import { setQuietly } from '../plugin';
 import { UsageError } from '../values/errors';
 import type { Fields } from '../values/kinds';
@@ -9,10 +8,10 @@ import type { HistoryRows } from './history-rows';
 import type { Layout } from './layout';
 import type { Mapping } from './mapping';
 import type { Loaded, Rows } from './rows';
-import type { Pending } from './unit';
+import type { Pending } from './unit-of-work';
 
-/** One machine's column in a table. */
-export interface Seat {
+/** The column of a table that holds one machine's state, with all that is needed to read and write it. */
+export interface StateColumn {
   readonly dispatcher: Dispatcher;
   readonly layout: Layout;
   readonly rows: Rows;
@@ -20,30 +19,30 @@ export interface Seat {
   readonly mapping: Mapping;
 }
 
-/** A locked row while a machine moves it. Its hooks may move it by other stores and machines too. */
-export class Visit {
-  /** The transitions of its object, by each machine that is stored in the row. */
-  readonly records = new Map<Seat, TransitionRecord[]>();
-  /** The row as it was when the object last agreed with it. */
+/** A row that is locked for a transition. The transition's hooks may also change it through other stores and machines. */
+export class LockedRow {
+  /** The transitions that the object has made, for each machine that is stored in the row. */
+  readonly records = new Map<StateColumn, TransitionRecord[]>();
+  /** The row as it was last loaded into the object. */
   private row: Row;
   private readonly changedColumns: (also: ReadonlySet<string>) => Row;
-  /** The columns that have been written on the way, and the states among them. */
+  /** The columns that have been saved so far, and the values that the state column has had. */
   private readonly written = new Set<string>();
   private readonly states: unknown[];
-  /** The object as its hooks have it. */
+  /** The object that hooks get: the watched one, if the store has an engine. */
   object: object;
 
-  /** `place` names the row among those of all tables. */
+  /** `id` identifies the row among those of all tables. */
   constructor(
-    readonly seat: Seat,
-    readonly place: string,
+    readonly stateColumn: StateColumn,
+    readonly id: string,
     readonly loaded: Loaded,
     private readonly raw: object,
   ) {
     this.row = loaded.row;
     this.object = raw;
-    this.states = [loaded.row[seat.layout.column]];
-    this.changedColumns = seat.mapping.trackColumns(raw, loaded.row);
+    this.states = [loaded.row[stateColumn.layout.column]];
+    this.changedColumns = stateColumn.mapping.trackColumns(raw, loaded.row);
   }
 
   changes(): Row {
@@ -51,19 +50,22 @@ export class Visit {
   }
 
   async save(db: Database, changes: Row = this.changes()): Promise<void> {
-    const { column, key } = this.seat.layout;
+    const { column, key } = this.stateColumn.layout;
     if (Object.hasOwn(changes, key))
       throw new UsageError(
         `A hook or a rule changed the key ${quote(key)}, which would cut the row off from its history.`,
       );
-    await this.seat.rows.update(db, this.loaded.key, changes, this.states);
+    await this.stateColumn.rows.update(db, this.loaded.key, changes, this.states);
     for (const name of Object.keys(changes)) this.written.add(name);
     if (Object.hasOwn(changes, column)) this.states.push(changes[column]);
   }
 
-  /** Lets another store work on the row: that sees what the object holds, and the object gets what that writes. */
-  async lend(db: Database): Promise<() => Promise<Pending>> {
-    const { rows, mapping } = this.seat;
+  /**
+   * Saves the object so that another store can work on the row. The returned function copies that store's writes back
+   * into the object.
+   */
+  async handOver(db: Database): Promise<() => Promise<Pending>> {
+    const { rows, mapping } = this.stateColumn;
     const read = async (): Promise<Row> => (await rows.load(db, this.loaded.key, false)).row;
     await this.save(db);
     const before = await read();
@@ -89,14 +91,14 @@ export class Visit {
     };
   }
 
-  /** Each history must be a path that ends in the state of its column. */
+  /** Checks that each machine's transitions form a path from the stored state to the object's state. */
   checkHistories(changes: Row): void {
-    for (const [seat, records] of this.records) {
-      const { definition } = seat.dispatcher;
-      const { column } = seat.layout;
+    for (const [stateColumn, records] of this.records) {
+      const { definition } = stateColumn.dispatcher;
+      const { column } = stateColumn.layout;
       const hasMoved = Object.hasOwn(changes, column) && changes[column] !== this.row[column];
       if (records.length === 0 && !hasMoved) continue;
-      const start = seat.mapping.stateOf(this.row).name;
+      const start = stateColumn.mapping.stateOf(this.row).name;
       const left = [...records.map(({ from }) => from), definition.stateOf(this.raw).name];
       const isPath = [start, ...records.map(({ to }) => to)].every((reached, i) => reached === left[i]);
       if (isPath && (hasMoved || start === left.at(-1))) continue;
