@@ -46,7 +46,7 @@ test.each([
   [
     'src/machine/index.ts',
     ['sql'],
-    ['immer', 'rxjs'],
+    ['rxjs'],
     'DefinitionError TransitionError UnknownStateError defineMachine loadMachine toDot toMermaid',
   ],
   [

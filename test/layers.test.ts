@@ -20,31 +20,22 @@ function importsOf(folder) {
   return [...new Set(targets)].filter((target) => target !== folder).sort();
 }
 
-const CORE = [
-  'values',
-  'reads',
-  'filters',
-  'watch',
-  'rules',
-  'cascade',
-  'conclusions',
-  'explain',
-  'immutable',
-  'engine',
-];
+const CORE = ['values', 'graph', 'streams', 'filters', 'watch', 'rules', 'cascade', 'conclusions', 'engine'];
 
 test.each(CORE)('%s imports only from the folders before it', (folder) => {
   const before = CORE.slice(0, CORE.indexOf(folder));
   expect(importsOf(folder).filter((target) => !before.includes(target))).toEqual([]);
 });
 
-test('the layers reach the core through its one interface', () => {
-  expect(['facts', 'data', 'machine', 'sql'].map(importsOf)).toEqual([
-    ['layer'],
-    ['layer'],
-    ['layer'],
-    ['layer', 'machine'],
-  ]);
+const HELPERS = ['values', 'streams', 'filters'];
+
+test.each([
+  ['facts', ['plugin']],
+  ['data', ['plugin']],
+  ['machine', ['plugin']],
+  ['sql', ['machine', 'plugin']],
+])('%s uses only the shared helpers and %j', (folder, allowed) => {
+  expect(importsOf(folder).filter((target) => !HELPERS.includes(target))).toEqual(allowed);
 });
 
 test('sql reaches machine through one file', () => {

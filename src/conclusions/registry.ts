@@ -8,6 +8,7 @@ import { unwrap } from '../values/identity';
 import type { Fields } from '../values/kinds';
 import type { ChangeEvent } from '../watch/change-event';
 import { type Node, nodeOf } from '../watch/node';
+import type { Watcher } from '../watch/watcher';
 import { BaseValueStore } from './base-values';
 import { type ClassRules, RuleBase, Statement } from './class-rules';
 import type { ConcludedAttribute } from './concluded-attribute';
@@ -55,7 +56,7 @@ export class Registry implements AtomOwner {
     return this.rules.rulesFor(subject);
   }
 
-  /** Has an object meet the rules that it has not met yet, and so the objects that its computed values have read. */
+  /** Has an object meet the rules that it has not met yet, and so the objects that rules read through it. */
   reach(start: Node, isInChange: boolean): void {
     if (start.config.hasMetRules) return;
     const reached = new Set([start]);
@@ -64,6 +65,8 @@ export class Registry implements AtomOwner {
         for (const { owner } of sources)
           if ((owner as Partial<Node>).config?.hasMetRules === false) reached.add(owner as Node);
       }
+      for (const along of (node.config.watcher as Watcher).tracker.nodesAlong(node))
+        if (!along.config.hasMetRules) reached.add(along);
     }
   }
 

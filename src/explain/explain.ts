@@ -1,6 +1,6 @@
-import type { PluginHost } from '../engine/host';
 import { supposedChange } from '../engine/supposed-change';
 import type { Occurrence } from '../filters/change';
+import type { PluginHost } from '../plugin';
 import type { ChangeArguments } from '../rules/rule';
 import { activeRules, type RuleNode } from '../rules/rule';
 import { classNameOf } from '../values/kinds';

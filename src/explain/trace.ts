@@ -1,5 +1,5 @@
-import type { PluginHost } from '../engine/host';
 import type { Attribute } from '../filters/change';
+import type { PluginHost } from '../plugin';
 import { callSynchronous } from '../values/checks';
 import { unwrap } from '../values/identity';
 import { splitPath } from '../values/paths';

@@ -1,4 +1,4 @@
-import type { Plugin } from '../cascade/plugin';
+import type { Plugin } from '../plugin';
 import { codeOf, mayUsePrivate } from '../values/class-source';
 import { classInfoOf } from '../values/classes';
 import { forEachField, replaceItem } from '../values/contents';

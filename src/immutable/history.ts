@@ -1,9 +1,8 @@
 import type { Cascade } from '../cascade/cascade';
 import { revert } from '../cascade/journal';
 import { editsAfter, isEdit } from '../cascade/past';
-import type { Plugin } from '../cascade/plugin';
-import type { PluginHost } from '../engine/host';
 import { hostWatching } from '../engine/host';
+import type { Plugin, PluginHost } from '../plugin';
 import { aLimit, checkOptions } from '../values/checks';
 import { equal } from '../values/equal';
 import { UsageError } from '../values/errors';

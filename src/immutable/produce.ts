@@ -1,7 +1,7 @@
 import { type Draft, type Immutable, isDraft, nothing, type Patch } from 'immer';
 import type { Cascade } from '../cascade/cascade';
 import { editsAfter } from '../cascade/past';
-import type { PluginHost } from '../engine/host';
+import type { PluginHost } from '../plugin';
 import { callSynchronous } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { isWatched, unwrap } from '../values/identity';

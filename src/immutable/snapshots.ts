@@ -1,5 +1,4 @@
-import type { Plugin } from '../cascade/plugin';
-import type { PluginHost } from '../engine/host';
+import type { Plugin, PluginHost } from '../plugin';
 import { hasPrivateState } from '../values/classes';
 import { itemAt, readAll, shallowCopy, standaloneCopy } from '../values/contents';
 import { UsageError } from '../values/errors';

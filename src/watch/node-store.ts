@@ -243,6 +243,7 @@ export abstract class NodeStore {
     if (node !== undefined && node.raw !== value && !isSet(holder.raw))
       replaceItem(holder.raw, key, node.raw);
     if (node !== undefined) (node.config.isData ? link : linkInstance)(node, holder, key);
+    if (node?.config.hasMetRules === false) this.meet(node);
     return node;
   }
 

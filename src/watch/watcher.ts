@@ -29,7 +29,7 @@ export class Watcher extends NodeStore implements NodeHost {
   isMuted = false;
   deriver: Deriver | undefined = undefined;
   isClosed = false;
-  private readonly tracker: PathTracker;
+  readonly tracker: PathTracker;
   private readonly withAccessors = new WeakLinks<Node, true>();
 
   constructor(

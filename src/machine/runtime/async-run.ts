@@ -66,9 +66,9 @@ export class AsyncRun extends Run {
   async commit(): Promise<void> {
     const { report } = this.storage ?? this.runtime.failuresFor(this.engine);
     this.hold?.release(this.storage?.report);
-    for (const effect of this.actions.splice(0)) {
+    for (const action of this.actions.splice(0)) {
       try {
-        await effect.commit?.();
+        await action.commit?.();
       } catch (error) {
         report(error);
       }

@@ -56,11 +56,6 @@ export class RuleIndex<T extends Indexed> {
     return this.planFor(occurrence).size > 0;
   }
 
-  /** Whether no rule can match a change of that class and attribute. False if no plan for them is cached yet. */
-  isKnownToIgnore(prototype: object | null, attribute: unknown): boolean {
-    return this.size === 0 || this.knownPlan(prototype, attribute)?.size === 0;
-  }
-
   private keysOf({ filters, claim }: T): KindKey[][] {
     return claim === undefined ? kindKeysOf(filters) : [];
   }

@@ -16,6 +16,10 @@ export function namedGetterOf(node: Node | undefined, key: PropertyKey): NamedGe
   return node && getters.get(node)?.get(key);
 }
 
+export function namedGettersOf(node: Node): Iterable<NamedGetter> {
+  return getters.get(node)?.values() ?? [];
+}
+
 /** A getter that some rule names, on one object. It is read again when something that it read has changed. */
 export class NamedGetter extends Computed implements Observer {
   last = UNSEEN;

@@ -12,7 +12,7 @@ import { PropertyEdit } from '../edits/property-edit';
 import { placesOf, refTo } from '../links';
 import type { Edit, Node } from '../node';
 import type { Route } from '../routes';
-import { NamedGetter, namedGetterOf } from './getter';
+import { NamedGetter, namedGetterOf, namedGettersOf } from './getter';
 import type { Mark, PathNode, PathTrie } from './path-trie';
 
 /** Follow the steps of `pathNode` that are newer than `since` from a node. */
@@ -85,6 +85,28 @@ export class PathTracker {
       const node = ref.deref();
       if (node !== undefined) for (const pathNode of this.pathNodesAt(node)) this.add([node, pathNode]);
     }
+  }
+
+  /** The nodes that the named paths of a watched object lead through, and those that its named getters have read. */
+  nodesAlong(start: Node): Node[] {
+    const { prototype, watcher } = start.config;
+    const found: Node[] = [];
+    const tasks: Task[] = this.pathNodes.rootsFor(prototype).map((root) => [start, root]);
+    for (const [node, { leading }] of tasks) {
+      found.push(node);
+      for (const { sources } of namedGettersOf(node))
+        for (const { owner } of sources) if ('config' in owner) found.push(owner as Node);
+      for (const step of leading) {
+        const follow = (item: unknown): void => {
+          const child = watcher.find(item);
+          if (child !== undefined) tasks.push([child, step]);
+        };
+        const key = keyFor(node.raw, step.segment);
+        if (step.segment === '*') forEachItem(node.raw, follow);
+        else if (isHeldAt(node.raw, key) && !isGetter(node.raw, step.segment)) follow(node.itemAt(key));
+      }
+    }
+    return found;
   }
 
   forget(node: Node): void {
