@@ -39,7 +39,9 @@ export class Solver {
       this.interruption = new Interruption(computed);
     if (this.interruption !== undefined) throw this.interruption;
     const { begun, waiting } = this;
-    const [floor, bottom, isOutermost] = [begun.length, waiting.length, this.nesting === 0];
+    const floor = begun.length;
+    const bottom = waiting.length;
+    const isOutermost = this.nesting === 0;
     this.await(computed, 0);
     try {
       while (waiting.length > bottom) {

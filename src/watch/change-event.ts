@@ -3,7 +3,6 @@ import { isMap, isObject } from '../values/kinds';
 import type { ValueClasses } from '../values/value-classes';
 import { surplus } from './edits/array-edit';
 import type { Entry } from './edits/entries-edit';
-import { GetterEdit } from './edits/getter-edits';
 import { type Edit, type Node, watchedFormOf } from './node';
 import type { Route } from './routes';
 
@@ -31,27 +30,22 @@ export interface Origin {
   readonly depth: number;
 }
 
-/** What only some changes have to tell. */
-interface Details {
-  readonly added?: readonly unknown[];
-  readonly removed?: readonly unknown[];
-}
+/** What a method of a collection has put in and taken out, on balance. */
+type Balance = readonly [added: readonly unknown[], removed: readonly unknown[]];
 
-/** Marks the change of a getter. */
-const OF_GETTER: Details = {};
-
-/** A change on its way through the engine. Each write makes one, so what few changes have is kept in `details`. */
+/** A change on its way through the engine. */
 export class ChangeEvent implements Occurrence {
   readonly attribute: Attribute | undefined;
   edit: Edit | undefined = undefined;
   /** Set for a change beneath an attribute. */
   route: Route | undefined = undefined;
-  details: Details | undefined = undefined;
   origin: Origin | undefined = undefined;
   source: BatchSource | undefined = undefined;
   /** The event that told of the same edit before its data moved. */
   declare formerly?: ChangeEvent;
   next: ChangeEvent | undefined = undefined;
+  /** Worked out when first asked for. */
+  declare private balance?: Balance;
 
   constructor(
     readonly object: object,
@@ -66,15 +60,15 @@ export class ChangeEvent implements Occurrence {
   }
 
   get added(): readonly unknown[] | undefined {
-    return this.details?.added;
+    return this.splice && this.balanceOf(this.splice)[0];
   }
 
   get removed(): readonly unknown[] | undefined {
-    return this.details?.removed;
+    return this.splice && this.balanceOf(this.splice)[1];
   }
 
   get isOfGetter(): boolean {
-    return this.details === OF_GETTER;
+    return this.edit?.beyond !== undefined;
   }
 
   /** Whether its object has been unwatched since. */
@@ -116,42 +110,28 @@ export class ChangeEvent implements Occurrence {
   completes(attributes: readonly Attribute[], holds: (state: object) => boolean): boolean {
     return this.batch?.completes(this, attributes, holds) ?? false;
   }
+
+  private balanceOf({ added, removed }: Splice): Balance {
+    const { node } = this.edit as Edit;
+    this.balance ??= [viewsOf(node, surplus(added, removed)), viewsOf(node, surplus(removed, added))];
+    return this.balance;
+  }
 }
 
 /** An edit as a change of one watched object. Only an edit beneath its own attributes needs a route. */
 export function eventOf(edit: Edit, owner: Node, route?: Route): ChangeEvent {
+  const { node, previous, value, beyond } = edit;
+  const { proxy, state, config } = owner;
   const path = route === undefined ? [edit.key] : pathOf(route);
-  const event = new ChangeEvent(
-    owner.proxy,
-    owner.state,
-    owner.config.prototype,
-    path,
-    edit.previous,
-    edit.value,
-    owner.config.values,
-  );
+  const event = new ChangeEvent(proxy, state, config.prototype, path, previous, value, config.values);
   event.edit = edit;
   if (route?.below !== undefined) event.route = route;
-  if (edit.derivedBy !== undefined || isObject(edit.previous) || isObject(edit.value))
-    addDetails(event, edit, path);
+  if (beyond !== undefined) path.push(...beyond);
+  else {
+    if (isObject(previous)) event.previous = viewIn(node, previous);
+    if (isObject(value)) event.value = viewIn(node, value);
+  }
   return event;
-}
-
-function addDetails(event: ChangeEvent, edit: Edit, path: unknown[]): void {
-  const { node, previous, value, splice } = edit;
-  if (edit instanceof GetterEdit) {
-    event.details = OF_GETTER;
-    path.push(...edit.beyond);
-    return;
-  }
-  if (isObject(previous)) event.previous = viewIn(node, previous);
-  if (isObject(value)) event.value = viewIn(node, value);
-  if (splice !== undefined) {
-    event.details = {
-      added: viewsOf(node, surplus(splice.added, splice.removed)),
-      removed: viewsOf(node, surplus(splice.removed, splice.added)),
-    };
-  }
 }
 
 function viewIn(edited: Node, value: object): unknown {

@@ -31,6 +31,8 @@ export interface Edit extends JournalEntry {
   readonly previous: unknown;
   readonly value: unknown;
   readonly splice: Splice | undefined;
+  /** Only for the change of a getter: the path from the getter to what differs. */
+  readonly beyond?: readonly unknown[];
   /** Whether it puts a key back that belongs before the others. */
   readonly disturbsOrder: boolean;
   /** Whether it writes past the end of an array, which is a change whatever the value. */

@@ -143,7 +143,7 @@ export class PathTracker {
 
   /** A change of an instance as a change of each object that names it, through however many instances. */
   routesAbove(route: Route, edit: Edit): Route[] {
-    const path = [...pathOf(route), ...(edit instanceof GetterEdit ? edit.beyond : [])];
+    const path = [...pathOf(route), ...(edit.beyond ?? [])];
     const start = this.stepsTo(route.node).filter((pathNode) => pathNode.concerns(path));
     const routes: Route[] = [];
     const pending: [Route, readonly PathNode[]][] = start.length === 0 ? [] : [[route, start]];
