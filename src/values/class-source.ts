@@ -17,7 +17,9 @@ export function codeOf(fn: unknown): string | undefined {
   return /\{ \[ (?:native code|bytecode) \] \}$/.test(code) ? undefined : code;
 }
 
-/** `members` is the code of the functions of the prototype, which a constructor function does not contain. */
+const nestingBy = (token: string): number => Number('({['.includes(token)) - Number(')}]'.includes(token));
+
+/** `members` is the code of the functions of the prototype, which may have been put there from outside. */
 export function classSourceOf(code: string, members: () => string): ClassSource {
   const tokens = code.split(' ');
   const name = tokens[1] ?? '';
@@ -31,22 +33,22 @@ export function classSourceOf(code: string, members: () => string): ClassSource 
     if (depth === 1 && token === '{')
       isInMethod = before === 'static' || (before === ')' && member !== 'constructor');
     (isInMethod ? methods : construction).push(token);
-    depth += Number('({['.includes(token)) - Number(')}]'.includes(token));
+    depth += nestingBy(token);
     isInMethod &&= depth > 1;
   });
-  return { name, construction: construction.join(' '), methods: methods.join(' ') };
+  return { name, construction: construction.join(' '), methods: `${methods.join(' ')} ${members()}` };
 }
 
-/** A call whose first argument is the instance. */
+/** A call that is given the instance, first or after one variable. Compilers' helpers have both orders. */
 interface Call {
   /** What the function is read from, if it is a method. */
   readonly owner: string | undefined;
   readonly callee: string;
-  /** The token that starts the second argument, if there is one. */
+  /** The token that starts the other of the first two arguments, if there is one. */
   readonly next: string | undefined;
 }
 
-const NOT_A_CALLEE = /^(?:[^\w$)]|(?:call|apply|bind|if|while|switch|return|typeof|await|yield|super)$)/;
+const NOT_A_CALLEE = /^(?:[^\w$)}]|(?:call|apply|bind|if|while|switch|return|typeof|await|yield|super)$)/;
 const BUILT_IN_NAMESPACE = /^(?:Object|Reflect|console|JSON)$/;
 /** The arguments that follow `this` in compilers' helpers for public fields and async functions. None is a WeakMap. */
 const PUBLIC_HELPER_ARGUMENTS = new Set([LITERAL, 'void', 'null', 'arguments']);
@@ -56,13 +58,32 @@ function callsWithThis(code: string): Call[] {
   const aliases = code.matchAll(/(?<!\. )(?<!\S)(\S+) = (?:this(?! [.[])|(?:\S+ \. )?[\w$]+ \( this [,)])/g);
   const selves = new Set(['this', ...Array.from(aliases, ([, alias]) => alias)]);
   const tokens = code.split(' ');
+  const isSelf = (argument: readonly string[] = []): boolean =>
+    argument.length === 1 ? selves.has(argument[0]) : argument[1] === '=' && argument.includes('this');
   return tokens.flatMap((token, i) => {
-    if (!selves.has(token) || tokens[i - 1] !== '(' || !',)'.includes(tokens[i + 1] ?? '.')) return [];
-    const [callee = '', before] = [tokens[i - 2], tokens[i - 3]];
-    const owner = before === '.' ? tokens[i - 4] : undefined;
+    if (token !== '(') return [];
+    const [callee = '', before] = [tokens[i - 1], tokens[i - 2]];
+    const owner = before === '.' ? tokens[i - 3] : undefined;
     if (NOT_A_CALLEE.test(callee) || BUILT_IN_NAMESPACE.test(owner ?? '') || before === 'new') return [];
-    return { owner, callee, next: tokens[i + 1] === ',' ? tokens[i + 2] : undefined };
+    const [first, second] = argumentsAt(tokens, i);
+    if (isSelf(first)) return { owner, callee, next: second?.[0] };
+    return owner === undefined && first.length === 1 && isSelf(second)
+      ? { owner, callee, next: first[0] }
+      : [];
   });
+}
+
+/** The tokens of the first two arguments after an opening parenthesis. */
+function argumentsAt(tokens: readonly string[], start: number): [first: string[], second?: string[]] {
+  const found: string[][] = [[]];
+  for (let i = start + 1, depth = 0; i < tokens.length && found.length < 3; i++) {
+    const token = tokens[i] as string;
+    depth += nestingBy(token);
+    if (depth < 0) break;
+    if (depth === 0 && token === ',') found.push([]);
+    else found.at(-1)?.push(token);
+  }
+  return [found[0] as string[], found[1]];
 }
 
 const isOnWeakMap = ({ owner, callee }: Call): boolean =>
@@ -79,12 +100,17 @@ export function declaresPrivate({ name, construction, methods }: ClassSource): b
   const isOfHelper = ({ owner, next }: Call): boolean =>
     next === undefined ? owner === undefined : !PUBLIC_HELPER_ARGUMENTS.has(next) && next !== name;
   const calls = callsWithThis(construction);
-  if (calls.some(isOnWeakMap)) return true;
+  const inMethods = callsWithThis(methods);
+  const ownersOf = (method: string): unknown[] =>
+    inMethods.flatMap(({ owner, callee }) => (owner && callee === method ? owner : []));
+  // Methods may set up their state when it is first needed.
+  if (calls.some(isOnWeakMap) || ownersOf('set').some((owner) => ownersOf('get').includes(owner)))
+    return true;
   // A helper in the constructor has set up private state if the methods also use a helper, or name the same WeakMap.
   const helpers = calls.filter(isOfHelper);
   return (
     helpers.some(({ next }) => /^[\w$]/.test(next ?? '') && methods.includes(` , ${next} `)) ||
-    (helpers.length > 0 && callsWithThis(methods).some((call) => isOfHelper(call) || isOnWeakMap(call)))
+    (helpers.length > 0 && inMethods.some((call) => isOfHelper(call) || isOnWeakMap(call)))
   );
 }
 

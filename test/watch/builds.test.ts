@@ -1,3 +1,4 @@
+import { transformSync as babel } from '@babel/core';
 import { transformSync } from 'esbuild';
 import ts from 'typescript';
 import { afterEach, describe, expect, test, vi } from 'vitest';
@@ -43,12 +44,18 @@ const DOMAIN = `
 const byTsc = (target) => ts.transpileModule(DOMAIN, { compilerOptions: { target } }).outputText;
 const byEsbuild = (source, options) => transformSync(source, { format: 'iife', ...options }).code;
 
+const byBabel = (targets) => babel(DOMAIN, { presets: [['@babel/preset-env', { targets }]] }).code;
+
 const BUILDS = ['es2015', 'es2019', 'es2022'].flatMap((target) => [
   [`tsc for ${target}`, () => byTsc(target)],
   [`tsc for ${target}, minified`, () => byEsbuild(byTsc(target), { minify: true })],
   [`esbuild for ${target}`, () => byEsbuild(DOMAIN, { target })],
   [`esbuild for ${target}, minified`, () => byEsbuild(DOMAIN, { target, minify: true })],
 ]);
+for (const targets of ['ie 11', 'chrome 70']) {
+  BUILDS.push([`Babel for ${targets}`, () => byBabel(targets)]);
+  BUILDS.push([`Babel for ${targets}, minified`, () => byEsbuild(byBabel(targets), { minify: true })]);
+}
 
 function load(code) {
   let classes: unknown;
@@ -148,6 +155,33 @@ test('private state in a WeakMap works', () => {
   expect(object.count).toBe(5);
   object.add();
   expect(log()).toEqual([['count', 5, 6]]);
+});
+
+test.each([
+  ['first', 'set(this, state, value)'],
+  ['second', 'setIn(state, this, value)'],
+])('a minified subclass is tied by helpers that take the instance %s', (_, write) => {
+  const Cell = new Function(`
+    const state = new WeakMap();
+    const init = (self, map, value) => map.set(self, value), build = (self) => self;
+    const set = (self, map, value) => map.has(self) && map.set(self, value), setIn = (map, self, value) => set(self, map, value);
+    function Cell() { var t; return init(t = function (e) { return e; }(build(this)), state, 0), t; }
+    Cell.prototype.put = function (value) { return Boolean(${write}); };
+    return Cell;`)();
+  expect(watched(new Cell()).object.put(1)).toBe(true);
+});
+
+test('so does state that a mixin keeps in a WeakMap, from its first use on', () => {
+  const tags = new WeakMap();
+  class Post {}
+  Object.assign(Post.prototype, {
+    tag(name) {
+      return tags.set(this, [...(tags.get(this) ?? []), name]).get(this);
+    },
+  });
+  const post = new Post();
+  post.tag('a');
+  expect(watched(post).object.tag('b')).toEqual(['a', 'b']);
 });
 
 test('a class reaches into the private members of its watched children', () => {
