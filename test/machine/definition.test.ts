@@ -54,6 +54,11 @@ test('a case from any state may follow a particular one, as its fallback', () =>
   expect(states.map((state) => machine.check({ state }, 'go').to)).toEqual(['b', 'c', 'c']);
 });
 
+test('a hook may be for a rescue that leads back to the state where it began', () => {
+  const config = { states, transitions: [{}], rescue: { to: 'c' }, after: { from: 'c', to: 'c', run() {} } };
+  expect(() => defineMachine(config)).not.toThrow();
+});
+
 test('error classes can be given by name', () => {
   const functions = { RangeError, overflow: () => new Array(-1) };
   const machine = loadMachine(

@@ -107,7 +107,9 @@ export class Definition {
   rescueRouteSets(): RouteSet[] {
     return this.routes.all.flatMap((set) =>
       [...set.behaviour.rescues, ...this.rescues].flatMap(({ to }) =>
-        to === undefined ? [] : [{ ...set, to: this.states.only(this.stateNamed(to)), loops: () => true }],
+        to === undefined
+          ? []
+          : [{ ...set, to: this.states.only(this.stateNamed(to)), allowsSelfTransition: () => true }],
       ),
     );
   }
