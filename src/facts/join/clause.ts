@@ -10,7 +10,7 @@ export type Kind = 'match' | 'none' | 'some' | 'collect';
 /** One call in a chain, as data. */
 export interface Clause {
   readonly kind: Kind;
-  /** A test for some fact or for none has no name. */
+  /** `some` and `none` have no name. */
   readonly name: string | undefined;
   readonly type: Class | undefined;
   readonly fields: readonly Field[];
@@ -71,6 +71,6 @@ export function describeClause({ kind, name, type, fields }: Clause): string {
   return `${kind}(${[name && quote(name), type && show(type), state].filter(Boolean).join(', ')})`;
 }
 
-/** What an error calls a slot. */
+/** The name of a slot in errors. */
 export const titleOf = (clause: Clause): string =>
   clause.name ?? describeClause({ ...clause, fields: clause.type ? [] : clause.fields });

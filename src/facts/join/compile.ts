@@ -5,9 +5,9 @@ import { same } from '../../values/equal';
 import { type Fields, isObject } from '../../values/kinds';
 import type { ValueClasses } from '../../values/value-classes';
 import type { Clause } from './clause';
-import { type Binding, type Place, valueAt } from './entry';
-import type { Use } from './keys';
-import { type Link, Slot } from './slot';
+import { type Binding, type ColumnRef, valueAt } from './entry';
+import type { ColumnUse } from './keys';
+import { type Comparison, Slot } from './slot';
 
 const hasRefs = (pattern: PatternData): boolean => refsIn(pattern).length > 0;
 
@@ -55,50 +55,51 @@ function addCondition(
   const isFact = (path: unknown): boolean =>
     targetOf(path)[1] === undefined && targetOf(path)[0].clause.kind === 'match';
   const paths = [...new Set(refsIn(pattern).map(({ path }) => path))];
-  const use: Use = isRef(pattern)
+  const use: ColumnUse = isRef(pattern)
     ? isFact(pattern.path)
       ? 'identical'
       : 'equal'
     : boundsOf(pattern).length > 0
       ? 'order'
       : 'test';
-  const here = slot.placeOf(name, use, pathsBeneath(pattern));
-  const places = paths.map((path): Place => {
+  const here = slot.columnFor(name, use, pathsBeneath(pattern));
+  const columns = paths.map((path): ColumnRef => {
     const [target, rest] = targetOf(path);
     return target.clause.kind === 'collect'
       ? { slot: target.index, column: rest === undefined ? 0 : 1 }
-      : target.placeOf(rest, use);
+      : target.columnFor(rest, use);
   });
-  const isOfCollection = ({ slot: index }: Place): boolean => slots[index]?.clause.kind === 'collect';
-  slot.isLate ||= places.some(isOfCollection);
+  const isOfCollection = ({ slot: index }: ColumnRef): boolean => slots[index]?.clause.kind === 'collect';
+  slot.isLate ||= columns.some(isOfCollection);
   for (const [relation, path] of isRef(pattern) ? [['=', pattern.path] as const] : boundsOf(pattern)) {
-    const there = places[paths.indexOf(path)] as Place;
-    if (!isOfCollection(there) && there.slot !== slot.index) slot.links.push({ here, relation, there });
+    const there = columns[paths.indexOf(path)] as ColumnRef;
+    if (!isOfCollection(there) && there.slot !== slot.index) slot.comparisons.push({ here, relation, there });
   }
 
-  // The core's matcher finds what a ref stands for under its whole path.
+  // The core's matcher reads a ref from `state`, so each referred value is put there under its whole path.
   const state: Fields = Object.create(null);
   const subject = { state, values };
   const test = compilePattern(
     withIdentities(pattern, (path) => (isFact(path) ? (value) => same(value, state[path]) : undefined)),
   );
   const matches = (binding: Binding): boolean => {
-    for (let i = 0; i < paths.length; i++) state[paths[i] as string] = valueAt(binding, places[i] as Place);
+    for (let i = 0; i < paths.length; i++)
+      state[paths[i] as string] = valueAt(binding, columns[i] as ColumnRef);
     const holds = test(valueAt(binding, here), subject);
     for (let i = 0; i < paths.length; i++) state[paths[i] as string] = undefined;
     return holds;
   };
   const isEqual = (binding: Binding): boolean => {
     const value = valueAt(binding, here);
-    return (!isObject(value) && value === valueAt(binding, places[0] as Place)) || matches(binding);
+    return (!isObject(value) && value === valueAt(binding, columns[0] as ColumnRef)) || matches(binding);
   };
   slot.conditions.push({
-    needs: [slot.index, ...places.map((place) => place.slot)],
+    needs: [slot.index, ...columns.map((column) => column.slot)],
     holds: use === 'equal' ? isEqual : matches,
   });
 }
 
-function boundsOf(pattern: PatternData): (readonly [Link['relation'], string | symbol])[] {
+function boundsOf(pattern: PatternData): (readonly [Comparison['relation'], string | symbol])[] {
   const bounds =
     pattern.kind === 'between'
       ? [
@@ -109,11 +110,11 @@ function boundsOf(pattern: PatternData): (readonly [Link['relation'], string | s
         ? [[pattern.kind.startsWith('g') ? '>=' : '<=', pattern.bound]]
         : [];
   return bounds.flatMap(([relation, bound]) =>
-    isRef(bound) ? [[relation as Link['relation'], bound.path] as const] : [],
+    isRef(bound) ? [[relation as Comparison['relation'], bound.path] as const] : [],
   );
 }
 
-/** A ref to a whole fact means that very one, though another may look the same. */
+/** Makes a ref to a whole fact compare by identity, as another fact may have equal contents. */
 function withIdentities(
   pattern: PatternData,
   testFor: (path: string | symbol) => ((value: unknown) => boolean) | undefined,

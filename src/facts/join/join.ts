@@ -7,16 +7,16 @@ import type { Condition, Slot } from './slot';
 /** For each slot: its one fact, its collection, or nothing. */
 export type Tuple<F> = readonly (F | readonly F[] | undefined)[];
 
-export interface Seeker<F extends Joined> {
-  /** Hears of each binding of the single slots that passes their tests, and answers true to stop. */
+export interface SearchOptions<F extends Joined> {
+  /** Called with each binding of the single slots that passes their tests. Returns true to stop the search. */
   found(binding: Binding<F>): boolean;
-  /** Whether slots that take no single fact are left untested. */
+  /** Whether to skip the tests of `some` and `none`. */
   readonly isLoose?: boolean;
-  /** Whether a binding that is partly filled is not worth going on with. With this, the newest facts come first. */
+  /** Whether to abandon a partial binding. If this is given, the newest facts are tried first. */
   prunes?(binding: Binding<F>): boolean;
 }
 
-/** Gives the entry to go by in place of one that is stored, or none if its fact no longer fits. */
+/** Reads the fact of a stored entry again. Returns `undefined` if the fact no longer fits its slot. */
 export type Rereader<F extends Joined> = (entry: Entry<F>) => Entry<F> | undefined;
 
 function allHold(conditions: readonly Condition[], binding: Binding): boolean {
@@ -24,9 +24,10 @@ function allHold(conditions: readonly Condition[], binding: Binding): boolean {
   return true;
 }
 
-/** The facts that may fill the slots of a chain, and the search for those that fit together. It stores no partial match. */
+/** The alpha memories of a chain, and the search for the facts that join. As in TREAT, no partial match is stored. */
 export class Join<F extends Joined> {
   readonly memories: readonly Memory<F>[];
+  /** The slots that take one fact each: those of `match`. */
   readonly singles: readonly Slot[];
   /** How often each slot has been filled in the last search. */
   readonly tries: number[];
@@ -36,7 +37,7 @@ export class Join<F extends Joined> {
   constructor(readonly slots: readonly Slot[]) {
     this.memories = slots.map(() => new Memory<F>());
     this.singles = slots.filter(({ clause }) => clause.kind === 'match');
-    this.lookups = slots.map(({ links }) => lookupBy(links));
+    this.lookups = slots.map(({ comparisons }) => lookupBy(comparisons));
     this.tries = slots.map(() => 0);
   }
 
@@ -58,17 +59,17 @@ export class Join<F extends Joined> {
     return this.memories[slot] as Memory<F>;
   }
 
-  /** Finds the bindings that have to do with one entry, or all. */
-  search(seed: Entry<F> | undefined, seeker: Seeker<F>): void {
+  /** Finds the bindings that a `seed` entry is part of or affects. With no seed, it finds all. */
+  search(seed: Entry<F> | undefined, options: SearchOptions<F>): void {
     const { slots, tries } = this;
     const steps = this.plans.get(seed?.slot) ?? planFrom(slots, seed && slots[seed.slot]);
     this.plans.set(seed?.slot, steps);
     const binding: Binding<F> = [...slots.map(() => undefined), seed];
-    const isNewestFirst = seeker.prunes !== undefined;
+    const isNewestFirst = options.prunes !== undefined;
     tries.fill(0);
     const from = (depth: number): boolean => {
       const step = steps[depth];
-      if (step === undefined) return seeker.found(binding);
+      if (step === undefined) return options.found(binding);
       const {
         slot: { index },
         lookup,
@@ -77,8 +78,8 @@ export class Join<F extends Joined> {
       } = step;
       const visit = (entry: Entry<F>): boolean => {
         binding[index] = entry;
-        if (seeker.prunes?.(binding) || !allHold(conditions, binding)) return false;
-        if (!seeker.isLoose) for (const slot of quantifiers) if (!this.passes(slot, binding)) return false;
+        if (options.prunes?.(binding) || !allHold(conditions, binding)) return false;
+        if (!options.isLoose) for (const slot of quantifiers) if (!this.passes(slot, binding)) return false;
         (tries[index] as number)++;
         return from(depth + 1);
       };
@@ -92,7 +93,10 @@ export class Join<F extends Joined> {
     from(0);
   }
 
-  /** The match that a binding of the single slots makes, if it does. With `isFound`, a search has tested what it could. */
+  /**
+   * Turns a binding of the single slots into a match, or `undefined` if a test fails. `isFound` skips the tests that
+   * `search` has made.
+   */
   complete(binding: Binding<F>, isFound: boolean, reread?: Rereader<F>): Tuple<F> | undefined {
     const tuple: Tuple<F>[number][] = [];
     const isTested = isFound && this.singles.length > 0;
@@ -106,7 +110,7 @@ export class Join<F extends Joined> {
         binding[index] = { fact: members[0] as F, slot: index, values, keys: values };
         continue;
       }
-      // What a `none` finds is left to the stored entries, as reading it would only make a ring.
+      // A `none` is not read again: depending on the facts that it finds would only create a cycle.
       const isSkipped = (isTested && !isLate) || (reread !== undefined && clause.kind === 'none');
       if (
         !isSkipped &&
@@ -118,22 +122,26 @@ export class Join<F extends Joined> {
     return tuple;
   }
 
-  /** Whether other entries answer a `none` or a `some` as this one does, so that its coming or going makes no difference. */
+  /**
+   * Whether another entry has the same effect on a `none` or a `some`, so that adding or removing this one changes no
+   * match.
+   */
   isRedundant(entry: Entry<F>): boolean {
-    const { clause, conditions, links } = this.slots[entry.slot] as Slot;
-    const isByKeys = links.length === conditions.length && links.every(({ relation }) => relation === '=');
+    const { clause, conditions, comparisons } = this.slots[entry.slot] as Slot;
+    const isByKeys =
+      comparisons.length === conditions.length && comparisons.every(({ relation }) => relation === '=');
     if (clause.kind === 'collect' || !isByKeys || entry.values.some(isObject)) return false;
-    const isTwin = (other: Entry<F>): boolean => other !== entry && !other.values.some(isObject);
+    const isEquivalent = (other: Entry<F>): boolean => other !== entry && !other.values.some(isObject);
     const lookup = this.lookups[entry.slot] as Lookup;
     const equal = lookup.equal.map(([column]) => [column, { slot: 0, column }] as const);
-    return this.memoryOf(entry.slot).some({ ...lookup, equal }, [entry], isTwin);
+    return this.memoryOf(entry.slot).some({ ...lookup, equal }, [entry], isEquivalent);
   }
 
   private passes(slot: Slot, binding: Binding<F>, reread?: Rereader<F>): boolean {
     return this.fits(slot, binding, reread, () => true) === (slot.clause.kind === 'some');
   }
 
-  /** Visits the entries of a slot that fit a binding, until `visit` answers true. */
+  /** Visits the entries of a slot that fit a binding, until `visit` returns true. */
   private fits(
     { index, conditions }: Slot,
     binding: Binding<F>,

@@ -2,15 +2,15 @@ import { identityOf } from '../../values/identity';
 import { isDate, isObject, kindOf, prototypesOf } from '../../values/kinds';
 import type { ValueClasses } from '../../values/value-classes';
 
-// Indexes go by keys, which may put together what the patterns tell apart. The patterns have the last word.
+// Indexes compare keys, and different values may share a key. So what an index finds is still tested by the pattern.
 
-/** What a column of values is for. */
-export type Use = 'test' | 'equal' | 'identical' | 'order';
+/** How a column is used: only in tests, in a hash index by equality or by identity, or in a sorted index. */
+export type ColumnUse = 'test' | 'equal' | 'identical' | 'order';
 
-/** The key of all values that only a closer look can compare. */
+/** The key of all values that only a pattern can compare, such as plain objects and arrays. */
 export const OPAQUE: unique symbol = Symbol('opaque');
 
-export function keyFor(use: Use, value: unknown, values: ValueClasses): unknown {
+export function keyFor(use: ColumnUse, value: unknown, values: ValueClasses): unknown {
   if (!isObject(value)) {
     if (use !== 'order') return value ?? undefined;
     return typeof value === 'bigint'
@@ -25,7 +25,7 @@ export function keyFor(use: Use, value: unknown, values: ValueClasses): unknown 
   return kindOf(value) !== undefined || values.has(value) ? OPAQUE : identityOf(value);
 }
 
-/** Keys of one family have an order among themselves. */
-export function familyOf(key: unknown): unknown {
+/** Keys can be sorted against each other only if they have the same sort type. */
+export function sortTypeOf(key: unknown): unknown {
   return isObject(key) ? prototypesOf(key).at(-2) : typeof key;
 }

@@ -1,29 +1,32 @@
-import { type Binding, type Entry, type Joined, keyAt, type Place } from './entry';
-import { familyOf, OPAQUE } from './keys';
-import type { Some } from './multimap';
-import { inserted, removed, someWithin, type Tree } from './tree';
+import { type Binding, type ColumnRef, type Entry, type Joined, keyAt } from './entry';
+import { inserted, removed, someWithin, type Tree } from './interval-tree';
+import { OPAQUE, sortTypeOf } from './keys';
+import type { OneOrSet } from './multimap';
 
-/** How to find the entries of a slot from those that are bound already. */
+/** How to look up the entries of a slot from the slots that are bound already. */
 export interface Lookup {
   readonly id: string;
-  /** The columns that have to equal something. */
-  readonly equal: readonly (readonly [column: number, to: Place])[];
-  /** A column that has to lie between bounds, and another that has to reach one. */
-  readonly sorted?: { readonly column: number; readonly low?: Place; readonly high?: Place };
-  readonly reaching?: { readonly column: number; readonly low: Place };
+  /** The columns that must equal a bound column. */
+  readonly equal: readonly (readonly [column: number, to: ColumnRef])[];
+  /** A column that must lie between bounds. `intervalEnd` is a second column that must be at least some value. */
+  readonly sorted?: { readonly column: number; readonly low?: ColumnRef; readonly high?: ColumnRef };
+  readonly intervalEnd?: { readonly column: number; readonly low: ColumnRef };
 }
 
-/** Answers true to stop. */
-export type Visit<F extends Joined> = (entry: Entry<F>) => boolean;
+/** Returns true to stop the search. */
+export type Visitor<F extends Joined> = (entry: Entry<F>) => boolean;
 
-/** The entries with one set of keys, in order. Those with a key that has no known order are `unsorted`. */
-class Shelf<F extends Joined> {
+/**
+ * The entries that agree on the equality columns, in a tree for each sort type. `unsorted` has those with an opaque
+ * key.
+ */
+class SortedBucket<F extends Joined> {
   readonly trees = new Map<unknown, Tree<Entry<F>>>();
   readonly unsorted = new Set<Entry<F>>();
 }
 
-type Bucket<F extends Joined> = Some<Entry<F>> | Shelf<F>;
-/** A level for each column that has to be equal. */
+type Bucket<F extends Joined> = OneOrSet<Entry<F>> | SortedBucket<F>;
+/** Nested Maps, one level for each equality column. */
 type Level<F extends Joined> = Map<unknown, Level<F> | Bucket<F>>;
 
 /** The entries of a slot, hashed on the columns of some equalities, and then sorted. */
@@ -33,7 +36,7 @@ class Index<F extends Joined> {
   constructor(private readonly lookup: Lookup) {}
 
   add(entry: Entry<F>): void {
-    const { equal, sorted, reaching } = this.lookup;
+    const { equal, sorted, intervalEnd } = this.lookup;
     const order = sorted && entry.keys[sorted.column];
     if (sorted !== undefined && order === undefined) return;
     let level = this.root;
@@ -49,20 +52,20 @@ class Index<F extends Joined> {
       else level.set(key, bucket === undefined ? entry : new Set([bucket as Entry<F>, entry]));
       return;
     }
-    const shelf = (bucket as Shelf<F> | undefined) ?? new Shelf<F>();
-    const reach = reaching && entry.keys[reaching.column];
-    level.set(key, shelf);
-    if (order === OPAQUE) shelf.unsorted.add(entry);
+    const sortedBucket = (bucket as SortedBucket<F> | undefined) ?? new SortedBucket<F>();
+    const end = intervalEnd && entry.keys[intervalEnd.column];
+    level.set(key, sortedBucket);
+    if (order === OPAQUE) sortedBucket.unsorted.add(entry);
     else {
-      const family = familyOf(order);
-      shelf.trees.set(
-        family,
+      const type = sortTypeOf(order);
+      sortedBucket.trees.set(
+        type,
         inserted(
-          shelf.trees.get(family),
+          sortedBucket.trees.get(type),
           entry,
           entry.fact.id,
           order,
-          typeof reach === 'number' ? reach : Infinity,
+          typeof end === 'number' ? end : Infinity,
         ),
       );
     }
@@ -72,14 +75,14 @@ class Index<F extends Joined> {
     const { equal, sorted } = this.lookup;
     const key = this.keyOf(entry, depth);
     const held = level.get(key);
-    if (held instanceof Shelf) {
+    if (held instanceof SortedBucket) {
       const order = entry.keys[sorted?.column as number];
-      const family = familyOf(order);
+      const type = sortTypeOf(order);
       const rest = held.unsorted.delete(entry)
         ? undefined
-        : removed(held.trees.get(family), entry.fact.id, order);
-      if (rest === undefined) held.trees.delete(family);
-      else held.trees.set(family, rest);
+        : removed(held.trees.get(type), entry.fact.id, order);
+      if (rest === undefined) held.trees.delete(type);
+      else held.trees.set(type, rest);
       if (held.trees.size + held.unsorted.size === 0) level.delete(key);
       return;
     }
@@ -88,28 +91,28 @@ class Index<F extends Joined> {
     if (held === entry || (held as Set<unknown> | undefined)?.size === 0) level.delete(key);
   }
 
-  /** `lookup` is one that has the same columns as that of the index. */
-  some(lookup: Lookup, binding: Binding, visit: Visit<F>, isNewestFirst: boolean): boolean {
-    const { equal, sorted, reaching } = lookup;
+  /** Visits the entries that a lookup finds. It must use the same columns as the lookup that the index was made for. */
+  some(lookup: Lookup, binding: Binding, visit: Visitor<F>, isNewestFirst: boolean): boolean {
+    const { equal, sorted, intervalEnd } = lookup;
     let held: Level<F> | Bucket<F> | undefined = equal.length === 0 ? this.root.get(undefined) : this.root;
     for (let i = 0; i < equal.length && held !== undefined; i++)
       held = (held as Level<F>).get(keyAt(binding, (equal[i] as Lookup['equal'][number])[1]));
     if (held === undefined) return false;
     if (held instanceof Set) return someOf(held, visit, isNewestFirst);
-    if (!(held instanceof Shelf)) return visit(held as Entry<F>);
+    if (!(held instanceof SortedBucket)) return visit(held as Entry<F>);
     const [low, high] = [sorted?.low, sorted?.high].map((place) =>
       place === undefined ? OPAQUE : keyAt(binding, place),
     );
     if (low === undefined || high === undefined) return false;
-    const family = familyOf(low === OPAQUE ? high : low);
-    const known = (key: unknown): unknown => (key !== OPAQUE && familyOf(key) === family ? key : undefined);
-    const reach = reaching && keyAt(binding, reaching.low);
+    const type = sortTypeOf(low === OPAQUE ? high : low);
+    const known = (key: unknown): unknown => (key !== OPAQUE && sortTypeOf(key) === type ? key : undefined);
+    const end = intervalEnd && keyAt(binding, intervalEnd.low);
     const bounds = {
       low: known(low),
       high: known(high),
-      reach: typeof reach === 'number' ? reach : -Infinity,
+      end: typeof end === 'number' ? end : -Infinity,
     };
-    const trees = low === OPAQUE && high === OPAQUE ? [...held.trees.values()] : [held.trees.get(family)];
+    const trees = low === OPAQUE && high === OPAQUE ? [...held.trees.values()] : [held.trees.get(type)];
     return trees.some((tree) => someWithin(tree, bounds, visit)) || someOf(held.unsorted, visit, false);
   }
 
@@ -121,14 +124,14 @@ class Index<F extends Joined> {
 
 function someOf<F extends Joined>(
   entries: Iterable<Entry<F>>,
-  visit: Visit<F>,
+  visit: Visitor<F>,
   isNewestFirst: boolean,
 ): boolean {
   for (const entry of isNewestFirst ? [...entries].reverse() : entries) if (visit(entry)) return true;
   return false;
 }
 
-/** The facts that may fill one slot of one chain. An index is made when it is first asked for. */
+/** An alpha memory: the facts that may fill one slot of one chain. Each index is built on its first use. */
 export class Memory<F extends Joined> {
   readonly entries = new Map<F, Entry<F>>();
   /** No fact here has a later stamp. */
@@ -146,8 +149,8 @@ export class Memory<F extends Joined> {
     for (const index of this.indexes.values()) index.remove(entry);
   }
 
-  /** Visits at least the entries that fit a binding. */
-  some(lookup: Lookup, binding: Binding, visit: Visit<F>, isNewestFirst = false): boolean {
+  /** Visits the entries that may fit a binding, until `visit` returns true. The caller still has to test each one. */
+  some(lookup: Lookup, binding: Binding, visit: Visitor<F>, isNewestFirst = false): boolean {
     if (lookup.id === '') return someOf(this.entries.values(), visit, isNewestFirst);
     return this.indexFor(lookup).some(lookup, binding, visit, isNewestFirst);
   }

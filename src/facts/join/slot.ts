@@ -5,43 +5,43 @@ import { isDate, isObject, kindOf } from '../../values/kinds';
 import { readerOf, step } from '../../values/paths';
 import type { ValueClasses } from '../../values/value-classes';
 import type { Clause } from './clause';
-import type { Binding, Entry, Joined, Place } from './entry';
-import { keyFor, type Use } from './keys';
+import type { Binding, ColumnRef, Entry, Joined } from './entry';
+import { type ColumnUse, keyFor } from './keys';
 
 type Name = Field[0];
 type Path = readonly Name[];
 
-/** What is read of each fact in a slot, for its joins. With no name, it is the fact itself. */
+/** A value that joins read from each fact in a slot. With no name, it is the fact itself. */
 interface Column {
   readonly name: Name | undefined;
-  readonly use: Use;
+  readonly use: ColumnUse;
   readonly read: (fact: object) => unknown;
-  /** What patterns read beneath it. */
+  /** The paths that patterns read inside the value. */
   readonly beneath: Path[];
 }
 
-/** A test of one slot that has refs, and the slots that it needs. */
+/** A join test: a pattern that has refs, with the slots that must be bound before it can run. */
 export interface Condition {
   readonly needs: readonly number[];
   holds(binding: Binding): boolean;
 }
 
-/** That one column equals another, or is at most or at least that. */
-export interface Link {
-  readonly here: Place;
+/** A join test that an index can serve: one column equals another, or is at most or at least that. */
+export interface Comparison {
+  readonly here: ColumnRef;
   readonly relation: '=' | '<=' | '>=';
-  readonly there: Place;
+  readonly there: ColumnRef;
 }
 
-/** A clause, ready to run. */
+/** A compiled clause. */
 export class Slot {
   /** The class and the tests with no ref, as the core's filters. */
   readonly filters: readonly FilterData[];
   readonly admits: (fact: object) => boolean;
   readonly columns: Column[] = [];
   readonly conditions: Condition[] = [];
-  readonly links: Link[] = [];
-  /** Whether a condition of it reads a collection, and so has to wait until all else is bound. */
+  readonly comparisons: Comparison[] = [];
+  /** Whether one of its conditions reads a collection, and so can be tested only after all single slots are bound. */
   isLate = false;
 
   constructor(
@@ -58,7 +58,7 @@ export class Slot {
     this.admits = testOf(this.filters, values);
   }
 
-  /** The attributes that it reads, if it reads nothing but attributes and calls none of the user's code. */
+  /** The attributes that the slot reads. `undefined` if it also reads paths or calls a user's function. */
   get attributes(): Name[] | undefined {
     const { clause, columns, constants } = this;
     const names = [...constants.map(([name]) => name), ...columns.flatMap(({ name }) => name ?? [])];
@@ -68,7 +68,7 @@ export class Slot {
     return isSimple ? names : undefined;
   }
 
-  placeOf(name: Name | undefined, use: Use, beneath: readonly Path[] = []): Place {
+  columnFor(name: Name | undefined, use: ColumnUse, beneath: readonly Path[] = []): ColumnRef {
     const { columns } = this;
     let column = columns.findIndex((it) => it.name === name && it.use === use);
     if (column < 0)
@@ -96,7 +96,7 @@ export class Slot {
     return { fact, slot: this.index, values, keys };
   }
 
-  /** Whether a fact joins as it did. What is beneath a value may have changed in place. */
+  /** Whether a fact is sure to join as it did before. False if a column holds an object that may have changed in place. */
   isSame(before: Entry, after: Entry): boolean {
     return this.columns.every(({ name, use }, i) => {
       const value = after.values[i];
@@ -105,7 +105,7 @@ export class Slot {
     });
   }
 
-  /** Reads all that a pattern may look at, so that a change to any of it is heard. */
+  /** Reads all the data that a pattern may look at, so that each part of it is recorded as a dependency. */
   private readBeneath(value: object, paths: readonly Path[]): void {
     const follow = (held: unknown, [key, ...rest]: Path): unknown[] => {
       if (key === undefined) return [held];
