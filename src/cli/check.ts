@@ -7,7 +7,7 @@ import type { Decider } from './decider';
 import { KINDS, type Options } from './options';
 import { type Terminal, write } from './streams';
 
-/** Answers whether it found anything. */
+/** Prints the findings of `volute check`, and returns whether there were any. */
 export async function check(
   { tables }: Decider,
   { ignore, limit, json }: Options,

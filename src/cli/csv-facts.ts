@@ -1,4 +1,4 @@
-import { CsvReader, type CsvRecord, delimiterLine, quoted, readingsOf } from '../data/files/csv';
+import { CsvReader, type CsvRecord, candidateParses, delimiterLine, quoted } from '../data/files/csv';
 import { dateText } from '../data/files/dates';
 import { Notation, type NotationOptions } from '../data/files/notation';
 import { columnLetters, folded, isBlank, tidy } from '../data/files/sheet';
@@ -9,7 +9,7 @@ import { isDate } from '../values/kinds';
 import { cut, quote } from '../values/show';
 import type { Input } from './decider';
 import { valueReader } from './fact-values';
-import type { Rewriter, Tally } from './rewriter';
+import type { CountingDecider, Rewriter } from './rewriter';
 
 interface FactColumn {
   readonly index: number;
@@ -18,7 +18,7 @@ interface FactColumn {
   readonly read: (written: string) => unknown;
 }
 
-/** What a spreadsheet would take for a formula, and those of them that could do something. */
+/** Text that a spreadsheet would take for a formula. `LIVE_FORMULA` is the kind that could call or fetch something. */
 const FORMULA = /^\s*[-+=@]|^[\t\r]/;
 const LIVE_FORMULA = /^\s*(=.|[-+@].*([a-z]\s*\(|[|!]))/is;
 const MAX_TITLES = 100;
@@ -37,16 +37,16 @@ export class CsvFacts implements Rewriter {
   private readonly hasCommas: boolean;
   private preamble: string;
 
-  /** `start` is the first piece of the file, which shows how the whole is written. */
+  /** `start` is the first chunk of the file, from which the delimiter and the header are detected. */
   constructor(
     start: string,
-    private readonly tally: Tally,
+    private readonly counter: CountingDecider,
     options: NotationOptions,
   ) {
     const { line, delimiter: named } = delimiterLine(start);
     const { delimiter, records, header } = findHeader(
-      readingsOf(start.slice(line.length), named),
-      tally.decider.inputs,
+      candidateParses(start.slice(line.length), named),
+      counter.decider.inputs,
     );
     [this.preamble, this.delimiter, this.header] = [line, delimiter, header];
     this.reader = new CsvReader(delimiter);
@@ -54,12 +54,12 @@ export class CsvFacts implements Rewriter {
     this.columns = this.columnsOf(namesIn(header));
     for (const { cells } of records.slice(header.number))
       for (const { index, input } of this.columns)
-        if (input.reading !== 'text') this.notation.learn(tidy(cells[index] ?? ''));
-    this.hasCommas = (this.notation.numbers.mark ?? (delimiter === ';' ? tally.decider.mark : '.')) === ',';
+        if (input.type !== 'text') this.notation.learn(tidy(cells[index] ?? ''));
+    this.hasCommas = (this.notation.numbers.mark ?? (delimiter === ';' ? counter.decider.mark : '.')) === ',';
     let width = header.cells.length;
-    this.places = tally.outputs.map((name, i) => {
+    this.places = counter.outputs.map((name, i) => {
       const index =
-        i < tally.decider.outputs.length
+        i < counter.decider.outputs.length
           ? namesIn(header).findIndex((it) => folded(it) === folded(name))
           : -1;
       return index < 0 ? width++ : index;
@@ -74,13 +74,13 @@ export class CsvFacts implements Rewriter {
       const cells = record.written.map((written, i) => this.passed(record.cells[i] as string, written));
       const isFacts = record.number > header.number && !record.cells.every(isBlank);
       if (isFacts || record.number === header.number)
-        this.fill(cells, isFacts ? this.decide(record) : this.tally.outputs, isFacts);
+        this.fill(cells, isFacts ? this.decide(record) : this.counter.outputs, isFacts);
       yield cells.join(delimiter) + (record.lineEnd || header.lineEnd || '\n');
     }
   }
 
   private columnsOf(names: readonly string[]): FactColumn[] {
-    const { inputs, others } = this.tally.decider;
+    const { inputs, others } = this.counter.decider;
     const columnAt = (index: number, input: Input): FactColumn => ({
       index,
       input,
@@ -104,7 +104,7 @@ export class CsvFacts implements Rewriter {
       inputs.length === 0 || inputs.some((input) => name.startsWith(`${input.name}.`));
     const rest = names.flatMap((name, i) =>
       others && isRead(name) && columns.every(({ index }) => index !== i)
-        ? columnAt(i, { name, reading: others })
+        ? columnAt(i, { name, type: others })
         : [],
     );
     return [...columns, ...rest];
@@ -122,7 +122,7 @@ export class CsvFacts implements Rewriter {
     });
     return at(
       () => `Row ${number}`,
-      () => this.tally.decide(nested(entries)),
+      () => this.counter.decide(nested(entries)),
     );
   }
 
@@ -153,26 +153,29 @@ export class CsvFacts implements Rewriter {
   }
 }
 
-type Reading = ReturnType<typeof readingsOf>[number];
+type Parse = ReturnType<typeof candidateParses>[number];
 
-/** The row that names the most inputs, under the delimiter that shows it. With no input named, the first of full width. */
+/**
+ * Finds the row and the delimiter that give the most input names. If no row names an input, takes the first of full
+ * width.
+ */
 function findHeader(
-  readings: readonly Reading[],
+  parses: readonly Parse[],
   inputs: readonly Input[],
-): Reading & { readonly header: CsvRecord } {
+): Parse & { readonly header: CsvRecord } {
   const wanted = new Set(inputs.map(({ name }) => folded(name)));
   const filled = ({ cells }: CsvRecord): number => cells.filter((cell) => !isBlank(cell)).length;
-  const choices = readings.flatMap((reading) =>
-    reading.records.slice(0, MAX_TITLES).map((header) => {
+  const choices = parses.flatMap((parse) =>
+    parse.records.slice(0, MAX_TITLES).map((header) => {
       const named = new Set(
         namesIn(header)
           .map(folded)
           .filter((name) => wanted.has(name)),
       ).size;
       return {
-        ...reading,
+        ...parse,
         header,
-        score: 4 * named + (reading === readings[0] ? Math.min(2, filled(header)) : 0),
+        score: 4 * named + (parse === parses[0] ? Math.min(2, filled(header)) : 0),
       };
     }),
   );

@@ -6,32 +6,32 @@ import type { Decider } from './decider';
 import { JsonFacts } from './json-facts';
 import type { Options } from './options';
 import { Progress } from './progress';
-import { type Rewriter, Tally } from './rewriter';
-import { piecesOf, sizeOf, type Terminal, write } from './streams';
+import { CountingDecider, type Rewriter } from './rewriter';
+import { chunksOf, sizeOf, type Terminal, write } from './streams';
 
-/** Decides a file of facts a piece at a time. The rows before a faulty one are written. */
+/** Decides a file of facts chunk by chunk. If a row is faulty, the rows before it are still written. */
 export async function decide(
   decider: Decider,
   path: string,
   { table, explain }: Options,
   terminal: Terminal,
 ): Promise<void> {
-  const tally = new Tally(decider, explain);
+  const counter = new CountingDecider(decider, explain);
   const decoder = new Decoder(table.encoding);
   const progress = new Progress(terminal, await sizeOf(path));
   let rewriter: Rewriter | undefined;
   let bytes = 0;
 
-  async function push(piece: Uint8Array, isLast: boolean): Promise<void> {
-    if (bytes === 0 && isZip(piece))
+  async function push(chunk: Uint8Array, isLast: boolean): Promise<void> {
+    if (bytes === 0 && isZip(chunk))
       throw new UsageError('Facts cannot be a workbook. Save the sheet as CSV.');
-    const text = decoder.push(piece, isLast);
+    const text = decoder.push(chunk, isLast);
     let output = '';
     if (rewriter === undefined) {
       const sign = /^\s*(\{|\[(?=\s*([{\]]|$)))/.exec(text)?.[1];
       rewriter =
-        sign === undefined ? new CsvFacts(text, tally, table) : new JsonFacts(sign === '[', tally, table);
-      // The output is UTF-8, which a spreadsheet that wrote something else knows only by this mark.
+        sign === undefined ? new CsvFacts(text, counter, table) : new JsonFacts(sign === '[', counter, table);
+      // The output is UTF-8. A spreadsheet that wrote another encoding needs a byte-order mark to recognise that.
       if (sign === undefined && decoder.isMarked) output = '\uFEFF';
     }
     try {
@@ -39,17 +39,17 @@ export async function decide(
     } finally {
       await write(terminal.stdout, output);
     }
-    bytes += piece.length;
-    progress.show(tally.rows, bytes);
+    bytes += chunk.length;
+    progress.show(counter.rows, bytes);
   }
 
   try {
-    for await (const piece of piecesOf(path, terminal)) await push(piece, false);
+    for await (const chunk of chunksOf(path, terminal)) await push(chunk, false);
     await push(new Uint8Array(), true);
   } finally {
     progress.end();
   }
-  const { rows, undecided } = tally;
+  const { rows, undecided } = counter;
   const unseen = rewriter instanceof JsonFacts && rows > 0 ? [...rewriter.unseen] : [];
   if (unseen.length > 0)
     await write(

@@ -2,16 +2,16 @@ import type { DecimalMark } from '../data/files/numbers';
 import type { Table } from '../data/tables/types';
 import type { Fields } from '../values/kinds';
 
-/** How the text of a fact is to be read. With `guess`, the text itself has to show that. */
-export type Reading = 'number' | 'boolean' | 'date' | 'text' | 'guess';
+/** The type that the text of a fact is parsed as. With `guess`, the type is inferred from the text. */
+export type InputType = 'number' | 'boolean' | 'date' | 'text' | 'guess';
 
 export interface Input {
   /** An attribute, or a path. */
   readonly name: string;
-  readonly reading: Reading;
+  readonly type: InputType;
   /** Whether the facts may lack it. */
   readonly isOptional?: boolean;
-  /** The texts that the rules name. */
+  /** The strings that the rules compare this input with. */
   readonly texts?: readonly string[];
 }
 
@@ -23,7 +23,7 @@ export interface Decider {
   /** The decimal mark that the rules were written with. */
   readonly mark?: DecimalMark;
   /** How to read a column that no input names, if the rules may read any. */
-  readonly others?: Reading;
+  readonly others?: InputType;
   /** A value for each output, and `undefined` for one that is not decided. */
   decide(facts: Fields): readonly unknown[];
   explain(facts: Fields): string;

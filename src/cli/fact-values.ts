@@ -8,17 +8,14 @@ const YES_OR_NO = /^(?:(y|yes|1)|n|no|0)$/i;
 const NOTHING = /^(|-|n\/?a|null|none)$/i;
 
 /** Reads the text of a fact as the kind of value that the rules compare it with. */
-export function valueReader(
-  { reading, texts = [] }: Input,
-  notation: Notation,
-): (written: string) => unknown {
+export function valueReader({ type, texts = [] }: Input, notation: Notation): (written: string) => unknown {
   const spellings = new Map<string, string | undefined>();
   const loosely = (text: string): string => text.toLowerCase().replace(/[‘’]/g, "'").replace(/ +/g, ' ');
   for (const text of texts) spellings.set(loosely(text), spellings.has(loosely(text)) ? undefined : text);
   const named = new Set(texts);
 
   function read(text: string): unknown {
-    switch (reading) {
+    switch (type) {
       case 'number':
         return notation.numbers.read(
           text.replace(/^(-?)0+(?=\d)/, '$1').replace(/^\((.*)\)$|^(.*\d)-$/, '-$1$2'),
@@ -30,7 +27,7 @@ export function valueReader(
           booleanOf(text) ?? (YES_OR_NO.test(text) ? YES_OR_NO.exec(text)?.[1] !== undefined : undefined)
         );
       default: {
-        const value = reading === 'guess' ? notation.read(text) : undefined;
+        const value = type === 'guess' ? notation.read(text) : undefined;
         return typeof value === 'object' ? value.date : (value ?? spellings.get(loosely(text)) ?? text);
       }
     }
@@ -44,7 +41,7 @@ export function valueReader(
     const value = read(text);
     if (value !== undefined || NOTHING.test(text)) return value;
     throw new UsageError(
-      `${quote(cut(text))} is not ${reading === 'boolean' ? 'true or false' : `a ${reading}`}, as the rules need.`,
+      `${quote(cut(text))} is not ${type === 'boolean' ? 'true or false' : `a ${type}`}, as the rules need.`,
     );
   };
 }

@@ -1,15 +1,15 @@
 import { Notation, type NotationOptions } from '../data/files/notation';
 import { at, checkLimit, LIMITS } from '../data/limits';
-import { pathOf, respelt } from '../data/tables/paths';
+import { otherSpellingOf, pathOf } from '../data/tables/paths';
 import { UsageError } from '../values/errors';
 import { type Fields, isObject } from '../values/kinds';
 import { readerOf } from '../values/paths';
 import { cut, quote } from '../values/show';
 import { valueReader } from './fact-values';
 import { endOfNested, withValue } from './json-scanner';
-import type { Rewriter, Tally } from './rewriter';
+import type { CountingDecider, Rewriter } from './rewriter';
 
-/** What may come next, after each sign. `{` stands for a whole object. */
+/** For each token, the tokens that may follow it. `{` stands for a whole object. */
 const IN_LIST: Readonly<Record<string, string>> = { '': '[', '[': '{]', '{': ',]', ',': '{', ']': '' };
 
 /** Adds the outputs to each object of a JSON list, or of JSON Lines. All else keeps its text as it was written. */
@@ -24,19 +24,19 @@ export class JsonFacts implements Rewriter {
 
   constructor(
     private readonly isList: boolean,
-    private readonly tally: Tally,
+    private readonly counter: CountingDecider,
     options: NotationOptions,
   ) {
-    const { inputs } = tally.decider;
+    const { inputs } = counter.decider;
     const notation = new Notation(options);
-    const typed = inputs.filter(({ reading }) => reading !== 'text' && reading !== 'guess');
+    const typed = inputs.filter(({ type }) => type !== 'text' && type !== 'guess');
     this.readers = typed.map((input) => [input.name, valueReader(input, notation)]);
-    this.paths = tally.outputs.map(pathOf);
+    this.paths = counter.outputs.map(pathOf);
     this.unseen = new Set(inputs.flatMap(({ name, isOptional }) => (isOptional ? [] : name)));
   }
 
-  *push(piece: string, isLast: boolean): Iterable<string> {
-    const text = this.rest + piece;
+  *push(chunk: string, isLast: boolean): Iterable<string> {
+    const text = this.rest + chunk;
     const next = /\S/g;
     let position = 0;
     for (let found = next.exec(text); found !== null; found = next.exec(text)) {
@@ -65,9 +65,9 @@ export class JsonFacts implements Rewriter {
     return at(`Object ${++this.count}`, () => {
       const facts = parse(text);
       for (const name of this.unseen)
-        if (readerOf(respelt(facts, name) ?? name)(facts) !== undefined) this.unseen.delete(name);
+        if (readerOf(otherSpellingOf(facts, name) ?? name)(facts) !== undefined) this.unseen.delete(name);
       for (const [name, read] of this.readers) convert(facts, name, read);
-      const values = this.tally.decide(facts);
+      const values = this.counter.decide(facts);
       return this.paths.reduce(
         (written, path, i) =>
           values[i] === undefined ? written : withValue(written, facts, path, values[i]),
@@ -87,7 +87,7 @@ function parse(text: string): Fields {
 
 /** JSON has no dates, and often has numbers in quotes. */
 function convert(facts: Fields, wanted: string, read: (written: string) => unknown): void {
-  const name = respelt(facts, wanted) ?? wanted;
+  const name = otherSpellingOf(facts, wanted) ?? wanted;
   const value = readerOf(name)(facts);
   if (typeof value !== 'string') return;
   const path = Object.hasOwn(facts, name) ? [name] : name.split('.');

@@ -30,7 +30,7 @@ export async function main(args: readonly string[], terminal: Terminal): Promise
     await decide(decider, facts, options, terminal);
     return DONE;
   } catch (error) {
-    // Whoever reads the output has seen enough, as `head` does.
+    // The reader of the output has closed the pipe, as `head` does. That is no failure.
     if ((error as NodeJS.ErrnoException).code === 'EPIPE') return DONE;
     terminal.stderr.write(
       `volute: ${file === undefined ? '' : `${printable(titleOf(file))}: `}${messageOf(error)}\n`,
@@ -54,7 +54,7 @@ function checkWords([command = '', rules, facts, ...more]: readonly string[], { 
     refuse('decide needs a file of facts, or some on standard input.');
 }
 
-/** The library names its options as code does. */
+/** The message of an error, with the names of library options rewritten as command-line flags. */
 function messageOf(error: unknown): string {
   if (!(error instanceof VoluteError))
     return (error as NodeJS.ErrnoException).code ? (error as Error).message : String((error as Error).stack);

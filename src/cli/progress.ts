@@ -3,7 +3,7 @@ import type { Terminal } from './streams';
 const EVERY_MS = 200;
 const CLEAR = '\r\u001b[K';
 
-/** A line on the terminal that says how far the work is. Results on the same terminal show that by themselves. */
+/** A progress line on the terminal. It is left out if the results go to the terminal too. */
 export class Progress {
   private shownAt: number | undefined = undefined;
 

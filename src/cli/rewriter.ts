@@ -1,13 +1,13 @@
 import type { Fields } from '../values/kinds';
 import type { Decider } from './decider';
 
-/** Turns the text of a file of facts into the same text with outputs, a piece at a time. */
+/** Turns the text of a file of facts into the same text with outputs added, chunk by chunk. */
 export interface Rewriter {
   push(text: string, isLast: boolean): Iterable<string>;
 }
 
 /** Decides rows, and counts them. */
-export class Tally {
+export class CountingDecider {
   rows = 0;
   undecided = 0;
   /** The names of what `decide` gives. */

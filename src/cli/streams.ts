@@ -19,16 +19,16 @@ const CAUSES: Readonly<Record<string, string>> = {
   EACCES: 'It may not be read.',
 };
 
-/** The start of a file has to show what it is, so the first piece is never a scrap. */
-const FIRST_PIECE = 65_536;
+/** The format is detected from the first chunk, so that is made at least this large. */
+const FIRST_CHUNK = 65_536;
 
-export async function* piecesOf(path: string, { stdin }: Terminal): AsyncGenerator<Uint8Array> {
+export async function* chunksOf(path: string, { stdin }: Terminal): AsyncGenerator<Uint8Array> {
   let start: Buffer | undefined = Buffer.alloc(0);
   try {
-    for await (const piece of path === '-' ? stdin : createReadStream(path)) {
-      const bytes: Buffer = start === undefined ? piece : Buffer.concat([start, piece]);
+    for await (const chunk of path === '-' ? stdin : createReadStream(path)) {
+      const bytes: Buffer = start === undefined ? chunk : Buffer.concat([start, chunk]);
       start =
-        start !== undefined && bytes.length < FIRST_PIECE && !isWholeJsonLines(bytes) ? bytes : undefined;
+        start !== undefined && bytes.length < FIRST_CHUNK && !isWholeJsonLines(bytes) ? bytes : undefined;
       if (start === undefined) yield bytes;
     }
   } catch (error) {
@@ -38,20 +38,20 @@ export async function* piecesOf(path: string, { stdin }: Terminal): AsyncGenerat
   if (start !== undefined) yield start;
 }
 
-/** These need no sample, so a program that sends a line and waits gets its answer. */
+/** JSON Lines need no large first chunk, so a program that sends one line and waits gets its answer. */
 function isWholeJsonLines(bytes: Buffer): boolean {
   return bytes[0] === 0x7b && bytes.at(-1) === 0x0a;
 }
 
 export async function readWhole(path: string, terminal: Terminal): Promise<Uint8Array> {
-  const pieces: Uint8Array[] = [];
+  const chunks: Uint8Array[] = [];
   let size = 0;
-  for await (const piece of piecesOf(path, terminal)) {
-    size += piece.length;
+  for await (const chunk of chunksOf(path, terminal)) {
+    size += chunk.length;
     checkLimit('The size of the file in bytes', size, LIMITS.bytes);
-    pieces.push(piece);
+    chunks.push(chunk);
   }
-  return Buffer.concat(pieces);
+  return Buffer.concat(chunks);
 }
 
 export async function sizeOf(path: string): Promise<number | undefined> {

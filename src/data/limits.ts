@@ -20,7 +20,7 @@ export function checkNesting(depth: number): void {
   checkLimit('The depth of nesting', depth, LIMITS.depth);
 }
 
-/** Runs `fn`, and puts a place in front of its complaint. */
+/** Runs `fn`, and puts a place in front of the message of any `UsageError` that it throws. */
 export function at<R>(place: string | (() => string), fn: () => R): R {
   try {
     return fn();

@@ -42,7 +42,7 @@ export function compileSafely(source: string, flags: string): RE2JS {
   return compiled;
 }
 
-/** The same as a RegExp, for the core's patterns. They only ever call `test`. */
+/** `compileSafely` as a RegExp, for the core's patterns, which only ever call `test`. */
 export function safeRegex(source: string, flags: string): RegExp {
   const compiled = compileSafely(source, flags);
   try {

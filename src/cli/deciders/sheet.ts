@@ -2,9 +2,9 @@ import { readSheet, type TableOptions } from '../../data/sheets/read-table';
 import { linesOf } from '../../data/tables/explain';
 import type { Kinds } from '../../data/tables/kinds';
 import { tableOf } from '../../data/tables/table';
-import type { Decider, Reading } from '../decider';
+import type { Decider, InputType } from '../decider';
 
-function readingFor(kinds: Kinds): Reading {
+function inputTypeFor(kinds: Kinds): InputType {
   const [first = 'text', second] = (['number', 'boolean', 'date', 'text'] as const).filter((kind) =>
     kinds.has(kind),
   );
@@ -18,7 +18,7 @@ export function sheetDecider(bytes: Uint8Array, options: TableOptions): Decider 
   return {
     inputs: logic.columns.map(({ name, kinds }) => ({
       name,
-      reading: readingFor(kinds),
+      type: inputTypeFor(kinds),
       isOptional: kinds.named.size === 0,
       texts: [...kinds.named].filter((value) => typeof value === 'string'),
     })),

@@ -5,9 +5,9 @@ import { normalName, type Vocabulary } from '../feel/scanner';
 import type { Entry, Evaluator, Expression, Names } from '../feel/syntax';
 import type { Element } from '../files/xml';
 
-// DMN's boxed expressions say in XML what FEEL says in text, so each is read as the same syntax.
+// A boxed expression of DMN is the XML form of a FEEL expression, so both are parsed into the same syntax tree.
 
-export interface Reading {
+export interface BoxedContext {
   readonly vocabulary: Vocabulary;
   compileTable(table: Element, names: Names): Evaluator;
 }
@@ -43,20 +43,20 @@ export function parseText(element: Element | undefined, vocabulary: Vocabulary):
 export const expressionsIn = (holder: Element | undefined): Element[] =>
   holder?.children.filter(({ name }) => !NO_EXPRESSIONS.has(name)) ?? [];
 
-export function readBoxed(element: Element, reading: Reading): Expression {
+export function readBoxed(element: Element, context: BoxedContext): Expression {
   const inside = (holder: Element | undefined): Expression => {
     const [found] = expressionsIn(holder);
-    return found === undefined ? NULL : readBoxed(found, reading);
+    return found === undefined ? NULL : readBoxed(found, context);
   };
   const part = (name: string): Expression => inside(element.child(name));
   const itemsOf = (list: Element): Expression[] =>
-    expressionsIn(list).map((item) => readBoxed(item, reading));
+    expressionsIn(list).map((item) => readBoxed(item, context));
   const kind = element.name;
   switch (kind) {
     case 'literalExpression':
-      return parseText(element, reading.vocabulary);
+      return parseText(element, context.vocabulary);
     case 'decisionTable':
-      return { kind: 'foreign', compile: (names) => reading.compileTable(element, names) };
+      return { kind: 'foreign', compile: (names) => context.compileTable(element, names) };
     case 'context': {
       const entries = element
         .all('contextEntry')

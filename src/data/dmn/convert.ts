@@ -2,13 +2,13 @@ import { DateTime } from 'luxon';
 import { UsageError } from '../../values/errors';
 import { isDate, isNil, isObject, kindOf } from '../../values/kinds';
 import { show } from '../../values/show';
-import type { Meter } from '../feel/meter';
+import type { StepBudget } from '../feel/step-budget';
 import { Moment } from '../feel/temporal';
 import { Callable, Decimal, isContext, isList, isNumber, textOf, type Value } from '../feel/values';
 
-// Between the values of JavaScript and those of FEEL.
+// Converts values between JavaScript and FEEL.
 
-/** An object as a context. Its entries are made when they are read, so it may be large, have getters or hold a ring. */
+/** An object as a FEEL context. Entries are converted when they are read, so it may be large, have getters or be cyclic. */
 export class ObjectContext extends Map<string, Value> {
   constructor(
     readonly object: object,
@@ -35,7 +35,7 @@ export class ObjectContext extends Map<string, Value> {
   }
 }
 
-/** What all objects inherit does not count, so that no name leads to a prototype. */
+/** Members of `Object.prototype` do not count, so that no name leads to a prototype. */
 export function hasAttribute(object: object, key: string): boolean {
   return key in Object.prototype ? Object.hasOwn(object, key) : key in object;
 }
@@ -58,9 +58,9 @@ export function fromJs(value: unknown, depth = 0): Value {
 }
 
 /** A number comes as the nearest one that JavaScript has, and a date, a time or a duration as ISO text. */
-export function toJs(value: Value, meter: Meter): unknown {
-  const inner = (item: Value): unknown => meter.nest(() => toJs(item, meter));
-  meter.spend(1);
+export function toJs(value: Value, budget: StepBudget): unknown {
+  const inner = (item: Value): unknown => budget.nest(() => toJs(item, budget));
+  budget.spend(1);
   if (!isObject(value)) return value;
   if (isNumber(value)) {
     const number = value.toNumber() + 0;
@@ -71,5 +71,5 @@ export function toJs(value: Value, meter: Meter): unknown {
   if (isContext(value)) return Object.fromEntries([...value].map(([key, item]) => [key, inner(item)]));
   if (value instanceof Callable)
     throw new UsageError('Its value is a function. Ask for a decision that calls it.');
-  return textOf(value, meter);
+  return textOf(value, budget);
 }

@@ -3,7 +3,7 @@ import { UsageError } from '../../values/errors';
 import { isDate } from '../../values/kinds';
 import { quote, show, showKey } from '../../values/show';
 import { compile, compileTests } from '../feel/compile';
-import { Meter } from '../feel/meter';
+import { StepBudget } from '../feel/step-budget';
 import type { Evaluator, Expression, Frame, Names, UnaryTests } from '../feel/syntax';
 import { DAYS, Duration, MONTHS, Moment } from '../feel/temporal';
 import { isList, isNumber, Range, typeOf, type Value } from '../feel/values';
@@ -14,13 +14,13 @@ import { type Value as CellValue, type Item, negated, type Ordered, type Test } 
 import { toJs } from './convert';
 import { asTemporal } from './item-types';
 
-/** Put before the text of an input expression, it asks a frame whether the facts give that value outright. */
+/** `GIVEN + expression` is the name under which a frame holds the value of an input expression, if the facts supply it. */
 export const GIVEN = '\0';
 
-/** A date is the moment at which it begins. */
+/** The type for comparisons. A date compares with a date and time, as the moment at which its day begins. */
 const familyOf = (value: Value): string => typeOf(value).replace('date and time', 'date');
 
-/** A value as the core's patterns can hold it, in the same order among those of its type. */
+/** A FEEL value as one that the core's patterns can compare. Values of one type keep their order. */
 function plain(value: Value): CellValue | undefined {
   if (isNumber(value)) return value.toNumber() + 0;
   if (value instanceof Moment) return value.type === 'time' ? value.instant : new Date(value.instant);
@@ -41,14 +41,16 @@ export function constantOf(expression: Expression, names: Names): Value | undefi
     hasFunction: (name) => note(name, names.hasFunction(name)),
     isOpen: names.isOpen,
   });
-  return isConstant && !names.isOpen ? evaluate({ get: () => undefined, meter: new Meter() }) : undefined;
+  return isConstant && !names.isOpen
+    ? evaluate({ get: () => undefined, budget: new StepBudget() })
+    : undefined;
 }
 
 /** An input column of a DMN table. Cells that are constants become the core's patterns, and the others run as FEEL. */
 export class DmnColumn implements Column<Frame> {
   readonly path: readonly string[];
   allowed: Test | undefined = undefined;
-  /** The type of its constants, and the numbers among them. */
+  /** The type of the constants in this column's cells. */
   private family: string | undefined = undefined;
   private hasTimes = false;
   private readonly numbers = new Set<unknown>();
@@ -57,16 +59,16 @@ export class DmnColumn implements Column<Frame> {
   constructor(
     readonly name: string,
     private readonly evaluate: Evaluator,
-    /** The type that it declares. */
+    /** The declared type of the column. */
     private readonly type: string | undefined,
     private readonly names: Names,
-    /** What its cells call its value, beside `?`. */
+    /** The name by which cells may refer to the column's value, beside `?`. */
     private readonly alias = '?',
   ) {
     this.path = /^[\p{L}\p{N}_ .]+$/u.test(name) ? pathOf(name) : [name];
   }
 
-  /** The type that its value is to have, as far as its cells and its declaration tell. */
+  /** The type that the column's value must have, as far as its cells and its declaration tell. */
   get expected(): string | undefined {
     return this.family === 'date' && this.hasTimes ? 'date and time' : (this.family ?? this.type);
   }
@@ -85,10 +87,10 @@ export class DmnColumn implements Column<Frame> {
     if (value === null || this.family === undefined) return value;
     if (familyOf(value) !== this.family)
       throw new UsageError(
-        `${showKey(this.name)} is ${show(toJs(value, new Meter()))}, but the table compares it with a ${this.expected}.`,
+        `${showKey(this.name)} is ${show(toJs(value, new StepBudget()))}, but the table compares it with a ${this.expected}.`,
       );
     const number = plain(value);
-    // A decimal may round to a constant that it is not equal to. The next number on its side keeps the order.
+    // A decimal may round to a constant that it does not equal. Moving to the next float on its side keeps the order.
     const side = isNumber(value) && this.numbers.has(number) ? value.cmp(number as number) : 0;
     return side === 0
       ? number
@@ -99,7 +101,7 @@ export class DmnColumn implements Column<Frame> {
   verify(frame: Frame): void {
     if (this.limit === undefined || this.read(frame) === null || this.limit.holds(frame)) return;
     throw new UsageError(
-      `${showKey(this.name)} is ${show(toJs(this.read(frame), frame.meter))}, but has to be one of ${this.limit.text}.`,
+      `${showKey(this.name)} is ${show(toJs(this.read(frame), frame.budget))}, but has to be one of ${this.limit.text}.`,
     );
   }
 

@@ -28,13 +28,13 @@ interface Output {
 }
 
 /** What a table needs of the model around it. */
-export interface Setting {
+export interface ModelContext {
   readonly vocabulary: Vocabulary;
   readonly types: ItemTypes;
   /** The name and the declared type of the decision. */
   readonly name: string;
   readonly typeRef: string | undefined;
-  /** The names that its input expressions may use, which some tools do not declare. */
+  /** Extends the names that input expressions may use, as some tools do not declare their inputs. */
   inputNames(names: Names): Names;
 }
 
@@ -52,7 +52,7 @@ export class DmnTable {
   constructor(
     element: Element,
     names: Names,
-    private readonly setting: Setting,
+    private readonly model: ModelContext,
   ) {
     const { hitPolicy = 'UNIQUE', aggregation } = element.attributes;
     this.policy = hitPolicy.toLowerCase().replace('_', ' ');
@@ -88,13 +88,13 @@ export class DmnTable {
     const { policy } = this;
     for (const column of this.columns) column.verify(frame);
     const hits = this.grid.hits(frame, policy === 'first' ? 1 : Infinity);
-    frame.meter.spend(10 + hits.length);
+    frame.budget.spend(10 + hits.length);
     const [first] = hits;
     if (first === undefined || hits.length === 1) return hits;
     if (policy === 'unique') throw conflict(hits, policy);
     const rival =
       policy === 'any' &&
-      hits.find((row) => !equals(this.valueOf(row, frame), this.valueOf(first, frame), frame.meter));
+      hits.find((row) => !equals(this.valueOf(row, frame), this.valueOf(first, frame), frame.budget));
     if (rival) throw conflict([first, rival], 'any');
     if (policy === 'priority') return this.ranked(hits, frame).slice(0, 1);
     return policy === 'output order' ? this.ranked(hits, frame) : hits;
@@ -107,11 +107,11 @@ export class DmnTable {
     if (values.length === 0 && outputs.some(({ fallback }) => fallback))
       values.push(this.valueOf({ outputs: outputs.map(({ fallback }) => fallback ?? (() => null)) }, frame));
     if (isSingle || (aggregation !== undefined && values.length === 0)) return values[0] ?? null;
-    if (aggregation === 'sum') return values.reduce((sum, value) => add(sum, value, frame.meter));
+    if (aggregation === 'sum') return values.reduce((sum, value) => add(sum, value, frame.budget));
     return aggregation === undefined ? values : extreme(values, aggregation === 'max' ? 1 : -1);
   }
 
-  /** By the order of the output values, from the first output to the last. */
+  /** Sorts rows by the priority of their output values, comparing the first output first. */
   ranked(rows: readonly DmnRow[], frame: Frame): DmnRow[] {
     const ranksOf = (row: DmnRow): number[] =>
       this.outputs.map(({ ranks }, i) => {
@@ -133,7 +133,7 @@ export class DmnTable {
   }
 
   private columnOf(input: Element, names: Names, byText: Map<string, DmnColumn>): DmnColumn {
-    const { vocabulary, types, inputNames } = this.setting;
+    const { vocabulary, types, inputNames } = this.model;
     const expression = input.child('inputExpression');
     const alias = Object.entries(input.attributes).find(([name]) => name.endsWith(':inputVariable'))?.[1];
     const text = normalName(textIn(expression));
@@ -154,7 +154,7 @@ export class DmnTable {
   }
 
   private outputOf(output: Element, names: Names, count: number): Output {
-    const { vocabulary, types, name: decision, typeRef } = this.setting;
+    const { vocabulary, types, name: decision, typeRef } = this.model;
     const name = nameOf(output) || (count === 1 ? decision : '');
     const allowed =
       textIn(output.child('outputValues')) ||
@@ -189,7 +189,7 @@ export class DmnTable {
         () => `Rule ${row}, input ${quote(column.name)}`,
         () => {
           const text = textIn(entry);
-          const tests = known.has(text) ? undefined : parseUnaryTests(text, this.setting.vocabulary);
+          const tests = known.has(text) ? undefined : parseUnaryTests(text, this.model.vocabulary);
           if (tests !== undefined)
             known.set(text, [column.cellOf(this.columns.indexOf(column), text, tests)]);
           return known.get(text) ?? [];
@@ -211,7 +211,7 @@ export class DmnTable {
     }
     let isFixed = true;
     const outputOf = (entry: Element): Evaluator => {
-      const expression = parseText(textIn(entry) === '-' ? undefined : entry, this.setting.vocabulary);
+      const expression = parseText(textIn(entry) === '-' ? undefined : entry, this.model.vocabulary);
       const constant = constantOf(expression, names);
       isFixed &&= constant !== undefined;
       return constant === undefined ? compile(expression, names) : () => constant;

@@ -12,19 +12,19 @@ import { checkLanguage, expressionsIn, nameOf, readBoxed } from './boxed';
 import { DmnTable } from './dmn-table';
 import { ItemTypes } from './item-types';
 
-/** An input, a decision or a knowledge model. */
-export class Part {
+/** A node of the decision requirements graph: an input, a decision or a knowledge model. */
+export class GraphNode {
   /** What the names in its logic stand for. */
   readonly bindings = new Map<string, Binding>();
-  readonly required: Part[] = [];
+  readonly required: GraphNode[] = [];
   evaluate: Evaluator | undefined = undefined;
-  /** Its logic, if that is a table, and all tables at any depth of it. */
+  /** The node's logic, if that is a table. `tables` also has those nested in its logic. */
   table: DmnTable | undefined = undefined;
   readonly tables: DmnTable[] = [];
 
   constructor(
     readonly name: string,
-    /** An input that the model uses without declaring it has none. */
+    /** `undefined` for an input that the model uses without declaring it. */
     readonly element?: Element,
   ) {}
 
@@ -45,9 +45,9 @@ export class Part {
   }
 }
 
-/** A part, or one output of its table. */
+/** What a name refers to: a node, or one output of its table. */
 export interface Binding {
-  readonly part: Part;
+  readonly node: GraphNode;
   readonly output?: string;
 }
 
@@ -60,15 +60,15 @@ function namesIn(root: Element): string[] {
   return elements.slice(1).flatMap((element) => nameOf(element) || []);
 }
 
-/** The parts of a model, each checked and compiled after those that it requires. */
+/** The decision requirements graph of a model. Each node is checked and compiled after those that it requires. */
 export class Graph {
-  readonly parts: readonly Part[];
+  readonly nodes: readonly GraphNode[];
   readonly types: ItemTypes;
   private readonly vocabulary: Vocabulary;
-  private readonly byId = new Map<string | undefined, Part>();
-  private readonly undeclared = new Map<string, Part>();
+  private readonly byId = new Map<string | undefined, GraphNode>();
+  private readonly undeclared = new Map<string, GraphNode>();
   /** Camunda's models read the variables of a process, which they do not declare. */
-  private readonly isLoose: boolean;
+  private readonly allowsUndeclared: boolean;
 
   constructor(private readonly root: Element) {
     const namespaces = Object.values(root.attributes).join(' ');
@@ -82,21 +82,21 @@ export class Graph {
         `The import of ${quote(imported.name ?? imported.namespace ?? '')} is not supported. Put all in one model.`,
       );
     checkLanguage(root);
-    this.isLoose = /camunda|flowable|activiti/i.test(namespaces);
+    this.allowsUndeclared = /camunda|flowable|activiti/i.test(namespaces);
     this.vocabulary = new Vocabulary([...BUILT_INS.keys(), ...TYPES, ...PROPERTIES, ...namesIn(root)]);
     this.types = new ItemTypes(root, this.vocabulary);
-    const parts = root.children
+    const nodes = root.children
       .filter(({ name }) => KINDS.includes(name))
-      .map((it) => new Part(nameOf(it) || (it.attributes.id ?? ''), it));
-    for (const part of parts) this.byId.set(part.element?.attributes.id, part);
-    for (const part of parts) at(part.title, () => this.link(part));
-    for (const part of inOrder(parts))
-      if (part.kind !== 'inputData') at(part.title, () => this.compile(part));
-    this.parts = [...parts, ...this.undeclared.values()];
+      .map((it) => new GraphNode(nameOf(it) || (it.attributes.id ?? ''), it));
+    for (const node of nodes) this.byId.set(node.element?.attributes.id, node);
+    for (const node of nodes) at(node.title, () => this.link(node));
+    for (const node of inOrder(nodes))
+      if (node.kind !== 'inputData') at(node.title, () => this.compile(node));
+    this.nodes = [...nodes, ...this.undeclared.values()];
   }
 
-  private link(part: Part): void {
-    const requirements = part.element?.children.filter(
+  private link(node: GraphNode): void {
+    const requirements = node.element?.children.filter(
       ({ name }) => name === 'informationRequirement' || name === 'knowledgeRequirement',
     );
     for (const { attributes } of requirements?.flatMap(({ children }) =>
@@ -111,71 +111,71 @@ export class Graph {
         );
       if (required === undefined)
         throw new UsageError(`It requires ${quote(id)}, which the model does not have.`);
-      if (required !== part || part.kind === 'decision') part.required.push(required);
+      if (required !== node || node.kind === 'decision') node.required.push(required);
     }
   }
 
-  private compile(part: Part): void {
-    const { bindings, element, name, typeRef } = part;
+  private compile(node: GraphNode): void {
+    const { bindings, element, name, typeRef } = node;
     const { vocabulary, types } = this;
     // Camunda names a required decision by its id, or by the outputs of its table.
-    for (const other of this.isLoose ? part.required : []) {
+    for (const other of this.allowsUndeclared ? node.required : []) {
       for (const { name: output } of other.table?.outputs ?? [])
-        bindings.set(output, { part: other, output });
-      bindings.set(normalName(other.element?.attributes.id ?? ''), { part: other });
+        bindings.set(output, { node: other, output });
+      bindings.set(normalName(other.element?.attributes.id ?? ''), { node: other });
     }
-    for (const other of part.kind === 'decision' ? part.required : [part, ...part.required])
-      bindings.set(other.name, { part: other }).set(other.variable, { part: other });
+    for (const other of node.kind === 'decision' ? node.required : [node, ...node.required])
+      bindings.set(other.name, { node: other }).set(other.variable, { node: other });
     const declared: Names = { has: (it) => bindings.has(it), hasFunction: (it) => bindings.has(it) };
-    const welcoming = (names: Names): Names => ({
+    const withUndeclared = (names: Names): Names => ({
       ...names,
-      has: (it) => names.has(it) || this.takeAsInput(part, it),
+      has: (it) => names.has(it) || this.takeAsInput(node, it),
     });
     const hasInputs = [...this.byId.values()].some(({ kind }) => kind === 'inputData');
-    const inputNames = hasInputs ? (names: Names) => names : welcoming;
+    const inputNames = hasInputs ? (names: Names) => names : withUndeclared;
     const [logic] = expressionsIn(element);
     if (logic === undefined) return;
     const compileTable = (source: Element, names: Names): Evaluator => {
       const table = new DmnTable(source, names, { vocabulary, types, name, typeRef, inputNames });
-      part.tables.push(table);
-      if (source === logic) part.table = table;
+      node.tables.push(table);
+      if (source === logic) node.table = table;
       return (frame) => table.resultOf(table.winners(frame), frame);
     };
     const evaluate = compile(
       readBoxed(logic, { vocabulary, compileTable }),
-      this.isLoose ? welcoming(declared) : declared,
+      this.allowsUndeclared ? withUndeclared(declared) : declared,
     );
-    const isScalar = part.table === undefined && types.baseOf(typeRef) !== undefined;
-    part.evaluate = (frame) => {
+    const isScalar = node.table === undefined && types.baseOf(typeRef) !== undefined;
+    node.evaluate = (frame) => {
       const value = evaluate(frame);
-      // FEEL takes a list of one item for that item, where the type asks for it.
+      // FEEL converts a list of one item to that item, where the declared type is a scalar.
       return isScalar && isList(value) && value.length === 1 ? (value[0] ?? null) : value;
     };
   }
 
-  private takeAsInput(part: Part, name: string): boolean {
-    const input = this.undeclared.get(name) ?? new Part(name);
+  private takeAsInput(node: GraphNode, name: string): boolean {
+    const input = this.undeclared.get(name) ?? new GraphNode(name);
     this.undeclared.set(name, input);
-    part.bindings.set(name, { part: input });
-    return part.required.push(input) > 0;
+    node.bindings.set(name, { node: input });
+    return node.required.push(input) > 0;
   }
 }
 
-/** Each part after those that it requires. Knowledge models may call each other, but decisions cannot wait for each other. */
-function inOrder(parts: readonly Part[]): Part[] {
+/** Sorts nodes topologically. Knowledge models may call each other, but a cycle of decisions is refused. */
+function inOrder(nodes: readonly GraphNode[]): GraphNode[] {
   const waiting = new Map(
-    parts.map((part) => [part, new Set(part.required.filter(({ kind }) => kind === 'decision'))]),
+    nodes.map((node) => [node, new Set(node.required.filter(({ kind }) => kind === 'decision'))]),
   );
-  const users = new Map(parts.map((part): [Part, Part[]] => [part, []]));
-  for (const [part, awaited] of waiting) for (const other of awaited) users.get(other)?.push(part);
-  const ordered = parts.filter((part) => waiting.get(part)?.size === 0);
-  for (const part of ordered) {
-    for (const user of users.get(part) ?? [])
-      if (waiting.get(user)?.delete(part) && waiting.get(user)?.size === 0) ordered.push(user);
+  const users = new Map(nodes.map((node): [GraphNode, GraphNode[]] => [node, []]));
+  for (const [node, awaited] of waiting) for (const other of awaited) users.get(other)?.push(node);
+  const ordered = nodes.filter((node) => waiting.get(node)?.size === 0);
+  for (const node of ordered) {
+    for (const user of users.get(node) ?? [])
+      if (waiting.get(user)?.delete(node) && waiting.get(user)?.size === 0) ordered.push(user);
   }
-  if (ordered.length === parts.length) return ordered;
-  const ring = parts.filter((part) => waiting.get(part)?.size).slice(0, 10);
+  if (ordered.length === nodes.length) return ordered;
+  const cycle = nodes.filter((node) => waiting.get(node)?.size).slice(0, 10);
   throw new UsageError(
-    `These decisions require each other, or one that does: ${ring.map(({ name }) => quote(name)).join(', ')}.`,
+    `These decisions require each other, or one that does: ${cycle.map(({ name }) => quote(name)).join(', ')}.`,
   );
 }

@@ -2,9 +2,9 @@ import { UsageError } from '../../values/errors';
 import { isDate, isNil, isObject, kindOf } from '../../values/kinds';
 import { cut, quote, show } from '../../values/show';
 import { compileTests } from '../feel/compile';
-import { Meter } from '../feel/meter';
 import { parseUnaryTests } from '../feel/parser';
 import { normalName, type Vocabulary } from '../feel/scanner';
+import { StepBudget } from '../feel/step-budget';
 import { DAYS, Duration, MONTHS, Moment } from '../feel/temporal';
 import { isContext, typeOf, type Value } from '../feel/values';
 import type { Element } from '../files/xml';
@@ -57,7 +57,7 @@ export class ItemTypes {
         const test = compileTests(tests.tests, { has: () => false, hasFunction: () => false });
         this.limits.set(
           definition,
-          (value) => test(value, { get: () => undefined, meter: new Meter() }) === !tests.isNegated,
+          (value) => test(value, { get: () => undefined, budget: new StepBudget() }) === !tests.isNegated,
         );
       });
     }
@@ -77,7 +77,7 @@ export class ItemTypes {
     const leaves: string[][] = [];
     const pending: string[][] = [[]];
     for (const path of pending) {
-      // A type may hold itself.
+      // A type may be recursive.
       const components =
         pending.length < LIMITS.columns
           ? (this.chainOf(typeRef, path)?.at(-1)?.all('itemComponent') ?? [])

@@ -7,8 +7,8 @@ import { parseXml } from '../files/xml';
 import { tableOf } from '../tables/table';
 import type { Table } from '../tables/types';
 import { toJs } from './convert';
-import { Graph, type Part } from './graph';
-import { Run } from './run';
+import { Evaluation } from './evaluation';
+import { Graph, type GraphNode } from './graph';
 import { logicOf } from './table-logic';
 
 /** A DMN model. Its methods work when destructured. */
@@ -46,8 +46,8 @@ export function graphOf(source: Source): Graph {
   return new Graph(parseXml(text));
 }
 
-export function decisionIn({ parts }: Graph, name: string): Part {
-  const decisions = parts.filter(({ kind }) => kind === 'decision');
+export function decisionIn({ nodes }: Graph, name: string): GraphNode {
+  const decisions = nodes.filter(({ kind }) => kind === 'decision');
   const wanted = typeof name === 'string' ? normalName(name) : name;
   const named = decisions.filter((it) => it.name === wanted);
   const found = named.length === 1 ? named[0] : decisions.find((it) => it.element?.attributes.id === wanted);
@@ -66,18 +66,18 @@ export function decisionIn({ parts }: Graph, name: string): Part {
 
 export function modelOf(graph: Graph): Model {
   const namesOf = (kind: string): string[] =>
-    graph.parts.filter((part) => part.kind === kind).map(({ name }) => name);
-  const found = new Map<string, Part>();
+    graph.nodes.filter((node) => node.kind === kind).map(({ name }) => name);
+  const found = new Map<string, GraphNode>();
   return {
     inputs: namesOf('inputData'),
     decisions: namesOf('decision'),
-    tables: graph.parts.flatMap((part) => part.tables.map((table) => tableOf(logicOf(table, part, graph)))),
+    tables: graph.nodes.flatMap((node) => node.tables.map((table) => tableOf(logicOf(table, node, graph)))),
     decide<Result>(decision: string, inputs: object = {}): Result {
       check('The inputs given to decide()', inputs, anObject);
-      const part = found.get(decision) ?? decisionIn(graph, decision);
-      found.set(decision, part);
-      const run = new Run(graph.types, inputs);
-      return toJs(run.valueOf(part), run.meter) as Result;
+      const node = found.get(decision) ?? decisionIn(graph, decision);
+      found.set(decision, node);
+      const run = new Evaluation(graph.types, inputs);
+      return toJs(run.valueOf(node), run.budget) as Result;
     },
   };
 }

@@ -1,6 +1,6 @@
 import { brand } from '../../filters/data';
 import { type Fields, isObject } from '../../values/kinds';
-import { Meter } from '../feel/meter';
+import { StepBudget } from '../feel/step-budget';
 import type { Frame } from '../feel/syntax';
 import type { Value } from '../feel/values';
 import type { Group, Logic } from '../tables/table';
@@ -8,24 +8,24 @@ import type { Table } from '../tables/types';
 import { fromJs, hasAttribute, toJs } from './convert';
 import { GIVEN } from './dmn-column';
 import type { DmnRow, DmnTable } from './dmn-table';
-import type { Graph, Part } from './graph';
-import { Run } from './run';
+import { Evaluation } from './evaluation';
+import type { Graph, GraphNode } from './graph';
 
-/** A table of a model, as one that can be asked, explained, checked and attached by itself. */
-export function logicOf(table: DmnTable, part: Part, graph: Graph): Logic<Frame, DmnRow, unknown> {
+/** Adapts a table of a model, so that it can be decided, explained, checked and attached by itself. */
+export function logicOf(table: DmnTable, node: GraphNode, graph: Graph): Logic<Frame, DmnRow, unknown> {
   const { grid, policy, aggregation } = table;
   const outputs = table.outputs.map(({ name }) => name);
   const winnersOf = (facts: object): readonly DmnRow[] => table.winners(contextOf(facts));
 
-  /** Facts may give what the table would work out: a required decision, a parameter, or a whole input expression. */
+  /** Facts may supply what the model would compute: a required decision, a parameter, or a whole input expression. */
   function contextOf(facts: object): Frame {
-    const frame = new Run(graph.types, facts).frameOf(part);
+    const frame = new Evaluation(graph.types, facts).frameOf(node);
     const get = (name: string): Value | undefined => {
       const key = name.startsWith(GIVEN) ? name.slice(GIVEN.length) : name;
-      const isInput = part.bindings.get(key)?.part.kind === 'inputData';
+      const isInput = node.bindings.get(key)?.node.kind === 'inputData';
       return !isInput && hasAttribute(facts, key) ? fromJs(Reflect.get(facts, key)) : frame.get(name);
     };
-    return { get, meter: frame.meter };
+    return { get, budget: frame.budget };
   }
 
   function conclude(group: Group, { decide }: Table<unknown>): void {
@@ -42,19 +42,19 @@ export function logicOf(table: DmnTable, part: Part, graph: Graph): Logic<Frame,
       ? group
       : group.when(brand('filter', { kind: 'where', test: ({ object }) => winnersOf(object).length > 0 }));
     scope.conclude(Object.fromEntries(outputs.map((name) => [name, formulaFor(name)])), {
-      name: `the table of ${part.name}`,
+      name: `the table of ${node.name}`,
     });
   }
 
   return {
-    name: part.name,
+    name: node.name,
     outputs,
     hitPolicy: aggregation === undefined ? policy : `${policy} ${aggregation}`,
     grid,
     contextOf,
     winners: (frame) => table.winners(frame),
-    resultOf: (winners, frame) => toJs(table.resultOf(winners, frame), frame.meter),
-    shown: (value) => toJs(value as Value, new Meter()),
+    resultOf: (winners, frame) => toJs(table.resultOf(winners, frame), frame.budget),
+    shown: (value) => toJs(value as Value, new StepBudget()),
     ranking() {
       if (policy === 'priority' && grid.rows.every(({ isFixed }) => isFixed))
         return table.ranked(grid.rows, contextOf({}));

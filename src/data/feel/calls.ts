@@ -1,7 +1,7 @@
 import { UsageError } from '../../values/errors';
 import { quote } from '../../values/show';
 import { BUILT_INS } from './functions/index';
-import { Meter } from './meter';
+import { StepBudget } from './step-budget';
 import type { Entry, Evaluator, Expression, Names } from './syntax';
 import { Callable, isList, type Value } from './values';
 
@@ -26,7 +26,7 @@ function arranged<T>({ forms }: Callable, args: Arguments<T>, callee: string): (
   throw new UsageError(`${callee} takes ${wanted}, not ${given}.`);
 }
 
-/** Those that would give null for a constant that is mistyped, whatever the inputs are. */
+/** Conversions that give null for a mistyped constant whatever the inputs are, so constants are checked at compile time. */
 const CONVERSIONS = ['date', 'time', 'date and time', 'duration'];
 
 export function compileCall(
@@ -56,9 +56,9 @@ export function compileCall(
     const values = arranged(callable, given, `${name ?? 'the function'}()`).map((argument) =>
       argument?.(frame),
     );
-    const { meter } = frame;
-    const result = meter.nest(() => callable.call(values, meter));
-    meter.spend(
+    const { budget } = frame;
+    const result = budget.nest(() => callable.call(values, budget));
+    budget.spend(
       callable === builtIn ? values.reduce<number>((sum, value) => sum + sizeOf(value), sizeOf(result)) : 4,
     );
     return result;
@@ -75,14 +75,14 @@ function sizeOf(value: Value | undefined): number {
 
 function checkConstants(name: string, builtIn: Callable, constants: readonly (Value | undefined)[]): void {
   const [first, pattern] = constants;
-  const meter = new Meter();
+  const budget = new StepBudget();
   if (
     CONVERSIONS.includes(name) &&
     constants.length === 1 &&
     typeof first === 'string' &&
-    builtIn.call(constants, meter) === null
+    builtIn.call(constants, budget) === null
   )
     throw new UsageError(`${quote(first)} is not a ${name}.`);
   if (['matches', 'replace', 'split'].includes(name) && typeof pattern === 'string')
-    builtIn.call(['', ...constants.slice(1).map((it) => it ?? '')], meter);
+    builtIn.call(['', ...constants.slice(1).map((it) => it ?? '')], budget);
 }

@@ -40,7 +40,7 @@ export const TYPES = [
   'function',
 ];
 
-/** Checks an expression, and makes a function of it. What is not supported is refused here, and not when it runs. */
+/** Checks an expression and compiles it to a function. Unsupported features are refused here, and not at run time. */
 export function compile(expression: Expression, names: Names): Evaluator {
   const inner = (part: Expression): Evaluator => compile(part, names);
   switch (expression.kind) {
@@ -56,7 +56,7 @@ export function compile(expression: Expression, names: Names): Evaluator {
     }
     case 'path': {
       const subject = inner(expression.subject);
-      return (frame) => propertyOf(subject(frame), expression.name, frame.meter);
+      return (frame) => propertyOf(subject(frame), expression.name, frame.budget);
     }
     case 'filter':
       return compileFilter(expression, names);
@@ -69,7 +69,7 @@ export function compile(expression: Expression, names: Names): Evaluator {
     case 'list': {
       const items = expression.items.map(inner);
       return (frame) => {
-        frame.meter.spend(items.length);
+        frame.budget.spend(items.length);
         return items.map((item) => item(frame));
       };
     }
@@ -128,12 +128,16 @@ export function compileTests(
           : frame,
       );
       if (test.kind === 'equality')
-        return (test.isNegated ? not : Boolean)(equals(value, result, frame.meter));
-      // A condition on other inputs, such as age > limit, holds or not whatever the value is.
-      const isVerdict =
+        return (test.isNegated ? not : Boolean)(equals(value, result, frame.budget));
+      // A condition on other inputs, such as age > limit, is the result itself, and is not compared with the value.
+      const isOwnResult =
         typeof result === 'boolean' &&
         (isCondition || (test.kind !== 'constant' && typeof value !== 'boolean' && value !== null));
-      return isVerdict ? result : isCondition && result === null ? null : passes(value, result, frame.meter);
+      return isOwnResult
+        ? result
+        : isCondition && result === null
+          ? null
+          : passes(value, result, frame.budget);
     };
   });
   return (value, frame) => anyOf(compiled.map((test) => test(value, frame)));
@@ -152,9 +156,9 @@ function compileBinary(operator: string, left: Evaluator, right: Evaluator): Eva
   const operate = OPERATORS[operator];
   const [join, settling] = operator === 'and' ? [allOf, false] : [anyOf, true];
   return (frame) => {
-    frame.meter.spend(1);
+    frame.budget.spend(1);
     const first = left(frame);
-    if (operate !== undefined) return operate(first, right(frame), frame.meter);
+    if (operate !== undefined) return operate(first, right(frame), frame.budget);
     return first === settling ? first : join([first, right(frame)]);
   };
 }
@@ -175,7 +179,7 @@ function compileFilter(filter: Of<'filter'>, names: Names): Evaluator {
     if (value === null) return null;
     const items = isList(value) ? value : [value];
     const answerFor = (item: Value): Value => {
-      frame.meter.spend(1);
+      frame.budget.spend(1);
       const outer = frameWith(frame, new Map([['item', item]]));
       return condition(isContext(item) ? frameWith(outer, item) : outer);
     };
@@ -200,7 +204,7 @@ function compileContext({ entries, result }: Of<'context'>, names: Names): Evalu
   });
   const finish = result && compile(result, inside);
   return (outer) => {
-    outer.meter.spend(compiled.length);
+    outer.budget.spend(compiled.length);
     const context = new Map<string, Value>();
     const frame = frameWith(outer, context);
     for (const [name, evaluate] of compiled) context.set(name, evaluate(frame));
@@ -211,8 +215,8 @@ function compileContext({ entries, result }: Of<'context'>, names: Names): Evalu
 function compileFunction({ parameters, body }: Of<'function'>, names: Names): Evaluator {
   const evaluate = compile(body, namesWith(names, parameters));
   return (frame) =>
-    new Callable([parameters], (args, meter) =>
-      evaluate(frameWith(frame, new Map(parameters.map((name, i) => [name, args[i] ?? null])), meter)),
+    new Callable([parameters], (args, budget) =>
+      evaluate(frameWith(frame, new Map(parameters.map((name, i) => [name, args[i] ?? null])), budget)),
     );
 }
 
@@ -229,13 +233,13 @@ function compileLoops({ kind, loops, body }: Of<'for' | 'some' | 'every'>, names
     const partial = (frame: Frame): Frame => ({
       get(name) {
         if (name !== 'partial' || kind !== 'for') return frame.get(name);
-        frame.meter.spend(results.length);
+        frame.budget.spend(results.length);
         return [...results];
       },
-      meter: frame.meter,
+      budget: frame.budget,
     });
     const run = (depth: number, frame: Frame): boolean => {
-      frame.meter.spend(2);
+      frame.budget.spend(2);
       if (depth === loops.length) return results.push(evaluate(partial(frame))) > 0;
       const { name } = loops[depth] as Loop;
       return (
@@ -256,7 +260,7 @@ function compileSource({ from, to }: Loop, names: Names): (frame: Frame) => read
       return start === null || start instanceof Range ? undefined : isList(start) ? start : [start];
     if (!isNumber(start) || !isNumber(end) || !start.isInt() || !end.isInt()) return undefined;
     const count = end.minus(start).abs().toNumber() + 1;
-    frame.meter.spend(4 * count);
+    frame.budget.spend(4 * count);
     return Array.from({ length: count }, (_, i) => start.plus(new Decimal(end.lt(start) ? -i : i)));
   };
 }

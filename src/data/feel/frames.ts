@@ -1,13 +1,13 @@
-import type { Meter } from './meter';
+import type { StepBudget } from './step-budget';
 import type { Frame, Names } from './syntax';
 import type { Value } from './values';
 
 export function frameWith(
   outer: Frame,
   values: ReadonlyMap<string, Value>,
-  meter: Meter = outer.meter,
+  budget: StepBudget = outer.budget,
 ): Frame {
-  return { get: (name) => (values.has(name) ? values.get(name) : outer.get(name)), meter };
+  return { get: (name) => (values.has(name) ? values.get(name) : outer.get(name)), budget };
 }
 
 export function namesWith(outer: Names, names: Iterable<string>): Names {

@@ -1,4 +1,4 @@
-import type { Meter } from './meter';
+import type { StepBudget } from './step-budget';
 import { DAYS, Duration, Moment } from './temporal';
 import {
   compare,
@@ -14,7 +14,7 @@ import {
   type Value,
 } from './values';
 
-type Operator = (a: Value, b: Value, meter: Meter) => Value;
+type Operator = (a: Value, b: Value, budget: StepBudget) => Value;
 
 const ordering =
   (holds: (order: number) => boolean): Operator =>
@@ -31,10 +31,10 @@ export function negate(value: Value): Value {
       : null;
 }
 
-export function add(a: Value, b: Value, meter: Meter): Value {
+export function add(a: Value, b: Value, budget: StepBudget): Value {
   if (isNumber(a) && isNumber(b)) return finite(a.plus(b));
   if (typeof a === 'string' && typeof b === 'string') {
-    meter.spend(a.length + b.length);
+    budget.spend(a.length + b.length);
     return a + b;
   }
   if (a instanceof Duration && b instanceof Moment) return b.plus(a);
@@ -58,43 +58,43 @@ function divide(a: Value, b: Value): Value {
   return b instanceof Duration && a.type === b.type ? finite(amount.div(b.amount)) : null;
 }
 
-/** A power takes as long as some hundreds of other steps. */
+/** The cost of a slow operation such as a power, in steps of the budget. */
 export const SLOW = 500;
 
 export const OPERATORS: Readonly<Record<string, Operator>> = {
   '+': add,
-  '-': (a, b, meter) =>
-    a instanceof Moment && b instanceof Moment ? Duration.of(DAYS, compare(a, b)) : add(a, negate(b), meter),
+  '-': (a, b, budget) =>
+    a instanceof Moment && b instanceof Moment ? Duration.of(DAYS, compare(a, b)) : add(a, negate(b), budget),
   '*': multiply,
   '/': divide,
-  '**': (a, b, meter) => {
-    meter.spend(SLOW);
+  '**': (a, b, budget) => {
+    budget.spend(SLOW);
     return isNumber(a) && isNumber(b) ? finite(a.pow(b)) : null;
   },
   '=': equals,
-  '!=': (a, b, meter) => not(equals(a, b, meter)),
+  '!=': (a, b, budget) => not(equals(a, b, budget)),
   '<': ordering((order) => order < 0),
   '<=': ordering((order) => order <= 0),
   '>': ordering((order) => order > 0),
   '>=': ordering((order) => order >= 0),
 };
 
-/** Whether a value passes what one unary test has come to: a range, a list or a value. */
-export function passes(value: Value, test: Value, meter: Meter): boolean | null {
+/** Whether a value passes an evaluated unary test, which is a range, a list or a single value. */
+export function passes(value: Value, test: Value, budget: StepBudget): boolean | null {
   if (test instanceof Range) return isWithin(value, test);
-  if (!isList(test)) return equals(value, test, meter);
+  if (!isList(test)) return equals(value, test, budget);
   const isIn = (item: Value): boolean | null =>
-    item instanceof Range ? isWithin(value, item) : equals(value, item, meter);
-  return test.some(isIn) || equals(value, test, meter) === true;
+    item instanceof Range ? isWithin(value, item) : equals(value, item, budget);
+  return test.some(isIn) || equals(value, test, budget) === true;
 }
 
 export const PROPERTIES = ['time offset', 'start included', 'end included'];
 
-export function propertyOf(subject: Value, name: string, meter: Meter): Value {
+export function propertyOf(subject: Value, name: string, budget: StepBudget): Value {
   if (isContext(subject)) return subject.get(name) ?? null;
   if (isList(subject)) {
-    meter.spend(subject.length);
-    return subject.map((item) => meter.nest(() => propertyOf(item, name, meter)));
+    budget.spend(subject.length);
+    return subject.map((item) => budget.nest(() => propertyOf(item, name, budget)));
   }
   if (subject instanceof Range) {
     const end = name.startsWith('start') ? subject.low : subject.high;

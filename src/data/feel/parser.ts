@@ -20,7 +20,7 @@ const ESCAPES: Readonly<Record<string, string>> = {
   '\\': '\\',
 };
 const ORDERINGS = ['<=', '>=', '<', '>'];
-/** From those that bind least to those that bind most. Comparisons stand between the two lists. */
+/** Operators from the lowest precedence to the highest. Comparisons come between the two lists. */
 const LOGICAL = [['or'], ['and']];
 const ARITHMETIC = [['+', '-'], ['*', '/'], ['**']];
 /** A chain such as `a + b + c` nests to the left, and is worked out by recursion. */
@@ -33,7 +33,7 @@ export function parseExpression(text: string, vocabulary: Vocabulary): Expressio
   return parser.whole(parser.expression());
 }
 
-/** A cell that asks nothing has none. */
+/** Returns `undefined` for a cell that matches anything. */
 export function parseUnaryTests(text: string, vocabulary: Vocabulary): UnaryTests | undefined {
   if (/^\s*-?\s*$/.test(text)) return undefined;
   const parser = new Parser(text, vocabulary);
@@ -138,7 +138,7 @@ class Parser {
       if (scanner.match(/\.(?!\.)/y)) subject = { kind: 'path', subject, name: this.name() };
       else if (scanner.take('('))
         subject = { kind: 'call', callee: subject, args: this.until(')', () => this.argument()) };
-      // A bracket with nothing to follow closes a range, as in [1..5[.
+      // A `[` with no operand after it closes a range, as in [1..5[.
       else if (scanner.match(/\[(?!\s*(?:$|[,)\]}]|(?:and|or|then|else|return|satisfies)\b))/y))
         subject = { kind: 'filter', subject, condition: this.closed(']', this.expression()) };
       else return subject;

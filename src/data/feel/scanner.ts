@@ -9,7 +9,10 @@ const KEYWORDS = new Set('and or in between instance then else return satisfies'
 
 export const normalName = (name: string): string => name.trim().replace(/\s+/g, ' ');
 
-/** The names that a model declares. One may hold spaces, signs and keywords, so they have to be known to be read. */
+/**
+ * The names that a model declares. A FEEL name may contain spaces, operators and keywords, so the scanner has to know
+ * them.
+ */
 export class Vocabulary {
   private readonly byFirstWord = new Map<string, Set<string>>();
 
@@ -29,7 +32,7 @@ export class Vocabulary {
   }
 }
 
-/** Reads the pieces of an expression, skipping blanks and comments. */
+/** Reads the tokens of an expression, skipping white space and comments. */
 export class Scanner {
   position = 0;
 
@@ -68,7 +71,7 @@ export class Scanner {
     return this.take(...tokens) ?? this.fail(tokens.join(' or '));
   }
 
-  /** The longest that is declared, or else the words up to a keyword. */
+  /** Reads the longest declared name, or else the words up to a keyword. */
   name(): string | undefined {
     const declared = this.declaredName();
     let name = this.match(/`[^`]+`/y)?.slice(1, -1) ?? this.match(WORD);

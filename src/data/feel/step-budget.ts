@@ -4,7 +4,7 @@ const MAX_STEPS = 5_000_000;
 const MAX_CALL_DEPTH = 300;
 
 /** Keeps one decision from running for ever, or filling the memory. */
-export class Meter {
+export class StepBudget {
   private steps = 0;
   private depth = 0;
 

@@ -1,4 +1,4 @@
-import type { Meter } from './meter';
+import type { StepBudget } from './step-budget';
 import type { Value } from './values';
 
 /** An expression of FEEL, or a boxed one of DMN. */
@@ -28,7 +28,7 @@ export type Expression =
   | { readonly kind: 'equality'; readonly isNegated: boolean; readonly operand: Expression }
   | { readonly kind: 'in'; readonly subject: Expression; readonly tests: readonly Expression[] }
   | { readonly kind: 'instance'; readonly subject: Expression; readonly type: string }
-  /** What DMN adds, such as a decision table. It compiles itself. */
+  /** An expression that DMN adds to FEEL, such as a decision table. It brings its own compiler. */
   | { readonly kind: 'foreign'; readonly compile: (names: Names) => Evaluator };
 
 export type Entry<Name> = readonly [name: Name, expression: Expression];
@@ -44,26 +44,26 @@ export interface Loop {
   readonly to?: Expression;
 }
 
-/** An input cell that asks something. */
+/** The tests of an input cell, unless it matches anything. */
 export interface UnaryTests {
   readonly isNegated: boolean;
   readonly tests: readonly Expression[];
 }
 
-/** The names that an expression may use, known when it is read. */
+/** The names in scope at compile time. */
 export interface Names {
-  /** Answers whether a name stands for something, and notes that it is used. */
+  /** Whether a name is in scope. Asking also records that the name is used. */
   has(name: string): boolean;
-  /** The same for a name that is called, where undeclared names count as inputs. */
+  /** Like `has`, for a name that is called. It differs where `has` takes undeclared names for inputs. */
   hasFunction(name: string): boolean;
   /** Inside a filter, any name may be an entry of the items. */
   readonly isOpen?: boolean;
 }
 
-/** What names stand for while an expression runs. */
+/** The values of the names in scope at run time. */
 export interface Frame {
   get(name: string): Value | undefined;
-  readonly meter: Meter;
+  readonly budget: StepBudget;
 }
 
 export type Evaluator = (frame: Frame) => Value;

@@ -24,7 +24,7 @@ export class Moment {
     return new Moment(type, type === 'time' ? at.set(EPOCH) : at, hasZone);
   }
 
-  /** Luxon would throw for what is no whole number. */
+  /** Checks the parts first, as Luxon throws for one that is not an integer. */
   static from(type: MomentType, parts: Record<string, number>, zone?: Zone): Moment | null {
     if (!Object.values(parts).every(Number.isSafeInteger)) return null;
     return Moment.of(

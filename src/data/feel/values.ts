@@ -1,5 +1,5 @@
 import { Decimal as AnyDecimal } from 'decimal.js';
-import type { Meter } from './meter';
+import type { StepBudget } from './step-budget';
 import { Duration, Moment } from './temporal';
 
 /** The numbers of FEEL are IEEE decimal128. */
@@ -33,7 +33,7 @@ export class Callable {
   constructor(
     /** The names of its parameters, for each form that it has. A name that ends in `?` is optional, and `...` takes any number. */
     readonly forms: readonly (readonly string[])[],
-    readonly call: (args: readonly (Value | undefined)[], meter: Meter) => Value,
+    readonly call: (args: readonly (Value | undefined)[], budget: StepBudget) => Value,
   ) {}
 }
 
@@ -41,7 +41,7 @@ export const isNumber = (value: unknown): value is Decimal => value instanceof D
 export const isList = (value: unknown): value is readonly Value[] => Array.isArray(value);
 export const isContext = (value: unknown): value is Context => value instanceof Map;
 
-/** What has no number for a result, such as a division by zero, gives null. */
+/** An operation with no finite result, such as a division by zero, gives null. */
 export const finite = (number: Decimal): Decimal | null => (number.isFinite() ? number : null);
 
 export function typeOf(value: Value): string {
@@ -73,14 +73,14 @@ export function anyOf(answers: readonly Value[]): boolean | null {
 export const not = (answer: Value): boolean | null => (typeof answer === 'boolean' ? !answer : null);
 
 /** Null for two values of different types. */
-export function equals(a: Value, b: Value, meter: Meter): boolean | null {
-  meter.spend(1);
+export function equals(a: Value, b: Value, budget: StepBudget): boolean | null {
+  budget.spend(1);
   if (a === null || b === null || a === b) return a === b;
   const order = compare(a, b);
   if (!Number.isNaN(order)) return order === 0;
   if (typeOf(a) !== typeOf(b)) return null;
   const same = (x: Value | undefined, y: Value | undefined): boolean =>
-    x === y || (x !== undefined && y !== undefined && meter.nest(() => equals(x, y, meter)) === true);
+    x === y || (x !== undefined && y !== undefined && budget.nest(() => equals(x, y, budget)) === true);
   if (isList(a) && isList(b)) return a.length === b.length && a.every((item, i) => same(item, b[i]));
   if (isContext(a) && isContext(b))
     return a.size === b.size && [...a].every(([key, item]) => same(item, b.get(key)));
@@ -100,9 +100,9 @@ export function isWithin(value: Value, { low, high }: Range): boolean | null {
 }
 
 /** As `string()` gives it. */
-export function textOf(value: Value, meter: Meter, isInside = false): string {
-  const inner = (item: Value): string => meter.nest(() => textOf(item, meter, true));
-  meter.spend(typeof value === 'string' ? 1 + value.length : 1);
+export function textOf(value: Value, budget: StepBudget, isInside = false): string {
+  const inner = (item: Value): string => budget.nest(() => textOf(item, budget, true));
+  budget.spend(typeof value === 'string' ? 1 + value.length : 1);
   if (typeof value === 'string') return isInside ? JSON.stringify(value) : value;
   if (isNumber(value)) return value.toFixed();
   if (isList(value)) return `[${value.map(inner).join(', ')}]`;

@@ -15,7 +15,7 @@ export interface CsvRecord {
 
 const [TAB, LF, CR, SPACE, QUOTE] = [9, 10, 13, 32, 34];
 
-/** Reads records from text that comes in pieces. */
+/** Reads records from text that comes in chunks. */
 export class CsvReader {
   private rest = '';
   private count = 0;
@@ -93,7 +93,7 @@ export function quoted(cell: string, delimiter: string): string {
   return /["\r\n]|^\s|\s$/.test(cell) || cell.includes(delimiter) ? `"${cell.replaceAll('"', '""')}"` : cell;
 }
 
-/** Excel's line that names the delimiter. Its sheet does not show it. */
+/** Finds Excel's `sep=` line, which names the delimiter and is not a row of the sheet. */
 export function delimiterLine(text: string): { readonly line: string; readonly delimiter?: string } {
   const [line = '', delimiter] = /^"?sep=(.)"?[,;\t ]*(?:\r\n?|\n)/i.exec(text) ?? [];
   return { line, delimiter };
@@ -101,8 +101,8 @@ export function delimiterLine(text: string): { readonly line: string; readonly d
 
 const SAMPLE = 65_536;
 
-/** The records at the start of a text, as each likely delimiter reads them. The reading with the most even rows is first. */
-export function readingsOf(text: string, given?: string): { delimiter: string; records: CsvRecord[] }[] {
+/** Parses the start of a text with each likely delimiter. The parse whose rows are most even in length comes first. */
+export function candidateParses(text: string, given?: string): { delimiter: string; records: CsvRecord[] }[] {
   const readings = (given === undefined ? ['\t', ';', ',', '|'] : [given]).map((delimiter) => {
     const sample = `${text.slice(0, SAMPLE)}${text.length < SAMPLE ? '\n' : ''}`;
     const records = [...new CsvReader(delimiter).push(sample, false)];

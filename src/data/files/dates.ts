@@ -5,7 +5,7 @@ export type DateOrder = 'dmy' | 'mdy';
 export const DAY = 86_400_000;
 
 /** A time, or with `isDay` the start of a whole day. Both are in UTC unless the text has an offset. */
-export interface Dated {
+export interface ParsedDate {
   readonly date: Date;
   readonly isDay: boolean;
 }
@@ -34,7 +34,7 @@ function partsWithName(text: string): Parts | undefined {
   return name === undefined || monthOf(name) === 0 ? undefined : [Number(year), monthOf(name), Number(day)];
 }
 
-/** How one file writes dates. It learns that from those which can be read in one way only. */
+/** The date format of one file, which is inferred from its unambiguous dates. */
 export class Dates {
   private readonly seen = new Set<DateOrder>();
 
@@ -46,7 +46,7 @@ export class Dates {
       this.seen.add(Number(first) > 12 ? 'dmy' : 'mdy');
   }
 
-  read(text: string): Dated | undefined {
+  read(text: string): ParsedDate | undefined {
     const [, date = text, hours, minutes = 0, seconds = 0, half, offset = '0', offsetMinutes = 0] =
       TIME.exec(text) ?? [];
     const parts = this.partsOf(date);

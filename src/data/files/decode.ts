@@ -24,7 +24,7 @@ export function startsWith(bytes: Uint8Array, ...start: number[]): boolean {
 
 export const isZip = (bytes: Uint8Array): boolean => startsWith(bytes, 0x50, 0x4b, 3, 4);
 
-/** The encoding that the first bytes give away. Without a mark, UTF-16 shows in the zeros of its ASCII. */
+/** The encoding that the first bytes show. UTF-16 with no byte-order mark is recognised by the zero bytes of its ASCII. */
 function markedEncoding(bytes: Uint8Array): string | undefined {
   if (startsWith(bytes, 0xd0, 0xcf, 0x11, 0xe0))
     throw new UsageError(
@@ -53,7 +53,7 @@ function decoderFor(encoding: string): InstanceType<typeof TextDecoder> {
   }
 }
 
-/** Turns a file into text, a piece at a time. One with no mark is UTF-8 if it can be, and else Windows-1252. */
+/** Decodes a file chunk by chunk. One with no byte-order mark is UTF-8 if it is valid as that, and else Windows-1252. */
 export class Decoder {
   private decoder: InstanceType<typeof TextDecoder> | undefined = undefined;
   private hasBegun = false;
@@ -87,7 +87,7 @@ export class Decoder {
   }
 }
 
-/** While all is ASCII, there is no telling. */
+/** Guesses the encoding, or returns `undefined` while all bytes are ASCII. */
 function guess(bytes: Uint8Array, isLast: boolean): string | undefined {
   try {
     const text = decoderFor('utf-8').decode(bytes, { stream: !isLast });
@@ -100,7 +100,10 @@ function guess(bytes: Uint8Array, isLast: boolean): string | undefined {
   }
 }
 
-/** Not so where most of its letters are good UTF-8, or where they come in runs, as in Russian or Chinese. */
+/**
+ * Whether bytes may be Windows-1252. Not if most non-ASCII letters are valid UTF-8, or come in runs as in Russian or
+ * Chinese.
+ */
 function mayBeWestern(bytes: Uint8Array): boolean {
   const sample = bytes.subarray(0, 1_000_000);
   const text = new TextDecoder().decode(sample);

@@ -1,6 +1,6 @@
 import type { Expectation } from '../../values/checks';
 import { UsageError } from '../../values/errors';
-import { type Dated, type DateOrder, Dates } from './dates';
+import { type DateOrder, Dates, type ParsedDate } from './dates';
 import { type DecimalMark, Numbers } from './numbers';
 import { NO_RESULT } from './xlsx';
 
@@ -48,8 +48,8 @@ export class Notation {
     this.dates.learn(text);
   }
 
-  /** What a text is if it is not just text. */
-  read(text: string): number | boolean | Dated | undefined {
+  /** Parses a text as a number, a boolean or a date. Returns `undefined` for plain text. */
+  read(text: string): number | boolean | ParsedDate | undefined {
     refuseFormulaError(text);
     return this.numbers.read(text) ?? booleanOf(text) ?? this.dates.read(text);
   }

@@ -13,8 +13,11 @@ function digitsWith(mark: DecimalMark, written: string): string | undefined {
   return isGrouped || /^(0|[1-9]\d*)?$/.test(whole) ? `${whole.replace(/\D/g, '')}.${fraction}` : undefined;
 }
 
-/** What a text is with a decimal point, and with a decimal comma. A leading zero or too many digits make it a code. */
-function readingsOf(text: string): Partial<Record<DecimalMark, number>> {
+/**
+ * The value of a text with a decimal point, and with a decimal comma. With a leading zero or too many digits it has
+ * none.
+ */
+function valuesByMark(text: string): Partial<Record<DecimalMark, number>> {
   const [, sign = '', minus, written, exponent = 'e0', percent] =
     NUMERAL.exec(text.replace(/[！-～]/g, (wide) => wide.normalize('NFKC'))) ?? [];
   if (written === undefined || (sign !== '' && minus !== '')) return {};
@@ -31,7 +34,7 @@ function readingsOf(text: string): Partial<Record<DecimalMark, number>> {
 
 const PLAIN = /^-?[1-9]\d{0,14}$|^0$/;
 
-/** How one file writes numbers. It learns that from those which can be read in one way only. */
+/** The number format of one file, which is inferred from its unambiguous numbers. */
 export class Numbers {
   private readonly seen = new Set<DecimalMark>();
 
@@ -47,15 +50,15 @@ export class Numbers {
 
   learn(text: string): void {
     if (PLAIN.test(text) || /^\d+(\.\d+){2,}$/.test(text)) return;
-    const { '.': point, ',': comma } = readingsOf(text);
+    const { '.': point, ',': comma } = valuesByMark(text);
     if ((point === undefined) !== (comma === undefined)) this.seen.add(point === undefined ? ',' : '.');
   }
 
   read(text: string): number | undefined {
     if (PLAIN.test(text)) return Number(text);
-    const readings = readingsOf(text);
+    const readings = valuesByMark(text);
     const { '.': point, ',': comma } = readings;
-    // With points alone, several groups are as likely an address or a version.
+    // Several groups with only points between them are as likely an IP address or a version.
     if (point === undefined && /^[\d.]+$/.test(text) && this.mark !== ',' && !this.hasSemicolons)
       return undefined;
     if (point === undefined || comma === undefined || point === comma) return point ?? comma;
@@ -66,9 +69,9 @@ export class Numbers {
     );
   }
 
-  /** Whether the commas between the digits of a test, as in `2,5`, make a list of it. */
+  /** Whether the commas between digits, as in `2,5`, separate the items of a list. */
   isList(text: string, isCompared: boolean): boolean {
-    const { '.': point, ',': comma } = readingsOf(text);
+    const { '.': point, ',': comma } = valuesByMark(text);
     if (point === undefined && comma === undefined) return true;
     if (point === undefined) {
       if (text.includes('.') || this.mark === ',') return false;

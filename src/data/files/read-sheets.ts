@@ -1,21 +1,21 @@
 import { UsageError } from '../../values/errors';
 import { quote } from '../../values/show';
 import { checkLimit, LIMITS } from '../limits';
-import { CsvReader, delimiterLine, readingsOf } from './csv';
+import { CsvReader, candidateParses, delimiterLine } from './csv';
 import { isZip, textOf } from './decode';
 import { folded, isBlank, type Line, type Sheet } from './sheet';
-import { tabsOf } from './xlsx';
+import { worksheetsOf } from './xlsx';
 
 export interface SheetOptions {
   /** The name of a sheet in a workbook. */
   readonly sheet?: string;
   /** What separates the cells of a text file. By default it is told from the file. */
   readonly delimiter?: string;
-  /** That of a text file with no byte-order mark. The default is UTF-8, or else Windows-1252. */
+  /** The encoding of a text file with no byte-order mark. The default is UTF-8, or else Windows-1252. */
   readonly encoding?: string;
 }
 
-/** The sheet that is asked for, or else each that a workbook shows. */
+/** The sheet that the options name, or else each visible sheet of a workbook. */
 export function* sheetsOf(contents: Uint8Array | string, options: SheetOptions): Generator<Sheet> {
   if (typeof contents === 'string' && contents.startsWith('PK\u0003\u0004'))
     throw new UsageError(
@@ -25,19 +25,20 @@ export function* sheetsOf(contents: Uint8Array | string, options: SheetOptions):
     yield textSheet(textOf(contents, options.encoding), options.delimiter);
     return;
   }
-  const tabs = tabsOf(contents);
+  const worksheets = worksheetsOf(contents);
   const { sheet } = options;
   if (sheet === undefined) {
-    for (const tab of tabs) if (!tab.isHidden) yield tab.read();
+    for (const worksheet of worksheets) if (!worksheet.isHidden) yield worksheet.read();
     return;
   }
-  const tab =
-    tabs.find(({ name }) => name === sheet) ?? tabs.find(({ name }) => folded(name) === folded(sheet));
-  if (tab === undefined)
+  const worksheet =
+    worksheets.find(({ name }) => name === sheet) ??
+    worksheets.find(({ name }) => folded(name) === folded(sheet));
+  if (worksheet === undefined)
     throw new UsageError(
-      `The workbook has no sheet ${quote(sheet)}. It has ${tabs.map(({ name }) => quote(name)).join(', ')}.`,
+      `The workbook has no sheet ${quote(sheet)}. It has ${worksheets.map(({ name }) => quote(name)).join(', ')}.`,
     );
-  yield tab.read();
+  yield worksheet.read();
 }
 
 function textSheet(whole: string, given: string | undefined): Sheet {
@@ -45,7 +46,7 @@ function textSheet(whole: string, given: string | undefined): Sheet {
     throw new UsageError('This is XML, and no spreadsheet. For a DMN model, use readDmn().');
   const { line, delimiter: named } = delimiterLine(whole);
   const text = whole.slice(line.length).replace(/\cZ$/, '');
-  const delimiter = given ?? named ?? (readingsOf(text)[0]?.delimiter as string);
+  const delimiter = given ?? named ?? (candidateParses(text)[0]?.delimiter as string);
   const lines: Line[] = [];
   let count = 0;
   for (const { number, cells } of new CsvReader(delimiter).push(text, true)) {

@@ -2,7 +2,7 @@
 export type Entry = string | number;
 
 export interface Line {
-  /** As the spreadsheet shows it. */
+  /** The row number, as a spreadsheet shows it. */
   readonly number: number;
   readonly cells: readonly (Entry | undefined)[];
 }
@@ -11,11 +11,11 @@ export interface Line {
 export interface Sheet {
   readonly name?: string;
   readonly lines: readonly Line[];
-  /** That of a text file. */
+  /** The delimiter, if the sheet is a text file. */
   readonly delimiter?: string;
 }
 
-/** Text without what cannot be seen in a cell: spaces at its ends, odd kinds of space, and marks of no width. */
+/** Removes what cannot be seen in a cell: spaces at its ends, unusual kinds of space, and zero-width characters. */
 export function tidy(text: string): string {
   if (/^[!-~]*$/.test(text)) return text;
   return text
@@ -28,7 +28,7 @@ export function tidy(text: string): string {
 export const isBlank = (cell: Entry | undefined): boolean =>
   cell === undefined || (typeof cell === 'string' && tidy(cell) === '');
 
-/** A name without its letter case, and without what people put between its words. */
+/** A name without letter case or word separators, for loose comparison. */
 export function folded(name: string): string {
   return name.toLowerCase().replace(/[\s_-]+/g, '');
 }

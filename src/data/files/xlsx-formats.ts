@@ -17,7 +17,7 @@ const BUILT_IN: readonly (readonly [from: number, to: number, code: string])[] =
   [50, 58, 'd'],
 ];
 
-/** One for each style of a workbook. */
+/** A formatter for each style of a workbook. */
 export function formattersOf(styles: Element | undefined, is1904: boolean): Formatter[] {
   const formats = styles?.child('numFmts')?.children ?? [];
   const custom = new Map(

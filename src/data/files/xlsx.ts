@@ -5,22 +5,22 @@ import { type Formatter, formattersOf } from './xlsx-formats';
 import { type Element, parseXml } from './xml';
 import { Archive } from './zip';
 
-export interface Tab {
+export interface Worksheet {
   readonly name: string;
   readonly isHidden: boolean;
   read(): Sheet;
 }
 
-interface Book {
+interface Workbook {
   readonly strings: readonly string[];
   readonly formatters: readonly Formatter[];
 }
 
-/** What stands for a formula that was saved with no result. It reads as the errors of formulas do. */
+/** The text for a formula that was saved with no result. It is treated like a formula error such as #REF!. */
 export const NO_RESULT = '#UNCALCULATED!';
 
 /** The sheets of a workbook. Each is unpacked when it is read. */
-export function tabsOf(bytes: Uint8Array): Tab[] {
+export function worksheetsOf(bytes: Uint8Array): Worksheet[] {
   const archive = new Archive(bytes);
   const files = archive.read((name) =>
     /^xl\/(_rels\/)?(workbook|styles|sharedstrings)\d*\.xml(\.rels)?$/.test(name),
@@ -29,20 +29,20 @@ export function tabsOf(bytes: Uint8Array): Tab[] {
     const text = files.get(name) ?? files.get(name.replace('.', '2.'));
     return text === undefined ? undefined : parseXml(text, take);
   };
-  const workbook = part('xl/workbook.xml');
-  if (workbook === undefined)
+  const root = part('xl/workbook.xml');
+  if (root === undefined)
     throw new UsageError(
       'This archive is not an .xlsx workbook, or is cut short. Save the sheet as .xlsx or CSV.',
     );
   const strings: string[] = [];
   part('xl/sharedstrings.xml', (element) => element.name === 'si' && strings.push(richText(element)) > 0);
-  const is1904 = ['1', 'true'].includes(workbook.child('workbookPr')?.attributes.date1904 ?? '');
-  const book = { strings, formatters: formattersOf(part('xl/styles.xml'), is1904) };
+  const is1904 = ['1', 'true'].includes(root.child('workbookPr')?.attributes.date1904 ?? '');
+  const workbook = { strings, formatters: formattersOf(part('xl/styles.xml'), is1904) };
   const links = part('xl/_rels/workbook.xml.rels')?.children ?? [];
   const targets = new Map(
     links.map(({ attributes }) => [attributes.Id, attributes.Target?.toLowerCase() ?? '']),
   );
-  return (workbook.child('sheets')?.children ?? []).map(({ attributes }) => {
+  return (root.child('sheets')?.children ?? []).map(({ attributes }) => {
     const name = attributes.name ?? '';
     const target = targets.get(Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1]);
     const path = target?.startsWith('/') ? target.slice(1) : `xl/${target}`;
@@ -50,7 +50,7 @@ export function tabsOf(bytes: Uint8Array): Tab[] {
       const text = archive.read((it) => it === path).get(path);
       if (text === undefined)
         throw new UsageError(`The workbook is damaged: the sheet ${JSON.stringify(name)} is missing.`);
-      return { name, lines: linesOf(text, book) };
+      return { name, lines: linesOf(text, workbook) };
     };
     return { name, isHidden: /hidden/i.test(attributes.state ?? ''), read };
   });
@@ -75,7 +75,7 @@ function placeOf(reference: string): [row: number, column: number] {
   ];
 }
 
-function linesOf(text: string, book: Book): Line[] {
+function linesOf(text: string, workbook: Workbook): Line[] {
   const rows = new Map<number, Entry[]>();
   let count = 0;
   const put = (row: number, column: number, entry: Entry): void => {
@@ -92,7 +92,7 @@ function linesOf(text: string, book: Book): Line[] {
     const { r, ref } = element.attributes;
     if (element.name === 'c') {
       if (r !== undefined) [row, column] = placeOf(r);
-      const entry = entryOf(element, book);
+      const entry = entryOf(element, workbook);
       if (!isBlank(entry)) put(row, column, entry);
       column++;
     } else if (element.name === 'row') [row, column] = [(Number(r) || row) + 1, 0];
@@ -104,7 +104,7 @@ function linesOf(text: string, book: Book): Line[] {
     const [[top, left], [bottom, right]] = [placeOf(first), placeOf(last)];
     const entry = rows.get(top)?.[left];
     if (entry === undefined || right < left) continue;
-    // What is merged across a row that holds nothing else is a title or a note, and no rule.
+    // A merged cell that is alone in its row is a title or a note, and not a rule.
     const isBanner = right > left && rows.get(top)?.filter((cell) => cell !== undefined).length === 1;
     if (isBanner) rows.delete(top);
     else for (let i = top; i <= bottom; i++) for (let j = left; j <= right; j++) put(i, j, entry);
@@ -112,7 +112,7 @@ function linesOf(text: string, book: Book): Line[] {
   return [...rows].map(([number, cells]) => ({ number, cells })).sort((a, b) => a.number - b.number);
 }
 
-function entryOf(cell: Element, { strings, formatters }: Book): Entry {
+function entryOf(cell: Element, { strings, formatters }: Workbook): Entry {
   const { t: type = 'n', s: style = 0 } = cell.attributes;
   const stored = cell.child('v')?.text;
   if (type === 'inlineStr') return richText(cell.child('is') ?? cell);

@@ -21,7 +21,10 @@ export class Element {
   }
 }
 
-/** `take` hears of each element that is complete. One that it takes is not kept, so a long file needs little memory. */
+/**
+ * `take` is called with each complete element. If it returns true the element is dropped, so a long file needs little
+ * memory.
+ */
 export function parseXml(text: string, take?: (element: Element) => boolean): Element {
   const parser = new SaxesParser();
   const document = new Element('', {});

@@ -3,8 +3,8 @@ import { UsageError } from '../../values/errors';
 import { checkLimit, LIMITS } from '../limits';
 import { Decoder } from './decode';
 
-/** A piece of this size unpacks to 16 MB at most, so the limit holds whatever sizes the archive claims. */
-const PIECE = 16_384;
+/** A chunk of this size unpacks to 16 MB at most, so the limit holds whatever sizes the archive claims. */
+const CHUNK = 16_384;
 const WHAT = 'The unpacked size of the workbook in bytes';
 
 /** Reads the text files of an archive. The limit is on all that is unpacked from it. */
@@ -34,8 +34,8 @@ export class Archive {
     unzip.register(UnzipInflate);
     try {
       const { bytes } = this;
-      for (let start = 0; start < bytes.length; start += PIECE)
-        unzip.push(bytes.subarray(start, start + PIECE), start + PIECE >= bytes.length);
+      for (let start = 0; start < bytes.length; start += CHUNK)
+        unzip.push(bytes.subarray(start, start + CHUNK), start + CHUNK >= bytes.length);
     } catch (error) {
       throw error instanceof UsageError
         ? error

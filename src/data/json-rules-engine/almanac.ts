@@ -10,8 +10,8 @@ export interface FactSource {
 
 export type Path = (value: unknown) => unknown;
 
-/** Thrown for a fact that is still to come. */
-export class Pending {
+/** Thrown when a fact's promise has not settled yet. */
+export class PendingFact {
   constructor(
     readonly fact: string,
     readonly arrival: Promise<unknown>,
@@ -21,7 +21,7 @@ export class Pending {
 /** The facts of one run. One that is a function is called once for each set of params. */
 export class Almanac {
   /** The results of named conditions. */
-  readonly verdicts = new Map<string, unknown>();
+  readonly conditionResults = new Map<string, unknown>();
   private readonly computed = new Map<string, () => unknown>();
 
   constructor(
@@ -65,17 +65,17 @@ export class Almanac {
       (value) => this.computed.set(key, () => value),
       (error) => this.computed.set(key, thrower(error)),
     );
-    return thrower(new Pending(name, arrival));
+    return thrower(new PendingFact(name, arrival));
   }
 }
 
-/** Runs `fn` again each time that a fact which it needs has come. */
+/** Runs `fn`, and runs it again each time that a pending fact which it needs has settled. */
 export async function awaiting<R>(fn: () => R): Promise<R> {
   for (;;) {
     try {
       return fn();
     } catch (error) {
-      if (!(error instanceof Pending)) throw error;
+      if (!(error instanceof PendingFact)) throw error;
       await error.arrival;
     }
   }

@@ -8,7 +8,7 @@ import type { Almanac } from './almanac';
 import { compilePath } from './json-path';
 import { type Extensions, operatorFor } from './operators';
 
-export type Reading = (almanac: Almanac) => unknown;
+export type Evaluator = (almanac: Almanac) => unknown;
 
 export interface ConditionOptions extends Extensions {
   /** The named conditions, as given to `setCondition`. */
@@ -19,7 +19,7 @@ export interface ConditionOptions extends Extensions {
 export const priorityOf = ({ priority }: Fields): number => Number.parseInt(priority as string, 10) || 1;
 
 /** A constant, or a fact if it is an object that names one. */
-export function compileOperand(operand: unknown): Reading {
+export function compileOperand(operand: unknown): Evaluator {
   if (!isObject(operand) || !Object.hasOwn(operand, 'fact')) {
     const value = deepCopy(operand);
     return () => value;
@@ -30,22 +30,22 @@ export function compileOperand(operand: unknown): Reading {
   return (almanac) => almanac.valueOf(name, given, follow);
 }
 
-/** Compiles the conditions of json-rules-engine, with its results in each corner. */
+/** Compiles the conditions of json-rules-engine, with the same results in its edge cases too. */
 export class Conditions {
-  /** With the depth that each reaches. */
-  private readonly named = new Map<string, readonly [Reading, depth: number]>();
+  /** The named conditions that have been compiled, each with the depth of its nesting. */
+  private readonly named = new Map<string, readonly [Evaluator, depth: number]>();
   private readonly open = new Set<string>();
   private deepest = 0;
 
   constructor(private readonly options: ConditionOptions) {}
 
-  compileRoot(json: unknown, depth = 0): Reading {
+  compileRoot(json: unknown, depth = 0): Evaluator {
     if (['all', 'any', 'not', 'condition'].some((key) => Object.hasOwn(objectOf('conditions', json), key)))
       return this.compile(json, depth);
     throw new UsageError('Its conditions must start with all, any, not or condition.');
   }
 
-  private compile(json: unknown, depth: number): Reading {
+  private compile(json: unknown, depth: number): Evaluator {
     this.deepest = Math.max(this.deepest, depth);
     checkNesting(depth);
     const condition = objectOf('A condition', json);
@@ -69,31 +69,31 @@ export class Conditions {
     };
   }
 
-  /** Conditions of one priority are all tested, and those of a lower one only if they are still needed. No condition at all holds. */
-  private join(kind: 'all' | 'any', condition: Fields, depth: number): Reading {
-    const byPriority = new Map<number, Reading[]>();
+  /** Conditions of one priority are all tested, and lower ones only while the result is open. An empty list is true. */
+  private join(kind: 'all' | 'any', condition: Fields, depth: number): Evaluator {
+    const byPriority = new Map<number, Evaluator[]>();
     const parts = listOf(kind, condition[kind]);
     for (const part of parts) {
-      const reading = this.compile(part, depth + 1);
+      const evaluator = this.compile(part, depth + 1);
       const priority = priorityOf(part as Fields);
-      if (byPriority.get(priority)?.push(reading) === undefined) byPriority.set(priority, [reading]);
+      if (byPriority.get(priority)?.push(evaluator) === undefined) byPriority.set(priority, [evaluator]);
     }
-    const sets = [...byPriority].sort(([a], [b]) => b - a).map(([, readings]) => readings);
+    const sets = [...byPriority].sort(([a], [b]) => b - a).map(([, evaluators]) => evaluators);
     if (parts.length === 0) return () => true;
-    // At the top, a lone operator's answer counts if it is merely truthy.
-    if (parts.length === 1 && depth === 0) return sets[0]?.[0] as Reading;
+    // A single condition at the top level only has to be truthy, and not `true`.
+    if (parts.length === 1 && depth === 0) return sets[0]?.[0] as Evaluator;
     const settling = kind === 'any';
     return (almanac) => {
-      for (const readings of sets) {
+      for (const evaluators of sets) {
         let isSettled = false;
-        for (const reading of readings) if ((reading(almanac) === true) === settling) isSettled = true;
+        for (const evaluator of evaluators) if ((evaluator(almanac) === true) === settling) isSettled = true;
         if (isSettled) return settling;
       }
       return !settling;
     };
   }
 
-  private reference(name: string, depth: number): Reading {
+  private reference(name: string, depth: number): Evaluator {
     const { conditions = {}, allowUndefinedConditions } = this.options;
     if (!Object.hasOwn(conditions, name)) {
       if (allowUndefinedConditions) return () => false;
@@ -111,12 +111,12 @@ export class Conditions {
       this.open.delete(name);
       this.deepest = outer;
     }
-    const [reading, height] = this.named.get(name) as [Reading, number];
+    const [evaluator, height] = this.named.get(name) as [Evaluator, number];
     this.deepest = Math.max(this.deepest, depth + height);
     checkNesting(depth + height);
     return (almanac) => {
-      if (!almanac.verdicts.has(name)) almanac.verdicts.set(name, reading(almanac));
-      return almanac.verdicts.get(name);
+      if (!almanac.conditionResults.has(name)) almanac.conditionResults.set(name, evaluator(almanac));
+      return almanac.conditionResults.get(name);
     };
   }
 }

@@ -66,7 +66,7 @@ export function compilePath(path: string): (value: unknown) => unknown {
   const direct = steps.filter((step) => step !== descend);
   return (root) => {
     const values = follow(steps, root);
-    // A descent that finds just one value, and that at the top, counts as none.
+    // A recursive descent (`..`) whose only match is at the top level gives that value, and not a list.
     const isList =
       isPlural || (direct.length < steps.length && (values.length > 1 || follow(direct, root).length === 0));
     return isList && values.length > 0 ? values : values[0];

@@ -13,7 +13,7 @@ const WORDS: Readonly<Record<string, unknown>> = { true: true, false: false, nul
 // biome-ignore lint/suspicious/noDoubleEquals: a filter means by == what JavaScript does.
 const isLoosely = (a: unknown, b: unknown): boolean => a == b;
 
-/** From those that bind least to those that bind most. */
+/** Operators from the lowest precedence to the highest. */
 const LEVELS: readonly Readonly<Record<string, Operate>>[] = [
   { '||': (a, b) => a || b() },
   { '&&': (a, b) => a && b() },

@@ -6,8 +6,8 @@ import { quote } from '../../values/show';
 import type { Source } from '../files/decode';
 import { documentOf, objectOf } from '../json/document';
 import { at, checkLimit, LIMITS } from '../limits';
-import { Almanac, awaiting, Pending } from './almanac';
-import { type ConditionOptions, Conditions, compileOperand, priorityOf, type Reading } from './conditions';
+import { Almanac, awaiting, PendingFact } from './almanac';
+import { type ConditionOptions, Conditions, compileOperand, type Evaluator, priorityOf } from './conditions';
 
 export interface JsonRulesEngineOptions extends ConditionOptions {
   readonly allowUndefinedFacts?: boolean;
@@ -33,7 +33,7 @@ export interface RuleSet {
 
 interface Rule {
   readonly priority: number;
-  readonly holds: Reading;
+  readonly holds: Evaluator;
   readonly event: (almanac: Almanac) => RuleEvent;
 }
 
@@ -63,7 +63,7 @@ export function fromJsonRulesEngine(rules: Source | object, options: JsonRulesEn
     .map((rule, i) => at(`Rule ${i + 1}`, () => compileRule(objectOf('A rule', rule), conditions, options)))
     .sort((a, b) => b.priority - a.priority);
 
-  /** It goes on from the rule at which it stopped. */
+  /** Returns a function that runs the rules. After a pending fact, the next call resumes at the rule that needed it. */
   function runner(facts: object): () => Events {
     check('The facts given to run()', facts, anObject);
     const almanac = new Almanac(facts as Fields, options.allowUndefinedFacts ?? false);
@@ -83,7 +83,7 @@ export function fromJsonRulesEngine(rules: Source | object, options: JsonRulesEn
       try {
         return runner(facts)();
       } catch (error) {
-        throw error instanceof Pending
+        throw error instanceof PendingFact
           ? new UsageError(`The fact ${quote(error.fact)} gives a promise. Use runAsync().`)
           : error;
       }
@@ -104,11 +104,11 @@ function compileRule(
   const { type, params } = deepCopy(objectOf('Its event', rule.event)) as unknown as RuleEvent;
   if (type === undefined) throw new UsageError('Its event needs a type.');
   const replaced = replaceFactsInEventParams && isPlainObject(params) ? Object.entries(params) : undefined;
-  const readings = replaced?.map(([key, value]) => [key, compileOperand(value)] as const);
+  const evaluators = replaced?.map(([key, value]) => [key, compileOperand(value)] as const);
   const isFlat = isPlainObject(params) && !Object.values(params).some(isObject);
   const paramsIn = (almanac: Almanac): RuleEvent['params'] =>
-    readings
-      ? Object.fromEntries(readings.map(([key, read]) => [key, deepCopy(read(almanac))]))
+    evaluators
+      ? Object.fromEntries(evaluators.map(([key, read]) => [key, deepCopy(read(almanac))]))
       : isFlat
         ? { ...params }
         : deepCopy(params);

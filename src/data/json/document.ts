@@ -5,7 +5,7 @@ import { contentsOf, type Source, textOf } from '../files/decode';
 
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
 
-/** Data that is parsed already stays as it is. */
+/** Parses a JSON source. Data that is already parsed is returned as it is. */
 export function documentOf(place: string, source: Source | object): unknown {
   if (isPlainObject(source) || Array.isArray(source)) return source;
   const text = textOf(contentsOf(place, source as Source));
@@ -41,7 +41,7 @@ export function stringOf(what: string, value: unknown): string {
   throw new UsageError(`${what} must be a string, but is ${show(value)}.`);
 }
 
-/** One of the things that the caller has given by name. What they inherit does not count. */
+/** Looks up a class, an action or the like in an option, by name. Inherited members do not count. */
 export function lookUp<T>(option: string, given: Readonly<Record<string, T>> | undefined, name: unknown): T {
   if (typeof name === 'string' && given !== undefined && Object.hasOwn(given, name)) return given[name] as T;
   const names = Object.keys(given ?? {})

@@ -15,7 +15,7 @@ export interface RulesDocument {
 /** What a rule from a file may do. It gets what any handler gets, and the `params` of the rule. */
 export type Action = { run(context: ActionContext, params: unknown): unknown }['run'];
 
-/** An action may say which objects it takes, as the compiler cannot see the rules that call it. */
+/** `object` is loosely typed so that an action can narrow it, as the compiler cannot see the rules that call the action. */
 type ActionContext = Omit<Context, 'object' | 'matches'> & { readonly object: object };
 
 /** The only code that rules from a file can reach, by the names that the file has for it. */

@@ -25,7 +25,7 @@ const FILTERS = [
   'any',
 ];
 
-/** A value, or the path of one. */
+/** Reads a value, or a `ref` to one. */
 export function readOperand(json: unknown, depth: number): unknown {
   const [tag, body] = tagOf(json) ?? [];
   return tag === '$ref' ? ref(stringOf(tag, body)) : readValue(json, depth);
@@ -38,7 +38,7 @@ function readRegex(what: string, json: unknown): RegExp {
   return safeRegex(source, flags);
 }
 
-/** What it gives is what one would write in code. */
+/** Returns the pattern as it would be written in code. */
 function readPattern(json: unknown, depth: number): unknown {
   checkNesting(depth);
   const inner = (item: unknown): unknown => readPattern(item, depth + 1);

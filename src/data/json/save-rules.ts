@@ -28,7 +28,8 @@ export function saveRules(rules: Rule | readonly Rule[], vocabulary: Vocabulary 
     );
   });
   const written = nodes.map((rule) => writeRule(rule, rule.chain, vocabulary, 0));
-  // A group with nothing to it but its rules is what loading a file makes, and is that file again.
+  // `loadRules` makes a group with only a name and rules. Such a group is saved as the document itself, without
+  // nesting.
   const [{ name, rules: inside, ...more } = {}] = written;
   const isFile = written.length === 1 && inside !== undefined && Object.keys(more).length === 0;
   return {
@@ -100,7 +101,10 @@ function writeBody(
   return { conclude: Object.fromEntries(entries) };
 }
 
-/** Under the policy `first`, the check of an attached table adds nothing to its rows but errors for misuse. */
+/**
+ * Whether a rule is the input check of an attached table with the policy `first`. It only reports misuse, so it is not
+ * saved.
+ */
 function isCheckOfTable({ claim }: RuleNode): boolean {
   return claim?.kind === 'conclusion' && claim.values.get(GUARD) === 'first';
 }

@@ -10,7 +10,7 @@ import { type Json, listOf, objectOf, stringOf } from './document';
 
 const ODD_NUMBERS = ['NaN', 'Infinity', '-Infinity'];
 
-/** The key with a $ of an object that has one, and what it holds. */
+/** The tag and the body of an object such as `{ $date: … }`, or `undefined` for any other value. */
 export function tagOf(json: unknown): [tag: string, body: unknown] | undefined {
   if (kindOf(json) !== 'object') return undefined;
   const entries = Object.entries(json as Fields);

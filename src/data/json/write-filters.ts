@@ -20,7 +20,7 @@ export function writeName(name: string | symbol): string {
   return name;
 }
 
-/** What could not be read again is not written. */
+/** Refuses a regex that `loadRules` could not read back. */
 function writeRegex({ source, flags }: RegExp): string {
   return String(safeRegex(source, flags));
 }
@@ -33,7 +33,7 @@ function writePattern(pattern: PatternData, depth: number): Json {
     case 'notNil':
       return { [`$${pattern.kind}`]: true };
     case 'same':
-      // An object in a pattern stands for itself alone, and a copy of it would not.
+      // An instance in a pattern matches by identity, which a saved copy would lose.
       if (typeof pattern.value === 'object') throw notData(pattern.value);
       return writeValue(pattern.value, depth);
     case 'nil':

@@ -32,7 +32,7 @@ const textsOf = ({ cells }: Line): string[] =>
 const nameIn = (text: string): string => text.replace(ARROW, '');
 const filledIn = ({ cells }: Line): number => cells.filter((cell) => !isBlank(cell)).length;
 
-/** The row that shows itself to be the header, by an arrow or by the names of the outputs. */
+/** The row that is marked as the header, by an arrow or by the names of the outputs. */
 export function markedLine(lines: readonly Line[], { outputs }: HeaderOptions): Line | undefined {
   return lines.slice(0, MAX_TITLES).find((line) => {
     const texts = textsOf(line);

@@ -14,34 +14,36 @@ import {
   type Test,
   valuesIn,
 } from '../tables/tests';
-import type { Phrase, Sentence, Word } from './split-cell';
+import type { Literal, UnaryTest, UnaryTests } from './split-cell';
 
 /** A number that is written with a leading zero, or with more digits than a number keeps. */
 export const isCode = (text: Entry): boolean => typeof text === 'string' && /^(0\d+|\d{17,})$/.test(text);
 
-const wordsIn = (phrase: Phrase): Word[] => ('word' in phrase ? [phrase.word] : [phrase.low, phrase.high]);
-const isOrdering = (phrase: Phrase): boolean => !('word' in phrase) || /^[<>]/.test(phrase.operator);
+const literalsIn = (unaryTest: UnaryTest): Literal[] =>
+  'literal' in unaryTest ? [unaryTest.literal] : [unaryTest.low, unaryTest.high];
+const isOrdering = (unaryTest: UnaryTest): boolean =>
+  !('literal' in unaryTest) || /^[<>]/.test(unaryTest.operator);
 
-/** Reads the cells of one input column, each in the light of the others. */
+/** Parses the cells of one input column. How a cell is read depends on the other cells. */
 export class InputColumn {
   /** Whether some cell compares with a number or a date, and whether some cell is a code such as 007. */
   private compares = false;
   private hasCodes = false;
-  /** The ways in which each word of three letters or more is typed. Shorter ones may be codes, as a and A are. */
+  /** The spellings of each word of three letters or more. Shorter ones may be codes, in which a and A differ. */
   private readonly spellings = new Map<string, Set<string>>();
   private readonly kinds = new Set<Kind | undefined>();
 
   constructor(private readonly notation: Notation) {}
 
-  learn({ phrases }: Sentence): void {
-    for (const phrase of phrases) {
-      for (const { text, form } of wordsIn(phrase)) {
+  learn({ tests }: UnaryTests): void {
+    for (const unaryTest of tests) {
+      for (const { text, form } of literalsIn(unaryTest)) {
         if (form === 'quoted') continue;
-        this.compares ||= isOrdering(phrase);
+        this.compares ||= isOrdering(unaryTest);
         if (/\p{L}{3}/u.test(text)) this.spellings.set(text.toLowerCase(), this.spellingsOf(text).add(text));
         this.hasCodes ||= isCode(text);
         // On its own, 2,5 may be a list.
-        if (isOrdering(phrase) || !/^-?\d+,\d+$|^[\d,]+$/.test(text)) this.notation.learn(text);
+        if (isOrdering(unaryTest) || !/^-?\d+,\d+$|^[\d,]+$/.test(text)) this.notation.learn(text);
       }
     }
   }
@@ -50,17 +52,17 @@ export class InputColumn {
     return { isNegated: false, items: [{ value: this.hasCodes && !this.compares ? String(value) : value }] };
   }
 
-  testOf({ isNegated, phrases }: Sentence): Test {
-    const parts = phrases.flatMap((phrase) => this.apart(phrase));
-    const isUnequal = parts.some((phrase) => 'word' in phrase && phrase.operator === '!=');
+  testOf({ isNegated, tests }: UnaryTests): Test {
+    const parts = tests.flatMap((unaryTest) => this.apart(unaryTest));
+    const isUnequal = parts.some((unaryTest) => 'literal' in unaryTest && unaryTest.operator === '!=');
     if (isUnequal && parts.length > 1)
       throw new UsageError('!= takes one value. For several, write not(a, b).');
-    const items = parts.flatMap((phrase) => this.itemsOf(phrase));
+    const items = parts.flatMap((unaryTest) => this.itemsOf(unaryTest));
     if (isUnequal) return { isNegated: !isNegated, items };
     return isNegated ? negated(items) : { isNegated, items };
   }
 
-  /** A date that has lost its format is a number. */
+  /** Refuses a column with both numbers and dates, as a date that has lost its cell format looks like a number. */
   checkKinds({ items }: Test): void {
     for (const value of items.flatMap(valuesIn)) this.kinds.add(kindOfValue(value));
     if (this.kinds.has('number') && this.kinds.has('date'))
@@ -71,45 +73,49 @@ export class InputColumn {
     return this.spellings.get(text.toLowerCase()) ?? new Set();
   }
 
-  private apart(phrase: Phrase): Phrase[] {
-    if (!('word' in phrase) || phrase.word.form !== 'bare' || !/\d,\d/.test(phrase.word.text))
-      return [phrase];
-    const { operator, word } = phrase;
-    if (!this.notation.numbers.isList(word.text, operator !== '')) return [phrase];
-    return word.text
+  private apart(unaryTest: UnaryTest): UnaryTest[] {
+    if (
+      !('literal' in unaryTest) ||
+      unaryTest.literal.form !== 'bare' ||
+      !/\d,\d/.test(unaryTest.literal.text)
+    )
+      return [unaryTest];
+    const { operator, literal } = unaryTest;
+    if (!this.notation.numbers.isList(literal.text, operator !== '')) return [unaryTest];
+    return literal.text
       .split(',')
-      .map((text, i) => ({ operator: i === 0 ? operator : '', word: { text, form: 'bare' } }));
+      .map((text, i) => ({ operator: i === 0 ? operator : '', literal: { text, form: 'bare' } }));
   }
 
-  private itemsOf(phrase: Phrase): Item[] {
-    if (!('word' in phrase)) {
-      const [low, high] = [this.boundOf(phrase.low), this.boundOf(phrase.high)];
+  private itemsOf(unaryTest: UnaryTest): Item[] {
+    if (!('literal' in unaryTest)) {
+      const [low, high] = [this.boundOf(unaryTest.low), this.boundOf(unaryTest.high)];
       if (kindOfValue(low.value) !== kindOfValue(high.value))
         throw new UsageError('The ends of a range have to be of one kind.');
       if ((low.value as number) > (high.value as number))
         throw new UsageError('A range has its lower end first.');
-      return [{ low: lowBound(low, phrase.isLowOpen), high: highBound(high, phrase.isHighOpen) }];
+      return [{ low: lowBound(low, unaryTest.isLowOpen), high: highBound(high, unaryTest.isHighOpen) }];
     }
-    if (isOrdering(phrase)) return [comparison(phrase.operator, this.boundOf(phrase.word))];
-    const operand = this.operandOf(phrase.word);
+    if (isOrdering(unaryTest)) return [comparison(unaryTest.operator, this.boundOf(unaryTest.literal))];
+    const operand = this.operandOf(unaryTest.literal);
     const { value } = operand;
     if (typeof value !== 'string') return [comparison('=', operand)];
-    if (this.compares && phrase.word.form === 'bare') refuseStrayText(value);
-    const others = phrase.word.form === 'bare' ? this.spellingsOf(value) : [];
+    if (this.compares && unaryTest.literal.form === 'bare') refuseStrayText(value);
+    const others = unaryTest.literal.form === 'bare' ? this.spellingsOf(value) : [];
     // A spreadsheet curls the apostrophes that people type.
     return [...new Set([value, value.replace(/[‘’]/g, "'"), ...others])].map((text) => ({ value: text }));
   }
 
-  private boundOf(word: Word): Operand {
-    const operand = this.operandOf(word);
-    if (word.form === 'quoted' || ['number', 'date'].includes(kindOfValue(operand.value) ?? ''))
+  private boundOf(literal: Literal): Operand {
+    const operand = this.operandOf(literal);
+    if (literal.form === 'quoted' || ['number', 'date'].includes(kindOfValue(operand.value) ?? ''))
       return operand;
     throw new UsageError(
-      `${quote(word.text)} is no number or date to compare with. To compare with text, put it in quotes.`,
+      `${quote(literal.text)} is no number or date to compare with. To compare with text, put it in quotes.`,
     );
   }
 
-  private operandOf({ text, form }: Word): Operand {
+  private operandOf({ text, form }: Literal): Operand {
     if (form === 'quoted') return { value: text };
     if (form === 'bare' && /^null$/i.test(text)) return { value: null };
     if (/^\d+$/.test(text) && this.hasCodes)

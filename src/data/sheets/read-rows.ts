@@ -8,7 +8,7 @@ import type { Cell, Row } from '../tables/grid';
 import type { Test } from '../tables/tests';
 import type { Header, Heading } from './header';
 import { InputColumn, isCode } from './input-column';
-import { splitCell, wordOf } from './split-cell';
+import { literalOf, splitCell } from './split-cell';
 
 export type Output = number | string | boolean | null;
 
@@ -32,17 +32,17 @@ export function readRows(
     const sentences = eachEntry(lines, heading, (entry) =>
       typeof entry === 'number' ? entry : splitCell(entry),
     );
-    for (const sentence of sentences.values()) if (typeof sentence === 'object') column.learn(sentence);
+    for (const unaryTests of sentences.values()) if (typeof unaryTests === 'object') column.learn(unaryTests);
     return { heading, column, sentences };
   });
   for (const heading of header.outputs)
     eachEntry(lines, heading, (entry) => typeof entry === 'string' && notation.learn(entry));
   const cells = inputs.map(({ heading, column, sentences }) =>
     eachEntry(lines, heading, (entry): Cell<object>[] => {
-      const sentence = sentences.get(entry);
-      if (sentence === undefined) return [];
+      const unaryTests = sentences.get(entry);
+      if (unaryTests === undefined) return [];
       const test: Test =
-        typeof sentence === 'number' ? column.testOfNumber(sentence) : column.testOf(sentence);
+        typeof unaryTests === 'number' ? column.testOfNumber(unaryTests) : column.testOf(unaryTests);
       column.checkKinds(test);
       return [{ column: names.indexOf(heading.name), text: String(entry), test }];
     }),
@@ -77,7 +77,7 @@ function entryAt({ cells }: Line, { index }: Heading): Entry {
   return typeof entry === 'number' ? entry : tidy(entry);
 }
 
-/** Works something out once for each different cell of a column. An error names the first cell that has it. */
+/** Calls `read` once for each distinct cell of a column. An error names the first cell with that text. */
 function eachEntry<R>(lines: readonly Line[], heading: Heading, read: (entry: Entry) => R): Map<Entry, R> {
   const results = new Map<Entry, R>();
   for (const line of lines) {
@@ -96,12 +96,12 @@ function eachEntry<R>(lines: readonly Line[], heading: Heading, read: (entry: En
 function outputOf(entry: Entry, notation: Notation): Output {
   if (typeof entry === 'number') return entry;
   if (isNothing(entry) || entry === 'null') return null;
-  const { text, form } = wordOf(entry);
+  const { text, form } = literalOf(entry);
   const read = form === 'quoted' ? undefined : notation.read(text);
   return typeof read === 'object' ? dateText(read.date) : (read ?? text);
 }
 
-/** A line of a text file that ends before its outputs is cut short, or is a note. As a rule, it would give nothing. */
+/** Refuses a line that ends before its outputs. It is truncated or is a note, and would make a rule with no output. */
 export function refuseShortLines({ lines, delimiter }: Sheet, header: Header): void {
   const first = header.outputs.reduce((least, heading) => (heading.index < least.index ? heading : least));
   const short = lines.find(

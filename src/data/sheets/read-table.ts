@@ -69,7 +69,7 @@ export function readSheet(source: Source, options: TableOptions): { logic: Sheet
   return { logic: new SheetLogic(sheet.name, inputs, outputs, rows, options.hitPolicy ?? 'first'), notation };
 }
 
-/** The first that marks its outputs, or else the first that could hold a table. */
+/** The first sheet that marks its outputs, or else the first that could hold a table. */
 function chooseSheet(sheets: Iterable<Sheet>, options: TableOptions): Sheet {
   let [first, firstWide]: (Sheet | undefined)[] = [];
   for (const sheet of sheets) {

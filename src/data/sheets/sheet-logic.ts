@@ -5,7 +5,7 @@ import { readerOf } from '../../values/paths';
 import { quote } from '../../values/show';
 import { type Column, conflict, filtersOfRow, Grid } from '../tables/grid';
 import { Kinds } from '../tables/kinds';
-import { nested, pathOf, respelt } from '../tables/paths';
+import { nested, otherSpellingOf, pathOf } from '../tables/paths';
 import { type Group, GUARD, type Logic } from '../tables/table';
 import type { Test } from '../tables/tests';
 import type { HitPolicy, Outputs } from '../tables/types';
@@ -27,7 +27,7 @@ class FactColumn implements Column<object> {
 
   read(facts: object): unknown {
     const value = this.reader(facts);
-    const other = value === undefined ? respelt(facts, this.name) : undefined;
+    const other = value === undefined ? otherSpellingOf(facts, this.name) : undefined;
     return other === undefined ? value : readerOf(other)(facts);
   }
 
@@ -35,10 +35,13 @@ class FactColumn implements Column<object> {
     return this.kinds.adapt(value);
   }
 
-  /** Conclusions read an object as it is, so they take no other spelling and no date as text. */
+  /**
+   * Refuses what only `decide` accepts: a name in another spelling, or a date as text. Conclusions read an object as it
+   * is.
+   */
   verify(object: object): void {
     const value = this.reader(object);
-    const other = value === undefined ? respelt(object, this.name) : undefined;
+    const other = value === undefined ? otherSpellingOf(object, this.name) : undefined;
     if (other !== undefined)
       throw new UsageError(
         `The table reads ${quote(this.name)}, but the object has ${quote(other)}. Rename the column, or spell it so in the option inputs.`,

@@ -1,21 +1,26 @@
 import { UsageError } from '../../values/errors';
 import { cut, quote } from '../../values/show';
 
-// The grammar of an input cell. What its words and digits mean depends on the rest of the file, and comes later.
+// The grammar of an input cell. Literals stay text here, as their meaning depends on the rest of the file.
 
 /** A value as it was typed: with no quotes, in quotes, or marked as a date. */
-export interface Word {
+export interface Literal {
   readonly text: string;
   readonly form: 'bare' | 'quoted' | 'date';
 }
 
-export type Phrase =
-  | { readonly operator: string; readonly word: Word }
-  | { readonly low: Word; readonly high: Word; readonly isLowOpen: boolean; readonly isHighOpen: boolean };
+export type UnaryTest =
+  | { readonly operator: string; readonly literal: Literal }
+  | {
+      readonly low: Literal;
+      readonly high: Literal;
+      readonly isLowOpen: boolean;
+      readonly isHighOpen: boolean;
+    };
 
-export interface Sentence {
+export interface UnaryTests {
   readonly isNegated: boolean;
-  readonly phrases: readonly Phrase[];
+  readonly tests: readonly UnaryTest[];
 }
 
 const STRING = String.raw`["“”„«](?:[^"“”»\\]|\\.)*["“”»]|['‘‚][^'‘’]*['‘’]`;
@@ -40,7 +45,7 @@ const SPELLINGS: Readonly<Record<string, string>> = {
 const ESCAPES: Readonly<Record<string, string>> = { n: '\n', t: '\t', r: '\r' };
 const IS_MARKED = new RegExp(`^${MARKED}$`, 'i');
 
-export function wordOf(written: string): Word {
+export function literalOf(written: string): Literal {
   if (!IS_MARKED.test(written)) return { text: written.trim(), form: 'bare' };
   const string = written.replace(/^(?:date[a-z ]*\( ?|@)/i, '');
   const inside = (
@@ -50,16 +55,16 @@ export function wordOf(written: string): Word {
   return { text, form: string === written ? 'quoted' : 'date' };
 }
 
-/** A cell that asks nothing has no sentence. */
-export function splitCell(cell: string): Sentence | undefined {
-  // A spreadsheet's mark for text is sometimes saved with the cell.
+/** Returns `undefined` for a cell that matches anything. */
+export function splitCell(cell: string): UnaryTests | undefined {
+  // The apostrophe with which a spreadsheet marks text is sometimes saved with the cell.
   const text = cell
     .replace(/^'(?=[-=<>+][^']*$)/, '')
     .replace(/\s+/g, (blank) => (blank.includes('\n') ? ' ' : blank));
   if (/^[-–—−]?$/.test(text)) return undefined;
   const inside = /^not ?\((.*)\)$/i.exec(text)?.[1]?.trim();
   const list = inside ?? text;
-  const phrases: Phrase[] = [];
+  const tests: UnaryTest[] = [];
   const refuse = (): never => {
     throw new UsageError(
       `${quote(cut(cell))} is not a test. Write one such as >= 18, [1..5], "a","b" or not("x"), and put other text in quotes.`,
@@ -75,9 +80,9 @@ export function splitCell(cell: string): Sentence | undefined {
   do {
     const [, opening, low, high = '', closing] = take(RANGE) ?? [];
     if (low !== undefined) {
-      phrases.push({
-        low: wordOf(low),
-        high: wordOf(high),
+      tests.push({
+        low: literalOf(low),
+        high: literalOf(high),
         isLowOpen: opening !== '[',
         isHighOpen: closing !== ']',
       });
@@ -85,14 +90,14 @@ export function splitCell(cell: string): Sentence | undefined {
     }
     const operator = take(OPERATOR)?.[1]?.replace(' ', '') ?? '';
     const found = take(WORD) ?? refuse();
-    const word = wordOf(found[1] ?? (found[2] as string));
-    if (word.form === 'bare' && (word.text === '' || isBrokenTest(word.text))) refuse();
-    phrases.push({ operator: SPELLINGS[operator] ?? operator, word });
+    const literal = literalOf(found[1] ?? (found[2] as string));
+    if (literal.form === 'bare' && (literal.text === '' || isBrokenTest(literal.text))) refuse();
+    tests.push({ operator: SPELLINGS[operator] ?? operator, literal });
   } while (position < list.length);
-  return { isNegated: inside !== undefined, phrases };
+  return { isNegated: inside !== undefined, tests };
 }
 
-/** Whether a phrase looks less like text than like a test with a slip in it. */
+/** Whether bare text looks like a mistyped test. */
 function isBrokenTest(text: string): boolean {
   return /^["“„[\]?=]|^\( ?-?\d|^not ?\(|^[-–—]$|[<>≤≥]|\d ?(\.\.|…)|\.\. ?-?\d|\( ?["“?]/i.test(text);
 }

@@ -2,23 +2,23 @@ import { Finder, testOf } from '../../plugin';
 import { UsageError } from '../../values/errors';
 import { filtersOf, type Test, type Value } from './tests';
 
-/** `C` is what the cells of a table are worked out from: the facts, or the scope of a DMN decision. */
+/** An input column. `C` is the context that its value is read from: the facts, or the scope of a DMN decision. */
 export interface Column<C> {
   readonly name: string;
   read(context: C): unknown;
-  /** What was read, as the cells hold such values. It refuses one of the wrong kind. */
+  /** Converts a value from `read` to the form that cells compare with. It refuses one of the wrong kind. */
   adapt(value: unknown): unknown;
-  /** Where a value of its own is in facts, and how facts and cells write it. */
+  /** The path of the column's value in facts. `toFact` and `toCell` write a value as facts and as cells have it. */
   readonly path: readonly string[];
   readonly toFact?: (value: Value) => unknown;
   readonly toCell?: (value: Value) => string;
-  /** Whether its numbers are whole, and the step of its dates in milliseconds. */
+  /** The least difference between two values, if there is one: 1 for whole numbers, or milliseconds for dates. */
   readonly step?: number;
   /** The values that it may have, if the table says. */
   readonly allowed?: Test;
 }
 
-/** An input cell that asks something. It has either a `test`, or an expression that has to be worked out. */
+/** An input cell that is not a wildcard. It has either a constant `test`, or an expression to evaluate in `holds`. */
 export interface Cell<C> {
   readonly column: number;
   readonly text: string;

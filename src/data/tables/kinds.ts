@@ -6,7 +6,7 @@ import { type Kind, kindOfValue, type Test, type Value, valuesIn } from './tests
 const WORDS = { number: 'numbers', text: 'text', date: 'dates', boolean: 'true or false', nil: 'nil' };
 const ISO = new Dates();
 
-/** The kinds of value that the cells of one column ask about. */
+/** The kinds of value that the cells of one column test for. */
 export class Kinds {
   readonly named = new Set<Value>();
   private readonly kinds = new Set<Kind | undefined>();
@@ -32,7 +32,7 @@ export class Kinds {
     return this.kinds.has(kind);
   }
 
-  /** A value of the wrong kind would miss every cell, and get the answer of a catch-all row in silence. */
+  /** Refuses a value of the wrong kind, which would miss every cell and silently get the answer of a catch-all row. */
   verify(value: unknown): void {
     const { kinds, lookalikes } = this;
     const kind = kindOfValue(value);

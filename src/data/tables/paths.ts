@@ -9,7 +9,7 @@ export function pathOf(name: string): string[] {
   return steps.every((step) => step !== '' && step === step.trim()) ? steps : [name];
 }
 
-/** An object with some values at their paths. One whose path leads through another's value gets its whole name as a key. */
+/** Builds a nested object from paths and values. A path that runs through another's value becomes one dotted key. */
 export function nested(entries: readonly (readonly [path: readonly string[], value: unknown])[]): Fields {
   const root: Fields = {};
   const put = (holder: Fields, key: string, value: unknown): unknown => {
@@ -31,7 +31,7 @@ export function nested(entries: readonly (readonly [path: readonly string[], val
 }
 
 /** The name as some facts spell it, if they lack it and have one that differs only in case or spacing. */
-export function respelt(facts: object, name: string): string | undefined {
+export function otherSpellingOf(facts: object, name: string): string | undefined {
   if (name in facts) return undefined;
   const keyIn = (holder: unknown, wanted: string): string | undefined => {
     if (!isObject(holder)) return undefined;

@@ -8,7 +8,7 @@ import { explainRows } from './explain';
 import type { Grid, Row } from './grid';
 import type { Table } from './types';
 
-/** What the check that comes with an attached table concludes. It never holds, so no object gets this attribute. */
+/** The attribute that the input check of an attached table concludes. That rule never matches, so no object gets it. */
 export const GUARD: unique symbol = Symbol.for('volute.table');
 
 /** A scope whose objects the compiler knows nothing about. */
@@ -17,7 +17,7 @@ export interface Group {
   conclude(values: Fields, options?: { readonly name?: string }): Rule;
 }
 
-/** What sets the tables of spreadsheets and those of DMN apart. */
+/** The part of a table that differs between spreadsheets and DMN. */
 export interface Logic<C, R extends Row<C>, Result> extends Pick<Table, 'name' | 'outputs' | 'hitPolicy'> {
   readonly grid: Grid<C, R>;
   contextOf(facts: object): C;

@@ -2,7 +2,7 @@ import type { Field, FilterData, PatternData } from '../../filters/data';
 import { isDate } from '../../values/kinds';
 import { DAY } from '../files/dates';
 
-// What an input cell asks, as data. The core's filters and the sets that `check` works on are both made from this.
+// The test of an input cell, as data. The core's filters and the sets that `check` works on are both made from this.
 
 export type Ordered = number | string | Date;
 export type Value = Ordered | boolean | null;

@@ -59,7 +59,7 @@ export interface CheckOptions {
 
 /** A decision table. Its methods work when destructured. */
 export interface Table<Result = Outputs | undefined> {
-  /** That of its sheet or its decision, if it has one. */
+  /** The name of the table's sheet or decision, if it has one. */
   readonly name: string | undefined;
   readonly inputs: readonly string[];
   readonly outputs: readonly string[];

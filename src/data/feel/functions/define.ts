@@ -1,8 +1,8 @@
-import type { Meter } from '../meter';
+import type { StepBudget } from '../step-budget';
 import { Duration, Moment } from '../temporal';
 import { Callable, type Context, Decimal, finite, isContext, isList, isNumber, type Value } from '../values';
 
-/** What each type of parameter is given as. */
+/** The JavaScript type that a built-in's body gets for each type of parameter. */
 interface Types {
   any: Value;
   number: Decimal;
@@ -36,7 +36,7 @@ const FITS: { [Type in keyof Types]: (value: Value) => boolean } = {
 
 const MISFIT = Symbol('misfit');
 
-/** FEEL takes a list of one item for that item, and the other way round. */
+/** Converts an argument to a parameter's type. FEEL converts between a list of one item and that item. */
 function converted(value: Value, type: keyof Types): unknown {
   const single = isList(value) && value.length === 1 ? (value[0] as Value) : value;
   const fitting = FITS[type](value) ? value : type === 'list' && value !== null ? [value] : single;
@@ -47,21 +47,23 @@ function converted(value: Value, type: keyof Types): unknown {
 export interface Form {
   readonly names: readonly string[];
   /** Gives `undefined` if the arguments are not of its types. */
-  attempt(args: readonly (Value | undefined)[], meter: Meter): Value | undefined;
+  attempt(args: readonly (Value | undefined)[], budget: StepBudget): Value | undefined;
 }
 
 /**
- * One form of a built-in function. A name that ends in `?` is optional. One that starts with `...` takes the rest, or
- * a list of them. The body gets the meter last, and may give a plain number.
+ * One signature of a built-in function. A name that ends in `?` is optional. One that starts with `...` takes the
+ * remaining arguments, or a list of them. The body gets the budget last, and may return a plain number.
  */
 export function form<const P extends readonly Parameter[]>(
   parameters: P,
-  body: (...args: [...{ -readonly [K in keyof P]: ValueFor<P[K]> }, Meter]) => Value | number | undefined,
+  body: (
+    ...args: [...{ -readonly [K in keyof P]: ValueFor<P[K]> }, StepBudget]
+  ) => Value | number | undefined,
 ): Form {
   const parts = parameters.map((parameter) => parameter.split(': ') as [string, keyof Types]);
   return {
     names: parts.map(([name]) => name),
-    attempt(args, meter) {
+    attempt(args, budget) {
       if (args.length > parts.length && !parts.at(-1)?.[0].startsWith('...')) return undefined;
       const values = parts.map(([name, type], i) => {
         const value = args[i] ?? null;
@@ -72,7 +74,7 @@ export function form<const P extends readonly Parameter[]>(
         return items.includes(MISFIT) ? MISFIT : items;
       });
       if (values.includes(MISFIT)) return undefined;
-      const result = (body as (...args: unknown[]) => Value | number | undefined)(...values, meter) ?? null;
+      const result = (body as (...args: unknown[]) => Value | number | undefined)(...values, budget) ?? null;
       return typeof result === 'number' || isNumber(result) ? finite(new Decimal(result)) : result;
     },
   };
@@ -85,9 +87,9 @@ export function callableOf(given: Form | readonly Form[]): Callable {
   const forms = [given].flat();
   return new Callable(
     forms.map(({ names }) => names),
-    (args, meter) => {
+    (args, budget) => {
       for (const it of forms) {
-        const result = it.attempt(args, meter);
+        const result = it.attempt(args, budget);
         if (result !== undefined) return result;
       }
       return null;

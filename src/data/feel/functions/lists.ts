@@ -1,4 +1,4 @@
-import type { Meter } from '../meter';
+import type { StepBudget } from '../step-budget';
 import {
   allOf,
   anyOf,
@@ -21,15 +21,15 @@ export function extreme(values: readonly Value[], sign: 1 | -1): Value {
   return values.reduce((best, value) => (sign * compare(value, best) > 0 ? value : best), first);
 }
 
-function distinct(values: readonly Value[], meter: Meter): Value[] {
+function distinct(values: readonly Value[], budget: StepBudget): Value[] {
   const kept: Value[] = [];
-  for (const value of values) if (!kept.some((other) => equals(value, other, meter))) kept.push(value);
+  for (const value of values) if (!kept.some((other) => equals(value, other, budget))) kept.push(value);
   return kept;
 }
 
-function flattened(list: readonly Value[], meter: Meter): Value[] {
-  meter.spend(list.length);
-  return list.flatMap((item) => (isList(item) ? meter.nest(() => flattened(item, meter)) : [item]));
+function flattened(list: readonly Value[], budget: StepBudget): Value[] {
+  budget.spend(list.length);
+  return list.flatMap((item) => (isList(item) ? budget.nest(() => flattened(item, budget)) : [item]));
 }
 
 /** The index for a position that counts from 1, or back from -1. */
@@ -46,20 +46,20 @@ function spliced(list: readonly Value[], position: number, count: number, ...ite
   return index === undefined ? null : list.toSpliced(index, count, ...items);
 }
 
-/** A list among the arguments of these is one argument, and not the list of them all. */
-function ofEach(names: string[], body: (args: readonly Value[], meter: Meter) => Value): Form {
+/** A variadic signature in which a list counts as one argument, and is not spread. */
+function ofEach(names: string[], body: (args: readonly Value[], budget: StepBudget) => Value): Form {
   return {
     names,
-    attempt: (args, meter) =>
+    attempt: (args, budget) =>
       body(
         args.map((it) => it ?? null),
-        meter,
+        budget,
       ),
   };
 }
 
-function joined(lists: readonly Value[], meter: Meter): Value[] | null {
-  for (const list of lists) meter.spend(isList(list) ? list.length : 1);
+function joined(lists: readonly Value[], budget: StepBudget): Value[] | null {
+  for (const list of lists) budget.spend(isList(list) ? list.length : 1);
   return lists.includes(null) ? null : lists.flatMap((list) => (isList(list) ? list : [list]));
 }
 
@@ -73,8 +73,8 @@ function contextOf(entries: readonly Value[]): Context | null {
 
 export const LIST_FUNCTIONS: Functions = {
   not: form(['negand: any'], not),
-  'list contains': form(['list: list', 'element: any'], (list, element, meter) =>
-    list.some((item) => equals(item, element, meter)),
+  'list contains': form(['list: list', 'element: any'], (list, element, budget) =>
+    list.some((item) => equals(item, element, budget)),
   ),
   count: form(['list: list'], (list) => list.length),
   min: form(['...list: any'], (list) => extreme(list, -1)),
@@ -86,9 +86,9 @@ export const LIST_FUNCTIONS: Functions = {
   ),
   append: ofEach(['list', '...item'], ([list, ...items]) => (isList(list) ? [...list, ...items] : null)),
   concatenate: ofEach(['...list'], joined),
-  union: ofEach(['...list'], (lists, meter) => {
-    const all = joined(lists, meter);
-    return all && distinct(all, meter);
+  union: ofEach(['...list'], (lists, budget) => {
+    const all = joined(lists, budget);
+    return all && distinct(all, budget);
   }),
   'insert before': form(['list: list', 'position: integer', 'newItem: any'], (list, position, item) =>
     spliced(list, position, 0, item),
@@ -98,20 +98,20 @@ export const LIST_FUNCTIONS: Functions = {
     form(['list: list', 'position: integer', 'newItem: any'], (list, position, item) =>
       spliced(list, position, 1, item),
     ),
-    form(['list: list', 'match: function', 'newItem: any'], (list, match, fresh, meter) =>
-      list.map((item) => (match.call([item, fresh], meter) === true ? fresh : item)),
+    form(['list: list', 'match: function', 'newItem: any'], (list, match, fresh, budget) =>
+      list.map((item) => (match.call([item, fresh], budget) === true ? fresh : item)),
     ),
   ],
   reverse: form(['list: list'], (list) => list.toReversed()),
-  'index of': form(['list: list', 'match: any'], (list, match, meter) =>
-    list.flatMap((item, i) => (equals(item, match, meter) ? new Decimal(i + 1) : [])),
+  'index of': form(['list: list', 'match: any'], (list, match, budget) =>
+    list.flatMap((item, i) => (equals(item, match, budget) ? new Decimal(i + 1) : [])),
   ),
   'distinct values': form(['list: list'], distinct),
   flatten: form(['list: list'], flattened),
-  sort: form(['list: list', 'precedes?: function'], (list, precedes, meter) => {
+  sort: form(['list: list', 'precedes?: function'], (list, precedes, budget) => {
     if (!(precedes instanceof Callable))
       return list.length > 0 && extreme(list, 1) === null ? null : list.toSorted(compare);
-    const isBefore = (a: Value, b: Value): number => Number(precedes.call([a, b], meter) === true);
+    const isBefore = (a: Value, b: Value): number => Number(precedes.call([a, b], budget) === true);
     return list.toSorted((a, b) => isBefore(b, a) - isBefore(a, b));
   }),
   'get value': form(['m: context', 'key: string'], (context, key) => context.get(key)),
@@ -128,8 +128,8 @@ export const LIST_FUNCTIONS: Functions = {
   'context put': form(['context: context', 'key: string', 'value: any'], (context, key, value) =>
     new Map(context).set(key, value),
   ),
-  'context merge': form(['...contexts: context'], (contexts, meter) => {
-    for (const { size } of contexts) meter.spend(size);
+  'context merge': form(['...contexts: context'], (contexts, budget) => {
+    for (const { size } of contexts) budget.spend(size);
     return new Map(contexts.flatMap((context) => [...context]));
   }),
 };

@@ -14,8 +14,8 @@ const rounding = (mode: AnyDecimal.Rounding): Form =>
   );
 
 const slow = (operate: (n: Decimal) => Decimal): Form =>
-  form(['number: number'], (n, meter) => {
-    meter.spend(SLOW);
+  form(['number: number'], (n, budget) => {
+    budget.spend(SLOW);
     return operate(n);
   });
 

@@ -1,20 +1,20 @@
 import type { RE2JS } from 're2js';
 import { compileSafely } from '../../regex';
-import type { Meter } from '../meter';
+import type { StepBudget } from '../step-budget';
 import { textOf } from '../values';
 import { type Functions, form } from './define';
 
 const MAX_KEPT = 100;
 const compiled = new Map<string, RE2JS>();
 
-function regexFor(pattern: string, flags: string, input: string, meter: Meter): RE2JS {
+function regexFor(pattern: string, flags: string, input: string, budget: StepBudget): RE2JS {
   const id = `${flags} ${pattern}`;
   if (compiled.size > MAX_KEPT) compiled.clear();
   const regex =
     compiled.get(id) ??
     compileSafely(flags.includes('x') ? pattern.replace(/\s/g, '') : pattern, flags.replace('x', ''));
   compiled.set(id, regex);
-  meter.spend((regex.programSize() * (input.length + 20)) / 20);
+  budget.spend((regex.programSize() * (input.length + 20)) / 20);
   return regex;
 }
 
@@ -29,7 +29,7 @@ export function partOf<T>(items: readonly T[], start: number, length = Infinity)
 function piecesOf(
   regex: RE2JS,
   input: string,
-  meter: Meter,
+  budget: StepBudget,
   between: (group: (i: number) => string) => string[],
 ): string[] {
   const matcher = regex.matcher(input);
@@ -37,7 +37,7 @@ function piecesOf(
   let end = 0;
   while (matcher.find()) {
     // Each search may read to the end of the text.
-    meter.spend(1 + (input.length - end) / 100);
+    budget.spend(1 + (input.length - end) / 100);
     pieces.push(
       input.slice(end, matcher.start()),
       ...between((i) => (i <= matcher.groupCount() && matcher.group(i)) || ''),
@@ -48,7 +48,7 @@ function piecesOf(
 }
 
 export const STRING_FUNCTIONS: Functions = {
-  string: form(['from: any'], (from, meter) => (from === null ? null : textOf(from, meter))),
+  string: form(['from: any'], (from, budget) => (from === null ? null : textOf(from, budget))),
   substring: form(['string: string', 'start position: integer', 'length?: integer'], (text, start, length) =>
     partOf([...text], start, length)?.join(''),
   ),
@@ -64,26 +64,26 @@ export const STRING_FUNCTIONS: Functions = {
   contains: form(['string: string', 'match: string'], (text, match) => text.includes(match)),
   'starts with': form(['string: string', 'match: string'], (text, match) => text.startsWith(match)),
   'ends with': form(['string: string', 'match: string'], (text, match) => text.endsWith(match)),
-  matches: form(['input: string', 'pattern: string', 'flags?: string'], (input, pattern, flags, meter) =>
-    regexFor(pattern, flags ?? '', input, meter).test(input),
+  matches: form(['input: string', 'pattern: string', 'flags?: string'], (input, pattern, flags, budget) =>
+    regexFor(pattern, flags ?? '', input, budget).test(input),
   ),
   replace: form(
     ['input: string', 'pattern: string', 'replacement: string', 'flags?: string'],
-    (input, pattern, replacement, flags, meter) =>
-      piecesOf(regexFor(pattern, flags ?? '', input, meter), input, meter, (group) => {
-        meter.spend(replacement.length * (1 + group(0).length));
+    (input, pattern, replacement, flags, budget) =>
+      piecesOf(regexFor(pattern, flags ?? '', input, budget), input, budget, (group) => {
+        budget.spend(replacement.length * (1 + group(0).length));
         return [
           replacement.replace(/\\([$\\])|\$(\d)/g, (_, escaped, digit) => escaped ?? group(Number(digit))),
         ];
       }).join(''),
   ),
-  split: form(['string: string', 'delimiter: string'], (text, delimiter, meter) =>
-    piecesOf(regexFor(delimiter, '', text, meter), text, meter, () => []),
+  split: form(['string: string', 'delimiter: string'], (text, delimiter, budget) =>
+    piecesOf(regexFor(delimiter, '', text, budget), text, budget, () => []),
   ),
-  'string join': form(['list: list', 'delimiter?: string'], (list, delimiter, meter) => {
+  'string join': form(['list: list', 'delimiter?: string'], (list, delimiter, budget) => {
     const texts = list.filter((item) => item !== null);
     if (!texts.every((item) => typeof item === 'string')) return null;
-    meter.spend(texts.reduce((sum, text) => sum + text.length + (delimiter?.length ?? 0), 0));
+    budget.spend(texts.reduce((sum, text) => sum + text.length + (delimiter?.length ?? 0), 0));
     return texts.join(delimiter ?? '');
   }),
 };

@@ -13,12 +13,12 @@ import {
 } from '../tests';
 import { complement, type Spans, union } from './spans';
 
-/** One value that cells name, or all those between two. No cell tells the values of a point apart. */
+/** One value that cells name, or all values between two named ones. No cell tells the values of one point apart. */
 interface Point {
   readonly kind: Kind;
   readonly sample: Value;
   readonly isNamed: boolean;
-  /** The named values on either side of one that is not, where there is an order. */
+  /** For a point that is not named, the named values on either side, if its kind has an order. */
   readonly below?: Ordered;
   readonly above?: Ordered;
 }
@@ -51,10 +51,10 @@ function textBetween(low: string | undefined, high: string | undefined): string 
   return tries.find((it) => high === undefined || it < high);
 }
 
-/** All values that a column can have, as a few points in a row. */
+/** All values that a column can have, reduced to a finite list of points. */
 export class Axis {
   private readonly points: Point[] = [];
-  private readonly places = new Map<string, number>();
+  private readonly positions = new Map<string, number>();
   private readonly ordered = new Set<Kind>();
 
   constructor(
@@ -89,7 +89,7 @@ export class Axis {
   }
 
   spansOf({ isNegated, items }: Test): Spans {
-    const spans = union(items.map((item) => this.stretchOf(item)));
+    const spans = union(items.map((item) => this.intervalOf(item)));
     return isNegated ? complement(spans, this.size) : spans;
   }
 
@@ -102,7 +102,7 @@ export class Axis {
     return isOdd && next !== undefined ? next : sample;
   }
 
-  /** A stretch of points, as a cell would ask for it. */
+  /** An interval of points, written as the cell that would match it. */
   describe(from: number, to: number): string {
     const points = this.points.slice(from, to);
     const kinds = [...new Set(points.map(({ kind }) => kind))];
@@ -134,22 +134,22 @@ export class Axis {
     return `${first.isNamed ? '[' : '('}${text(low)}..${text(high)}${last.isNamed ? ']' : ')'}`;
   }
 
-  private stretchOf(item: Item): [number, number] {
-    const placeOf = (value: Value): number | undefined => this.places.get(idOf(value));
+  private intervalOf(item: Item): [number, number] {
+    const positionOf = (value: Value): number | undefined => this.positions.get(idOf(value));
     if ('value' in item) {
-      const place = placeOf(item.value);
-      return place === undefined ? [0, 0] : [place, place + 1];
+      const position = positionOf(item.value);
+      return position === undefined ? [0, 0] : [position, position + 1];
     }
     const kind = kindOfValue(valuesIn(item)[0]);
     const edge = (bound: Bound | undefined, isLow: boolean): number =>
       bound === undefined
-        ? (this.places.get(`${isLow ? 'first' : 'past'} ${kind}`) as number)
-        : (placeOf(bound.value) as number) + Number(bound.isOpen === isLow);
+        ? (this.positions.get(`${isLow ? 'first' : 'past'} ${kind}`) as number)
+        : (positionOf(bound.value) as number) + Number(bound.isOpen === isLow);
     return [edge(item.low, true), edge(item.high, false)];
   }
 
   private addNamed(sample: Value): void {
-    this.places.set(idOf(sample), this.size);
+    this.positions.set(idOf(sample), this.size);
     this.points.push({ kind: kindOfValue(sample) as Kind, sample, isNamed: true });
   }
 
@@ -161,25 +161,25 @@ export class Axis {
     if (values.length === 0) return;
     const sorted = (values as Ordered[]).sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
     this.ordered.add(kind);
-    this.places.set(`first ${kind}`, this.size);
+    this.positions.set(`first ${kind}`, this.size);
     for (let i = 0; i <= sorted.length; i++) {
       const [below, above] = [sorted[i - 1], sorted[i]];
       const sample = between(below, above);
       if (sample !== undefined) this.points.push({ kind, sample, isNamed: false, below, above });
       if (above !== undefined) this.addNamed(above);
     }
-    this.places.set(`past ${kind}`, this.size);
+    this.positions.set(`past ${kind}`, this.size);
   }
 
   private addTexts(texts: readonly Value[], isOnlyKind: boolean): void {
     for (const text of texts) this.addNamed(text);
     let sample = 'other';
-    for (let i = 2; this.places.has(idOf(sample)); i++) sample = `other ${i}`;
+    for (let i = 2; this.positions.has(idOf(sample)); i++) sample = `other ${i}`;
     if (texts.length > 0 || isOnlyKind) this.points.push({ kind: 'text', sample, isNamed: false });
   }
 }
 
-/** Nil counts as a value of a column only if some cell asks for it, or for all but it. */
+/** Nil counts as a value of a column only if some cell names it, with or without `not`. */
 function asksForNil({ isNegated, items }: Test): boolean {
   return (
     items.some((item) => 'value' in item && item.value === null) &&

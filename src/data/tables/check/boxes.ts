@@ -1,6 +1,6 @@
 import type { Shape } from './spans';
 
-/** One stretch on each axis: its first point, one past its last, and so on. */
+/** A half-open interval on each axis, as a flat list: from, to, from, to, and so on. */
 export type Box = readonly number[];
 
 export function* boxesOf([spans, ...rest]: Shape): Generator<Box> {

@@ -9,9 +9,9 @@ import { nested } from '../paths';
 import type { Test } from '../tests';
 import type { CheckOptions, Findings, Gap, Overlap } from '../types';
 import { Axis } from './axis';
+import { BoundingBoxTree } from './bounding-box-tree';
 import { type Box, boxesOf, joined } from './boxes';
 import { Budget, uncovered } from './cover';
-import { Neighbours } from './pairs';
 import { intersection, type Shape, type Spans } from './spans';
 
 // Each column is an axis of a few points, and each row a shape in the space that they make. A gap is a part of that
@@ -42,9 +42,9 @@ export function check<C>(
     if (truncated.has('gaps')) break;
     boxes.push(box);
   }
-  const neighbours = new Neighbours(shapes, budget);
+  const tree = new BoundingBoxTree(shapes, budget);
   for (const [index, { row, shape }] of live.entries()) {
-    const earlier = neighbours.before(index).map((i) => live[i] as (typeof live)[number]);
+    const earlier = tree.overlapsBefore(index).map((i) => live[i] as (typeof live)[number]);
     if (
       !isRanked ||
       !uncovered(
@@ -77,10 +77,10 @@ export function check<C>(
 }
 
 class Space<C> {
-  /** What each column may be. */
+  /** The values that each column may have. */
   readonly whole: Shape;
   private readonly axes: readonly Axis[];
-  /** The columns that some cell asks about. */
+  /** The columns that some cell tests. */
   private readonly asked: readonly number[];
 
   constructor(

@@ -1,5 +1,5 @@
 import { UsageError } from '../../../values/errors';
-import { complement, intersection, meet, type Shape, type Spans, sharedSize } from './spans';
+import { complement, intersection, intersects, type Shape, type Spans, sharedSize } from './spans';
 
 /** A region is split into its points that are in a set, and the others. */
 type Split = readonly [axis: number, inside: Spans];
@@ -8,7 +8,7 @@ const MAX_STEPS = 1_000_000_000;
 /** With more shapes than this, it pays to look for a cut that halves them. */
 const MANY = 12;
 
-/** Whether some shapes cover another is a hard question in general, so the work has a limit. */
+/** Deciding whether some shapes cover another can take exponential time, so the work has a limit. */
 export class Budget {
   private left = MAX_STEPS;
 
@@ -21,7 +21,7 @@ export class Budget {
   }
 }
 
-/** The parts of a shape that no other covers. Each of the others reaches into it. */
+/** The parts of `whole` that none of `others` covers. Each of `others` must overlap `whole`. */
 export function* uncovered(whole: Shape, others: readonly Shape[], budget: Budget): Generator<Shape> {
   const pending: [Shape, readonly Shape[]][] = [[whole, others]];
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
@@ -38,12 +38,15 @@ export function* uncovered(whole: Shape, others: readonly Shape[], budget: Budge
     for (const side of [inside, complement(inside, Infinity)]) {
       const spans = intersection(region[axis] as Spans, side);
       if (spans.length > 0)
-        pending.push([region.with(axis, spans), shapes.filter((shape) => meet(shape[axis] as Spans, spans))]);
+        pending.push([
+          region.with(axis, spans),
+          shapes.filter((shape) => intersects(shape[axis] as Spans, spans)),
+        ]);
     }
   }
 }
 
-/** The cut that takes off a side which no shape reaches. It goes first, so that such a gap stays in one piece. */
+/** A cut that separates an empty margin of the region. It is tried first, so that such a gap is reported in one piece. */
 function emptyMargin(region: Shape, shapes: readonly Shape[]): Split | undefined {
   for (let axis = 0; axis < region.length; axis++) {
     const [from, to] = [region[axis]?.[0] as number, region[axis]?.at(-1) as number];
@@ -58,7 +61,7 @@ function emptyMargin(region: Shape, shapes: readonly Shape[]): Split | undefined
   return undefined;
 }
 
-/** An edge of the shape that fills most of a region, and the share that it fills. With no edge, it fills all. */
+/** A cut along an edge of the shape that fills most of a region, and the share that it fills. No cut if it fills all. */
 function edgeOfLargest(region: Shape, shapes: readonly Shape[]): [Split | undefined, share: number] {
   const sizes = region.map((spans) => sharedSize(spans, spans));
   let best: Split | undefined;
@@ -78,7 +81,7 @@ function edgeOfLargest(region: Shape, shapes: readonly Shape[]): [Split | undefi
   return [best, bestShare];
 }
 
-/** The cut that parts the shapes best, if one leaves each side with clearly fewer. */
+/** The cut that divides the shapes most evenly, if one leaves each side with clearly fewer. */
 function halvingCut(region: Shape, shapes: readonly Shape[]): Split | undefined {
   const count = shapes.length;
   const [starts, ends] = [new Int32Array(count), new Int32Array(count)];

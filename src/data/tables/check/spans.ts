@@ -1,12 +1,12 @@
-/** A set of the points of one axis, as a sorted list: the first of a stretch, one past its last, and so on. */
+/** A set of points on one axis, as sorted half-open intervals in a flat list: from, to, from, to, and so on. */
 export type Spans = readonly number[];
 
 /** The points that a row matches: a set on each axis. */
 export type Shape = readonly Spans[];
 
-export function union(stretches: readonly (readonly [from: number, to: number])[]): Spans {
+export function union(intervals: readonly (readonly [from: number, to: number])[]): Spans {
   const spans: number[] = [];
-  for (const [from, to] of stretches.toSorted((a, b) => a[0] - b[0])) {
+  for (const [from, to] of intervals.toSorted((a, b) => a[0] - b[0])) {
     if (from >= to) continue;
     if (spans.length > 0 && from <= (spans.at(-1) as number)) spans.push(Math.max(spans.pop() as number, to));
     else spans.push(from, to);
@@ -42,4 +42,4 @@ export function sharedSize(a: Spans, b: Spans): number {
   return size;
 }
 
-export const meet = (a: Spans, b: Spans): boolean => sharedSize(a, b) > 0;
+export const intersects = (a: Spans, b: Spans): boolean => sharedSize(a, b) > 0;
