@@ -105,12 +105,12 @@ export type State<T = object, Keys extends PropertyKey = Path<T>, R = T> =
   IsUntyped<T> extends true
     ? Untyped
     :
-        | ({ readonly [P in Exclude<Keys, InferredByAccident<T>>]?: PatternAt<T, P, R> } & Completions<T>)
+        | ({ readonly [P in Exclude<Keys, StrayKeys<T>>]?: PatternAt<T, P, R> } & Completions<T>)
         | ({ readonly [P in Keys]?: never } & Nothing);
 
 /** Keys are inferred from every argument of a call, so a string or a class among them adds its own members. */
 // biome-ignore lint/complexity/noBannedTypes: the members of a string are meant
-type InferredByAccident<T> = Exclude<keyof String | 'prototype', AttributeOf<T>>;
+type StrayKeys<T> = Exclude<keyof String | 'prototype', AttributeOf<T>>;
 
 /** No value has this type. A type that is intersected with it accepts nothing, and only guides inference. */
 export interface Nothing {
@@ -126,14 +126,13 @@ export type WrittenState<T, S, R = T> = {
 type Inferred<X> = [X] extends [never] ? X : never;
 
 /** What is known of an object once it has matched a state: which of a union it is, and what is not nil. */
-export type Narrowed<T, S> =
-  IsUntyped<T> extends true ? T : Present<OrElse<MatchingMembers<T, S>, T>, NotNilIn<S>>;
+export type Narrowed<T, S> = IsUntyped<T> extends true ? T : Present<OrElse<Matching<T, S>, T>, NotNilIn<S>>;
 
 type OrElse<T, Fallback> = [T] extends [never] ? Fallback : T;
 type Primitive = string | number | bigint | boolean | symbol;
 type NotNilIn<S> = { [K in keyof S]: [S[K]] extends [Matcher<never, never, true>] ? K : never }[keyof S];
 
-type MatchingMembers<T, S> = T extends unknown
+type Matching<T, S> = T extends unknown
   ? false extends { [K in keyof S]-?: K extends `${string}.${string}` ? true : Fits<T, K, S[K]> }[keyof S]
     ? never
     : T

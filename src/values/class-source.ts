@@ -51,7 +51,7 @@ interface Call {
 const NOT_A_CALLEE = /^(?:[^\w$)}]|(?:call|apply|bind|if|while|switch|return|typeof|await|yield|super)$)/;
 const BUILT_IN_NAMESPACE = /^(?:Object|Reflect|console|JSON)$/;
 /** The arguments that follow `this` in compilers' helpers for public fields and async functions. None is a WeakMap. */
-const PUBLIC_HELPER_ARGUMENTS = new Set([LITERAL, 'void', 'null', 'arguments']);
+const PUBLIC_HELPER_ARGS = new Set([LITERAL, 'void', 'null', 'arguments']);
 
 function callsWithThis(code: string): Call[] {
   // Code that is lowered to ES5 keeps `this`, or what `super()` gave, in a variable.
@@ -98,7 +98,7 @@ export function declaresPrivate({ name, construction, methods }: ClassSource): b
     );
   if (code.match(/#\S+/g)?.some((member) => !isStatic(member))) return true;
   const isOfHelper = ({ owner, next }: Call): boolean =>
-    next === undefined ? owner === undefined : !PUBLIC_HELPER_ARGUMENTS.has(next) && next !== name;
+    next === undefined ? owner === undefined : !PUBLIC_HELPER_ARGS.has(next) && next !== name;
   const calls = callsWithThis(construction);
   const inMethods = callsWithThis(methods);
   const ownersOf = (method: string): unknown[] =>
@@ -117,7 +117,7 @@ export function declaresPrivate({ name, construction, methods }: ClassSource): b
 /** Whether the code of a member names a private member, or passes `this` to code that might use one. */
 export function mayUsePrivate(code: string): boolean {
   const mayReachPrivate = (call: Call): boolean =>
-    isOnWeakMap(call) || !PUBLIC_HELPER_ARGUMENTS.has(call.next ?? '');
+    isOnWeakMap(call) || !PUBLIC_HELPER_ARGS.has(call.next ?? '');
   return (
     code.includes('#') || callsWithThis(code).some(mayReachPrivate) || /\. (?:call|apply) \( this /.test(code)
   );

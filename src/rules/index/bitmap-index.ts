@@ -1,12 +1,5 @@
 import { Buckets } from './buckets';
-import {
-  type Column,
-  type Conjunction,
-  type DecisionNode,
-  type Hit,
-  hitFor,
-  type Sample,
-} from './decision-node';
+import { type Column, type DecisionNode, type Hit, hitFor, type Sample, type Term } from './decision-node';
 import type { Feature } from './feature';
 
 const MAX_CUTS = 128;
@@ -24,7 +17,7 @@ interface BitmapColumn {
 }
 
 /**
- * Each bucket of each feature has a bitmap, with a bit set for each conjunction that allows the bucket. A lookup ANDs
+ * Each bucket of each feature has a bitmap, with a bit set for each term that allows the bucket. A lookup ANDs
  * one bitmap for each feature, which leaves the candidates.
  */
 export class BitmapIndex implements DecisionNode {
@@ -36,8 +29,8 @@ export class BitmapIndex implements DecisionNode {
   /** Scratch space for the result of `intersect`. */
   private readonly passed: Int32Array;
 
-  constructor(conjunctions: readonly Conjunction[], columns: readonly Column[]) {
-    this.words = Math.ceil(conjunctions.length / 32);
+  constructor(terms: readonly Term[], columns: readonly Column[]) {
+    this.words = Math.ceil(terms.length / 32);
     let length = 0;
     this.columns = columns.map((column) => {
       const [buckets, start] = [bucketsFor(column), length];
@@ -47,12 +40,10 @@ export class BitmapIndex implements DecisionNode {
     const exact = new Set(
       this.columns.flatMap(({ feature, buckets }) => (buckets.isCoarse ? [] : feature.id)),
     );
-    this.hits = conjunctions.map((conjunction) =>
-      hitFor(conjunction, ({ feature }) => exact.has(feature.id)),
-    );
+    this.hits = terms.map((term) => hitFor(term, ({ feature }) => exact.has(feature.id)));
     this.bitmaps = new Int32Array(length);
     this.passed = new Int32Array(this.words);
-    this.columns.forEach((column, i) => void this.fill(column, columns[i] as Column, conjunctions));
+    this.columns.forEach((column, i) => void this.fill(column, columns[i] as Column, terms));
   }
 
   collect(sample: Sample, result: Hit[]): void {
@@ -95,22 +86,18 @@ export class BitmapIndex implements DecisionNode {
     }
   }
 
-  private fill(
-    { buckets, start }: BitmapColumn,
-    { constraints }: Column,
-    conjunctions: readonly Conjunction[],
-  ): void {
+  private fill({ buckets, start }: BitmapColumn, { constraints }: Column, terms: readonly Term[]): void {
     const { bitmaps, words } = this;
     const wordsOf = (bucket: number): number => start + bucket * (words + 2) + 2;
     const set = (bucket: number, bit: number): void => {
       (bitmaps[wordsOf(bucket) + (bit >> 5)] as number) |= 1 << (bit & 31);
     };
-    // A conjunction that does not constrain this feature passes in every bucket.
-    conjunctions.forEach((conjunction, bit) => void (constraints.has(conjunction) || set(0, bit)));
+    // A term that does not constrain this feature passes in every bucket.
+    terms.forEach((term, bit) => void (constraints.has(term) || set(0, bit)));
     for (let bucket = 1; bucket < buckets.size; bucket++)
       bitmaps.copyWithin(wordsOf(bucket), wordsOf(0), wordsOf(0) + words);
-    conjunctions.forEach((conjunction, bit) => {
-      const constraint = constraints.get(conjunction);
+    terms.forEach((term, bit) => {
+      const constraint = constraints.get(term);
       if (constraint !== undefined) buckets.forEachBucket(constraint, (bucket) => set(bucket, bit));
     });
     for (let bucket = 0; bucket < buckets.size; bucket++) {

@@ -2,8 +2,8 @@ import type { Attribute } from '../../filters/change';
 import type { Feature } from './feature';
 import type { Constraint } from './keys';
 
-/** One alternative of a rule: constraints that must all hold. */
-export interface Conjunction {
+/** One term of a rule in disjunctive normal form: constraints that must all hold. */
+export interface Term {
   /** The position of the rule in its value index. */
   readonly position: number;
   /** The constraints that no node above has tested. */
@@ -16,16 +16,16 @@ export interface Conjunction {
 export type Hit = number;
 
 export function hitFor(
-  { position, constraints, isComplete }: Conjunction,
+  { position, constraints, isComplete }: Term,
   isTested: (constraint: Constraint) => boolean,
 ): Hit {
   return isComplete && constraints.every(isTested) ? position : ~position;
 }
 
-/** The conjunctions that constrain one feature, each with its constraint. */
+/** The terms that constrain one feature, each with its constraint. */
 export interface Column {
   readonly feature: Feature;
-  readonly constraints: Map<Conjunction, Constraint>;
+  readonly constraints: Map<Term, Constraint>;
 }
 
 /** The change that is being looked up, as a decision tree reads it. */

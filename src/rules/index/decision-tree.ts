@@ -2,14 +2,7 @@ import type { Attribute } from '../../filters/change';
 import { splitPath } from '../../values/paths';
 import { BitmapIndex, bucketsFor } from './bitmap-index';
 import { Buckets } from './buckets';
-import {
-  type Column,
-  type Conjunction,
-  type DecisionNode,
-  type Hit,
-  hitFor,
-  type Sample,
-} from './decision-node';
+import { type Column, type DecisionNode, type Hit, hitFor, type Sample, type Term } from './decision-node';
 import { AN_ARRAY, type Feature } from './feature';
 import type { Constraint } from './keys';
 
@@ -18,48 +11,44 @@ export const FEW = 3;
 /** With more features than this, it is quicker to go through the attributes that the object has. */
 const MAX_COLUMNS = 64;
 const MAX_SPLIT_CUTS = 64;
-/** A split copies a conjunction into each bucket that it allows. Past this many copies on average, bitmaps are better. */
+/** A split copies a term into each bucket that it allows. Past this many copies on average, bitmaps are better. */
 const MAX_DUPLICATION = 4;
 
 /**
- * Builds the tree for some conjunctions. One bitmap index does for most sets of rules. A split goes above it where a
+ * Builds the tree for some terms. One bitmap index does for most sets of rules. A split goes above it where a
  * feature has more values than the bitmaps can tell apart, or where there are too many features.
  */
-export function buildDecisionTree(conjunctions: readonly Conjunction[]): DecisionNode {
-  if (conjunctions.length <= FEW) return new Leaf(conjunctions);
-  const columns = columnsOf(conjunctions);
-  if (columns.length === 0) return new Leaf(conjunctions);
+export function buildDecisionTree(terms: readonly Term[]): DecisionNode {
+  if (terms.length <= FEW) return new Leaf(terms);
+  const columns = columnsOf(terms);
+  if (columns.length === 0) return new Leaf(terms);
   for (const column of columns.slice(0, MAX_COLUMNS)) {
-    const split = bucketsFor(column).isCoarse ? splitOn(column, conjunctions) : undefined;
+    const split = bucketsFor(column).isCoarse ? splitOn(column, terms) : undefined;
     if (split !== undefined) return split;
   }
-  return columns.length > MAX_COLUMNS
-    ? new AttributeSplit(conjunctions, columns)
-    : new BitmapIndex(conjunctions, columns);
+  return columns.length > MAX_COLUMNS ? new AttributeSplit(terms, columns) : new BitmapIndex(terms, columns);
 }
 
-/** A column for each feature that the conjunctions constrain, the most used first. */
-function columnsOf(conjunctions: readonly Conjunction[]): Column[] {
+/** A column for each feature that the terms constrain, the most used first. */
+function columnsOf(terms: readonly Term[]): Column[] {
   const columns = new Map<Attribute, Column>();
-  for (const conjunction of conjunctions) {
-    for (const constraint of conjunction.constraints) {
-      const column = columns.get(constraint.feature.id) ?? {
-        feature: constraint.feature,
-        constraints: new Map(),
-      };
-      columns.set(constraint.feature.id, column);
-      column.constraints.set(conjunction, constraint);
+  for (const term of terms) {
+    for (const constraint of term.constraints) {
+      const { feature } = constraint;
+      const column = columns.get(feature.id) ?? { feature, constraints: new Map() };
+      columns.set(feature.id, column);
+      column.constraints.set(term, constraint);
     }
   }
   return [...columns.values()].sort((a, b) => b.constraints.size - a.constraints.size);
 }
 
-/** Returns all of its conjunctions, and reads no feature. */
+/** Returns all of its terms, and reads no feature. */
 class Leaf implements DecisionNode {
   private readonly hits: readonly Hit[];
 
-  constructor(conjunctions: readonly Conjunction[]) {
-    this.hits = conjunctions.map((conjunction) => hitFor(conjunction, () => false));
+  constructor(terms: readonly Term[]) {
+    this.hits = terms.map((term) => hitFor(term, () => false));
   }
 
   collect(_: Sample, result: Hit[]): void {
@@ -67,7 +56,7 @@ class Leaf implements DecisionNode {
   }
 }
 
-/** Branches on the bucket of one feature. `others` holds the conjunctions that do not constrain that feature. */
+/** Branches on the bucket of one feature. `others` holds the terms that do not constrain that feature. */
 class Split implements DecisionNode {
   constructor(
     private readonly feature: Feature,
@@ -82,29 +71,29 @@ class Split implements DecisionNode {
   }
 }
 
-/** A split on one column, or `undefined` if it would copy too many conjunctions or leave most of them together. */
-function splitOn({ feature, constraints }: Column, conjunctions: readonly Conjunction[]): Split | undefined {
+/** A split on one column, or `undefined` if it would copy too many terms or leave most of them together. */
+function splitOn({ feature, constraints }: Column, terms: readonly Term[]): Split | undefined {
   const buckets = new Buckets([...constraints.values()], MAX_SPLIT_CUTS, Infinity);
-  const groups = Array.from({ length: buckets.size }, (): Conjunction[] => []);
+  const groups = Array.from({ length: buckets.size }, (): Term[] => []);
   let budget = 0;
-  for (const [conjunction, constraint] of constraints) {
+  for (const [term, constraint] of constraints) {
     const reduced = {
-      ...conjunction,
-      constraints: conjunction.constraints.filter((it) => it !== constraint),
+      ...term,
+      constraints: term.constraints.filter((it) => it !== constraint),
     };
     budget += MAX_DUPLICATION + constraint.values.length;
     buckets.forEachBucket(constraint, (bucket) => {
       // A bucket for a range of numbers may be wider than the constraint, which then has to be tested further down.
-      groups[bucket]?.push(buckets.isExact(bucket) ? reduced : conjunction);
+      groups[bucket]?.push(buckets.isExact(bucket) ? reduced : term);
       budget--;
     });
   }
-  const isCrowded = (group: Conjunction[], bucket: number): boolean =>
+  const isCrowded = (group: Term[], bucket: number): boolean =>
     !buckets.isExact(bucket) && group.length > constraints.size / 2;
   if (budget < 0 || groups.some(isCrowded)) return undefined;
   // Every `oneOf` also allows AN_ARRAY. That group is large and few changes reach it, so it gets no subtree.
   const arrays = groups[buckets.bucketOf(AN_ARRAY)];
-  const branchFor = (group: Conjunction[]): DecisionNode | undefined => {
+  const branchFor = (group: Term[]): DecisionNode | undefined => {
     if (group.length === 0) return undefined;
     return group === arrays ? new Leaf(group) : buildDecisionTree(group);
   };
@@ -112,7 +101,7 @@ function splitOn({ feature, constraints }: Column, conjunctions: readonly Conjun
     feature,
     buckets,
     groups.map(branchFor),
-    branchFor(conjunctions.filter((conjunction) => !constraints.has(conjunction))),
+    branchFor(terms.filter((term) => !constraints.has(term))),
   );
 }
 
@@ -122,21 +111,20 @@ function needsAttribute({ feature, values }: Constraint): boolean {
 }
 
 /**
- * For rules that name many attributes between them. Each conjunction is stored under its rarest attribute, and a lookup
+ * For rules that name many attributes between them. Each term is stored under its rarest attribute, and a lookup
  * visits only the attributes that the object has.
  */
 class AttributeSplit implements DecisionNode {
   private readonly byName = new Map<Attribute, DecisionNode>();
   private readonly others: DecisionNode[] = [];
 
-  constructor(conjunctions: readonly Conjunction[], columns: readonly Column[]) {
-    const remaining = new Set(conjunctions);
-    const bitmapOf = (group: Conjunction[]): DecisionNode =>
-      new BitmapIndex(group, columnsOf(group).slice(0, FEW));
+  constructor(terms: readonly Term[], columns: readonly Column[]) {
+    const remaining = new Set(terms);
+    const bitmapOf = (group: Term[]): DecisionNode => new BitmapIndex(group, columnsOf(group).slice(0, FEW));
     for (const mustHave of [true, false]) {
       for (const { feature, constraints } of columns.toReversed()) {
-        const group = [...constraints].flatMap(([conjunction, constraint]) =>
-          needsAttribute(constraint) === mustHave && remaining.delete(conjunction) ? [conjunction] : [],
+        const group = [...constraints].flatMap(([term, constraint]) =>
+          needsAttribute(constraint) === mustHave && remaining.delete(term) ? [term] : [],
         );
         if (group.length === 0) continue;
         const subtree =

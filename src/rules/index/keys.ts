@@ -24,9 +24,9 @@ export interface Constraint {
 export type Range = readonly [low: number, high: number];
 
 /** Disjunctive normal form: a change that matches meets every item of at least one of the lists. */
-type Alternatives<K> = readonly (readonly K[])[];
+type Dnf<K> = readonly (readonly K[])[];
 
-const UNCONSTRAINED: Alternatives<never> = [[]];
+const UNCONSTRAINED: Dnf<never> = [[]];
 /** An AND of two ORs multiplies their alternatives. Past this many, the second OR is left to the rule's own test. */
 const MAX_ALTERNATIVES = 64;
 const MAX_KIND_KEYS = 4;
@@ -43,7 +43,7 @@ export function kindKeysOf(chain: readonly FilterData[]): KindKey[][] {
 export function constraintsOf(
   chain: readonly FilterData[],
   values: ValueClasses,
-): Alternatives<Constraint> | undefined {
+): Dnf<Constraint> | undefined {
   const alternatives = alternativesOf(chain, (filter) => constraintsOfFilter(filter, values));
   return alternatives.some(({ length }) => length === 0) ? undefined : alternatives.map(onePerFeature);
 }
@@ -87,11 +87,8 @@ export function prototypesNeededBy(chain: readonly FilterData[]): object[] | und
   return needed.includes(undefined) ? undefined : [...new Set(needed.map((key) => key?.value as object))];
 }
 
-function alternativesOf<K>(
-  filters: readonly FilterData[],
-  ofLeaf: (filter: FilterData) => Alternatives<K>,
-): Alternatives<K> {
-  const ofFilter = (filter: FilterData): Alternatives<K> => {
+function alternativesOf<K>(filters: readonly FilterData[], ofLeaf: (filter: FilterData) => Dnf<K>): Dnf<K> {
+  const ofFilter = (filter: FilterData): Dnf<K> => {
     if (filter.kind === 'all') return alternativesOf(filter.filters, ofLeaf);
     return filter.kind === 'either' ? either(filter.filters.map(ofFilter)) : ofLeaf(filter);
   };
@@ -101,12 +98,12 @@ function alternativesOf<K>(
   }, UNCONSTRAINED);
 }
 
-function either<K>(parts: readonly Alternatives<K>[]): Alternatives<K> {
+function either<K>(parts: readonly Dnf<K>[]): Dnf<K> {
   const alternatives = parts.flat();
   return alternatives.some(({ length }) => length === 0) ? UNCONSTRAINED : alternatives;
 }
 
-function kindKeysOfFilter(filter: FilterData): Alternatives<KindKey> {
+function kindKeysOfFilter(filter: FilterData): Dnf<KindKey> {
   switch (filter.kind) {
     case 'class':
       return kindKeysOfClass(filter.type);
@@ -128,13 +125,13 @@ function goesByPrototype(type: Class): boolean {
   return type[Symbol.hasInstance] === Function.prototype[Symbol.hasInstance];
 }
 
-function kindKeysOfClass(type: Class): Alternatives<KindKey> {
+function kindKeysOfClass(type: Class): Dnf<KindKey> {
   return goesByPrototype(type) && type.prototype !== Object.prototype
     ? [[{ by: 'class', value: type.prototype }]]
     : UNCONSTRAINED;
 }
 
-function constraintsOfFilter(filter: FilterData, values: ValueClasses): Alternatives<Constraint> {
+function constraintsOfFilter(filter: FilterData, values: ValueClasses): Dnf<Constraint> {
   const constraintsOn = (source: Source, [name, pattern]: Field): Constraint[] => {
     const [allowed, ranges]: [unknown[], Range[]] = [[], []];
     // Instances of a value class can be equal without being identical, so they cannot be looked up in a Map.

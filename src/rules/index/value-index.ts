@@ -74,11 +74,8 @@ export class ValueIndex<T extends Indexed> {
       rules.flatMap((rule, position) => {
         members.set(rule, position);
         const isComplete = isFullyIndexed(rule.filters);
-        return (constraintsOf(rule.filters, this.values) ?? [[]]).map((constraints) => ({
-          position,
-          constraints,
-          isComplete,
-        }));
+        const alternatives = constraintsOf(rule.filters, this.values) ?? [[]];
+        return alternatives.map((constraints) => ({ position, constraints, isComplete }));
       }),
     );
     this.pending.clear();
