@@ -20,10 +20,11 @@ const newOrder = (id, lines = [{ ...START.line }]) => ({
   discount: 0,
   status: 'cart',
   revisions: 0,
+  isFact: false,
 });
 
 /** The parts that an undo puts back as a whole. The log is not among them, as only a step's own lines are taken out. */
-const PARTS = ['order0', 'order1', 'percent', 'balance', 'holds', 'insertedOrders'];
+const PARTS = ['order0', 'order1', 'percent', 'balance', 'holds'];
 
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 const differ = (a, b) => JSON.stringify(a) !== JSON.stringify(b);
@@ -40,7 +41,6 @@ export class Model {
     balance: START.balance,
     /** The zone of each hold. */
     holds: [],
-    insertedOrders: [false, false],
     log: [],
   };
   /** The rule that is added, replaced and removed while the program runs. */
@@ -139,7 +139,7 @@ export class Model {
         return action.status === order.status || this.transition(order, action.status);
       case 'insertOrder':
       case 'retractOrder':
-        state.insertedOrders[action.order] = action.kind === 'insertOrder';
+        order.isFact = action.kind === 'insertOrder';
         return;
       case 'insertHold':
         return state.holds.push(action.zone);
@@ -208,7 +208,7 @@ export class Model {
 
   // History
 
-  /** A cascade is a step if it has changed a base value of order 0. */
+  /** A cascade is a step if it has changed a base value of order 0, or has inserted or retracted that order. */
   private record(before) {
     const after = structuredClone(this.state);
     const parts = PARTS.filter((part) => differ(before[part], after[part]));
@@ -257,7 +257,7 @@ export class Model {
       case 'failures':
         return [...orders, newOrder(2, [EXTRA_LINE, EXTRA_LINE])].map((order) => this.failuresOf(order));
       case 'facts':
-        return { holds: state.holds, orders: orders.filter(({ id }) => this.isFact(id)).map(({ id }) => id) };
+        return { holds: state.holds, orders: orders.filter(({ isFact }) => isFact).map(({ id }) => id) };
       case 'joins':
         return {
           orders: orders.map((order) => this.joinedValuesOf(order)),
@@ -287,13 +287,13 @@ export class Model {
   }
 
   private joinedValuesOf(order) {
-    const holdCount = this.isFact(order.id) ? this.holdsOn(order) : 0;
+    const holdCount = order.isFact ? this.holdsOn(order) : 0;
     return { holdCount, isDelayed: holdCount > 0 };
   }
 
   private pickLists() {
     return ordersIn(this.state)
-      .filter((order) => this.isFact(order.id) && order.status === 'paid' && this.holdsOn(order) === 0)
+      .filter((order) => order.isFact && order.status === 'paid' && this.holdsOn(order) === 0)
       .map(({ id }) => id);
   }
 
@@ -304,8 +304,8 @@ export class Model {
     return this.failuresOf(larger).length > 0 ? -1 : grossOf(larger, this.state);
   }
 
-  isFact(order) {
-    return this.state.insertedOrders[order];
+  isFact(index) {
+    return ordersIn(this.state)[index].isFact;
   }
 
   private holdsOn(order) {

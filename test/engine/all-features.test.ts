@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { createEngine, gt, gte, ref, ValidationError } from 'volute';
 import { createFacts } from 'volute/facts';
 import { defineMachine } from 'volute/machine';
-import { fail, runs, SEED } from '../support/helpers';
+import { fail, runs, SEED, tick } from '../support/helpers';
 import { EXTRA_LINE, FORBIDDEN_ZONE, Model, PAYMENT_FEE, START } from './all-features-model';
 
 /** Keeps programs away from cases that the engine still gets wrong. The model has the right behaviour for them. */
@@ -403,9 +403,9 @@ function play(program) {
   }
 }
 
-test('a program that mixes all features behaves as a model that recomputes everything', () => {
-  fc.assert(fc.property(fc.array(anAction, { maxLength: 60, size: 'max' }), play), {
-    seed: SEED,
-    numRuns: runs(300),
-  });
+test('a program that mixes all features behaves as a model that recomputes everything', async () => {
+  const aProgram = fc.array(anAction, { maxLength: 60, size: 'max' });
+  // A WeakRef keeps its target until the current job ends, so a long run with no pause would fill the heap.
+  const property = fc.asyncProperty(aProgram, async (program) => play(program)).afterEach(tick);
+  await fc.assert(property, { seed: SEED, numRuns: runs(300) });
 });
