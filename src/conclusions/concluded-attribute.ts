@@ -1,7 +1,7 @@
 import type { Kernel } from '../cascade/kernel';
 import type { Attribute, Occurrence } from '../filters/change';
 import { type Atom, atomAt, type Cause, Computed, ITEMS } from '../graph/atom';
-import { Phase, Reaction } from '../graph/graph';
+import { Phase, Reaction, readsOf } from '../graph/graph';
 import { endless } from '../graph/solver';
 import type { RuleNode } from '../rules/rule';
 import { forEachItem } from '../values/contents';
@@ -42,6 +42,8 @@ export class ConcludedAttribute extends Computed implements Deriver {
   private generation = 0;
   /** The candidate that the last run ended on: the one that holds, or the one that threw. */
   private candidate: Candidate | undefined = undefined;
+  /** The value that it concluded last. */
+  private given: unknown = undefined;
   /** Hears of a write to the data that it has made, which is a reason to make that again. */
   private parts: Reaction | undefined = undefined;
 
@@ -74,7 +76,7 @@ export class ConcludedAttribute extends Computed implements Deriver {
   override invalidate(cause?: Cause): void {
     if (this.state === 'dirty' || this.isClosed) return;
     this.trigger = cause !== undefined && 'node' in cause ? (cause as Edit) : undefined;
-    const writer = this.trigger?.derivedBy;
+    const writer = this.trigger?.derivedBy ?? this.of.node.config.watcher.deriver;
     this.generation = writer instanceof ConcludedAttribute ? writer.generation + 1 : 0;
     super.invalidate();
   }
@@ -147,12 +149,16 @@ export class ConcludedAttribute extends Computed implements Deriver {
   private conclude(rule: RuleNode, value: unknown): void {
     const current = this.current();
     const exists = current !== undefined || hasProperty(this.of.node.raw, this.attribute);
+    const wasWithdrawn = this.isWithdrawn;
     this.rule = rule;
     this.isWithdrawn = false;
     const base = this.base ?? this.setBase({ value: current, exists, concluded: current });
     const borrowed = isObject(value) ? this.borrowedIn(value) : undefined;
-    if (!exists || !this.isSame(current, value, borrowed)) this.write(value, true);
-    base.concluded = isObject(value) ? this.current() : value;
+    // A setter may keep another value than it is given. To give it the same again would never end.
+    const isRepeated = !wasWithdrawn && Object.is(value, this.given) && Object.is(current, base.concluded);
+    if (!exists || !(isRepeated || this.isSame(current, value, borrowed))) this.write(value, true);
+    this.given = value;
+    base.concluded = this.current();
     if (borrowed === undefined) this.parts?.release();
     else this.followParts(borrowed);
   }
@@ -165,7 +171,8 @@ export class ConcludedAttribute extends Computed implements Deriver {
     // An accessor, read without asking for this very conclusion.
     this.output.producer = undefined;
     try {
-      return unwrap(node.config.graph.untracked(() => (node.proxy as Fields)[this.attribute]));
+      const read = (): unknown => (node.proxy as Fields)[this.attribute];
+      return unwrap(readsOf(node.config.graph, read, 'watches nothing')[0]);
     } finally {
       this.output.producer = this;
     }

@@ -7,7 +7,6 @@ import { UsageError } from '../values/errors';
 import { isWatched, unwrap } from '../values/identity';
 import { isObject } from '../values/kinds';
 import { show } from '../values/show';
-import { isCopyable } from './copies';
 import { DraftWatcher } from './draft-watcher';
 import { WorkingCopies } from './drafts';
 import { baseOf, currentOf } from './immer-state';
@@ -79,7 +78,7 @@ function nextState(
   isLive: boolean,
   recipe: (draft: unknown) => unknown,
 ): unknown {
-  if (isObject(base) && (!isCopyable(base) || host.values.has(base)))
+  if (isObject(base) && (!snapshots.canCopy(base) || host.values.has(base)))
     throw new UsageError(`produce() cannot make a draft of ${show(base)}. Put it in an object.`);
   const copies = new WorkingCopies(snapshots, host.conclusions.bases, isLive);
   const watcher = new DraftWatcher(copies, host.watcher);

@@ -95,8 +95,13 @@ export class Snapshots implements Plugin {
   /** Whether an object is copied at all, by snapshots and by drafts. */
   mayCopy(value: object): boolean {
     const raw = unwrap(value);
-    if (!isCopyable(raw) || this.host.values.has(raw)) return false;
-    return !standsForItself(raw) || this.watcher.find(raw)?.config.isRoot === true;
+    if (!this.canCopy(raw) || this.host.values.has(raw)) return false;
+    return !standsForItself(raw) || this.isWatched(raw);
+  }
+
+  /** An instance of a class that extends a built-in is copied only if it is watched, or is such a copy. */
+  canCopy(raw: object): boolean {
+    return isCopyable(raw) || this.isWatched(raw) || this.isPiece(raw);
   }
 
   isPiece(value: object): boolean {
@@ -114,7 +119,7 @@ export class Snapshots implements Plugin {
 
   take<T extends object>(object: T): Frozen<T> {
     const raw = unwrap(object);
-    if (!isCopyable(raw))
+    if (!this.canCopy(raw))
       throw new UsageError(`snapshot() takes a watched object or plain data, not ${show(raw)}.`);
     const { conclusions, graph } = this.host;
     if (this.round === 0) this.host.use(this);
@@ -129,6 +134,10 @@ export class Snapshots implements Plugin {
         for (const node of behind) conclusions.reach(node, false);
       });
     }
+  }
+
+  private isWatched(raw: object): boolean {
+    return this.watcher.find(raw)?.config.isRoot === true;
   }
 
   private copyOnce(raw: object): object {
@@ -240,7 +249,10 @@ function startAfresh(entry: Entry, state: object | undefined): Start {
   return [copy, objectsIn(copy)];
 }
 
-/** It takes keys that tell of every change beneath, which those of a Set, a repeat or a getter do not. */
+/**
+ * Starts from the last copy, and lists only the items that have changed. That needs `changedKeys` to be complete,
+ * which it is not for a Set, for an object that holds one item twice, or for private state.
+ */
 function startFromLast({
   raw,
   copy: last,

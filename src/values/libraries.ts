@@ -27,3 +27,16 @@ export function mobxKindOf(prototype: object): 'map' | 'set' | undefined {
   if (Object.hasOwn(prototype, 'isMobXObservableMap')) return 'map';
   return Object.hasOwn(prototype, 'isMobXObservableSet') ? 'set' : undefined;
 }
+
+interface MikroEntity {
+  readonly __gettersDefined?: boolean;
+  readonly __factory?: { readonly em?: { assign?(entity: object, data: object): unknown } };
+}
+
+/**
+ * When MikroORM first meets an entity, it deletes the attributes and defines its own, which would remove volute's
+ * accessors. An empty `assign` has it do that before they are there.
+ */
+export function letLibraryRedefine(raw: MikroEntity): void {
+  if ('__helper' in raw && !raw.__gettersDefined) raw.__factory?.em?.assign?.(raw, {});
+}

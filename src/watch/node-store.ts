@@ -1,12 +1,11 @@
 import { HIDDEN } from '../graph/atom';
 import { mapItems, mayHoldObjects, replaceItem } from '../values/contents';
-import { UsageError } from '../values/errors';
 import { isWatched, unwrap } from '../values/identity';
-import { classNameOf, isConstant, isInstance, isObject, isSet, type Keyed, kindOf } from '../values/kinds';
+import { isConstant, isInstance, isObject, isSet, type Keyed, kindOf } from '../values/kinds';
 import { isWrappedArray } from '../values/libraries';
-import { ownProperty } from '../values/properties';
 import { thawed } from '../values/thaw';
 import { comparesByValue } from '../values/value-classes';
+import { checkInPlace, followsInPlace } from './in-place';
 import { link, linkInstance, refTo, reviveDeadEnds } from './links';
 import { type Node, type NodeConfig, type NodeHost, type NodeOptions, nodeOf, type WriteSink } from './node';
 import { ArrayNode } from './nodes/array-node';
@@ -206,8 +205,13 @@ export abstract class NodeStore {
   private instanceAt(holder: Node, key: unknown, value: object): Node | undefined {
     const isPassedOn = this.isPassedOn(holder, key);
     const { isDeep, isInPlace } = holder.config.options ?? {};
-    if (!this.isListedInPlace(value) && !(isPassedOn && isDeep && isInPlace))
-      return this.instanceFor(value, isPassedOn);
+    const isWanted =
+      isPassedOn || (this.kernel.graph.running?.mode ?? 'watches nothing') !== 'watches nothing';
+    const goesInPlace =
+      this.isListedInPlace(value) ||
+      (isPassedOn && isDeep && isInPlace) ||
+      (isWanted && followsInPlace(holder, value));
+    if (!goesInPlace) return this.instanceFor(value, isPassedOn);
     return this.mayWatch(value) && !Object.isFrozen(value)
       ? this.watch(value, { isInPlace: true })
       : undefined;
@@ -239,7 +243,11 @@ export abstract class NodeStore {
   /** What a named path finds at a key. */
   protected reach(holder: Node, key: unknown, value: object): Node | undefined {
     const stored = this.toStored(value);
-    const node = this.nodeFor(stored) ?? (this.mayWatch(stored) ? this.watch(stored) : undefined);
+    const node =
+      this.nodeFor(stored) ??
+      (this.mayWatch(stored)
+        ? this.watch(stored, followsInPlace(holder, stored) ? { isInPlace: true } : undefined)
+        : undefined);
     if (node !== undefined && node.raw !== value && !isSet(holder.raw))
       replaceItem(holder.raw, key, node.raw);
     if (node !== undefined) (node.config.isData ? link : linkInstance)(node, holder, key);
@@ -283,20 +291,4 @@ function passOn({ isDeep, isAtomic, isInPlace, keeper }: NodeOptions, node: Node
   };
   node.config = node.config.with({ options });
   node.configChanged?.();
-}
-
-function checkInPlace(raw: object, node: Node | undefined): void {
-  const subject = `This ${classNameOf(raw)} cannot be watched in place`;
-  if (node !== undefined && node.proxy !== raw) {
-    throw new UsageError(
-      `${subject}, as it already has a proxy. Watch it before anything leads to it, or name its class in createEngine({ inPlace }).`,
-    );
-  }
-  const isFixed = (key: string): boolean =>
-    !Reflect.getOwnPropertyDescriptor(raw, key)?.configurable && ownProperty(raw, key)?.writable === true;
-  if (!Object.isExtensible(raw) || Array.isArray(raw) || Object.keys(raw).some(isFixed)) {
-    throw new UsageError(
-      `${subject}, as its attributes cannot be redefined: it is sealed, frozen, an array or an instance that MobX observes. Leave inPlace out.`,
-    );
-  }
 }

@@ -177,3 +177,27 @@ describe.each([
     expect([loaded.label, engine.baseValues(loaded)]).toEqual([null, { total: 0 }]);
   });
 });
+
+test('a watched instance of a built-in class has snapshots and drafts', () => {
+  class Sensor extends EventTarget {
+    celsius = 20;
+    isHot = false;
+  }
+  const engine = createEngine();
+  engine.when({ celsius: gt(30) }).conclude({ isHot: true });
+  const sensor = engine.watch(new Sensor());
+  const next = engine.produce(sensor, (draft) => {
+    draft.celsius = 40;
+  });
+  expect([next.isHot, sensor.isHot, engine.snapshot(sensor).celsius]).toEqual([true, false, 20]);
+});
+
+test('an attribute that was deleted in place is heard again once the object is watched again', () => {
+  const engine = createEngine({ inPlace: [Customer] });
+  const heard = heardBy(engine.when('tier'));
+  const customer = engine.watch(new Customer());
+  delete customer.tier;
+  customer.tier = 'silver';
+  engine.watch(customer).tier = 'gold';
+  expect(heard).toEqual([['tier', 'silver', 'gold']]);
+});

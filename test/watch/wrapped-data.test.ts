@@ -115,6 +115,8 @@ describe.each([false, true])('a Mongoose document, with inPlace %s', (inPlace) =
     `Post${inPlace}`,
     new mongoose.Schema({
       title: String,
+      slug: { type: String, lowercase: true },
+      code: { type: String, uppercase: true },
       tags: [String],
       meta: { votes: Number },
       notes: [new mongoose.Schema({ text: String }, { _id: false })],
@@ -147,6 +149,24 @@ describe.each([false, true])('a Mongoose document, with inPlace %s', (inPlace) =
     edit(twin);
     expect([plain(post.$getChanges()), plain(post)]).toEqual([plain(twin.$getChanges()), plain(twin)]);
     expect(heard).toHaveLength(1);
+  });
+
+  test('has conclusions beside a rule on a nested path', () => {
+    const engine = createEngine();
+    const heard = heardBy(engine.when(Post).when('meta.votes'));
+    engine.when(Post).conclude({ title: ({ meta }) => `${meta.votes} votes` });
+    const post = engine.watch(load(), { inPlace });
+    post.meta.votes = 2;
+    post.tags.push('salt');
+    expect([post.title, heard]).toEqual(['2 votes', [['meta.votes', 1, 2]]]);
+  });
+
+  test('settles on what its setters make of conclusions', () => {
+    const engine = createEngine();
+    engine.when(Post).conclude({ slug: ({ title }) => title, code: ({ title }) => title });
+    const post = engine.watch(load(), { inPlace });
+    post.title = 'Waves';
+    expect([post.slug, post.code]).toEqual(['waves', 'WAVES']);
   });
 
   test('has a refused write undone', () => {

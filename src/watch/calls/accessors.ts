@@ -1,7 +1,7 @@
 import { shallowCopy } from '../../values/contents';
 import { WRAPPER } from '../../values/identity';
 import { classNameOf } from '../../values/kinds';
-import { isLibraryKey } from '../../values/libraries';
+import { isLibraryKey, letLibraryRedefine } from '../../values/libraries';
 import { expectAccessors } from '../../values/paths';
 import {
   dataDescriptor,
@@ -49,6 +49,7 @@ export class Accessors {
 
   /** Leads the attributes that an original has now to its node. */
   static attach(node: Target): Accessors {
+    if (!byOriginal.has(node.raw)) node.config.graph.untracked(() => letLibraryRedefine(node.raw));
     const accessors = byOriginal.get(node.raw) ?? new Accessors(node.raw);
     byOriginal.set(node.raw, accessors);
     accessors.nodes.add(node);
