@@ -149,13 +149,13 @@ export class ConcludedAttribute extends Computed implements Deriver {
   private conclude(rule: RuleNode, value: unknown): void {
     const current = this.current();
     const exists = current !== undefined || hasProperty(this.of.node.raw, this.attribute);
-    const wasWithdrawn = this.isWithdrawn;
+    const covered = this.base;
     this.rule = rule;
     this.isWithdrawn = false;
-    const base = this.base ?? this.setBase({ value: current, exists, concluded: current });
+    const base = covered ?? this.setBase({ value: current, exists, concluded: current });
     const borrowed = isObject(value) ? this.borrowedIn(value) : undefined;
     // A setter may keep another value than it is given. To give it the same again would never end.
-    const isRepeated = !wasWithdrawn && Object.is(value, this.given) && Object.is(current, base.concluded);
+    const isRepeated = base === covered && Object.is(value, this.given) && Object.is(current, base.concluded);
     if (!exists || !(isRepeated || this.isSame(current, value, borrowed))) this.write(value, true);
     this.given = value;
     base.concluded = this.current();

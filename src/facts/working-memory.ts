@@ -78,6 +78,7 @@ export class WorkingMemory implements Plugin, Memory {
   private readonly derivation: Derivation;
   private readonly deriving = new Queue();
   private readonly acting = new Queue();
+  private readonly derivingRules = new Set<ChainRule>();
   private readonly reminded = new Set<InferRule>();
   /** The version of the graph whose conclusions have been drawn for all facts. */
   private drawnAt = 0;
@@ -100,6 +101,7 @@ export class WorkingMemory implements Plugin, Memory {
   wake(rule: ChainRule): void {
     (rule.derives ? this.deriving : this.acting).changed.add(rule);
     if (rule.derives) this.derivation.invalidate();
+    if (rule.derives) this.derivingRules[rule.node.isRemoved ? 'delete' : 'add'](rule);
     if (rule instanceof InferRule && rule.earlier.size > 0) this.reminded.add(rule);
   }
 
@@ -155,6 +157,10 @@ export class WorkingMemory implements Plugin, Memory {
     const { host, store } = this;
     const fact = store.find(original.raw);
     if (fact?.raw !== original.raw) return;
+    if (host.graph.isComputing) {
+      this.refuseIfDerivedFrom(fact);
+      return;
+    }
     store.substitute(fact, original, draft);
     host.record({ undo: () => store.substitute(fact, draft, original) });
   }
@@ -186,6 +192,16 @@ export class WorkingMemory implements Plugin, Memory {
 
   reasonsFor(slots: readonly Slot[], tuple: Tuple<Fact>): Reason[] {
     return reasonsFor(slots, tuple);
+  }
+
+  /** A computed value may run while joins are half updated, and a what-if cannot start from there. */
+  private refuseIfDerivedFrom({ raw, object }: Fact): void {
+    for (const { slots, name } of this.derivingRules) {
+      if (!slots.some(({ clause: { type } }) => type === undefined || raw instanceof type)) continue;
+      throw new UsageError(
+        `produce() cannot draft the fact ${show(object)} in the function of a conclusion or a requirement, as the rule ${name} joins it. Call it from do(), or from outside the rules.`,
+      );
+    }
   }
 
   /** One step, which asks for the next. What has changed is read before any rule is asked. */

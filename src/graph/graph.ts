@@ -64,6 +64,11 @@ export class Graph {
     this.solver = new Solver((computed) => this.track(computed, computed.cycle !== undefined), extraRounds);
   }
 
+  /** Whether a computed value is running, perhaps around a what-if that it has asked for. */
+  get isComputing(): boolean {
+    return this.running !== undefined || this.overheard !== undefined;
+  }
+
   queueOf(phase: Phase): Queue {
     return this.queues[phase] as Queue;
   }

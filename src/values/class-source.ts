@@ -32,6 +32,8 @@ export function classSourceOf(code: string, members: () => string): ClassSource 
     if (depth === 1 && token === '(') member = before;
     if (depth === 1 && token === '{')
       isInMethod = before === 'static' || (before === ')' && member !== 'constructor');
+    // The keyword of a static block would otherwise seem to belong to the next member.
+    if (before === 'static' && token === '{' && depth === 1) construction.pop();
     (isInMethod ? methods : construction).push(token);
     depth += nestingBy(token);
     isInMethod &&= depth > 1;

@@ -21,6 +21,8 @@ const newOrder = (id, lines = [{ ...START.line }]) => ({
   status: 'cart',
   revisions: 0,
   isFact: false,
+  /** An insert and a retract do not cancel out, as two writes do. */
+  insertsAndRetracts: 0,
 });
 
 /** The parts that an undo puts back as a whole. The log is not among them, as only a step's own lines are taken out. */
@@ -47,8 +49,6 @@ export class Model {
   offer = undefined;
   /** The steps of the history of order 0. */
   steps = { undo: [], redo: [] };
-  /** Whether the last action was a step of that history, an undo or a redo. */
-  wasStep = false;
   /** What the current action has read, and what its `afterCommit` callbacks have reported. */
   private seen = [];
   private heard = [];
@@ -57,13 +57,8 @@ export class Model {
   run(action) {
     this.seen = [];
     this.heard = [];
-    this.wasStep = false;
     const error = this.attempt(() => this.perform(action));
     return { error, seen: this.seen, heard: this.heard.sort() };
-  }
-
-  restartHistory() {
-    this.steps = { undo: [], redo: [] };
   }
 
   /**
@@ -139,6 +134,7 @@ export class Model {
         return action.status === order.status || this.transition(order, action.status);
       case 'insertOrder':
       case 'retractOrder':
+        if (order.isFact !== (action.kind === 'insertOrder')) order.insertsAndRetracts++;
         order.isFact = action.kind === 'insertOrder';
         return;
       case 'insertHold':
@@ -212,8 +208,7 @@ export class Model {
   private record(before) {
     const after = structuredClone(this.state);
     const parts = PARTS.filter((part) => differ(before[part], after[part]));
-    this.wasStep = parts.includes('order0');
-    if (this.wasStep) {
+    if (parts.includes('order0')) {
       this.steps.undo.push({ parts, before, after, lines: after.log.slice(before.log.length) });
       this.steps.redo = [];
       return;
@@ -226,7 +221,6 @@ export class Model {
   private travel(direction) {
     const isUndo = direction === 'undo';
     const step = this.steps[direction].at(-1);
-    this.wasStep = true;
     if (step !== undefined) {
       const { state } = this;
       for (const part of step.parts) state[part] = structuredClone((isUndo ? step.before : step.after)[part]);
@@ -302,10 +296,6 @@ export class Model {
     const { order1 } = this.state;
     const larger = { ...order1, lines: [...order1.lines, EXTRA_LINE] };
     return this.failuresOf(larger).length > 0 ? -1 : grossOf(larger, this.state);
-  }
-
-  isFact(index) {
-    return ordersIn(this.state)[index].isFact;
   }
 
   private holdsOn(order) {

@@ -6,9 +6,6 @@ import { defineMachine } from 'volute/machine';
 import { fail, runs, SEED, tick } from '../support/helpers';
 import { EXTRA_LINE, FORBIDDEN_ZONE, Model, PAYMENT_FEE, START } from './all-features-model';
 
-/** Keeps programs away from cases that the engine still gets wrong. The model has the right behaviour for them. */
-const AVOIDS_KNOWN_FAULTS = true;
-
 // The shop: two orders that share a tax rate, a wallet and a log.
 
 class Rate {
@@ -105,7 +102,7 @@ class Shop {
     this.addJoins();
     this.orders = [0, 1].map((id) => this.engine.watch(new Order(id, this.rate, this.wallet)));
     this.addDashboard();
-    this.restartHistory();
+    this.history = this.engine.history(this.orders[0]);
   }
 
   addOrderRules() {
@@ -147,14 +144,11 @@ class Shop {
   addDashboard() {
     const { engine, facts, orders } = this;
     engine.when(Dashboard).conclude({ pickListCount: () => facts.all(PickList).length });
-    // Known fault: reads through snapshot, validate and produce are not recorded.
-    if (!AVOIDS_KNOWN_FAULTS) {
-      engine.when(Dashboard).conclude({
-        bySnapshot: () => engine.snapshot(orders[0]).payable,
-        byValidate: () => engine.validate(this.unwatchedOrder()).length,
-        byProduce: () => this.grossWithExtraLine(),
-      });
-    }
+    engine.when(Dashboard).conclude({
+      bySnapshot: () => engine.snapshot(orders[0]).payable,
+      byValidate: () => engine.validate(this.unwatchedOrder()).length,
+      byProduce: () => this.grossWithExtraLine(),
+    });
     this.dashboard = engine.watch(new Dashboard());
   }
 
@@ -166,16 +160,12 @@ class Shop {
 
   grossWithExtraLine() {
     try {
-      return this.engine.produce(this.orders[1], ({ lines }) => void lines.push({ ...EXTRA_LINE })).gross;
+      const order = Object.assign(this.unwatchedOrder(), { lines: this.orders[1].lines });
+      return this.engine.produce(order, ({ lines }) => void lines.push({ ...EXTRA_LINE })).gross;
     } catch (error) {
       if (error instanceof ValidationError) return -1;
       throw error;
     }
-  }
-
-  restartHistory() {
-    this.history?.dispose();
-    this.history = this.engine.history(this.orders[0]);
   }
 
   run(action) {
@@ -228,8 +218,6 @@ class Shop {
         .when(Order)
         .when({ gross: gte(offer.threshold) })
         .conclude({ discount: offer.amount }, { replaces: this.offer });
-    // Known fault: a late rule does not reach a plain read.
-    if (AVOIDS_KNOWN_FAULTS) for (const order of this.orders) this.engine.apply(order);
   }
 
   produce(order, edits) {
@@ -349,16 +337,12 @@ const aWrite = fc.oneof(
   weighted(3, aFactChange),
 );
 
-// Known faults: reads through snapshot, validate and produce are not recorded, and joins are stale in a transaction.
-const TOPICS = ['orders', 'shared', 'failures', 'facts', 'joins', 'history', 'indirect'].filter(
-  (topic) => !(AVOIDS_KNOWN_FAULTS && topic === 'indirect'),
-);
-const TOPICS_IN_TRANSACTIONS = TOPICS.filter((topic) => !(AVOIDS_KNOWN_FAULTS && topic === 'joins'));
+const TOPICS = ['orders', 'shared', 'failures', 'facts', 'joins', 'history', 'indirect'];
 
-const aRead = (topics) => action('read', { topic: fc.constantFrom(...topics), usesSnapshot: fc.boolean() });
+const aRead = action('read', { topic: fc.constantFrom(...TOPICS), usesSnapshot: fc.boolean() });
 const aTransaction = (kind, ...more) =>
   action(kind, {
-    actions: fc.array(fc.oneof(weighted(4, aWrite), weighted(3, aRead(TOPICS_IN_TRANSACTIONS)), ...more), {
+    actions: fc.array(fc.oneof(weighted(4, aWrite), weighted(3, aRead), ...more), {
       maxLength: 6,
     }),
     throws: fc.constantFrom(false, false, false, true),
@@ -368,7 +352,7 @@ const anOffer = fc.record({ threshold: fc.constantFrom(0, 4, 10), amount: fc.con
 // Reads are actions like any other, so that some writes follow each other with nothing read between them.
 const anAction = fc.oneof(
   weighted(8, aWrite),
-  weighted(8, aRead(TOPICS)),
+  weighted(8, aRead),
   weighted(4, aTransaction('transaction', weighted(1, aTransaction('savepoint')))),
   weighted(1, action('offer', { offer: fc.option(anOffer, { nil: undefined, freq: 3 }) })),
   weighted(2, action('produce', { order, edits: fc.array(anEdit, { maxLength: 3 }) })),
@@ -385,21 +369,7 @@ function play(program) {
   for (const action of [...program, ...FINAL_READS]) {
     const { kind } = action;
     if ((kind === 'undo' || kind === 'redo') && model.isOvertaken(kind)) continue;
-    // Known fault: produce on a fact lacks the conclusions of joins.
-    if (AVOIDS_KNOWN_FAULTS && kind === 'produce' && model.isFact(action.order)) continue;
-    // Known fault: produce throws if its recipe changes a list that a named getter reads, and then replaces it.
-    if (AVOIDS_KNOWN_FAULTS && action.edits?.slice(1).some((edit) => edit.kind === 'replaceLines')) continue;
-
-    const before = JSON.stringify([model.state, model.offer]);
     expect(shop.run(action), JSON.stringify(action)).toEqual(model.run(action));
-
-    // Known faults: a change of conclusions alone makes a step, as may a transaction whose writes cancel out, and
-    // undo refuses once a shared log has grown.
-    const mayHaveWritten = kind === 'transaction' || before !== JSON.stringify([model.state, model.offer]);
-    if (AVOIDS_KNOWN_FAULTS && mayHaveWritten && !model.wasStep) {
-      shop.restartHistory();
-      model.restartHistory();
-    }
   }
 }
 

@@ -96,3 +96,9 @@ test('a draft of a plain fact is that fact to a join by identity', () => {
     .conclude('team', { pay: ({ team, members }) => team.bonus * members.length });
   expect([engine.produce(team, (draft) => void (draft.bonus = 5)).pay, team.pay]).toEqual([5, 1]);
 });
+
+test('the function of a conclusion is refused a what-if on a fact that a join derives from', () => {
+  const { engine, order } = setUp();
+  engine.when({ kind: 'report' }).conclude({ size: () => engine.produce(order, (it) => void it.id++).size });
+  expect(() => engine.watch({ kind: 'report' })).toThrow(/produce\(\) cannot draft the fact .* joins it/);
+});

@@ -51,6 +51,7 @@ const BUILDS = ['es2015', 'es2019', 'es2022'].flatMap((target) => [
   [`tsc for ${target}, minified`, () => byEsbuild(byTsc(target), { minify: true })],
   [`esbuild for ${target}`, () => byEsbuild(DOMAIN, { target })],
   [`esbuild for ${target}, minified`, () => byEsbuild(DOMAIN, { target, minify: true })],
+  [`esbuild for ${target}, keeping names`, () => byEsbuild(DOMAIN, { target, keepNames: true })],
 ]);
 for (const targets of ['ie 11', 'chrome 70']) {
   BUILDS.push([`Babel for ${targets}`, () => byBabel(targets)]);

@@ -378,3 +378,17 @@ describe('watchClass', () => {
     expect(attributes()).toEqual(['next', 'next']);
   });
 });
+
+test('a private field that follows a static block ties its class', () => {
+  class Purse {
+    static opened;
+    static {
+      Purse.opened = true;
+    }
+    #coins = 3;
+    count() {
+      return this.#coins;
+    }
+  }
+  expect(createEngine().watch(new Purse()).count()).toBe(3);
+});

@@ -4,7 +4,7 @@ import { createEngine, gt, lt, unwrap } from 'volute';
 import { runs, SEED, undone } from '../support/helpers';
 import { anOperation, containersOf, dump, play, startingData } from '../support/random-data';
 
-// Each shortcut is compared with the long way round.
+// Work that the engine saves is compared with the long way round.
 
 function outcomeOf(fn) {
   try {
@@ -45,7 +45,6 @@ const aStep = fc.oneof(
 function logOf(steps, isObserved) {
   const engine = createEngine();
   const log = [];
-  // With a subscriber to all changes, every write has a cascade.
   if (isObserved) engine.commits$.subscribe(() => {});
   const object = engine.watch(startingData());
   const held = containersOf(object);
@@ -67,7 +66,7 @@ function logOf(steps, isObserved) {
   return log;
 }
 
-test('a write that skips its cascade, as nothing hears it, has the outcome of one that does not', () => {
+test('a subscriber to all changes makes no difference to what writes and rules do', () => {
   fc.assert(
     fc.property(fc.array(aStep, { minLength: 20, maxLength: 60 }), (steps) => {
       expect(logOf(steps, false)).toEqual(logOf(steps, true));
