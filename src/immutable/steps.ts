@@ -50,8 +50,7 @@ export class States {
 
   /** The step that a cascade makes, if any. `restored` gives the states that it has gone back to. */
   advance(cascade: Cascade, restored?: ReadonlyMap<Node, number>): Step | undefined {
-    const all = replayableAfter(cascade, 0);
-    const entries = restored === undefined ? withoutCancelled(all, cascade) : all;
+    const entries = replayableAfter(cascade, 0);
     const edits = entries.filter(isEdit);
     const concerned = entries.flatMap((entry) =>
       isEdit(entry) ? [] : (nodeOf((entry as ActionEntry).action.object) ?? []),
@@ -66,7 +65,8 @@ export class States {
     const isHeard = concerned.length + events.length > 0;
     // An assignment under a conclusion shows nothing, but is a step to whoever made it.
     const isMinor = !isHeard && !editsAfter(cascade.latest, 0).some(isConcluded);
-    if (edits.length + concerned.length === 0) return undefined;
+    if (edits.length + concerned.length === 0 || (isMinor && restored === undefined && comeToNothing(edits)))
+      return undefined;
     const number = ++this.count;
     const nodes = [...new Set([...changed, ...(restored?.keys() ?? [])])];
     const before = new Map(nodes.map((node) => [node, this.numbers.get(node) ?? 0]));
@@ -117,27 +117,17 @@ function changedBy(edit: Edit): Node[] {
   return owners.length === 0 && routesTo(edit.node, edit.key).length > 0 ? [] : [edit.node, ...owners];
 }
 
-/** Leaves out the assignments to an attribute that ends with the very value it had, if nobody has heard of them. */
-function withoutCancelled(entries: readonly JournalEntry[], { first }: Cascade): readonly JournalEntry[] {
-  const heard = new Set(eventsFrom(first).map(({ edit }) => edit));
-  const byPlace = new Map<Node, Map<unknown, Edit[]>>();
-  for (const edit of entries.filter(isEdit)) {
-    const byKey = byPlace.get(edit.node) ?? new Map<unknown, Edit[]>();
-    const edits = byKey.get(edit.key) ?? [];
-    byPlace.set(edit.node, byKey.set(edit.key, edits));
-    edits.push(edit);
+/** Whether edits, given latest first, have only assigned to attributes and put the very same values back. */
+function comeToNothing(edits: readonly Edit[]): boolean {
+  const isAssignment = (edit: Edit): boolean =>
+    edit instanceof PropertyEdit && edit.redefinition === undefined;
+  const balances = new Map<Node, Map<unknown, [first: unknown, last: unknown]>>();
+  for (const { node, key, previous, value } of edits) {
+    const ofNode = balances.get(node) ?? new Map();
+    balances.set(node, ofNode.set(key, [previous, ofNode.has(key) ? ofNode.get(key)[1] : value]));
   }
-  const isUnheardAssignment = (edit: Edit): boolean =>
-    edit instanceof PropertyEdit && edit.redefinition === undefined && !heard.has(edit);
-  const cancelled = new Set<JournalEntry>(
-    [...byPlace.values()]
-      .flatMap((byKey) => [...byKey.values()])
-      .filter(
-        (edits) => edits.every(isUnheardAssignment) && Object.is(edits[0]?.value, edits.at(-1)?.previous),
-      )
-      .flat(),
-  );
-  return entries.filter((entry) => !cancelled.has(entry));
+  const pairs = [...balances.values()].flatMap((ofNode) => [...ofNode.values()]);
+  return edits.every(isAssignment) && pairs.every(([first, last]) => Object.is(first, last));
 }
 
 /** The data that taking a step back would put in again. It may have been written to while it was out. */

@@ -30,6 +30,7 @@ const PARTS = ['order0', 'order1', 'percent', 'balance', 'holds'];
 
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 const differ = (a, b) => JSON.stringify(a) !== JSON.stringify(b);
+const partsThatDiffer = (a, b) => PARTS.filter((part) => differ(a[part], b[part]));
 const ordersIn = (state) => [state.order0, state.order1];
 const itemCountOf = (order) => sum(order.lines.map(({ quantity }) => quantity));
 const netOf = (order) => sum(order.lines.map(({ price, quantity }) => price * quantity));
@@ -49,6 +50,8 @@ export class Model {
   offer = undefined;
   /** The steps of the history of order 0. */
   steps = { undo: [], redo: [] };
+  /** The parts that the current transaction has changed at some point, if only to change them back. */
+  private written = [];
   /** What the current action has read, and what its `afterCommit` callbacks have reported. */
   private seen = [];
   private heard = [];
@@ -79,13 +82,14 @@ export class Model {
 
   /** Runs `work`. If it is refused, restores the state and returns the name of the error. */
   private attempt(work) {
-    const before = structuredClone(this.state);
+    const [before, written] = [structuredClone(this.state), this.written];
     try {
       work();
       return undefined;
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       this.state = before;
+      this.written = written;
       return error.name;
     }
   }
@@ -94,6 +98,7 @@ export class Model {
 
   private cascade(action) {
     const before = structuredClone(this.state);
+    this.written = [];
     this.write(action);
     this.runHandlers(before);
     this.checkRequirements();
@@ -154,7 +159,11 @@ export class Model {
   }
 
   private transaction({ actions, throws }) {
-    for (const action of actions) this.write(action);
+    for (const action of actions) {
+      const before = structuredClone(this.state);
+      this.write(action);
+      this.written = [...this.written, ...partsThatDiffer(before, this.state)];
+    }
     if (throws) throw new Refusal('Error');
   }
 
@@ -204,10 +213,11 @@ export class Model {
 
   // History
 
-  /** A cascade is a step if it has changed a base value of order 0, or has inserted or retracted that order. */
+  /** A cascade is a step if it has written to order 0, or inserted or retracted it, and has left something changed. */
   private record(before) {
     const after = structuredClone(this.state);
-    const parts = PARTS.filter((part) => differ(before[part], after[part]));
+    const changed = partsThatDiffer(before, after);
+    const parts = changed.length === 0 ? [] : [...changed, ...this.written];
     if (parts.includes('order0')) {
       this.steps.undo.push({ parts, before, after, lines: after.log.slice(before.log.length) });
       this.steps.redo = [];

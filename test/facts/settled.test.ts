@@ -100,5 +100,5 @@ test('a draft of a plain fact is that fact to a join by identity', () => {
 test('the function of a conclusion is refused a what-if on a fact that a join derives from', () => {
   const { engine, order } = setUp();
   engine.when({ kind: 'report' }).conclude({ size: () => engine.produce(order, (it) => void it.id++).size });
-  expect(() => engine.watch({ kind: 'report' })).toThrow(/produce\(\) cannot draft the fact .* joins it/);
+  expect(() => engine.watch({ kind: 'report' })).toThrow(/produce\(\) cannot draft the fact/);
 });

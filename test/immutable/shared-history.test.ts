@@ -121,15 +121,3 @@ test('a shared log always has the lines of the steps that stand, in their order'
     { seed: SEED, numRuns: runs(200) },
   );
 });
-
-test('writes that cancel out make no step for their object, whatever else the transaction changes', () => {
-  const engine = createEngine();
-  const [order, wallet] = [engine.watch({ zone: 'north' }), engine.watch({ balance: 9 })];
-  const history = engine.history(order);
-  engine.transaction(() => {
-    wallet.balance = 0;
-    order.zone = 'south';
-    order.zone = 'north';
-  });
-  expect([history.undo(), wallet.balance]).toEqual([false, 0]);
-});
