@@ -75,9 +75,7 @@ export class Cascade extends Journal implements BatchSource {
   }
 
   /** Notes which change and which rule have led to an event. */
-  noteOrigin(event: ChangeEvent): void {
-    const { cause } = this;
-    if (cause === undefined) return;
+  noteOrigin(event: ChangeEvent, cause: ChangeEvent): void {
     const writer = event.edit?.derivedBy ?? this.writer;
     event.origin = { cause, writer, depth: (cause.origin?.depth ?? 0) + 1 };
   }
@@ -86,8 +84,7 @@ export class Cascade extends Journal implements BatchSource {
   closeBatch(kernel: WriteSink, coalesces: boolean, since?: number): ChangeEvent | undefined {
     const first = this.firstOfBatch;
     const isLoneWrite = first === this.last && this.position === this.batchStart + 1;
-    if (first !== undefined && (coalesces || !isLoneWrite)) this.regroup(kernel, coalesces, since);
-    const survivor = this.firstOfBatch;
+    const survivor = first && (coalesces || !isLoneWrite) ? this.regroup(kernel, coalesces, since) : first;
     this.beforeBatch = this.last;
     this.batchStart = this.position;
     return survivor;
@@ -102,7 +99,7 @@ export class Cascade extends Journal implements BatchSource {
     return this.beforeBatch === undefined ? this.first : this.beforeBatch.next;
   }
 
-  private regroup(kernel: WriteSink, coalesces: boolean, since: number | undefined): void {
+  private regroup(kernel: WriteSink, coalesces: boolean, since: number | undefined): ChangeEvent | undefined {
     const { batchStart, latest, position } = this;
     if (coalesces && !areDistinctAndSimple(latest, batchStart)) {
       const edits = editsAfter(latest, batchStart).reverse();
@@ -113,10 +110,11 @@ export class Cascade extends Journal implements BatchSource {
     while (moved !== undefined && !hasMoved(moved)) moved = moved.next;
     if (moved !== undefined) this.replaceBatch(rerouted(eventsFrom(this.firstOfBatch)));
     const first = this.firstOfBatch;
-    if (first === undefined) return;
+    if (first === undefined) return undefined;
     const batch = new WriteBatch(this, batchStart, position, first, this.last as ChangeEvent);
     for (let event: ChangeEvent | undefined = first; event !== undefined; event = event.next)
       event.source = batch;
+    return first;
   }
 
   private replaceBatch(events: readonly ChangeEvent[]): void {

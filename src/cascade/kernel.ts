@@ -111,7 +111,7 @@ export abstract class Kernel implements WriteSink {
 
   commit(cascade: Cascade): void {
     cascade.fate = 'committed';
-    if (this.plugins.length > 0) for (const plugin of this.plugins) plugin.committed?.(cascade);
+    if (this.plugins.length > 0) this.tellCommitted(cascade);
     this.publisher.publish(cascade);
   }
 
@@ -155,7 +155,7 @@ export abstract class Kernel implements WriteSink {
     return this.transaction((cascade) => {
       const pass = new AppliedPass(event, cascade, this);
       if (this.graph.version > 0) pass.draw = () => this.conclusions.draw(event.object, only);
-      cascade.noteOrigin(event);
+      if (cascade.cause !== undefined) cascade.noteOrigin(event, cascade.cause);
       countChange(cascade, event, this.limits);
       this.tracer?.offered(event);
       pass.only = only;
@@ -222,7 +222,7 @@ export abstract class Kernel implements WriteSink {
   private receive(event: ChangeEvent): void {
     const cascade = this.cascade as Cascade;
     const owner = event.route?.node ?? (event.edit as Edit).node;
-    cascade.noteOrigin(event);
+    if (cascade.cause !== undefined) cascade.noteOrigin(event, cascade.cause);
     cascade.enqueue(event);
     if (!owner.config.hasMetRules) this.conclusions.reach(owner, true);
     this.tracer?.wrote(event);
@@ -272,6 +272,10 @@ export abstract class Kernel implements WriteSink {
       )
         this.closeBatch(cascade, true, event, since);
     }
+  }
+
+  private tellCommitted(cascade: Cascade): void {
+    for (const plugin of this.plugins) plugin.committed?.(cascade);
   }
 
   private tellOffered({ options }: Cascade, event: ChangeEvent): void {

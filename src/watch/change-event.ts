@@ -120,21 +120,23 @@ export class ChangeEvent implements Occurrence {
 
 /** An edit as a change of one watched object. Only an edit beneath its own attributes needs a route. */
 export function eventOf(edit: Edit, owner: Node, route?: Route): ChangeEvent {
-  const { node, previous, value, beyond } = edit;
+  const { previous, value } = edit;
   const { proxy, state, config } = owner;
   const path = route === undefined ? [edit.key] : pathOf(route);
   const event = new ChangeEvent(proxy, state, config.prototype, path, previous, value, config.values);
   event.edit = edit;
   if (route?.below !== undefined) event.route = route;
-  if (beyond !== undefined) path.push(...beyond);
-  else {
-    if (isObject(previous)) event.previous = viewIn(node, previous);
-    if (isObject(value)) event.value = viewIn(node, value);
-  }
+  if (edit.beyond !== undefined) path.push(...edit.beyond);
+  else if (typeof previous === 'object' || typeof value === 'object') showAsWatched(event, edit.node);
   return event;
 }
 
-function viewIn(edited: Node, value: object): unknown {
+function showAsWatched(event: ChangeEvent, edited: Node): void {
+  event.previous = viewIn(edited, event.previous);
+  event.value = viewIn(edited, event.value);
+}
+
+function viewIn(edited: Node, value: unknown): unknown {
   return value === edited.raw ? edited.proxy : edited.config.watcher.view(value);
 }
 

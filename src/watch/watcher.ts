@@ -221,13 +221,14 @@ export class Watcher extends NodeStore implements NodeHost {
 
   private emitToOwners(edit: Edit): void {
     const { node } = edit;
-    if (node.config.isRoot && !node.places?.isHeld) {
-      this.emit(edit, node);
-      return;
-    }
-    const route = soleRouteTo(node, edit.key);
-    if (route !== undefined && !route.node.places?.isHeld) this.emit(edit, route.node, route);
-    else for (const each of this.routesOf(edit)) this.emit(edit, each.node, each);
+    const route = node.config.isRoot ? undefined : soleRouteTo(node, edit.key);
+    const owner = route?.node ?? node;
+    if (owner.config.isRoot && !owner.places?.isHeld) this.emit(edit, owner, route);
+    else this.emitToEach(edit);
+  }
+
+  private emitToEach(edit: Edit): void {
+    for (const route of this.routesOf(edit)) this.emit(edit, route.node, route);
   }
 
   private routesAbove(route: Route, edit: Edit): readonly Route[] {
