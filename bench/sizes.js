@@ -2,6 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
 const ENTRIES = {
+  'createEngine as core': 'volute/core',
   createEngine: 'volute',
   defineMachine: 'volute/machine',
   createStore: 'volute/sql',
@@ -13,6 +14,7 @@ const ENTRIES = {
 };
 
 const PROGRAMS = [
+  ['createEngine as core'],
   ['createEngine'],
   ['createEngine', 'createFacts'],
   ['createEngine', 'loadRules'],
@@ -22,6 +24,8 @@ const PROGRAMS = [
   ['readDmn'],
   ['fromJsonRulesEngine'],
 ];
+
+const labelOf = (name) => (name.endsWith(' as core') ? '`createEngine` of `volute/core`' : `\`${name}\``);
 
 async function sizeOf(names, external) {
   const { outputFiles } = await build({
@@ -48,7 +52,7 @@ export async function bundleSizes() {
   for (const names of PROGRAMS) {
     const [minified, gzipped] = await sizeOf(names, ['kysely']);
     const [, withoutShared] = await sizeOf(names, ['kysely', 'rxjs', 'immer']);
-    rows.push({ imports: names.map((name) => `\`${name}\``).join(', '), minified, gzipped, withoutShared });
+    rows.push({ imports: names.map(labelOf).join(', '), minified, gzipped, withoutShared });
   }
   return rows;
 }

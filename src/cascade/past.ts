@@ -118,7 +118,7 @@ export class Past {
     return view;
   }
 
-  /** Its length is known without a copy, so that a filter on that leaves `push` at O(1). */
+  /** An array's earlier length is known without a copy, so that a filter on it leaves `push` at O(1). */
   private viewOfArray(raw: unknown[], position: number, viewOf: (value: unknown) => unknown): object {
     const later = this.editsSince(raw, position);
     let copy: object | undefined;

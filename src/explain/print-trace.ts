@@ -14,8 +14,8 @@ function describeStep({ kind, object, path, previous, value, added, removed }: C
   const items = [added !== '[]' && `added ${added}`, removed !== '[]' && `removed ${removed}`].filter(
     Boolean,
   );
-  const deed = added === undefined ? `${previous} → ${value}` : items.join(', ') || 'reordered';
-  const text = path === '' ? object : `${object}.${path}: ${deed}`;
+  const difference = added === undefined ? `${previous} → ${value}` : items.join(', ') || 'reordered';
+  const text = path === '' ? object : `${object}.${path}: ${difference}`;
   return kind === 'apply' ? `apply ${text}` : text + NOTES[kind];
 }
 

@@ -9,12 +9,12 @@ const MAX_LOSERS = 10;
 /** A rule with no name is called by its filters, which its condition says better. */
 const isUnnamed = (rule: string): boolean => /^(when|match|none|some|collect)\(/.test(rule);
 
-function capped<T>(items: readonly T[], limit: number, twigOf: (item: T) => Twig): Twig[] {
+function capped<T>(items: readonly T[], limit: number, nodeOf: (item: T) => Twig): Twig[] {
   const rest = items.length > limit ? [{ text: `… and ${items.length - limit} more` }] : [];
-  return [...items.slice(0, limit).map(twigOf), ...rest];
+  return [...items.slice(0, limit).map(nodeOf), ...rest];
 }
 
-function twigOf(reason: Reason, isAsked = false): Twig {
+function nodeOf(reason: Reason, isAsked = false): Twig {
   const { path, value, rule, condition, because, lost, isRepeat } = reason;
   if (isRepeat) return { text: `${path} is ${value}, as above` };
   const nearest = lost.toSorted((a, b) => a.unmet.length - b.unmet.length);
@@ -29,7 +29,7 @@ function twigOf(reason: Reason, isAsked = false): Twig {
       condition === undefined
         ? `${by}${because.length > 0 ? ', from' : ''}`
         : `${by}, which holds when ${condition}`,
-    beneath: () => capped(because, MAX_SUPPORTS, (support) => twigOf(support)),
+    beneath: () => capped(because, MAX_SUPPORTS, (support) => nodeOf(support)),
   };
   return { text: `${path} is ${value}`, beneath: () => [ground, ...losers()] };
 }
@@ -41,16 +41,16 @@ function loserTwig({ rule, value, holds, unmet }: Loser): Twig {
 }
 
 export function printWhy(reason: Reason): string {
-  return printTree([twigOf(reason, true)]);
+  return printTree([nodeOf(reason, true)]);
 }
 
 /** Nodes get ids of our own, and users' text appears only as escaped labels. */
 export function whyAsMermaid(reason: Reason): string {
   const lines = ['flowchart TD'];
-  const twigs = [twigOf(reason, true)];
-  for (const [i, { text, beneath }] of twigs.entries()) {
+  const nodes = [nodeOf(reason, true)];
+  for (const [i, { text, beneath }] of nodes.entries()) {
     lines.push(`n${i}["${mermaidLabel(text)}"]`);
-    for (const twig of beneath?.() ?? []) lines.push(`n${i} --> n${twigs.push(twig) - 1}`);
+    for (const node of beneath?.() ?? []) lines.push(`n${i} --> n${nodes.push(node) - 1}`);
   }
   return lines.join('\n  ');
 }

@@ -129,7 +129,7 @@ export class Recorder implements Tracer {
     for (const { step } of this.entries.slice(mark)) {
       if (step.kind === 'plain') continue;
       step.undoneBy ??= show(error);
-      // It was still waiting for its pass.
+      // The change was still waiting for its pass.
       if (step.kind === 'merged') step.kind = 'change';
     }
   }

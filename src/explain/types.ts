@@ -15,7 +15,7 @@ export interface Failure {
 
 export interface RuleExplanation {
   readonly name: string;
-  /** Its own filters, as they were written. */
+  /** The rule's own filters, as they were written. */
   readonly filters: string;
   readonly matches: boolean;
   /** What fails in the groups around it, and then in its own filters. */

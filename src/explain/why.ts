@@ -54,7 +54,7 @@ function spotAt({ proxy, config }: Node, attribute: Attribute): Spot {
   return { node: nodeOf(holder), key, holderPath, value };
 }
 
-/** It works through a list, as a chain of conclusions may be too long to recurse into. */
+/** Builds the tree from a work list, as a chain of conclusions may be too long to recurse into. */
 function treeFrom(registry: Registry, first: Spot): Reason {
   const roots: Reason[] = [];
   const told = new Set<ConcludedAttribute>();

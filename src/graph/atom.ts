@@ -171,7 +171,7 @@ export abstract class Computed {
     throw error;
   }
 
-  /** It only joins its queue, as the write may be half made. */
+  /** Marks the value dirty and queues it. Nothing runs yet, as the write may be half made. */
   invalidate(_cause?: Cause): void {
     const { state, cycle } = this;
     if (state === 'dirty') return;

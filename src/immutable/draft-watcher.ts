@@ -124,7 +124,7 @@ export class DraftWatcher extends Watcher {
     if (isPrivate && /^async| catch | finally |\( this [,)]/.test(code ?? ''))
       refuse('needs private members');
     const origin = key === undefined ? this.copies.originOf(node.raw) : {};
-    // It may have accessors already, so its attributes are swapped whole, and put back as they were.
+    // The original may have accessors already, so its attributes are swapped whole, and put back as they were.
     const tied = Object.getOwnPropertyDescriptors(origin);
     for (const name of Reflect.ownKeys(tied))
       if (name !== WRAPPER) Reflect.defineProperty(origin, name, { get: refuseTie, set: refuseTie });
@@ -158,7 +158,7 @@ export class DraftWatcher extends Watcher {
     if (!this.copies.has(stored)) return undefined;
     if (isWanted || this.liveNodeOf(stored)) return this.watch(stored);
     if (this.copies.isLive) return this.shownToImmer(this.dormantNodeFor(stored));
-    // Its conclusions wait until it changes or a rule reads through it, or a read would change the result.
+    // The instance's conclusions wait until it changes or a rule reads through it, or a read would change the result.
     this.isMerelyReading = true;
     try {
       return this.watch(stored);

@@ -16,7 +16,7 @@ const MAX_DEAD_END = 16;
 /** The route when there is plainly just one, as there nearly always is. It needs none of the lists of a search. */
 export function soleRouteTo(node: Node, key: unknown): Route | undefined {
   let route: Route = { node, key, below: undefined };
-  // A ring is noticed by meeting a landmark again, which moves on at each power of two.
+  // A cycle is noticed by meeting a landmark again, which moves on at each power of two.
   let landmark = node;
   for (let depth = 1; ; depth++) {
     const { config, places } = route.node;

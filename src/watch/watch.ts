@@ -76,7 +76,7 @@ export function watch<T extends object>(watcher: Watcher, object: T, options?: W
   const node = watcher.watch(unwrap(object), nodeOptionsFrom(options));
   // An attribute that was deleted or redefined in place has lost its accessor.
   if (node.proxy === node.raw) node.configChanged?.();
-  // It may have been watched already, by a call that failed.
+  // The object may have been watched already, by a call that failed.
   if (!node.config.hasMetRules) graph.deferring(() => conclusions.reach(node, false));
   return node.proxy as T;
 }

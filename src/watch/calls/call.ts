@@ -42,7 +42,7 @@ function callAmongPeers(
   };
   const pass = (arg: unknown): unknown => {
     const given = node.isTied ? nodeOf(arg) : undefined;
-    // It may be kept in private state from now on.
+    // The method may keep the argument in private state from now on.
     if (given !== undefined && admit(given) !== arg && given !== node) watcher.handOut(node, arg);
     return given === undefined ? arg : admit(given);
   };

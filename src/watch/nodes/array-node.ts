@@ -68,7 +68,7 @@ const push: Method<List> = (node, args, native) => {
   const { raw, config } = node;
   const added = args.some(isObject) ? stored(node, args) : args;
   const index = raw.length;
-  // It cannot fail half way: an array that refuses one new item refuses the first.
+  // A push cannot fail half way: an array that refuses one new item refuses the first.
   if (added.length <= MAX_SPREAD) native.apply(raw, added);
   else for (const item of added) native.call(raw, item);
   const { length } = raw;

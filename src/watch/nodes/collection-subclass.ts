@@ -59,7 +59,7 @@ export function callOnContainer(node: Container, fn: AnyFunction, args: unknown[
   const fields = (): Map<PropertyKey, unknown> =>
     new Map([...fieldsOf(raw)].filter(([key]) => !Array.isArray(raw) || !isSlot(key)));
   let outcome: { value: unknown } | { error: unknown } = { value: undefined };
-  // Its items are proxies meanwhile, so that what the method does to them is seen.
+  // The collection's items are proxies meanwhile, so that what the method does to them is seen.
   const call = (): void => {
     mapItems(raw, (item, key) => watcher.read(node, key, item));
     try {

@@ -66,7 +66,7 @@ function blankFor(model: object): object {
   }
 }
 
-/** It compares as the instance does, and has that answer for the attributes that it is not given. */
+/** A stand-in that compares as the instance does, and reads from the instance any attribute that it lacks. */
 function partialCopyOf(instance: Fields): object {
   const raw = unwrap(instance);
   const proxy: object = new Proxy(Object.create(Object.getPrototypeOf(raw)), {

@@ -222,7 +222,7 @@ export class PathTracker {
   }
 }
 
-/** In a ring, a route may pass through the place that an edit has just filled. It did not lead that way before. */
+/** In cyclic data, a route may pass through the place that an edit has just filled. The route did not lead that way before. */
 function fills({ key, splice }: Edit, place: unknown): boolean {
   if (splice === undefined || typeof place !== 'number') return key === place;
   return place >= splice.index && place < splice.index + splice.added.length;
