@@ -54,6 +54,15 @@ export class Cascade extends Journal implements BatchSource {
     );
   }
 
+  /** Whether another cascade has assigned to an attribute, or changed a collection, that this one has too. */
+  overlaps({ latest }: Cascade): boolean {
+    const isDirect = ({ derivedBy }: Edit): boolean => derivedBy === undefined;
+    const theirs = editsAfter(latest, 0).filter(isDirect);
+    return editsAfter(this.latest, 0).some(({ node, key }) =>
+      theirs.some((edit) => edit.node === node && edit.key === key),
+    );
+  }
+
   enqueue(event: ChangeEvent): void {
     event.source = this;
     if (this.last === undefined) this.first = event;

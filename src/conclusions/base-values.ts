@@ -9,6 +9,9 @@ export interface Base {
   concluded: unknown;
 }
 
+/** The key of the atom for the base values of an object. */
+export const BASES: unique symbol = Symbol('bases');
+
 const NONE: ReadonlyMap<Attribute, Base> = new Map();
 
 /** The base values of the attributes that conclusions hold for, by original. */

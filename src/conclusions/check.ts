@@ -118,7 +118,7 @@ export class Check extends Computed implements Requirement {
 
   private get inForce(): Statement | undefined {
     const statement = this.statement.deref();
-    return statement?.rule.isRemoved ? undefined : statement;
+    return statement?.rule.isRemoved || statement?.rule.isSpent ? undefined : statement;
   }
 
   private hasRead(edits: readonly Edit[]): boolean {

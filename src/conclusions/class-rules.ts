@@ -157,8 +157,12 @@ export class RuleBase {
     this.statements.set(statement.rule, [statement, ++this.count]);
   }
 
+  statementOf(rule: RuleNode): Statement | undefined {
+    return this.statements.get(rule)?.[0];
+  }
+
   remove(rule: RuleNode): Statement | undefined {
-    const [statement] = this.statements.get(rule) ?? [];
+    const statement = this.statementOf(rule);
     if (statement === undefined) return undefined;
     this.statements.delete(rule);
     for (const ref of this.classes.keys()) ref.deref()?.remove(statement);

@@ -12,7 +12,7 @@ import { classNameOf, type Fields, isObject, kindOf } from '../values/kinds';
 import { hasProperty } from '../values/properties';
 import { showKey } from '../values/show';
 import { assignTo, type Deriver, deleteFrom, type Edit, type Node } from '../watch/node';
-import type { Base, BaseValueStore } from './base-values';
+import { BASES, type Base, type BaseValueStore } from './base-values';
 import { blame, culpritOf, faultIn } from './blame';
 import type { Candidate, ConflictSet } from './class-rules';
 
@@ -94,7 +94,7 @@ export class ConcludedAttribute extends Computed implements Deriver {
       this.candidate = candidate;
       if (!candidate.matches(subject)) continue;
       kernel.graph.read(candidate.statement, undefined);
-      return candidate.valueFor(subject);
+      if (!candidate.statement.rule.isSpent) return candidate.valueFor(subject);
     }
     this.candidate = undefined;
     return undefined;
@@ -198,6 +198,7 @@ export class ConcludedAttribute extends Computed implements Deriver {
 
   private storeBase(base: Base | undefined): void {
     this.of.bases.set(this.of.node.raw, this.attribute, base);
+    this.of.node.atoms?.touch(BASES);
   }
 
   private write(value: unknown, exists: boolean): void {

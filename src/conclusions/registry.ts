@@ -9,7 +9,7 @@ import type { Fields } from '../values/kinds';
 import type { ChangeEvent } from '../watch/change-event';
 import { type Node, nodeOf } from '../watch/node';
 import type { Watcher } from '../watch/watcher';
-import { BaseValueStore } from './base-values';
+import { BASES, BaseValueStore } from './base-values';
 import { type ClassRules, RuleBase, Statement } from './class-rules';
 import type { ConcludedAttribute } from './concluded-attribute';
 import { ObjectState, subjectOf } from './object-state';
@@ -47,6 +47,11 @@ export class Registry implements AtomOwner {
     this.atoms?.touchAll();
   }
 
+  /** Has what a rule concludes worked out again, as the rule has been suspended or resumed. */
+  review(rule: RuleNode): void {
+    this.rules.statementOf(rule)?.atoms?.touchAll(QUIETLY);
+  }
+
   /** Makes the computed value that is running depend on which rules there are. */
   readRules(): void {
     this.kernel.graph.read(this, undefined);
@@ -82,11 +87,15 @@ export class Registry implements AtomOwner {
   }
 
   baseValuesOf(object: object): Fields {
-    const entries = (node: Node): [Attribute, unknown][] =>
-      Array.from(this.bases.of(node.raw), ([attribute, { value }]) => [
-        attribute,
-        deepCopy(value, this.kernel.values, true) ?? null,
+    const entries = (node: Node): [Attribute, unknown][] => {
+      const { graph, values } = this.kernel;
+      for (const attribute of this.states.get(node)?.attributes.keys() ?? []) graph.read(node, attribute);
+      graph.read(node, BASES);
+      return Array.from(this.bases.of(node.raw), ([name, { value }]) => [
+        name,
+        deepCopy(value, values, true) ?? null,
       ]);
+    };
     return Object.fromEntries(this.inspect(object, entries));
   }
 

@@ -44,6 +44,7 @@ export type PluginHost = Pick<
   | 'graph'
   | 'intercept'
   | 'isRepairing'
+  | 'plugins'
   | 'record'
   | 'repair'
   | 'rules'
@@ -68,6 +69,10 @@ export class Host extends Kernel implements Home {
     if (change === 'add') reserveNames(this.watcher, [...(rule.group?.chain ?? []), ...rule.mentioned]);
     if (rule.claim) this.conclusions[change](rule);
     else noteInterest(this.paths, rule.chain, change);
+  }
+
+  noteSuspension(rule: RuleNode): void {
+    this.conclusions.review(rule);
   }
 
   withdrawing(remove: () => void): void {

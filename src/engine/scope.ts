@@ -52,8 +52,19 @@ export function createScope<T>(
   }
 
   function add(rule: RuleNode, options: RuleOptions | undefined): RuleNode {
+    const old = options?.replaces as RuleNode | undefined;
     rule.add();
-    options?.replaces?.remove();
+    try {
+      if (old !== undefined) home.withdrawing(() => old.suspend(true));
+    } catch (error) {
+      // The objects that the old rule held for have refused the new one.
+      home.withdrawing(() => {
+        rule.remove();
+        old?.suspend(false);
+      });
+      throw error;
+    }
+    old?.remove();
     return rule;
   }
 

@@ -47,7 +47,7 @@ function chainOf(memory: WorkingMemory, clauses: readonly Clause[]): object {
     return host.transaction(() => {
       rule.node = host.addRule(
         filters,
-        { kind: 'conclusion', values, layer: { description, release: () => memory.wake(rule) } },
+        { kind: 'conclusion', values, layer: { description, review: () => memory.wake(rule) } },
         options,
       );
       host.record({ undo: rule.node.remove });

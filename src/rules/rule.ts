@@ -41,10 +41,11 @@ export interface Rule {
   remove(): void;
 }
 
-/** For a rule that a layer runs: how it was written, and the way to end it. */
+/** For a rule that a layer runs: how it was written, and the way to tell the layer of it. */
 export interface Delegation {
   readonly description: string;
-  release(): void;
+  /** Hears that the rule has been removed, suspended or resumed. */
+  review(): void;
 }
 
 /** What a conclusion or a requirement says. Such a rule has no part in passes. */
@@ -65,6 +66,8 @@ export interface Rulebook {
   readonly values: ValueClasses;
   /** Hears of each rule that is no group when it comes into force, and when it goes. */
   noteRule(rule: RuleNode, change: 'add' | 'remove'): void;
+  /** Hears that a conclusion or a requirement has been suspended or resumed. */
+  noteSuspension(rule: RuleNode): void;
   /** Makes one cascade of all that removing some rules withdraws. */
   withdrawing(remove: () => void): void;
   applyAlone(rule: RuleNode, object: object, change: ChangeArguments): Outcome;
@@ -88,7 +91,7 @@ export class RuleNode implements Rule {
   readonly claim: Claim | undefined;
   readonly children: RuleSet | undefined;
   isRemoved = false;
-  /** A `once` rule that has run in a cascade which may yet be undone. */
+  /** Set while its removal waits for a cascade that may yet be undone: it is a `once` rule that has run, or is being replaced. */
   isSpent = false;
   /** Whether it has been added, and so have all the groups around it. */
   private isInForce = false;
@@ -172,6 +175,15 @@ export class RuleNode implements Rule {
     if (this.group?.isInForce ?? true) this.comeIntoForce();
   }
 
+  /** Takes the rule out of force, or puts it back, with the conclusions and requirements in it. */
+  suspend(isSuspended: boolean): void {
+    this.isSpent = isSuspended;
+    if (this.claim !== undefined) this.book.noteSuspension(this);
+    this.layer?.review();
+    for (const child of this.children?.all() ?? [])
+      if (child.handler === undefined) child.suspend(isSuspended);
+  }
+
   toString(): string {
     return this.name;
   }
@@ -181,7 +193,7 @@ export class RuleNode implements Rule {
     this.siblings.remove(this);
     for (const child of this.children?.all() ?? []) child.leave();
     if (this.isInForce && this.children === undefined) this.book.noteRule(this, 'remove');
-    if (this.isInForce) this.layer?.release();
+    if (this.isInForce) this.layer?.review();
     this.isInForce = false;
   }
 

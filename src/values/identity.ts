@@ -58,15 +58,18 @@ export function isWatched(value: unknown): boolean {
   return wrapper !== undefined && !wrapper.isUnwatched;
 }
 
-const origins = new WeakMap<object, object>();
+/** The ESM and the CommonJS copy of volute share one table, as the drafts of one may meet the facts of the other. */
+const ORIGINS: unique symbol = Symbol.for('volute.origins');
+const shared = globalThis as { [ORIGINS]?: WeakMap<object, object> };
 
 /** Gives a working copy the identity of the instance that it was made from. */
 export function noteOrigin(copy: object, origin: object): void {
-  origins.set(copy, origin);
+  shared[ORIGINS] ??= new WeakMap();
+  shared[ORIGINS].set(copy, origin);
 }
 
 /** The object that a proxy or a working copy stands for. */
 export function identityOf(value: object): object {
   const raw = unwrap(value);
-  return origins.get(raw) ?? raw;
+  return shared[ORIGINS]?.get(raw) ?? raw;
 }

@@ -1,4 +1,4 @@
-import { HIDDEN } from '../graph/atom';
+import { HIDDEN, KEYS } from '../graph/atom';
 import { mapItems, mayHoldObjects, replaceItem } from '../values/contents';
 import { isWatched, unwrap } from '../values/identity';
 import { isConstant, isInstance, isObject, isSet, type Keyed, kindOf } from '../values/kinds';
@@ -35,6 +35,7 @@ export abstract class NodeStore {
 
   /** Answers whether there was anything to catch up on. */
   abstract catchUp(node: Node, meetsInstance?: boolean): boolean;
+  abstract catchUpFor(node: Node, key: unknown): void;
   protected abstract isBehind(config: NodeConfig): boolean;
   protected abstract welcome(node: Node): void;
   /** Has the conclusions about a watched object drawn, if they are not yet. */
@@ -70,6 +71,8 @@ export abstract class NodeStore {
       node =
         config.isData && !options?.isInPlace ? new ObjectNode(raw, config) : new InstanceNode(raw, config);
     else {
+      // Its original may have been written to while it was unwatched.
+      if (node.isUnwatched) node.atoms?.touchAll();
       const kept = node.isUnwatched ? undefined : node.config.options;
       node.config = kept ? config.with({ options: { ...kept, ...options } }) : config;
       reviveDeadEnds(node);
@@ -104,6 +107,9 @@ export abstract class NodeStore {
 
   read(holder: Node, key: unknown, value: unknown): unknown {
     if (!isObject(value)) return value;
+    // A write to an instance does not lead back to its holder, so late rules have to meet the holder first.
+    if (!holder.config.hasMetRules && holder.config.drawnAt >= 0 && kindOf(value) === undefined)
+      this.catchUpFor(holder, KEYS);
     let node = this.nodes.get(value);
     if (
       this.isBehind(holder.config) &&

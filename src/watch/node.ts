@@ -143,8 +143,8 @@ export class NodeConfig {
   readonly values: ValueClasses;
   /** Whether what is read from the node takes on its options. */
   readonly passesOn: boolean;
-  private withNewPaths: NodeConfig | undefined = undefined;
-  private withNewRules: NodeConfig | undefined = undefined;
+  /** The latest configs that differ only in `version` or `drawnAt`. They share this, so that none keeps a chain of old ones. */
+  private latest: [withNewPaths?: NodeConfig, withNewRules?: NodeConfig] = [];
 
   constructor(
     readonly watcher: NodeHost,
@@ -181,14 +181,20 @@ export class NodeConfig {
   }
 
   at(version: number): NodeConfig {
-    if (version === this.version) return this;
-    if (this.withNewPaths?.version !== version) this.withNewPaths = this.with({ version });
-    return this.withNewPaths;
+    return version === this.version ? this : this.successor(0, version, this.drawnAt);
   }
 
   drawn(drawnAt: number): NodeConfig {
-    if (this.withNewRules?.drawnAt !== drawnAt) this.withNewRules = this.with({ drawnAt });
-    return this.withNewRules;
+    return this.successor(1, this.version, drawnAt);
+  }
+
+  private successor(place: 0 | 1, version: number, drawnAt: number): NodeConfig {
+    const known = this.latest[place];
+    if (known?.version === version && known.drawnAt === drawnAt) return known;
+    const next = this.with({ version, drawnAt });
+    next.latest = this.latest;
+    this.latest[place] = next;
+    return next;
   }
 }
 

@@ -78,6 +78,7 @@ export function watch<T extends object>(watcher: Watcher, object: T, options?: W
   if (node.proxy === node.raw) node.configChanged?.();
   // The object may have been watched already, by a call that failed.
   if (!node.config.hasMetRules) graph.deferring(() => conclusions.reach(node, false));
+  if (node.atoms !== undefined && !watcher.kernel.isInCascade) graph.settleValues();
   return node.proxy as T;
 }
 

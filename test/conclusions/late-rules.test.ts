@@ -145,3 +145,38 @@ test.each([
   };
   expect([await isCollected(use()), order.discount]).toEqual([true, 2]);
 });
+
+test('a requirement that is added later meets an object when an instance is read from it', () => {
+  class Customer {
+    limit = 100;
+  }
+  const engine = createEngine();
+  const order = engine.watch({ total: 50, customer: new Customer() });
+  engine.when({ total: 50 }).require({ 'customer.limit': 100 });
+  expect(() => {
+    order.customer.limit = 1;
+  }).toThrow('customer.limit');
+});
+
+test('a replacement that throws leaves the old conclusion', () => {
+  const engine = createEngine();
+  const old = engine.when().conclude({ fee: 5 });
+  const order = engine.watch({ fee: 0 });
+  expect(() => engine.when().conclude({ fee: (it) => it.typo.fee }, { replaces: old })).toThrow('threw');
+  expect([engine.rules(), order.fee]).toEqual([[old], 5]);
+});
+
+test('conclusions catch up with an object that is watched again, and follow base values', () => {
+  const engine = createEngine();
+  const tariff = engine.watch({ kind: 'tariff', rate: 1, fee: 0 });
+  engine.when({ kind: 'tariff' }).conclude({ fee: 5 });
+  engine
+    .when({ kind: 'row' })
+    .conclude({ rate: () => tariff.rate, base: () => engine.baseValues(tariff).fee });
+  const row = engine.watch({ kind: 'row' });
+  tariff.fee = 7;
+  expect(row.base).toBe(7);
+  engine.unwatch(tariff).rate = 4;
+  engine.watch(tariff);
+  expect(row.rate).toBe(4);
+});
