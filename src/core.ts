@@ -33,6 +33,7 @@ export type {
   WrittenState,
 } from './filters/types';
 export type { Outcome, Rule, RuleOptions } from './rules/rule';
+export type { Duration } from './values/duration';
 export {
   type BrokenRequirement,
   CycleError,

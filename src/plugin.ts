@@ -9,7 +9,7 @@ export type { Reason } from './conclusions/reason';
 export type { CoreEngine } from './engine/engine-types';
 export { hostOf, hostWatching, type PluginHost } from './engine/host';
 export type { Conclusions, Context, Scope } from './engine/scope-types';
-export { type AtomOwner, type Atoms, atomAt, Computed } from './graph/atom';
+export { type Atom, type AtomOwner, type Atoms, atomAt, Computed, type RankedQueue } from './graph/atom';
 export { Phase, Reaction } from './graph/graph';
 export { Finder, testOf } from './rules/finder';
 export type { Rule, RuleNode } from './rules/rule';

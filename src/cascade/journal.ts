@@ -14,8 +14,12 @@ export class ActionEntry implements JournalEntry {
   constructor(readonly action: Action) {}
 
   inverse(): ActionEntry {
-    const { undo, redo, object } = this.action;
-    return new ActionEntry({ undo: redo, redo: undo, object });
+    const { action } = this;
+    return new ActionEntry({
+      undo: action.redo?.bind(action),
+      redo: action.undo?.bind(action),
+      object: action.object,
+    });
   }
 }
 
@@ -23,7 +27,8 @@ export class ActionEntry implements JournalEntry {
 export class Journal {
   latest: JournalEntry | undefined = undefined;
   position = 0;
-  hasActions = false;
+  /** Whether some action has to run at the commit. */
+  hasCommits = false;
   private index: Past | undefined = undefined;
 
   /** In the order that they were added. */
@@ -41,7 +46,7 @@ export class Journal {
 
   addAction(action: Action): void {
     this.add(new ActionEntry(action));
-    this.hasActions = true;
+    this.hasCommits ||= action.commit !== undefined;
   }
 
   past(): Past {

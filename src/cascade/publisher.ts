@@ -76,7 +76,7 @@ export class Publisher extends CommitQueue {
   }
 
   publish(cascade: Cascade): void {
-    if (cascade.hasActions || this.isHeard()) this.deliver(cascade);
+    if (cascade.hasCommits || this.isHeard()) this.deliver(cascade);
   }
 
   complete(): void {

@@ -1,12 +1,12 @@
 import type { Attribute, Occurrence } from '../filters/change';
-import { type FilterData, type PatternData, partsOf, roleOf } from '../filters/data';
+import { type FilterData, type PatternData, partsOf, type RefData, roleOf } from '../filters/data';
 import { describeFilter, describePattern } from '../filters/describe';
 import { parseFields } from '../filters/parse';
+import { refReader } from '../filters/refs';
 import type { Claim } from '../rules/rule';
 import { deepCopy } from '../values/contents';
 import { UsageError } from '../values/errors';
 import { isAsyncFunction, isPlainObject } from '../values/kinds';
-import { readerOf } from '../values/paths';
 import { quote, show, showKey } from '../values/show';
 import type { ValueClasses } from '../values/value-classes';
 
@@ -89,6 +89,6 @@ export function parseRequirement(given: unknown, message: string | undefined): C
 export function formulaFor(value: unknown, values: ValueClasses): (subject: Occurrence) => unknown {
   if (typeof value === 'function') return ({ object }) => value(object);
   if (roleOf(value) === undefined) return () => deepCopy(value, values);
-  const read = readerOf((value as PatternData & { kind: 'ref' }).path);
+  const read = refReader(value as RefData);
   return ({ object }) => read(object);
 }

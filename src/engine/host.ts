@@ -44,6 +44,7 @@ export type PluginHost = Pick<
   | 'graph'
   | 'intercept'
   | 'isRepairing'
+  | 'limits'
   | 'plugins'
   | 'record'
   | 'repair'

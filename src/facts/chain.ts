@@ -1,16 +1,18 @@
 import { type Field, type FilterData, isRef } from '../filters/data';
-import type { Rule } from '../plugin';
+import type { Rule, RuleNode } from '../plugin';
 import { parseConclusion } from '../plugin';
-import { aFunction, aName, aNumber, check, checkOptions } from '../values/checks';
+import { aFunction, aName, aNumber, check, checkOptions, type Expectation } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { type Fields, isAsyncFunction } from '../values/kinds';
 import { show, showKey } from '../values/show';
 import { type Clause, checkRef, describeClause, type Kind, parseClause } from './join/clause';
 import { compileSlots } from './join/compile';
 import type { Slot } from './join/slot';
+import type { KeyedQueries } from './keyed-query';
 import { explainChain, resultsOf } from './query';
-import { type ChainRule, DoRule } from './rules/chain-rule';
+import type { ChainRule } from './rules/chain-rule';
 import { ConcludeRule } from './rules/conclude-rule';
+import { DoRule } from './rules/do-rule';
 import { InferRule } from './rules/infer-rule';
 import type { MatchOptions } from './types';
 import type { WorkingMemory } from './working-memory';
@@ -20,20 +22,33 @@ type Handler = (match: Fields) => unknown;
 /** The types of a chain are worked out from its slots, which exist here only as data. */
 export function slotsAfter(
   memory: WorkingMemory,
+  queries: KeyedQueries,
   clauses: readonly Clause[],
-): Record<Kind, (...args: unknown[]) => object> {
+): Partial<Record<Kind, (...args: unknown[]) => object>> {
+  const kinds: Kind[] = ['match', 'none', 'some', 'collect', 'aggregate'];
   const adder =
     (kind: Kind) =>
     (...args: unknown[]) =>
-      chainOf(memory, [...clauses, parseClause(kind, args, clauses)]);
-  return { match: adder('match'), none: adder('none'), some: adder('some'), collect: adder('collect') };
+      chainOf(memory, queries, [...clauses, parseClause(kind, args, clauses)]);
+  if (clauses.length > 0) kinds.push('where');
+  return Object.fromEntries(kinds.map((kind) => [kind, adder(kind)]));
 }
 
-function chainOf(memory: WorkingMemory, clauses: readonly Clause[]): object {
+function chainOf(memory: WorkingMemory, queries: KeyedQueries, clauses: readonly Clause[]): object {
   const { host } = memory;
   const slots = (): Slot[] => compileSlots(clauses, host.values);
 
-  /** The rule meets the facts that are there in a cascade. If that is undone, so is the adding. */
+  function checkEnding(method: string, options: MatchOptions | undefined): void {
+    const aRule: Expectation = [
+      'a rule of this engine that is in no group',
+      (rule) =>
+        (rule as RuleNode | null)?.book === (host as object) && (rule as RuleNode).group === undefined,
+    ];
+    checkOptions(method, options, { name: aName, priority: aNumber, replaces: aRule });
+    memory.checkMayChange('Adding a rule');
+  }
+
+  /** The rule meets the facts that are there in a cascade. If that is undone, so are the adding and the replacing. */
   function add(
     rule: ChainRule,
     ending: string,
@@ -41,25 +56,26 @@ function chainOf(memory: WorkingMemory, clauses: readonly Clause[]): object {
     filters = mentionsOf(clauses),
     values = new Map<Field[0], unknown>(),
   ): Rule {
-    checkOptions(`${ending.split('(')[0]}()`, options, { name: aName, priority: aNumber });
-    memory.refuseWhileReading('Adding a rule');
     const description = [...clauses.map(describeClause), ending].join('.');
+    const old = options.replaces as RuleNode | undefined;
     return host.transaction(() => {
-      rule.node = host.addRule(
-        filters,
-        { kind: 'conclusion', values, layer: { description, review: () => memory.wake(rule) } },
-        options,
-      );
+      const layer = { description, review: () => memory.wake(rule) };
+      rule.node = host.addRule(filters, { kind: 'conclusion', values, layer }, options);
       host.record({ undo: rule.node.remove });
-      memory.wake(rule);
+      memory.add(rule);
+      if (old !== undefined && !old.isSpent) {
+        old.suspend(true);
+        host.record({ undo: () => old.suspend(false), commit: old.remove });
+      }
       return rule.node;
     });
   }
 
   return {
-    ...slotsAfter(memory, clauses),
+    ...slotsAfter(memory, queries, clauses),
     do(handler: Handler, options?: MatchOptions): Rule {
       check('The first argument of do()', handler, aFunction);
+      checkEnding('do()', options);
       return add(new DoRule(memory, slots(), handler), 'do(…)', options);
     },
     infer(make: Handler, options?: MatchOptions): Rule {
@@ -68,6 +84,7 @@ function chainOf(memory: WorkingMemory, clauses: readonly Clause[]): object {
         throw new UsageError(
           'The function given to infer() cannot be async. Await in do(), and insert the fact there.',
         );
+      checkEnding('infer()', options);
       return add(new InferRule(memory, slots(), make), 'infer(…)', options);
     },
     conclude(name: string, given: unknown, options?: MatchOptions): Rule {
@@ -81,7 +98,8 @@ function chainOf(memory: WorkingMemory, clauses: readonly Clause[]): object {
         readonly values: ReadonlyMap<Field[0], unknown>;
       };
       for (const value of values.values()) if (isRef(value)) checkRef(String(value.path), clauses);
-      const rule = new ConcludeRule(memory, compiled, slot);
+      checkEnding('conclude()', options);
+      const rule = new ConcludeRule(memory, compiled, slot, values.keys());
       return add(
         rule,
         `conclude(${show(name)}, { ${[...values.keys()].map(showKey).join(', ')} })`,
@@ -90,7 +108,8 @@ function chainOf(memory: WorkingMemory, clauses: readonly Clause[]): object {
         rule.formulasFor(values),
       );
     },
-    results: () => resultsOf(memory, clauses),
+    results: (keys?: unknown) =>
+      keys === undefined ? resultsOf(memory, clauses) : queries.results(clauses, keys),
     explain: () => explainChain(memory, clauses),
   };
 }

@@ -1,43 +1,82 @@
-import type { PluginHost } from '../plugin';
+import type { Action, PluginHost } from '../plugin';
+import type { AlphaMemory } from './alpha/alpha-memory';
 import type { Fact } from './fact';
+
+/** The stamps that facts had before a cascade, for its rollback. */
+class EarlierStamps extends Map<Fact, number> implements Action {
+  /** A fact with a stamp after `since` has got it in this cascade. */
+  constructor(readonly since: number) {
+    super();
+  }
+
+  undo(): void {
+    for (const [fact, stamp] of this) fact.stamp = stamp;
+  }
+}
 
 /** Stamps facts in the order that they are inserted or changed. A change counts once it is known not to cancel out. */
 export class Clock {
   private time = 0;
-  /** What is still to be stamped, with its position in the cascade. An insert comes after the write at its position. */
-  private events: (readonly [position: number, fact: Fact])[] = [];
+  /** The facts that have come since the last tick, and the position in the cascade of each. They have their stamps. */
+  private entered: Fact[] = [];
+  private positions: number[] = [];
+  private changes: (readonly [position: number, fact: Fact])[] = [];
+  private earlier: EarlierStamps | undefined = undefined;
 
   constructor(private readonly host: PluginHost) {}
 
-  entered(fact: Fact): void {
+  enter(fact: Fact): void {
     // One that is brought back is no newer than it was.
     if (fact.stamp > 0) return;
     fact.stamp = ++this.time;
-    this.events.push([(this.host.cascade?.position ?? 0) + 0.5, fact]);
+    this.entered.push(fact);
+    this.positions.push(this.host.cascade?.position ?? 0);
   }
 
   changed(fact: Fact, position: number): void {
-    this.events.push([position, fact]);
+    this.changes.push([position, fact]);
   }
 
-  forget(): void {
-    if (this.events.length > 0) this.events = [];
+  /** Call it when a cascade has settled or has been undone. */
+  rest(): void {
+    this.forget();
+    this.earlier = undefined;
   }
 
   tick(): void {
-    if (this.events.length === 0) return;
-    const facts = this.events.sort((a, b) => a[0] - b[0]).map(([, fact]) => fact);
-    const stamps = facts.map(({ stamp }) => stamp);
-    this.events = [];
-    const undo = (): void => {
-      for (const [i, fact] of facts.entries()) fact.stamp = stamps[i] as number;
-    };
-    this.host.record({ undo });
-    for (const fact of facts) {
-      const stamp = ++this.time;
-      const afterwards = fact.memberships.map(({ alpha }) => alpha.restamp(fact, stamp));
-      fact.stamp = stamp;
-      for (const finish of afterwards) finish?.();
+    const { changes, entered, positions } = this;
+    this.forget();
+    if (changes.length === 0) return;
+    // A fact that came after some change has to be stamped again, to be the newer. It came after the write at its position.
+    const start = changes.reduce((least, [position]) => Math.min(least, position), Infinity);
+    for (let i = positions.length - 1; i >= 0 && (positions[i] as number) >= start; i--)
+      changes.push([(positions[i] as number) + 1 - 1 / (i + 2), entered[i] as Fact]);
+    if (changes.length > 1) changes.sort((a, b) => a[0] - b[0]);
+    for (const [, fact] of changes) this.restamp(fact);
+  }
+
+  private forget(): void {
+    if (this.changes.length > 0) this.changes = [];
+    if (this.entered.length > 0) [this.entered, this.positions] = [[], []];
+  }
+
+  private restamp(fact: Fact): void {
+    if (this.earlier === undefined) {
+      this.earlier = new EarlierStamps(this.time);
+      this.host.record(this.earlier);
     }
+    if (fact.stamp <= this.earlier.since) this.earlier.set(fact, fact.stamp);
+    const stamp = ++this.time;
+    let afterwards: (() => void)[] | undefined;
+    for (const entry of fact.entries) {
+      const memory = entry.memory as AlphaMemory;
+      for (const subscriber of memory.subscribers) {
+        const finish = subscriber.isListening ? subscriber.restamping?.(entry) : undefined;
+        if (finish !== undefined) afterwards = [...(afterwards ?? []), finish];
+      }
+      memory.moveToEnd(entry, stamp);
+    }
+    fact.stamp = stamp;
+    if (afterwards !== undefined) for (const finish of afterwards) finish();
   }
 }

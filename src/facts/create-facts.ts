@@ -5,6 +5,8 @@ import { aLimit, anObject, check, checkOptions } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { slotsAfter } from './chain';
 import { parseSelector } from './join/clause';
+import { KeyedQueries } from './keyed-query';
+import { checkOutsideCascade, forceOut, retractAll, run } from './scopes';
 import type { Facts, FactsOptions } from './types';
 import { WorkingMemory } from './working-memory';
 
@@ -24,21 +26,38 @@ export function createFacts<T extends object = object>(
   checkOptions('createFacts() limits', options.limits, { matches: aLimit });
   const memory = new WorkingMemory(host, options.limits?.matches ?? 1_000_000);
   const { store } = memory;
+  const queries = new KeyedQueries(memory);
   const facts = {
-    ...slotsAfter(memory, []),
+    ...slotsAfter(memory, queries, []),
     insert(object: object): object {
       check('The argument of insert()', object, anObject);
-      memory.refuseWhileReading('insert()');
-      return host.transaction(() => {
-        const fact = store.factFor(object);
-        if (!fact.isStated) store.state(fact, true);
-        return fact.object;
-      });
+      memory.checkMayChange('insert()');
+      return host.transaction(() => memory.insert(object));
     },
     retract(object: object): boolean {
       check('The argument of retract()', object, anObject);
-      memory.refuseWhileReading('retract()');
+      memory.checkMayChange('retract()');
       return memory.retract(object);
+    },
+    run: (objects: unknown, fn: unknown) => run(memory, objects, fn),
+    clear(): void {
+      memory.checkMayChange('clear()');
+      host.transaction(() => retractAll(memory, store.stored(undefined)));
+    },
+    dispose(): void {
+      if (memory.isDisposed) return;
+      checkOutsideCascade(memory, 'dispose()');
+      try {
+        host.transaction((cascade) => {
+          cascade.options = { excuses: () => true };
+          for (const { node } of memory.rules) node.remove();
+        });
+      } finally {
+        forceOut(memory, store.stored(undefined));
+        queries.clear();
+        memory.isDisposed = true;
+        memory.unplug();
+      }
     },
     all(...selector: [unknown?]): object[] {
       const { type, fields } = parseSelector('all()', selector.length === 0 ? {} : selector[0]);

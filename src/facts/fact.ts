@@ -1,50 +1,69 @@
 import type { AtomOwner, Atoms, Reaction } from '../plugin';
-import type { Entry, Joined } from './join/entry';
-import type { Slot } from './join/slot';
-
-/** A slot of a rule that is being kept up to date. */
-export interface AlphaMemory {
-  readonly slot: Slot;
-  /** Hears that the entry of a fact has come, gone or changed. */
-  replace(before: Entry<Fact> | undefined, after: Entry<Fact> | undefined): void;
-  /** Hears that a fact is to be stamped. It may give something to do after that. */
-  restamp(fact: Fact, stamp: number): (() => void) | undefined;
-}
 
 /** Why an inferred fact is there. */
 export interface Justification {
   /** Reading it is recorded. */
   readonly holds: boolean;
+  /** The rules that infer the fact. */
+  readonly producers: Iterable<object>;
 }
 
-/** A fact in one slot. */
-export interface Membership {
-  readonly alpha: AlphaMemory;
-  readonly entry: Entry<Fact>;
+/** The values that joins need of one thing, by column, and the key of each for an index. */
+export interface Row {
+  readonly values: readonly unknown[];
+  readonly keys: readonly unknown[];
 }
 
-const NO_MEMBERSHIPS: readonly Membership[] = [];
+/** A fact in one memory, with its values as they were when it was last read. */
+export class Entry implements Row {
+  /** The entries of a memory are linked in the order that they came or were stamped. */
+  previous: Entry | undefined = undefined;
+  next: Entry | undefined = undefined;
+  /** Neither this entry nor any before it has a later stamp. It is -1 while the entry is not in its memory. */
+  latest = -1;
+
+  constructor(
+    readonly fact: Fact,
+    readonly memory: object,
+    readonly values: readonly unknown[],
+    readonly keys: readonly unknown[],
+  ) {}
+
+  get isStored(): boolean {
+    return this.latest >= 0;
+  }
+}
+
+export const NO_ENTRIES: readonly Entry[] = [];
 
 /** One stay of an object in a working memory. */
-export class Fact implements Joined, AtomOwner {
+export class Fact implements AtomOwner {
+  /** The logical time at which the fact was last inserted or changed. */
   stamp = 0;
+  /** How many facts, each made by a rule from the one before, lie between this one and one from outside. */
+  depth = 0;
   /** Whether it has been inserted, what infers it, and whether it counts as there. */
   isStated = false;
   justification: Justification | undefined = undefined;
   isIn = false;
-  /** Whether its memberships may be out of date. */
+  /** Whether its entries may be out of date. */
   isStale = false;
-  memberships = NO_MEMBERSHIPS;
+  entries = NO_ENTRIES;
   /** For one that has to be read through its proxy: what that read. */
   reaction: Reaction | undefined = undefined;
   /** Has one atom, for whether it is there. */
   atoms: Atoms | undefined = undefined;
 
+  /** Facts are numbered in the order that they came. */
   constructor(
     /** In a what-if, these two are the object's draft. */
     public object: object,
     public raw: object,
-    readonly prototype: object | null,
     readonly id: number,
   ) {}
+
+  entryIn(memory: object): Entry | undefined {
+    for (const entry of this.entries) if (entry.memory === memory) return entry;
+    return undefined;
+  }
 }

@@ -1,5 +1,7 @@
 export { createFacts } from './create-facts';
+export { average, count, type Figure, max, min, sum } from './figures';
 export type {
+  Aggregate,
   Chain,
   ChainExplanation,
   Collect,
@@ -10,5 +12,6 @@ export type {
   MatchContext,
   MatchOptions,
   Quantifier,
+  Results,
   SlotExplanation,
 } from './types';

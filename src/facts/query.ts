@@ -1,12 +1,12 @@
 import type { Fields } from '../values/kinds';
 import { withHidden } from '../values/printing';
 import { printable, show } from '../values/show';
-import type { Fact } from './fact';
 import { type Clause, describeClause, titleOf } from './join/clause';
 import { compileSlots } from './join/compile';
-import { Join, type Tuple } from './join/join';
-import { byAge, listsOf, objectsOf, singlesOf } from './rules/match';
-import { checkSize } from './rules/matcher';
+import { Join, Search } from './join/join';
+import { Memory } from './join/memory';
+import { checkSize } from './join/size';
+import { byAge, countMembers, objectsOf, type Tuple } from './join/tuple';
 import type { ChainExplanation, SlotExplanation } from './types';
 import type { WorkingMemory } from './working-memory';
 
@@ -18,35 +18,49 @@ const MAX_COUNTED = 10_000;
 function search(
   memory: WorkingMemory,
   clauses: readonly Clause[],
-  found: (tuple: Tuple<Fact>, join: Join<Fact>) => boolean,
-): Join<Fact> {
-  const join = new Join<Fact>(compileSlots(clauses, memory.host.values));
-  for (const slot of join.slots) {
-    const { kind, type } = slot.clause;
-    const held = join.memoryOf(slot.index);
-    for (const fact of memory.store.list(type))
-      if (slot.admits(fact.object)) held.add(slot.entryOf(fact, fact.object));
-    if (held.entries.size === 0 && (kind === 'match' || kind === 'some')) return join;
+  found: (tuple: Tuple, join: Join) => boolean,
+): Join {
+  const slots = compileSlots(clauses, memory.host.values);
+  const join = new Join(
+    slots,
+    slots.map(() => new Memory()),
+  );
+  for (const slot of slots) {
+    const held = join.memoryOf(slot);
+    for (const fact of slot.kind === 'where' ? [] : memory.store.list(slot.clause.type))
+      if (slot.admits(fact.object)) held.add(slot.entryOf(fact, held, fact.object));
+    if (held.size === 0 && slot.isRequired) return join;
   }
-  join.search(undefined, {
-    found(binding) {
-      const tuple = join.complete(binding, true);
-      return tuple !== undefined && found(tuple, join);
-    },
-  });
+  join.plan({})(new Search(join.emptyBinding(), (binding) => found(join.tupleOf(binding), join)));
   return join;
 }
 
-export function resultsOf(memory: WorkingMemory, clauses: readonly Clause[]): Fields[] {
-  const name = `${clauses.map(describeClause).join('.')}.results()`;
-  const rows: { readonly facts: Fact[]; readonly tuple: Tuple<Fact> }[] = [];
-  let members = 0;
-  const { slots } = search(memory, clauses, (tuple, join) => {
-    for (const { length } of listsOf(tuple)) members += length;
-    checkSize(name, join, rows.push({ facts: singlesOf(tuple), tuple }), members, memory.limit);
+/** Gathers the matches of a question, up to the limit of a chain. */
+export class Results {
+  private readonly tuples: Tuple[] = [];
+  private members = 0;
+
+  constructor(
+    private readonly clauses: readonly Clause[],
+    private readonly limit: number,
+  ) {}
+
+  /** Answers false, so that a search goes on. */
+  add(tuple: Tuple, join: Join): false {
+    const name = (): string => `${this.clauses.map(describeClause).join('.')}.results()`;
+    this.members += countMembers(tuple);
+    checkSize(name, join, this.tuples.push(tuple), this.members, this.limit);
     return false;
-  });
-  return rows.sort((a, b) => byAge(a.facts, b.facts)).map(({ tuple }) => objectsOf(slots, tuple));
+  }
+
+  list({ slots }: Join): Fields[] {
+    return this.tuples.sort(byAge).map((tuple) => objectsOf(slots, tuple));
+  }
+}
+
+export function resultsOf(memory: WorkingMemory, clauses: readonly Clause[]): Fields[] {
+  const results = new Results(clauses, memory.limit);
+  return results.list(search(memory, clauses, (tuple, join) => results.add(tuple, join)));
 }
 
 export function explainChain(memory: WorkingMemory, clauses: readonly Clause[]): ChainExplanation {
@@ -61,7 +75,8 @@ export function explainChain(memory: WorkingMemory, clauses: readonly Clause[]):
         );
       return ++matches === MAX_COUNTED;
     });
-    const [facts, candidates] = [memory.store.list(clause.type).length, join.memoryOf(i).entries.size];
+    const facts = clause.kind === 'where' ? 0 : memory.store.list(clause.type).length;
+    const candidates = join.memories[i]?.size ?? 0;
     slots.push({ slot: titleOf(clause), description: describeClause(clause), facts, candidates, matches });
     if (matches === 0) return printed({ slots, stopsAt: titleOf(clause), ...(example && { example }) });
   }
@@ -72,10 +87,10 @@ function printed(explanation: ChainExplanation): ChainExplanation {
   const { slots, stopsAt, example = {} } = explanation;
   const count = (n: number, one: string, many: string): string =>
     `${n.toLocaleString('en')} ${n === 1 ? one : many}`;
-  const lines = slots.map(
-    ({ description, facts, candidates, matches }) =>
-      `${matches > 0 ? '✓' : '✗'} ${description}: ${count(matches, 'match', 'matches')}${matches === MAX_COUNTED ? ' or more' : ''}, with ${candidates.toLocaleString('en')} of ${count(facts, 'fact', 'facts')} as candidates`,
-  );
+  const lines = slots.map(({ description, facts, candidates, matches }) => {
+    const among = `, with ${candidates.toLocaleString('en')} of ${count(facts, 'fact', 'facts')} as candidates`;
+    return `${matches > 0 ? '✓' : '✗'} ${description}: ${count(matches, 'match', 'matches')}${matches === MAX_COUNTED ? ' or more' : ''}${description.startsWith('where(') ? '' : among}`;
+  });
   const last = Object.entries(example)
     .map(([name, text]) => `${name} is ${text}`)
     .join(' and ');

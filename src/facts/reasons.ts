@@ -1,8 +1,9 @@
 import type { Reason } from '../plugin';
 import { show } from '../values/show';
 import type { Fact } from './fact';
-import type { Tuple } from './join/join';
+import { describeClause } from './join/clause';
 import type { Slot } from './join/slot';
+import { objectsOf, type Tuple } from './join/tuple';
 import type { Inference } from './rules/inference';
 
 // What `engine.why` shows of matches.
@@ -12,22 +13,18 @@ const MAX_DEPTH = 50;
 /** The facts of a match, and for each that is inferred, the facts behind that. */
 export function reasonsFor(
   slots: readonly Slot[],
-  tuple: Tuple<Fact>,
+  tuple: Tuple,
   told = new Set<Fact>(),
   depth = 0,
 ): Reason[] {
-  return slots.flatMap(({ clause: { name }, index }) => {
-    const held = tuple[index];
-    if (name === undefined || held === undefined) return [];
-    const isList = Array.isArray(held);
-    const value = show(isList ? held.map(({ object }) => object) : (held as Fact).object);
-    return {
-      path: name,
-      value,
-      because: [],
-      lost: [],
-      ...(!isList && justificationOf(held as Fact, told, depth + 1)),
-    };
+  const objects = objectsOf(slots, tuple);
+  return slots.flatMap(({ kind, clause, position }): Reason | [] => {
+    const reason = { because: [], lost: [] };
+    if (kind === 'where') return { ...reason, path: describeClause(clause), value: 'true' };
+    if (clause.name === undefined) return [];
+    const justification =
+      kind === 'match' ? justificationOf(tuple.facts[position], told, depth + 1) : undefined;
+    return { ...reason, path: clause.name, value: show(objects[clause.name]), ...justification };
   });
 }
 
@@ -41,8 +38,9 @@ export function justificationOf(
   const { node, slots } = witness.rule;
   if (told.has(fact)) return { rule: node.name, because: [], isRepeat: true };
   told.add(fact);
+  const tuple = depth > MAX_DEPTH ? undefined : witness.reread();
   return {
     rule: node.name,
-    because: depth > MAX_DEPTH ? [] : reasonsFor(slots, witness.reread() ?? [], told, depth),
+    because: tuple === undefined ? [] : reasonsFor(slots, tuple, told, depth),
   };
 }

@@ -1,50 +1,81 @@
-import type { AtomOwner, Atoms, Node, PluginHost, RuleNode } from '../plugin';
+import type { Action, AtomOwner, Atoms, Node, PluginHost, RankedQueue, RuleNode } from '../plugin';
 import { identityOf, unwrap } from '../values/identity';
 import type { Class } from '../values/kinds';
 import { Fact } from './fact';
 
 const byId = (a: Fact, b: Fact): number => a.id - b.id;
 
+/** Whether `instanceof` a class looks only at the prototype, as it does unless the class defines it. */
+export const goesByPrototype = (type: Class | undefined): type is Class =>
+  type?.[Symbol.hasInstance] === Function.prototype[Symbol.hasInstance];
+
+/** An insert or a retract in the journal. */
+class Statement implements Action {
+  constructor(
+    private readonly store: Store,
+    private readonly fact: Fact,
+    private readonly isStated: boolean,
+  ) {}
+
+  get object(): object {
+    return this.fact.object;
+  }
+
+  undo(): void {
+    this.store.setStated(this.fact, !this.isStated);
+  }
+
+  redo(): void {
+    this.store.setStated(this.fact, this.isStated);
+  }
+}
+
 /** Which facts there are. */
 export class Store implements AtomOwner {
-  /** The facts whose memberships have to be looked at again. */
+  /** The facts whose entries have to be looked at again. */
   stale: Fact[] = [];
   /** Has an atom for the facts of each class that something has listed, and one with no class for all facts. */
   atoms: Atoms | undefined = undefined;
+  /** The id of the newest fact. */
+  lastId = 0;
+  /** For each `run` under way: whether each object that has been inserted or retracted was a stated fact before. */
+  readonly scopes: Map<object, boolean>[] = [];
   /** Also has the inferred facts that may yet come back. */
   private readonly byRaw = new Map<object, Fact>();
   private readonly byPrototype = new Map<object | null, Set<Fact>>();
-  private count = 0;
 
   /** `onEnter` hears of each fact that comes, and `onStale` that there are stale ones. */
   constructor(
     private readonly host: PluginHost,
+    readonly readers: RankedQueue,
     private readonly onEnter: (fact: Fact) => void,
     private readonly onStale: () => void,
   ) {}
 
   find(object: object): Fact | undefined {
-    return this.byRaw.get(identityOf(object));
+    return this.byRaw.get(object) ?? this.byRaw.get(identityOf(object));
   }
 
   /** The record of an object, which it is watched for. */
   factFor(given: object): Fact {
     const object = this.host.watch(given);
     const raw = unwrap(object);
-    return this.find(raw) ?? new Fact(object, raw, Object.getPrototypeOf(raw), ++this.count);
+    return this.find(raw) ?? new Fact(object, raw, ++this.lastId);
   }
 
   /** Inserts or retracts, as part of the cascade. */
   state(fact: Fact, isStated: boolean): void {
     const { host } = this;
-    const setter = (value: boolean) => (): void => {
-      fact.isStated = value;
-      this.place(fact);
-    };
     host.count();
     host.tracer?.placed(isStated ? 'insert' : 'retract', fact.object, host.cascade?.cause, undefined);
-    host.record({ undo: setter(!isStated), redo: setter(isStated), object: fact.object });
-    setter(isStated)();
+    host.record(new Statement(this, fact, isStated));
+    for (const scope of this.scopes) if (!scope.has(fact.raw)) scope.set(fact.raw, fact.isStated);
+    this.setStated(fact, isStated);
+  }
+
+  setStated(fact: Fact, isStated: boolean): void {
+    fact.isStated = isStated;
+    this.place(fact);
   }
 
   /** Has another object stand for a fact, and tells all that has read the first. */
@@ -73,12 +104,13 @@ export class Store implements AtomOwner {
 
   /** The same as they were last placed, in any order. */
   stored(type: Class | undefined): Fact[] {
-    const goesByPrototype = type?.[Symbol.hasInstance] === Function.prototype[Symbol.hasInstance];
     const isOfType = (fact: Fact | undefined): boolean => type === undefined || fact?.raw instanceof type;
-    const groups = [...this.byPrototype.values()].filter(
-      (facts) => !goesByPrototype || isOfType(facts.values().next().value),
-    );
-    return groups.flatMap((facts) => (goesByPrototype ? [...facts] : [...facts].filter(isOfType)));
+    const found: Fact[] = [];
+    for (const facts of this.byPrototype.values()) {
+      if (goesByPrototype(type) && !isOfType(facts.values().next().value)) continue;
+      for (const fact of facts) if (isOfType(fact)) found.push(fact);
+    }
+    return found;
   }
 
   /** Lets go of a fact that has no reason left to be here. */
@@ -87,29 +119,51 @@ export class Store implements AtomOwner {
   }
 
   markStale(fact: Fact): void {
-    if (!fact.isStale) this.stale.push(fact);
+    if (fact.isStale) return;
+    this.stale.push(fact);
     fact.isStale = true;
     this.onStale();
   }
 
   /** Brings a fact in or out, as its reasons say. `rule` is the one that infers it, if that is the cause. */
   place(fact: Fact, rule?: RuleNode): void {
-    const { raw, prototype, isStated, justification } = fact;
+    const { raw, isStated, justification } = fact;
     const isIn = isStated || justification?.holds === true;
     if (isIn || justification !== undefined) this.byRaw.set(identityOf(raw), fact);
     else this.forget(fact);
     if (rule === undefined) fact.atoms?.touchAll();
     if (isIn === fact.isIn && rule !== undefined) return;
-    for (const type of this.atoms?.keys() ?? [])
-      if (type === undefined || raw instanceof (type as Class)) this.atoms?.touch(type);
+    if (this.atoms !== undefined) this.touchLists(this.atoms, raw);
     if (isIn === fact.isIn) return;
     fact.isIn = isIn;
-    const siblings = this.byPrototype.get(prototype) ?? new Set<Fact>();
-    if (isIn) this.byPrototype.set(prototype, siblings.add(fact));
-    else if (siblings.delete(fact) && siblings.size === 0) this.byPrototype.delete(prototype);
+    if (isIn) this.file(fact);
+    else this.unfile(fact);
     if (rule !== undefined)
       this.host.tracer?.placed(isIn ? 'insert' : 'retract', fact.object, this.host.cascade?.cause, rule);
     if (isIn) this.onEnter(fact);
     this.markStale(fact);
+  }
+
+  private touchLists(atoms: Atoms, raw: object): void {
+    for (const type of atoms.keys())
+      if (type === undefined || raw instanceof (type as Class)) atoms.touch(type);
+  }
+
+  private file(fact: Fact): void {
+    const prototype: object | null = Object.getPrototypeOf(fact.raw);
+    const siblings = this.byPrototype.get(prototype);
+    if (siblings === undefined) this.byPrototype.set(prototype, new Set([fact]));
+    else siblings.add(fact);
+  }
+
+  private unfile(fact: Fact): void {
+    const leave = (prototype: object | null): boolean => {
+      const siblings = this.byPrototype.get(prototype);
+      if (!siblings?.delete(fact)) return false;
+      if (siblings.size === 0) this.byPrototype.delete(prototype);
+      return true;
+    };
+    // The object may have been given another prototype since it came.
+    if (!leave(Object.getPrototypeOf(fact.raw))) [...this.byPrototype.keys()].some(leave);
   }
 }

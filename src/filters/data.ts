@@ -1,3 +1,4 @@
+import type { Duration } from '../values/duration';
 import { UsageError } from '../values/errors';
 import { type Class, isObject } from '../values/kinds';
 import type { AnyChange, Attribute } from './change';
@@ -6,7 +7,7 @@ import type { AnyChange, Attribute } from './change';
 
 /** An object is a Date, an instance that has an order, or a `ref`. */
 export type Comparable = number | bigint | string | object;
-export type RefData = { readonly kind: 'ref'; readonly path: Attribute };
+export type RefData = { readonly kind: 'ref'; readonly path: Attribute; readonly offset?: Duration };
 export type Field = readonly [name: Attribute, pattern: PatternData];
 
 export type PatternData =

@@ -31,7 +31,7 @@ export function describePattern(pattern: PatternData): string {
     case 'exactly':
       return `exactly(${show(pattern.value)})`;
     case 'ref':
-      return `ref(${show(pattern.path)})`;
+      return `ref(${show(pattern.path)}${pattern.offset === undefined ? '' : `, ${show(pattern.offset)}`})`;
     case 'regex':
       return String(pattern.regex);
     case 'oneOf':

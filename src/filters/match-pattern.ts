@@ -1,15 +1,26 @@
 import { equal, same } from '../values/equal';
 import { UsageError } from '../values/errors';
 import { isDate, isNil, isObject, isSet, isThenable } from '../values/kinds';
-import { readerOf } from '../values/paths';
+import { type Reader, readerOf } from '../values/paths';
 import type { Subject } from './change';
 import { comparerTo, compareTo } from './compare';
-import { type Comparable, type Field, isRef, type PatternData, partsOf } from './data';
+import { type Comparable, type Field, isRef, type PatternData, partsOf, type RefData } from './data';
+import { refReader } from './refs';
 
 export type Test<T = unknown> = (tested: T) => boolean;
 type TestWith<T, S> = (tested: T, subject: S) => boolean;
 /** Tests a value that was found in a subject. */
 type ValueTest<T = unknown> = TestWith<T, Subject>;
+
+/** Where the refs of a pattern lead. */
+export interface Refs {
+  /** Reads the value of a ref from the `state` of a subject. */
+  readerOf(ref: RefData): Reader;
+  /** Whether only the very object that a ref gives will do, and no other with equal contents. */
+  isIdentity?(ref: RefData): boolean;
+}
+
+const INTO_STATE: Refs = { readerOf: (ref) => refReader(ref) };
 
 export function allOf<T, S = void>(tests: readonly TestWith<T, S>[]): TestWith<T, S> {
   if (tests.length === 1) return tests[0] as TestWith<T, S>;
@@ -42,17 +53,17 @@ export function synchronousResult(answer: unknown, builder: string): boolean {
   );
 }
 
-export function compileFields(fields: readonly Field[]): ValueTest<object> {
+export function compileFields(fields: readonly Field[], refs = INTO_STATE): ValueTest<object> {
   return allOf(
     fields.map(([name, pattern]): ValueTest<object> => {
       const read = readerOf(name);
-      const test = compilePattern(pattern);
+      const test = compilePattern(pattern, refs);
       return (object, subject) => test(read(object), subject);
     }),
   );
 }
 
-export function compilePattern(pattern: PatternData): ValueTest {
+export function compilePattern(pattern: PatternData, refs = INTO_STATE): ValueTest {
   switch (pattern.kind) {
     case 'any':
       return () => true;
@@ -71,28 +82,33 @@ export function compilePattern(pattern: PatternData): ValueTest {
     case 'date':
       return (value) => isDate(value) && same(value.getTime(), pattern.value.getTime());
     case 'ref': {
-      const read = readerOf(pattern.path);
+      const read = refs.readerOf(pattern);
+      if (refs.isIdentity?.(pattern)) return (value, { state }) => same(value, read(state));
       return (value, { state, values }) => {
         const other = read(state);
-        return isNil(other) ? isNil(value) : equal(value, other, { values });
+        if (isObject(other)) return equal(value, other, { values });
+        return isNil(other) ? isNil(value) : same(value, other);
       };
     }
     case 'regex':
       return compileRegex(pattern.regex);
     case 'oneOf':
-      return compileList(pattern.patterns);
+      return compileList(pattern.patterns, refs);
     case 'noneOf': {
-      const some = anyOf(pattern.patterns.map(compilePattern));
+      const some = anyOf(pattern.patterns.map((it) => compilePattern(it, refs)));
       return (value, subject) => !some(value, subject);
     }
     case 'shape': {
-      const test = compileFields(pattern.fields);
+      const test = compileFields(pattern.fields, refs);
       return (value, subject) => isObject(value) && test(value, subject);
     }
     case 'between':
-      return allOf([compileComparison('gte', pattern.low), compileComparison('lte', pattern.high)]);
+      return allOf([
+        compileComparison('gte', pattern.low, refs),
+        compileComparison('lte', pattern.high, refs),
+      ]);
     case 'includes': {
-      const test = compilePattern(pattern.pattern);
+      const test = compilePattern(pattern.pattern, refs);
       return (value, subject) => {
         const items = Array.isArray(value) ? value : isSet(value) ? [...value] : [];
         return Array.prototype.some.call(items, (item) => test(item, subject));
@@ -101,12 +117,12 @@ export function compilePattern(pattern: PatternData): ValueTest {
     case 'satisfies':
       return (value) => synchronousResult(pattern.test(value), 'satisfies');
     default:
-      return compileComparison(pattern.kind, pattern.bound);
+      return compileComparison(pattern.kind, pattern.bound, refs);
   }
 }
 
-function compileList(patterns: readonly PatternData[]): ValueTest {
-  const some = anyOf(patterns.map(compilePattern));
+function compileList(patterns: readonly PatternData[], refs: Refs): ValueTest {
+  const some = anyOf(patterns.map((it) => compilePattern(it, refs)));
   const list = patterns.map(literalOf);
   return (value, subject) =>
     some(value, subject) || (Array.isArray(value) && equal(value, list, { values: subject.values }));
@@ -128,8 +144,8 @@ function literalOf(pattern: PatternData): unknown {
   }
 }
 
-function compileComparison(kind: 'gt' | 'gte' | 'lt' | 'lte', bound: Comparable): ValueTest {
-  const read = isRef(bound) ? readerOf(bound.path) : undefined;
+function compileComparison(kind: 'gt' | 'gte' | 'lt' | 'lte', bound: Comparable, refs: Refs): ValueTest {
+  const read = isRef(bound) ? refs.readerOf(bound) : undefined;
   const compare: (value: unknown, subject: Subject) => number =
     read === undefined ? comparerTo(bound) : (value, { state }) => compareTo(value, read(state));
   switch (kind) {

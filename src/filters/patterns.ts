@@ -1,4 +1,5 @@
 import { aFunction, check, type Expectation } from '../values/checks';
+import { type Duration, millisecondsOf } from '../values/duration';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { isDate, isObject, kindOf } from '../values/kinds';
@@ -7,6 +8,7 @@ import { show } from '../values/show';
 import { orderOf } from '../values/value-classes';
 import { comparerTo } from './compare';
 import { brand, type Comparable, checkDepth, isRef, type PatternData, roleOf } from './data';
+import { describePattern } from './describe';
 import { parsePattern } from './parse';
 import type { Given } from './path-types';
 import type { Comparison, KindOf, Matcher, Pattern, Ref, RefPath } from './types';
@@ -81,18 +83,37 @@ export function between(low: Comparable, high: Comparable): unknown {
 }
 
 /**
- * The value at a path of the same object: as a pattern, or as the bound of a comparison.
+ * The value at a path of the same object: as a pattern, or as the bound of a comparison. An offset is added to it.
  *
- * @example orders.when({ paid: gte(ref('total')) });
+ * @example orders.when({ paid: gte(ref('total')), shippedAt: gt(ref('paidAt', '2d')) });
  */
 export function ref<V = unknown, T = unknown, P extends string = string>(
   path: RefPath<Given<T>, Given<V>, P>,
+  offset?: Duration,
 ): Ref<V, T>;
-export function ref(path: string): unknown {
+export function ref(path: string, offset?: Duration): unknown {
   if (typeof path !== 'string' || splitPath(path).some((segment) => segment === '' || segment === '*'))
     throw new UsageError(`ref() takes the path of one value, such as 'customer.limit', not ${show(path)}.`);
   checkDepth(splitPath(path).length);
-  return brand('pattern', { kind: 'ref', path });
+  if (offset !== undefined) millisecondsOf('The offset of ref()', offset, true);
+  return brand(
+    'pattern',
+    withoutArithmetic(
+      { kind: 'ref', path, ...(offset !== undefined && { offset }) },
+      `ref(${show(path)}, 300)`,
+    ),
+  );
+}
+
+/** `ref('at') + 300` would otherwise be text, and make a rule that never matches. */
+function withoutArithmetic(data: PatternData, example: string): PatternData {
+  const toPrimitive = (hint: string): string => {
+    if (hint === 'string') return describePattern(data);
+    throw new UsageError(
+      `${describePattern(data)} is not a value yet, so it takes no arithmetic. Give it an offset: ${example}.`,
+    );
+  };
+  return Object.defineProperty(data, Symbol.toPrimitive, { value: toPrimitive });
 }
 
 /** Matches a value that matches none of the patterns: `{ status: noneOf('paid', 'void') }`. */

@@ -1,6 +1,6 @@
-import { readerOf } from '../values/paths';
 import { show, showPath } from '../values/show';
 import { type FilterData, isRef, type PatternData } from './data';
+import { refReader } from './refs';
 
 // Filters and patterns in plain English, for messages that people who write no code will read.
 
@@ -27,7 +27,7 @@ export function inWords(pattern: PatternData, object?: object): string {
     case 'exactly':
       return show(pattern.value);
     case 'ref':
-      return showPath([pattern.path]) + (object ? ` (${show(readerOf(pattern.path)(object))})` : '');
+      return `${showPath([pattern.path])}${offsetInWords(pattern)}${object ? ` (${show(refReader(pattern)(object))})` : ''}`;
     case 'regex':
       return `text like ${pattern.regex}`;
     case 'oneOf':
@@ -73,4 +73,9 @@ export function conditionOf(filter: FilterData): string {
         ? joined(filter.filters.map(inner).filter(Boolean), filter.kind === 'all' ? 'and' : 'or')
         : '';
   }
+}
+
+function offsetInWords({ offset }: { readonly offset?: unknown }): string {
+  const text = String(offset ?? '');
+  return text && ` ${text.startsWith('-') ? '-' : '+'} ${text.replace(/^[+-]/, '')}`;
 }

@@ -15,6 +15,8 @@ export interface AtomOwner {
   atoms: Atoms | undefined;
   /** Whether its private state may be changing right now, as one of its methods is running or pending. */
   readonly isChanging?: boolean;
+  /** For what a plug-in works out: the queue in which conclusions that rest on it wait, until it has settled. */
+  readonly readers?: RankedQueue;
 }
 
 /** The write that has changed an atom. */
@@ -106,6 +108,11 @@ export interface Queue {
   push(computed: Computed): void;
 }
 
+/** A plug-in's queue. A value that could wait in several takes that of the highest rank, which is emptied last. */
+export interface RankedQueue extends Queue {
+  readonly rank: number;
+}
+
 const NO_ATOMS: readonly Atom[] = [];
 
 /**
@@ -134,6 +141,8 @@ export abstract class Computed {
   stage: 'idle' | 'waiting' | 'begun' = 'idle';
   checked = 0;
   cycle: Cycle | undefined = undefined;
+  /** Takes the place of `queue` once the value rests on what a plug-in works out, however indirectly. */
+  private laterQueue: RankedQueue | undefined = undefined;
   private weak: Weak<Computed> | undefined = undefined;
 
   /** Only the atoms of its `owner` keep a computed value alive, so that shared data keeps no object alive. */
@@ -193,7 +202,7 @@ export abstract class Computed {
   }
 
   /** A run that reads what the last one read, in the same order, looks nothing up and allocates nothing. */
-  record(owner: AtomOwner, key: unknown): Atom {
+  record(owner: AtomOwner, key: unknown): Atom | undefined {
     let atom =
       this.added === undefined && this.cursor < this.sources.length ? this.sources[this.cursor] : undefined;
     if (atom !== undefined && atom.owner === owner && atom.key === key) this.cursor++;
@@ -218,7 +227,11 @@ export abstract class Computed {
     const last = this.sources;
     // An atom may have been dropped since it was read, when its last subscriber left.
     this.sources = atoms.map(({ owner, key }) => atomAt(owner, key));
-    for (const atom of this.sources) atom.subscribe(this.subscriberFor(atom));
+    for (const atom of this.sources) {
+      atom.subscribe(this.subscriberFor(atom));
+      const queue = atom.owner.readers ?? atom.producer?.laterQueue;
+      if (queue !== undefined) this.waitIn(queue);
+    }
     if (last.length === 0) return;
     const kept = new Set(this.sources);
     for (const atom of last) if (!kept.has(atom)) atom.unsubscribe(this.subscriberFor(atom));
@@ -227,6 +240,15 @@ export abstract class Computed {
   /** Lets a computed value stand where a weak reference to one may. */
   deref(): Computed {
     return this;
+  }
+
+  private waitIn(queue: RankedQueue): void {
+    const reached: Computed[] = [this];
+    for (const computed of reached) {
+      if (computed.output === undefined || (computed.laterQueue?.rank ?? -1) >= queue.rank) continue;
+      computed.laterQueue = queue;
+      computed.output.forEachSubscriber((reader) => reached.push(reader), undefined);
+    }
   }
 
   private subscriberFor(atom: Atom): Subscriber {
@@ -238,7 +260,7 @@ export abstract class Computed {
   /** Queues a dirty value, and marks all that lies downstream of it for a check. */
   private static enqueue(dirty: Computed): void {
     for (let next: Computed | undefined = dirty, i = 0; next !== undefined; next = downstream[i++]) {
-      next.queue.push(next);
+      (next.laterQueue ?? next.queue).push(next);
       next.output?.forEachSubscriber(markForCheck, undefined);
     }
     while (downstream.length > 0) downstream.pop();

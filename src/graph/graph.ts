@@ -279,11 +279,11 @@ export class Graph {
 
 const NO_QUEUE: Queue = { push() {} };
 
-/** A computed value that its owner runs, with `graph.track`. It calls `onChange` when something that it read changes. */
+/** A computed value that its owner runs, with `graph.track`. It calls `notify` when something that it read changes. */
 export class Reaction extends Computed {
   constructor(
     public compute: () => unknown,
-    private readonly onChange?: (cause: Cause | undefined) => void,
+    private readonly notify?: (cause: Cause | undefined) => void,
     private readonly givenMode: Computed['mode'] = 'refuses writes',
   ) {
     super(NO_QUEUE);
@@ -294,7 +294,7 @@ export class Reaction extends Computed {
   }
 
   override invalidate(cause?: Cause): void {
-    this.onChange?.(cause);
+    this.notify?.(cause);
   }
 }
 

@@ -116,6 +116,12 @@ export function declaresPrivate({ name, construction, methods }: ClassSource): b
   );
 }
 
+/** How many native private fields the instances of a class have. */
+export function countPrivateFields({ construction }: ClassSource): number {
+  const members = Array.from(construction.matchAll(/(?<!static |\. )(#\S+)(?= [^(])/g), ([, name]) => name);
+  return new Set(members).size;
+}
+
 /** Whether the code of a member names a private member, or passes `this` to code that might use one. */
 export function mayUsePrivate(code: string): boolean {
   const mayReachPrivate = (call: Call): boolean =>

@@ -2,6 +2,7 @@ import {
   type ClassSource,
   classSourceOf,
   codeOf,
+  countPrivateFields,
   declaresPrivate,
   mayUsePrivate,
   membersPassedIn,
@@ -19,6 +20,7 @@ export class ClassInfo {
   readonly getters: readonly (string | symbol)[];
   /** The members that the class passes to functions. Such a member may be a listener, which must keep its identity. */
   readonly passedMembers: ReadonlySet<PropertyKey>;
+  private readonly privateFieldCount: number;
   private private: ReadonlySet<PropertyKey> | undefined = undefined;
 
   constructor(prototype: object | null) {
@@ -30,6 +32,7 @@ export class ClassInfo {
       !isRoot &&
       (source === undefined || isBuiltIn(prototype) ? hasSlots(prototype) : declaresPrivate(source));
     this.isTied = this.isTiedItself || base?.isTied === true;
+    this.privateFieldCount = (base?.privateFieldCount ?? 0) + (source ? countPrivateFields(source) : 0);
     this.members = new Map([...(base?.members ?? []), ...own]);
     this.getters = [...this.members].flatMap(([key, { get }]) => (get === undefined ? [] : key));
     this.passedMembers = new Set([
@@ -42,6 +45,11 @@ export class ClassInfo {
   get privateMembers(): ReadonlySet<PropertyKey> {
     this.private ??= this.isTied ? privateAmong(this.members) : new Set();
     return this.private;
+  }
+
+  /** Whether it has private state that its getters cannot all show, as they are too few. */
+  get hidesState(): boolean {
+    return this.isTied && this.privateGetters.length < Math.max(this.privateFieldCount, 1);
   }
 
   /** The getters that may read private state. */

@@ -31,7 +31,8 @@ export function comparePrimitives(a: unknown, b: unknown): number {
   return a === b ? 0 : Number.NaN;
 }
 
-function primitiveOf(instance: object): unknown {
+/** What `valueOf` gives, if that is a primitive. */
+export function primitiveOf(instance: object): unknown {
   try {
     const primitive: unknown = instance.valueOf();
     return isObject(primitive) ? undefined : primitive;

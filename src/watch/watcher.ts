@@ -204,15 +204,15 @@ export class Watcher extends NodeStore implements NodeHost {
   /** Tells all that depends on an original that it has changed. */
   private propagate(edit: Edit): void {
     const { node } = edit;
-    if (this.kernel.plugins.length > 0) this.tellPlugins(node);
+    if (this.kernel.plugins.length > 0) this.tellPlugins(node, edit.key);
     if (node.atoms !== undefined) edit.touch(node.atoms);
     if (node.config.options?.keeper !== undefined && !(edit instanceof GetterEdit))
       this.invalidatePrivate(node);
     if (mayLead(edit) && this.tracker.concerns(edit)) this.follow(edit);
   }
 
-  private tellPlugins({ raw }: Node): void {
-    for (const plugin of this.kernel.plugins) plugin.edited?.(raw);
+  private tellPlugins({ raw }: Node, key?: PropertyKey): void {
+    for (const plugin of this.kernel.plugins) plugin.edited?.(raw, key);
   }
 
   private follow(edit: Edit): void {

@@ -507,7 +507,7 @@ test.each([
   [({ facts }) => facts.collect('a', Order).none(Hold, { id: ref('a.0.id') }), 'leads into a collection'],
   [({ free }) => free.conclude('hold', { a: 1 }), 'a slot that holds one fact'],
   [({ free }) => free.do(() => {}, { prority: 1 }), "unknown option 'prority'"],
-  [({ free }) => free.infer(() => [new Hold()]), 'one object or nil'],
+  [({ free }) => free.infer(() => [[new Hold()]]), 'one object or nil'],
   [({ free }) => free.infer(({ order }) => ({ n: (order.n = 1) })), 'may only read'],
   [({ free, facts }) => free.infer(() => facts.insert(new Line())), 'may only read'],
 ])('%#: misuse is refused with its cause', (misuse, message) => {

@@ -1,13 +1,12 @@
-import { type Field, isRef, type PatternData, refsIn } from '../../filters/data';
+import { type Field, isRef, type PatternData, type RefData, refsIn } from '../../filters/data';
 import { compilePattern } from '../../filters/match-pattern';
 import { pathsBeneath } from '../../filters/names';
-import { same } from '../../values/equal';
-import { type Fields, isObject } from '../../values/kinds';
+import { isNil, isObject } from '../../values/kinds';
 import type { ValueClasses } from '../../values/value-classes';
+import { type Binding, type ColumnRef, type Comparison, valueAt } from './binding';
 import type { Clause } from './clause';
-import { type Binding, type ColumnRef, valueAt } from './entry';
-import type { ColumnUse } from './keys';
-import { type Comparison, Slot } from './slot';
+import type { ColumnUse } from './columns';
+import { Slot } from './slot';
 
 const hasRefs = (pattern: PatternData): boolean => refsIn(pattern).length > 0;
 
@@ -27,106 +26,110 @@ export function compileSlots(clauses: readonly Clause[], values: ValueClasses): 
   const slots: Slot[] = [];
   for (const clause of clauses) {
     const fields = clause.fields.flatMap(flattened);
-    const slot = new Slot(
-      slots.length,
-      clause,
-      fields.filter(([, pattern]) => !hasRefs(pattern)),
-      values,
+    const { length: position } = slots.filter((it) =>
+      clause.kind === 'match' ? it.kind === 'match' : it.gathers,
     );
+    const constants = fields.filter(([, pattern]) => !hasRefs(pattern));
+    const slot = new Slot(slots.length, position, clause, constants, values);
     slots.push(slot);
-    for (const field of fields) if (hasRefs(field[1])) addCondition(slot, field, slots, values);
+    for (const field of fields) if (hasRefs(field[1])) addCondition(slot, field, slots);
   }
   return slots;
 }
 
-function addCondition(
-  slot: Slot,
-  [name, pattern]: Field,
-  slots: readonly Slot[],
-  values: ValueClasses,
-): void {
-  const targetOf = (path: unknown): [Slot, string | undefined] => {
-    const [first, ...rest] = String(path).split('.');
-    return [
-      slots.find(({ clause }) => clause.name === first) as Slot,
-      rest.length > 0 ? rest.join('.') : undefined,
-    ];
-  };
-  const isFact = (path: unknown): boolean =>
-    targetOf(path)[1] === undefined && targetOf(path)[0].clause.kind === 'match';
-  const paths = [...new Set(refsIn(pattern).map(({ path }) => path))];
-  const use: ColumnUse = isRef(pattern)
-    ? isFact(pattern.path)
-      ? 'identical'
-      : 'equal'
-    : boundsOf(pattern).length > 0
-      ? 'order'
-      : 'test';
-  const here = slot.columnFor(name, use, pathsBeneath(pattern));
-  const columns = paths.map((path): ColumnRef => {
-    const [target, rest] = targetOf(path);
-    return target.clause.kind === 'collect'
-      ? { slot: target.index, column: rest === undefined ? 0 : 1 }
-      : target.columnFor(rest, use);
-  });
-  const isOfCollection = ({ slot: index }: ColumnRef): boolean => slots[index]?.clause.kind === 'collect';
-  slot.isLate ||= columns.some(isOfCollection);
-  for (const [relation, path] of isRef(pattern) ? [['=', pattern.path] as const] : boundsOf(pattern)) {
-    const there = columns[paths.indexOf(path)] as ColumnRef;
-    if (!isOfCollection(there) && there.slot !== slot.index) slot.comparisons.push({ here, relation, there });
-  }
+/** The slot that a path starts with, and the rest of the path. */
+export function targetOf(path: unknown, slots: readonly Slot[]): [Slot, string | undefined] {
+  const [first, ...rest] = String(path).split('.');
+  return [
+    slots.find(({ clause }) => clause.name === first) as Slot,
+    rest.length > 0 ? rest.join('.') : undefined,
+  ];
+}
 
-  // The core's matcher reads a ref from `state`, so each referred value is put there under its whole path.
-  const state: Fields = Object.create(null);
-  const subject = { state, values };
-  const test = compilePattern(
-    withIdentities(pattern, (path) => (isFact(path) ? (value) => same(value, state[path]) : undefined)),
-  );
-  const matches = (binding: Binding): boolean => {
-    for (let i = 0; i < paths.length; i++)
-      state[paths[i] as string] = valueAt(binding, columns[i] as ColumnRef);
-    const holds = test(valueAt(binding, here), subject);
-    for (let i = 0; i < paths.length; i++) state[paths[i] as string] = undefined;
-    return holds;
+function addCondition(slot: Slot, [name, pattern]: Field, slots: readonly Slot[]): void {
+  const { values } = slot;
+  const refs = [...new Set(refsIn(pattern))];
+  // Another fact may have equal contents, so a ref to a whole fact compares by identity.
+  const isIdentity = ({ path, offset }: RefData): boolean => {
+    const [target, rest] = targetOf(path, slots);
+    return rest === undefined && target.kind === 'match' && offset === undefined;
   };
+  const isList = pattern.kind === 'includes';
+  const options = optionsOf(isList ? pattern.pattern : pattern);
+  const bounds = boundsOf(pattern);
+  const use = useOf(options, isIdentity) ?? (bounds.length > 0 ? 'order' : 'test');
+  const isEquality = use === 'equal' || use === 'identical';
+  const column = slot.columns.columnFor({
+    name,
+    use,
+    isList: isList && isEquality,
+    beneath: pathsBeneath(pattern),
+  });
+  const here = { slot: slot.index, column };
+  const places = new Map(
+    refs.map((ref): [RefData, ColumnRef] => {
+      const [target, rest] = targetOf(ref.path, slots);
+      const spec = { name: rest, use, shiftedBy: ref.offset === undefined ? undefined : ref };
+      return [ref, { slot: target.index, column: readFrom(target).columnFor(spec) }];
+    }),
+  );
+  const placeOf = (ref: RefData): ColumnRef => places.get(ref) as ColumnRef;
+  const first = placeOf(refs[0] as RefData);
+  const compare = (relation: Comparison['relation'], there: ColumnRef[]): void => {
+    if (there.some((place) => place.slot === slot.index)) return;
+    slot.comparisons.push({ here: [here], relation, there, isMultiple: isList || there.length > 1 });
+  };
+  // A constant among the options becomes a column beside the first ref, so that one index serves them all.
+  const placeOfOption = (option: PatternData): ColumnRef =>
+    isRef(option)
+      ? placeOf(option)
+      : {
+          ...first,
+          column: readFrom(slots[first.slot] as Slot).columnFor({ use, constant: [constantOf(option)] }),
+        };
+  const equalTo = isEquality ? options.map(placeOfOption) : [];
+  if (isEquality) compare('=', equalTo);
+  slot.referred.push(...new Set([...places.values(), ...equalTo]));
+  for (const [relation, ref] of bounds) compare(relation, [placeOf(ref)]);
+
+  const readerOf = (ref: RefData) => {
+    const place = placeOf(ref);
+    return (binding: object): unknown => valueAt(binding as Binding, place);
+  };
+  const test = compilePattern(pattern, { readerOf, isIdentity });
+  const matches = (binding: Binding): boolean => test(valueAt(binding, here), { state: binding, values });
   const isEqual = (binding: Binding): boolean => {
     const value = valueAt(binding, here);
-    return (!isObject(value) && value === valueAt(binding, columns[0] as ColumnRef)) || matches(binding);
+    return (!isObject(value) && value === valueAt(binding, first)) || matches(binding);
   };
   slot.conditions.push({
-    needs: [slot.index, ...columns.map((column) => column.slot)],
-    holds: use === 'equal' ? isEqual : matches,
+    needs: [slot.index, ...Array.from(places.values(), (place) => place.slot)],
+    holds: isRef(pattern) ? isEqual : matches,
   });
 }
 
-function boundsOf(pattern: PatternData): (readonly [Comparison['relation'], string | symbol])[] {
-  const bounds =
-    pattern.kind === 'between'
-      ? [
-          ['>=', pattern.low],
-          ['<=', pattern.high],
-        ]
-      : 'bound' in pattern
-        ? [[pattern.kind.startsWith('g') ? '>=' : '<=', pattern.bound]]
-        : [];
-  return bounds.flatMap(([relation, bound]) =>
-    isRef(bound) ? [[relation as Comparison['relation'], bound.path] as const] : [],
-  );
+const readFrom = (slot: Slot): Slot['columns'] => (slot.gathers ? slot.outputs : slot.columns);
+const optionsOf = (pattern: PatternData): readonly PatternData[] =>
+  pattern.kind === 'oneOf' ? pattern.patterns : [pattern];
+const constantOf = (pattern: PatternData): unknown => ('value' in pattern ? pattern.value : undefined);
+
+/** How to hash a value that has to equal one of some options, if they are all refs or primitives. */
+function useOf(
+  options: readonly PatternData[],
+  isIdentity: (ref: RefData) => boolean,
+): ColumnUse | undefined {
+  const useFor = (option: PatternData): ColumnUse | undefined => {
+    if (isRef(option)) return isIdentity(option) ? 'identical' : 'equal';
+    const isPrimitive = option.kind === 'nil' || (option.kind === 'same' && !isObject(option.value));
+    return isPrimitive ? 'equal' : undefined;
+  };
+  const [use, ...others] = new Set(options.map(useFor));
+  return others.length === 0 && !isNil(use) ? use : undefined;
 }
 
-/** Makes a ref to a whole fact compare by identity, as another fact may have equal contents. */
-function withIdentities(
-  pattern: PatternData,
-  testFor: (path: string | symbol) => ((value: unknown) => boolean) | undefined,
-): PatternData {
-  const inner = (part: PatternData): PatternData => withIdentities(part, testFor);
-  if (pattern.kind === 'ref') {
-    const test = testFor(pattern.path);
-    return test === undefined ? pattern : { kind: 'satisfies', test };
-  }
-  if ('patterns' in pattern) return { ...pattern, patterns: pattern.patterns.map(inner) };
-  if (pattern.kind === 'includes') return { ...pattern, pattern: inner(pattern.pattern) };
-  return pattern.kind === 'shape'
-    ? { ...pattern, fields: pattern.fields.map(([name, part]) => [name, inner(part)]) }
-    : pattern;
+function boundsOf(pattern: PatternData): (readonly [Comparison['relation'], RefData])[] {
+  const bounds: [Comparison['relation'], unknown][] = [];
+  if (pattern.kind === 'between') bounds.push(['>=', pattern.low], ['<=', pattern.high]);
+  if ('bound' in pattern) bounds.push([pattern.kind.startsWith('g') ? '>=' : '<=', pattern.bound]);
+  return bounds.flatMap(([relation, bound]) => (isRef(bound) ? [[relation, bound] as const] : []));
 }

@@ -7,20 +7,21 @@ export interface TreeNode<T> {
   readonly item: T;
   readonly id: number;
   readonly key: unknown;
-  readonly end: number;
+  /** `undefined` stands for an end beyond all others. */
+  readonly end: unknown;
   readonly priority: number;
-  maxEnd: number;
+  maxEnd: unknown;
   left: Tree<T>;
   right: Tree<T>;
 }
 
 export type Tree<T> = TreeNode<T> | undefined;
 
-/** Inclusive bounds on `key`, where `undefined` means no bound, and the least `end` that an item must have. */
+/** Inclusive bounds on `key`, and the least `end` that an item must have. `undefined` means no bound. */
 export interface Bounds {
   readonly low: unknown;
   readonly high: unknown;
-  readonly end: number;
+  readonly end: unknown;
 }
 
 function order(a: unknown, b: unknown): number {
@@ -31,8 +32,15 @@ function order(a: unknown, b: unknown): number {
 const isBefore = (key: unknown, id: number, node: TreeNode<unknown>): boolean =>
   (order(key, node.key) || id - node.id) < 0;
 
+const reaches = (end: unknown, least: unknown): boolean =>
+  end === undefined || least === undefined || order(end, least) >= 0;
+
+function laterEnd(end: unknown, tree: Tree<unknown>): unknown {
+  return tree === undefined || (tree.maxEnd !== undefined && reaches(end, tree.maxEnd)) ? end : tree.maxEnd;
+}
+
 function updateMaxEnd<T>(node: TreeNode<T>): TreeNode<T> {
-  node.maxEnd = Math.max(node.end, node.left?.maxEnd ?? -Infinity, node.right?.maxEnd ?? -Infinity);
+  node.maxEnd = laterEnd(laterEnd(node.end, node.left), node.right);
   return node;
 }
 
@@ -42,7 +50,7 @@ function priorityOf(id: number): number {
   return Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35) >> 1;
 }
 
-export function inserted<T>(tree: Tree<T>, item: T, id: number, key: unknown, end: number): TreeNode<T> {
+export function inserted<T>(tree: Tree<T>, item: T, id: number, key: unknown, end: unknown): TreeNode<T> {
   if (tree === undefined)
     return { item, id, key, end, priority: priorityOf(id), maxEnd: end, left: undefined, right: undefined };
   const [near, far] = isBefore(key, id, tree) ? (['left', 'right'] as const) : (['right', 'left'] as const);
@@ -69,14 +77,26 @@ function merged<T>(left: Tree<T>, right: Tree<T>): Tree<T> {
   return updateMaxEnd(left.priority > right.priority ? left : right);
 }
 
-/** Visits the items within some bounds until `visit` returns true. Returns whether it did. */
-export function someWithin<T>(tree: Tree<T>, bounds: Bounds, visit: (item: T) => boolean): boolean {
-  if (tree === undefined || tree.maxEnd < bounds.end) return false;
+/** Visits the items within some bounds, in order or from the last, until `visit` returns true. Returns whether it did. */
+export function someWithin<T>(
+  tree: Tree<T>,
+  bounds: Bounds,
+  visit: (item: T) => boolean,
+  isReversed = false,
+): boolean {
+  if (tree === undefined || !reaches(tree.maxEnd, bounds.end)) return false;
   const isAbove = bounds.low === undefined || order(tree.key, bounds.low) >= 0;
   const isBelow = bounds.high === undefined || order(tree.key, bounds.high) <= 0;
+  const [left, right] = [isAbove ? tree.left : undefined, isBelow ? tree.right : undefined];
   return (
-    (isAbove && someWithin(tree.left, bounds, visit)) ||
-    (isAbove && isBelow && tree.end >= bounds.end && visit(tree.item)) ||
-    (isBelow && someWithin(tree.right, bounds, visit))
+    someWithin(isReversed ? right : left, bounds, visit, isReversed) ||
+    (isAbove && isBelow && reaches(tree.end, bounds.end) && visit(tree.item)) ||
+    someWithin(isReversed ? left : right, bounds, visit, isReversed)
   );
+}
+
+export function itemAtEnd<T>(tree: Tree<T>, side: 'left' | 'right'): T | undefined {
+  let node = tree;
+  while (node?.[side] !== undefined) node = node[side];
+  return node?.item;
 }

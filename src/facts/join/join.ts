@@ -1,159 +1,234 @@
-import { isObject } from '../../values/kinds';
-import type { Binding, Entry, Joined } from './entry';
-import { type Lookup, Memory } from './memory';
-import { lookupBy, planFrom, type Step } from './plan';
+import { synchronousResult } from '../../filters/match-pattern';
+import type { Fields } from '../../values/kinds';
+import type { Entry, Fact } from '../fact';
+import { Aggregation, Totals } from './aggregation';
+import type { Binding } from './binding';
+import { type Lookup, lookupBy } from './lookup';
+import type { Memory } from './memory';
+import { planOf, type Start, type Step } from './plan';
 import type { Condition, Slot } from './slot';
+import { type Gathered, objectsOf, type Tuple } from './tuple';
 
-/** For each slot: its one fact, its collection, or nothing. */
-export type Tuple<F> = readonly (F | readonly F[] | undefined)[];
+/** One run of a plan. */
+export class Search {
+  /** How many more entries it may try. It stops when this goes below zero. */
+  budget = 2 ** 30;
+  /** If this is set, the newest facts are tried first, and none with a stamp that is not worth having in that slot. */
+  isWorthTrying: ((binding: Binding, slot: Slot, stamp: number) => boolean) | undefined = undefined;
 
-export interface SearchOptions<F extends Joined> {
-  /** Called with each binding of the single slots that passes their tests. Returns true to stop the search. */
-  found(binding: Binding<F>): boolean;
-  /** Whether to skip the tests of `some` and `none`. */
-  readonly isLoose?: boolean;
-  /** Whether to abandon a partial binding. If this is given, the newest facts are tried first. */
-  prunes?(binding: Binding<F>): boolean;
+  /** `found` gets each binding that passes all steps, and returns true to stop the search. */
+  constructor(
+    readonly binding: Binding,
+    readonly found: (binding: Binding) => boolean,
+  ) {}
 }
 
+/** The steps of a search from some point on. Returns true if the search was stopped. */
+export type Plan = (search: Search) => boolean;
+
 /** Reads the fact of a stored entry again. Returns `undefined` if the fact no longer fits its slot. */
-export type Rereader<F extends Joined> = (entry: Entry<F>) => Entry<F> | undefined;
+export type Rereader = (slot: Slot, fact: Fact) => Entry | undefined;
+
+const NOTHING: readonly never[] = [];
+const found: Plan = (search) => search.found(search.binding);
 
 function allHold(conditions: readonly Condition[], binding: Binding): boolean {
   for (let i = 0; i < conditions.length; i++) if (!(conditions[i] as Condition).holds(binding)) return false;
   return true;
 }
 
-/** The alpha memories of a chain, and the search for the facts that join. As in TREAT, no partial match is stored. */
-export class Join<F extends Joined> {
-  readonly memories: readonly Memory<F>[];
+/** Searches the memories of a chain for the facts that join. As in TREAT, no partial match is stored. */
+export class Join {
   /** The slots that take one fact each: those of `match`. */
   readonly singles: readonly Slot[];
-  /** How often each slot has been filled in the last search. */
+  /** How often each slot has been filled, since the count was last reset. */
   readonly tries: number[];
-  private readonly lookups: readonly Lookup[];
-  private readonly plans = new Map<number | undefined, Step[]>();
+  readonly lookups: readonly (Lookup | undefined)[];
+  readonly aggregations: readonly (Aggregation | undefined)[];
+  private readonly gatherers: readonly Slot[];
+  private readonly fitters: readonly ((entry: Entry, binding: Binding) => boolean)[];
 
-  constructor(readonly slots: readonly Slot[]) {
-    this.memories = slots.map(() => new Memory<F>());
-    this.singles = slots.filter(({ clause }) => clause.kind === 'match');
+  /** `callWhere` calls the function of a `where` for some facts. It is given by a rule, which records what that reads. */
+  constructor(
+    readonly slots: readonly Slot[],
+    readonly memories: readonly (Memory | undefined)[],
+    private readonly callWhere?: (slot: Slot, facts: readonly Fact[], call: () => boolean) => boolean,
+  ) {
+    this.singles = slots.filter(({ kind }) => kind === 'match');
+    this.gatherers = slots.filter(({ gathers }) => gathers);
     this.lookups = slots.map(({ comparisons }) => lookupBy(comparisons));
     this.tries = slots.map(() => 0);
-  }
-
-  /** Whether some slot that needs a fact has none. */
-  get isEmpty(): boolean {
-    return this.slots.some(
-      ({ clause, index }) =>
-        (clause.kind === 'match' || clause.kind === 'some') && this.memoryOf(index).entries.size === 0,
+    this.aggregations = slots.map((slot) =>
+      slot.kind === 'aggregate' ? new Aggregation(slot, (binding) => this.total(slot, binding)) : undefined,
     );
+    this.fitters = slots.map(({ index, conditions }) => (entry, binding) => {
+      binding[index] = entry;
+      return allHold(conditions, binding);
+    });
   }
 
-  /** The slot that multiplied the matches of the last search most. */
+  /** The slot that has multiplied the matches most. */
   get widest(): Slot {
     const counts = this.singles.map(({ index }) => this.tries[index] as number);
     return this.singles[counts.indexOf(Math.max(...counts))] ?? (this.slots[0] as Slot);
   }
 
-  memoryOf(slot: number): Memory<F> {
-    return this.memories[slot] as Memory<F>;
+  memoryOf({ index }: Slot): Memory {
+    return this.memories[index] as Memory;
   }
 
-  /** Finds the bindings that a `seed` entry is part of or affects. With no seed, it finds all. */
-  search(seed: Entry<F> | undefined, options: SearchOptions<F>): void {
-    const { slots, tries } = this;
-    const steps = this.plans.get(seed?.slot) ?? planFrom(slots, seed && slots[seed.slot]);
-    this.plans.set(seed?.slot, steps);
-    const binding: Binding<F> = [...slots.map(() => undefined), seed];
-    const isNewestFirst = options.prunes !== undefined;
-    tries.fill(0);
-    const from = (depth: number): boolean => {
-      const step = steps[depth];
-      if (step === undefined) return options.found(binding);
-      const {
-        slot: { index },
-        lookup,
-        conditions,
-        quantifiers,
-      } = step;
-      const visit = (entry: Entry<F>): boolean => {
-        binding[index] = entry;
-        if (options.prunes?.(binding) || !allHold(conditions, binding)) return false;
-        if (!options.isLoose) for (const slot of quantifiers) if (!this.passes(slot, binding)) return false;
-        (tries[index] as number)++;
-        return from(depth + 1);
-      };
+  emptyBinding(): Binding {
+    return new Array<undefined>(this.slots.length + 2).fill(undefined);
+  }
+
+  plan(start: Start): Plan {
+    return planOf(this.slots, start).reduceRight((next, step) => this.compile(step, next), found);
+  }
+
+  /** The single facts of a binding, or the first `count` of them. */
+  factsOf(binding: Binding, count: number = this.singles.length): Fact[] {
+    const facts = new Array<Fact>(count);
+    for (let i = 0; i < count; i++) facts[i] = (binding[(this.singles[i] as Slot).index] as Entry).fact;
+    return facts;
+  }
+
+  gatheredIn(binding: Binding): readonly Gathered[] {
+    return this.gatherers.length === 0
+      ? NOTHING
+      : this.gatherers.map(({ index }) => binding[index] as Gathered);
+  }
+
+  tupleOf(binding: Binding): Tuple {
+    return { facts: this.factsOf(binding), gathered: this.gatheredIn(binding) };
+  }
+
+  /** The match that some single facts make now, if they do. With `reread`, all that it rests on is read afresh. */
+  verify(facts: readonly Fact[], reread?: Rereader, rereadsTotals = false): Tuple | undefined {
+    const binding = this.emptyBinding();
+    for (const slot of this.slots) {
+      if (slot.kind === 'match') {
+        const fact = facts[slot.position] as Fact;
+        const entry = reread === undefined ? fact.entryIn(this.memoryOf(slot)) : reread(slot, fact);
+        if (entry === undefined || !this.fits(slot, entry, binding)) return undefined;
+      } else if (reread === undefined) {
+        if (!this.evaluate(slot, binding)) return undefined;
+      } else if (!this.evaluateAfresh(slot, binding, reread, rereadsTotals)) return undefined;
+    }
+    return { facts, gathered: this.gatheredIn(binding) };
+  }
+
+  /** Binds an entry to a slot, and answers whether the slot's tests hold. */
+  fits({ index }: Slot, entry: Entry, binding: Binding): boolean {
+    return (this.fitters[index] as Join['fitters'][number])(entry, binding);
+  }
+
+  private compile(step: Step, next: Plan): Plan {
+    if (step.kind === 'test') {
+      const { holds } = step.condition;
+      return (search) => holds(search.binding) && next(search);
+    }
+    const { slot } = step;
+    const { index } = slot;
+    if (step.kind === 'evaluate') return (search) => this.evaluate(slot, search.binding) && next(search);
+    if (step.kind === 'seed') return next;
+    const [memory, { tries }, { lookup }] = [this.memoryOf(slot), this, step];
+    const visit = (entry: Entry, search: Search): boolean => {
+      if (--search.budget < 0) return true;
+      if (search.isWorthTrying?.(search.binding, slot, entry.fact.stamp) === false) return false;
+      search.binding[index] = entry;
+      (tries[index] as number)++;
+      return next(search);
+    };
+    const newestFirst: Plan = (search) => {
+      for (let entry = memory.last; entry !== undefined; entry = entry.previous) {
+        if (search.isWorthTrying?.(search.binding, slot, entry.latest) === false) return false;
+        if (visit(entry, search)) return true;
+      }
+      return false;
+    };
+    return (search) => {
+      const isPruned = search.isWorthTrying !== undefined;
       const isStopped =
-        lookup === undefined
-          ? visit(seed as Entry<F>)
-          : this.memoryOf(index).some(lookup, binding, visit, isNewestFirst);
-      binding[index] = undefined;
+        isPruned && lookup === undefined
+          ? newestFirst(search)
+          : memory.some(lookup, search.binding, visit, search, isPruned);
+      search.binding[index] = undefined;
       return isStopped;
     };
-    from(0);
   }
 
-  /**
-   * Turns a binding of the single slots into a match, or `undefined` if a test fails. `isFound` skips the tests that
-   * `search` has made.
-   */
-  complete(binding: Binding<F>, isFound: boolean, reread?: Rereader<F>): Tuple<F> | undefined {
-    const tuple: Tuple<F>[number][] = [];
-    const isTested = isFound && this.singles.length > 0;
-    for (const slot of this.slots) {
-      const { clause, conditions, index, isLate } = slot;
-      if (clause.kind === 'collect') {
-        const members: F[] = [];
-        this.fits(slot, binding, reread, ({ fact }) => members.push(fact) < 0);
-        tuple.push(members.sort((a, b) => a.id - b.id));
-        const values = [members.map(({ object }) => object), members.length];
-        binding[index] = { fact: members[0] as F, slot: index, values, keys: values };
-        continue;
-      }
-      // A `none` is not read again: depending on the facts that it finds would only create a cycle.
-      const isSkipped = (isTested && !isLate) || (reread !== undefined && clause.kind === 'none');
-      if (
-        !isSkipped &&
-        !(clause.kind === 'match' ? allHold(conditions, binding) : this.passes(slot, binding, reread))
-      )
-        return undefined;
-      tuple.push(clause.kind === 'match' ? binding[index]?.fact : undefined);
+  /** Answers whether a binding passes a slot that is not a single one. What the slot gathers goes into the binding. */
+  private evaluate(slot: Slot, binding: Binding): boolean {
+    const { kind, index } = slot;
+    if (kind === 'none' || kind === 'some') {
+      const fit = this.fitters[index] as Join['fitters'][number];
+      const isThere = this.memoryOf(slot).some(this.lookups[index], binding, fit, binding);
+      binding[index] = undefined;
+      return isThere === (kind === 'some');
     }
-    return tuple;
+    if (kind === 'where') return this.passesWhere(slot, binding, this.callWhere);
+    binding[index] = this.aggregations[index]?.totalsFor(binding).gathered ?? this.collect(slot, binding);
+    return true;
   }
 
-  /**
-   * Whether another entry has the same effect on a `none` or a `some`, so that adding or removing this one changes no
-   * match.
-   */
-  isRedundant(entry: Entry<F>): boolean {
-    const { clause, conditions, comparisons } = this.slots[entry.slot] as Slot;
-    const isByKeys =
-      comparisons.length === conditions.length && comparisons.every(({ relation }) => relation === '=');
-    if (clause.kind === 'collect' || !isByKeys || entry.values.some(isObject)) return false;
-    const isEquivalent = (other: Entry<F>): boolean => other !== entry && !other.values.some(isObject);
-    const lookup = this.lookups[entry.slot] as Lookup;
-    const equal = lookup.equal.map(([column]) => [column, { slot: 0, column }] as const);
-    return this.memoryOf(entry.slot).some({ ...lookup, equal }, [entry], isEquivalent);
+  private evaluateAfresh(slot: Slot, binding: Binding, reread: Rereader, rereadsTotals: boolean): boolean {
+    const { kind, index } = slot;
+    // A `none` is not read again: depending on the facts that it finds would only create a cycle.
+    if (kind === 'none') return true;
+    if (kind === 'where') return this.passesWhere(slot, binding, undefined);
+    if (kind === 'some') return this.someFitting(slot, binding, reread, () => true);
+    if (kind === 'aggregate' && !rereadsTotals) {
+      // Totals are kept for stored entries.
+      const stored = binding.map(
+        (row, i) => (row as Entry | undefined)?.fact?.entryIn(this.memories[i] as Memory) ?? row,
+      );
+      binding[index] = this.aggregations[index]?.totalsFor(stored).gathered;
+      return true;
+    }
+    binding[index] =
+      kind === 'collect' ? this.collect(slot, binding, reread) : this.total(slot, binding, reread).gathered;
+    return true;
   }
 
-  private passes(slot: Slot, binding: Binding<F>, reread?: Rereader<F>): boolean {
-    return this.fits(slot, binding, reread, () => true) === (slot.clause.kind === 'some');
+  private passesWhere(slot: Slot, binding: Binding, callWhere: Join['callWhere']): boolean {
+    const before = this.slots.slice(0, slot.index);
+    const facts = this.factsOf(binding, before.filter(({ kind }) => kind === 'match').length);
+    const objects = objectsOf(before, { facts, gathered: this.gatheredIn(binding) });
+    const test = slot.clause.test as (match: Fields) => unknown;
+    const call = (): boolean => synchronousResult(test(objects), 'where');
+    return callWhere === undefined ? call() : callWhere(slot, facts, call);
+  }
+
+  private collect(slot: Slot, binding: Binding, reread?: Rereader): Gathered {
+    const members: Fact[] = [];
+    this.someFitting(slot, binding, reread, ({ fact }) => members.push(fact) < 0);
+    members.sort((a, b) => a.id - b.id);
+    const stamp = members.reduce((latest, fact) => Math.max(latest, fact.stamp), 0);
+    return { ...slot.outputs.rowOf(members.map(({ object }) => object)), members, figures: undefined, stamp };
+  }
+
+  private total(slot: Slot, binding: Binding, reread?: Rereader): Totals {
+    const totals = new Totals(slot);
+    this.someFitting(slot, binding, reread, (member) => {
+      totals.add(member, 1);
+      return false;
+    });
+    return totals;
   }
 
   /** Visits the entries of a slot that fit a binding, until `visit` returns true. */
-  private fits(
-    { index, conditions }: Slot,
-    binding: Binding<F>,
-    reread: Rereader<F> | undefined,
-    visit: (entry: Entry<F>) => boolean,
+  private someFitting(
+    slot: Slot,
+    binding: Binding,
+    reread: Rereader | undefined,
+    visit: (entry: Entry) => boolean,
   ): boolean {
-    const isStopped = this.memoryOf(index).some(this.lookups[index] as Lookup, binding, (stored) => {
-      const entry = reread === undefined ? stored : reread(stored);
-      binding[index] = entry;
-      return entry !== undefined && allHold(conditions, binding) && visit(entry);
-    });
-    binding[index] = undefined;
+    const each = (stored: Entry): boolean => {
+      const entry = reread === undefined ? stored : reread(slot, stored.fact);
+      return entry !== undefined && this.fits(slot, entry, binding) && visit(entry);
+    };
+    const isStopped = this.memoryOf(slot).some(this.lookups[slot.index], binding, each, undefined);
+    binding[slot.index] = undefined;
     return isStopped;
   }
 }

@@ -1,26 +1,46 @@
-/** A set that is stored as its only member while it has one. Most have one, so this saves many Sets. */
-export type OneOrSet<T> = T | Set<T>;
+/** A set that is stored as its only member while it has one, and as a list while it is small. This saves many Sets. */
+export type Bag<T> = T | T[] | Set<T> | undefined;
 
 const NONE: readonly never[] = [];
+const MAX_LISTED = 16;
 
-export function membersOf<T>(members: OneOrSet<T> | undefined): Iterable<T> {
-  return members === undefined ? NONE : members instanceof Set ? members : [members];
+export function membersOf<T>(bag: Bag<T>): readonly T[] | ReadonlySet<T> {
+  return bag === undefined ? NONE : Array.isArray(bag) || bag instanceof Set ? bag : [bag];
 }
 
-export function sizeOf<T>(members: OneOrSet<T> | undefined): number {
-  return members === undefined ? 0 : members instanceof Set ? members.size : 1;
+export function sizeOf<T>(bag: Bag<T>): number {
+  return bag === undefined ? 0 : Array.isArray(bag) ? bag.length : bag instanceof Set ? bag.size : 1;
 }
 
-export class MultiMap<K, T extends object> extends Map<K, OneOrSet<T>> {
+/** The member must not be in the bag yet. */
+export function withMember<T>(bag: Bag<T>, member: T): Bag<T> {
+  if (bag === undefined) return member;
+  if (!Array.isArray(bag)) return bag instanceof Set ? bag.add(member) : [bag, member];
+  return bag.push(member) > MAX_LISTED ? new Set(bag) : bag;
+}
+
+export function withoutMember<T>(bag: Bag<T>, member: T): Bag<T> {
+  if (Array.isArray(bag)) {
+    const index = bag.indexOf(member);
+    if (index >= 0) bag.copyWithin(index, index + 1).pop();
+  } else if (bag instanceof Set) bag.delete(member);
+  return bag === member || sizeOf(bag) === 0 ? undefined : bag;
+}
+
+export class MultiMap<K, T extends object> {
+  private readonly bags = new Map<K, Bag<T>>();
+
+  get(key: K): Bag<T> {
+    return this.bags.get(key);
+  }
+
   add(key: K, member: T): void {
-    const members = this.get(key);
-    if (members instanceof Set) members.add(member);
-    else this.set(key, members === undefined || members === member ? member : new Set([members, member]));
+    const bag = this.bags.get(key);
+    const grown = withMember(bag, member);
+    if (grown !== bag) this.bags.set(key, grown);
   }
 
   remove(key: K, member: T): void {
-    const members = this.get(key);
-    if (members === member || (members instanceof Set && members.delete(member) && members.size === 0))
-      this.delete(key);
+    if (withoutMember(this.bags.get(key), member) === undefined) this.bags.delete(key);
   }
 }

@@ -1,93 +1,95 @@
-import type { Lookup } from './memory';
-import type { Comparison, Condition, Slot } from './slot';
+import { type Comparison, mirrored, movedTo } from './binding';
+import { type Lookup, lookupBy } from './lookup';
+import type { Condition, Slot } from './slot';
 
-/** One step of a join: the slot to fill, and the tests that become possible once it is. */
-export interface Step {
-  readonly slot: Slot;
-  /** `undefined` for the slot of the seed, whose entry is given. */
-  readonly lookup: Lookup | undefined;
-  readonly conditions: readonly Condition[];
-  readonly quantifiers: readonly Slot[];
+/** One step of a search. */
+export type Step =
+  /** Fills a single slot: with the seed, with what a lookup finds, or else with each of its facts. */
+  | { readonly kind: 'seed' | 'fill'; readonly slot: Slot; readonly lookup?: Lookup | undefined }
+  | { readonly kind: 'test'; readonly condition: Condition }
+  /** Evaluates any other slot. */
+  | { readonly kind: 'evaluate'; readonly slot: Slot };
+
+/** Where a search starts. */
+export interface Start {
+  /** The slot of a changed fact. If that is not a single slot, the fact only narrows the search. */
+  readonly seed?: Slot | undefined;
+  /** For such a seed: whether there is an entry that limits its effect. */
+  readonly hasLimit?: boolean;
+  /** With no seed: the single slot to go through first. */
+  readonly first?: Slot | undefined;
+  /** If given, only these single slots are filled, and no other slot is evaluated. */
+  readonly only?: readonly Slot[];
+  /** Equalities with a row of given values. */
+  readonly keys?: readonly Comparison[];
 }
 
-const MIRROR = { '=': '=', '<=': '>=', '>=': '<=' } as const;
+/** A binding has two positions after those of the slots: for a seed or some given values, and for a limit. */
+export const extraPositions = ({ length }: readonly Slot[]): [seed: number, limit: number] => [
+  length,
+  length + 1,
+];
 
-/** The comparisons between one slot and the bound slots, each turned so that `here` is in that slot. */
-function comparisonsWith(
-  target: number,
-  comparisons: readonly Comparison[],
-  isBound: (slot: number) => boolean,
-): Comparison[] {
-  return comparisons.flatMap(({ here, relation, there }) => {
-    if (here.slot === target && isBound(there.slot)) return [{ here, relation, there }];
-    return there.slot === target && isBound(here.slot)
-      ? [{ here: there, relation: MIRROR[relation], there: here }]
-      : [];
-  });
-}
-
-export function lookupBy(comparisons: readonly Comparison[]): Lookup {
-  const equal = comparisons
-    .filter(({ relation }) => relation === '=')
-    .map(({ here, there }) => [here.column, there] as const);
-  const [high, low] = (['<=', '>='] as const).map((relation) =>
-    comparisons.filter((comparison) => comparison.relation === relation),
-  );
-  const upper = high?.find(({ here }) => low?.some((it) => it.here.column === here.column)) ?? high?.[0];
-  const column = (upper ?? low?.[0])?.here.column;
-  const lower = low?.find(({ here }) => here.column === column);
-  const other = lower === undefined ? low?.[0] : undefined;
-  return {
-    id: comparisons.length === 0 ? '' : [equal.map(([it]) => it), column, other?.here.column].join(' '),
-    equal,
-    sorted: column === undefined ? undefined : { column, low: lower?.there, high: upper?.there },
-    intervalEnd: other && { column: other.here.column, low: other.there },
-  };
-}
-
-/**
- * The join order, starting from the slot of a changed fact. Each step takes the slot that is most constrained by those
- * before it. A seed from a `some`, `none` or `collect` is bound at an extra position after the last slot, where it only
- * narrows the search.
- */
-export function planFrom(slots: readonly Slot[], seed: Slot | undefined): Step[] {
-  const singles = slots.filter(({ clause }) => clause.kind === 'match');
-  const isSeedExtra = seed !== undefined && seed.clause.kind !== 'match';
-  const comparisons = [
-    ...singles.flatMap((slot) => slot.comparisons),
-    ...(isSeedExtra
-      ? seed.comparisons.map((comparison) => ({
-          ...comparison,
-          here: { ...comparison.here, slot: slots.length },
-        }))
-      : []),
+function comparisonsFor(slots: readonly Slot[], { seed, hasLimit, keys = [] }: Start): Comparison[] {
+  const [seedAt, limitAt] = extraPositions(slots);
+  const narrowing = seed === undefined || seed.kind === 'match' ? [] : seed.comparisons;
+  // The seed matters only where the limit does not satisfy the range already.
+  const beyondLimit = narrowing
+    .filter(({ relation }) => hasLimit && relation !== '=')
+    .map((it) => ({ ...movedTo(limitAt, it), relation: mirrored(it).relation }));
+  return [
+    ...keys,
+    ...narrowing.map((it) => movedTo(seedAt, it)),
+    ...beyondLimit,
+    ...slots.flatMap(({ kind, comparisons }) => (kind === 'match' ? comparisons : [])),
   ];
-  const bound = new Set<number>(isSeedExtra ? [slots.length] : []);
-  const conditions = new Set(singles.flatMap((slot) => slot.conditions));
-  const quantifiers = new Set(
-    slots.filter(({ clause, isLate }) => !isLate && (clause.kind === 'none' || clause.kind === 'some')),
-  );
-  const take = <T>(waiting: Set<T>, isReady: (it: T) => boolean): T[] =>
-    [...waiting].filter((it) => isReady(it) && waiting.delete(it));
-  const joinsOf = (slot: Slot): Comparison[] =>
-    comparisonsWith(slot.index, comparisons, (other) => bound.has(other));
+}
+
+/** The join order. Each step fills the slot that is most constrained by those before it, and each test is made as soon as it can be. */
+export function planOf(slots: readonly Slot[], start: Start): Step[] {
+  const { seed, first, only } = start;
+  const comparisons = comparisonsFor(slots, start).flatMap((it) => [it, mirrored(it)]);
+  const done = new Set<number>(extraPositions(slots));
+  const left = new Set(only ?? slots.filter(({ kind }) => kind === 'match'));
+  const others = new Set(only ? [] : slots.filter(({ kind }) => kind !== 'match'));
+  const conditions = new Set([...left].flatMap((slot) => slot.conditions));
+  const steps: Step[] = [];
+
+  const joinsOf = ({ index }: Slot): Comparison[] =>
+    comparisons.filter(
+      ({ here, there }) =>
+        here.every(({ slot }) => slot === index) && there.every(({ slot }) => done.has(slot)),
+    );
   const selectivity = (slot: Slot): number =>
-    slot === seed
+    slot === seed || slot === first
       ? Infinity
       : joinsOf(slot).reduce((sum, { relation }) => sum + (relation === '=' ? 10 : 1), 0);
-  const left = new Set(singles);
-  return singles.map(() => {
-    const slot = [...left].reduce((best, it) => (selectivity(it) > selectivity(best) ? it : best));
-    const lookup = slot === seed ? undefined : lookupBy(joinsOf(slot));
-    left.delete(slot);
-    bound.add(slot.index);
-    return {
-      slot,
-      lookup,
-      conditions: take(conditions, ({ needs }) => needs.every((it) => bound.has(it))),
-      quantifiers: take(quantifiers, (it) =>
-        it.conditions.every(({ needs }) => needs.every((need) => need === it.index || bound.has(need))),
-      ),
-    };
-  });
+  const isRead = ({ index }: Slot): boolean =>
+    slots.some((later) => later.index > index && (later.kind === 'where' || later.needs.includes(index)));
+  // A `where` sees only what has passed all the slots before it. To gather is costly, and waits unless something needs it.
+  const isReady = (slot: Slot): boolean =>
+    slot.kind === 'where'
+      ? slots.every(({ index }) => index >= slot.index || done.has(index))
+      : slot.needs.every((it) => done.has(it)) && (!slot.gathers || left.size === 0 || isRead(slot));
+
+  for (;;) {
+    for (const condition of conditions)
+      if (condition.needs.every((it) => done.has(it)) && conditions.delete(condition))
+        steps.push({ kind: 'test', condition });
+    const ready = [...others].find(isReady);
+    const slot =
+      ready ??
+      [...left].reduce<Slot | undefined>(
+        (best, it) => (best && selectivity(best) >= selectivity(it) ? best : it),
+        undefined,
+      );
+    if (slot === undefined) return steps;
+    if (ready !== undefined) steps.push({ kind: 'evaluate', slot });
+    else
+      steps.push(
+        slot === seed ? { kind: 'seed', slot } : { kind: 'fill', slot, lookup: lookupBy(joinsOf(slot)) },
+      );
+    (ready ? others : left).delete(slot);
+    done.add(slot.index);
+  }
 }

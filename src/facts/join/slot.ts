@@ -1,24 +1,11 @@
 import type { Field, FilterData } from '../../filters/data';
-import { callsUserCode } from '../../filters/match-pattern';
-import { testOf } from '../../plugin';
-import { isDate, isObject, kindOf } from '../../values/kinds';
-import { readerOf, step } from '../../values/paths';
+import { callsUserCode, compileFields } from '../../filters/match-pattern';
+import { isObject } from '../../values/kinds';
 import type { ValueClasses } from '../../values/value-classes';
-import type { Clause } from './clause';
-import type { Binding, ColumnRef, Entry, Joined } from './entry';
-import { type ColumnUse, keyFor } from './keys';
-
-type Name = Field[0];
-type Path = readonly Name[];
-
-/** A value that joins read from each fact in a slot. With no name, it is the fact itself. */
-interface Column {
-  readonly name: Name | undefined;
-  readonly use: ColumnUse;
-  readonly read: (fact: object) => unknown;
-  /** The paths that patterns read inside the value. */
-  readonly beneath: Path[];
-}
+import { Entry, type Fact } from '../fact';
+import type { Binding, ColumnRef, Comparison } from './binding';
+import type { Clause, Kind } from './clause';
+import { Columns, type Name } from './columns';
 
 /** A join test: a pattern that has refs, with the slots that must be bound before it can run. */
 export interface Condition {
@@ -26,104 +13,103 @@ export interface Condition {
   holds(binding: Binding): boolean;
 }
 
-/** A join test that an index can serve: one column equals another, or is at most or at least that. */
-export interface Comparison {
-  readonly here: ColumnRef;
-  readonly relation: '=' | '<=' | '>=';
-  readonly there: ColumnRef;
-}
-
 /** A compiled clause. */
 export class Slot {
-  /** The class and the tests with no ref, as the core's filters. */
-  readonly filters: readonly FilterData[];
-  readonly admits: (fact: object) => boolean;
-  readonly columns: Column[] = [];
+  readonly kind: Kind;
+  /** What is read from each fact, and for a `collect` or an `aggregate`, what later slots read from its result. */
+  readonly columns: Columns;
+  readonly outputs: Columns;
+  /** The column of each figure of an `aggregate`. */
+  readonly figureColumns: readonly number[];
   readonly conditions: Condition[] = [];
   readonly comparisons: Comparison[] = [];
-  /** Whether one of its conditions reads a collection, and so can be tested only after all single slots are bound. */
-  isLate = false;
+  /** The columns of other slots that its tests read. */
+  readonly referred: ColumnRef[] = [];
+  private readonly passes: ReturnType<typeof compileFields>;
 
   constructor(
     readonly index: number,
+    /** Its place among the single facts of a match, or else among its collections and aggregates. */
+    readonly position: number,
     readonly clause: Clause,
+    /** The tests that have no ref. */
     private readonly constants: readonly Field[],
-    private readonly values: ValueClasses,
+    readonly values: ValueClasses,
   ) {
-    const { type } = clause;
-    this.filters = [
-      ...(type ? [{ kind: 'class', type } as const] : []),
-      { kind: 'state', fields: constants },
-    ];
-    this.admits = testOf(this.filters, values);
+    this.kind = clause.kind;
+    this.columns = new Columns(values);
+    this.outputs = new Columns(values);
+    this.passes = compileFields(constants);
+    this.figureColumns = Array.from(clause.figures?.values() ?? [], ({ kind, path }) =>
+      kind === 'count'
+        ? -1
+        : this.columns.columnFor({ name: path, use: kind.startsWith('m') ? 'order' : 'test' }),
+    );
   }
 
-  /** The attributes that the slot reads. `undefined` if it also reads paths or calls a user's function. */
+  /** Whether it gathers all the facts that fit into one value, as `collect` and `aggregate` do. */
+  get gathers(): boolean {
+    return this.kind === 'collect' || this.kind === 'aggregate';
+  }
+
+  /** Whether the chain has no match while this slot has no fact. */
+  get isRequired(): boolean {
+    return this.kind === 'match' || this.kind === 'some';
+  }
+
+  /** The earlier slots that its tests read. */
+  get needs(): number[] {
+    return [...new Set(this.conditions.flatMap(({ needs }) => needs))].filter((it) => it !== this.index);
+  }
+
+  /** The class and the tests with no ref, as the core's filters. */
+  get filters(): FilterData[] {
+    const { type } = this.clause;
+    return [...(type ? [{ kind: 'class', type } as const] : []), { kind: 'state', fields: this.constants }];
+  }
+
+  /** The attributes and paths that it reads from each fact. */
+  get names(): Name[] {
+    return [...this.constants.map(([name]) => name), ...this.columns.specs.flatMap(({ name }) => name ?? [])];
+  }
+
+  get callsUserCode(): boolean {
+    return this.clause.fields.some(([, pattern]) => callsUserCode(pattern));
+  }
+
+  /** The same if they are all plain attributes, and no function of the user's is called. */
   get attributes(): Name[] | undefined {
-    const { clause, columns, constants } = this;
-    const names = [...constants.map(([name]) => name), ...columns.flatMap(({ name }) => name ?? [])];
-    const isSimple =
-      names.every((name) => !String(name).includes('.')) &&
-      !clause.fields.some(([, it]) => callsUserCode(it));
-    return isSimple ? names : undefined;
+    const { names } = this;
+    return this.callsUserCode || names.some((name) => String(name).includes('.')) ? undefined : names;
   }
 
-  columnFor(name: Name | undefined, use: ColumnUse, beneath: readonly Path[] = []): ColumnRef {
-    const { columns } = this;
-    let column = columns.findIndex((it) => it.name === name && it.use === use);
-    if (column < 0)
-      column =
-        columns.push({ name, use, read: name === undefined ? (fact) => fact : readerOf(name), beneath: [] }) -
-        1;
-    columns[column]?.beneath.push(...beneath);
-    return { slot: this.index, column };
+  /** Slots of one class with the same signature take the same facts and read the same values. Some have none. */
+  get signature(): string | undefined {
+    let isUnique = false;
+    const signature = JSON.stringify([this.constants, this.columns.specs], function write(key, converted) {
+      const value: unknown = this[key];
+      const isGiven = ['value', 'bound', 'low', 'high'].includes(key);
+      if (value instanceof RegExp || !isObject(value)) {
+        isUnique ||= typeof value === 'function' || typeof value === 'symbol';
+        return `${typeof value} ${String(value)}`;
+      }
+      isUnique ||= isGiven;
+      return isGiven ? '' : converted;
+    });
+    return isUnique ? undefined : signature;
+  }
+
+  admits(source: object): boolean {
+    const { type } = this.clause;
+    return (
+      (type === undefined || source instanceof type) &&
+      this.passes(source, { state: source, values: this.values })
+    );
   }
 
   /** `source` is the fact's proxy, or its original if no read has to be recorded. */
-  entryOf<F extends Joined>(fact: F, source: object): Entry<F> {
-    const { columns } = this;
-    const values: unknown[] = [];
-    let keys = values;
-    for (let i = 0; i < columns.length; i++) {
-      const { name, use, read, beneath } = columns[i] as Column;
-      const value = name === undefined ? fact.object : read(source);
-      if (isObject(value) && name !== undefined && use !== 'identical') this.readBeneath(value, beneath);
-      const key = use === 'test' ? value : keyFor(use, value, this.values);
-      if (key !== value && keys === values) keys = values.slice();
-      values[i] = value;
-      keys[i] = key;
-    }
-    return { fact, slot: this.index, values, keys };
-  }
-
-  /** Whether a fact is sure to join as it did before. False if a column holds an object that may have changed in place. */
-  isSame(before: Entry, after: Entry): boolean {
-    return this.columns.every(({ name, use }, i) => {
-      const value = after.values[i];
-      const isWhole = !isObject(value) || name === undefined || use === 'identical' || this.values.has(value);
-      return isWhole && Object.is(before.values[i], value);
-    });
-  }
-
-  /** Reads all the data that a pattern may look at, so that each part of it is recorded as a dependency. */
-  private readBeneath(value: object, paths: readonly Path[]): void {
-    const follow = (held: unknown, [key, ...rest]: Path): unknown[] => {
-      if (key === undefined) return [held];
-      const items =
-        key === '*'
-          ? ['array', 'set'].includes(kindOf(held) ?? '')
-            ? [...(held as unknown[])]
-            : []
-          : [step(held, key)];
-      return items.flatMap((item) => follow(item, rest));
-    };
-    const pending = new Set([value, ...paths.flatMap((path) => follow(value, path))]);
-    for (const data of pending) {
-      if (isDate(data)) data.getTime();
-      else if (kindOf(data) === 'map' || kindOf(data) === 'set')
-        for (const item of (data as Set<unknown>).values()) pending.add(item);
-      else if (kindOf(data) !== undefined && !this.values.has(data))
-        for (const item of Object.values(data as object)) pending.add(item);
-    }
+  entryOf(fact: Fact, memory: object, source: object): Entry {
+    const values = this.columns.valuesOf(fact.object, source);
+    return new Entry(fact, memory, values, this.columns.keysOf(values));
   }
 }

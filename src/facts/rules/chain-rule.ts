@@ -1,13 +1,19 @@
 import type { PluginHost, Reason, RuleNode } from '../../plugin';
 import type { Fields } from '../../values/kinds';
-import type { AlphaNetwork } from '../alpha-network';
-import type { AlphaMemory, Fact } from '../fact';
-import type { Binding, Entry } from '../join/entry';
-import { Join, type Tuple } from '../join/join';
+import { splitPath } from '../../values/paths';
+import type { AlphaMemory, Subscriber } from '../alpha/alpha-memory';
+import type { AlphaNetwork } from '../alpha/alpha-network';
+import type { Entry, Fact } from '../fact';
+import { Join, type Rereader } from '../join/join';
 import type { Slot } from '../join/slot';
+import { objectsOf, type Tuple } from '../join/tuple';
 import type { Store } from '../store';
-import { type Match, objectsOf } from './match';
+import type { Scheduled } from './conflict-set';
+import type { Match } from './match';
 import { type Listener, Matcher } from './matcher';
+import { ReadAttributes } from './reads';
+import { AttributeSet, Patience, type Stratified } from './strata';
+import { Where } from './where';
 
 /** What a rule needs from its working memory. */
 export interface Memory {
@@ -17,87 +23,191 @@ export interface Memory {
   readonly limit: number;
   /** Hears that a rule has something to look at. */
   wake(rule: ChainRule): void;
+  /** Hears that a function of a rule reads an attribute of its facts, or with no key, that it lists facts. */
+  noteRead(rule: ChainRule, key: string | undefined): void;
+  /** Calls the rule's `relax` once so many facts have been read. */
+  relaxLater(rule: ChainRule, work: number): void;
+  /** Hears that a rule has been removed, and has let go of all it had. */
+  forget(rule: ChainRule): void;
   /** What `why` shows for the facts of a match. */
-  reasonsFor(slots: readonly Slot[], tuple: Tuple<Fact>): Reason[];
+  reasonsFor(slots: readonly Slot[], tuple: Tuple): Reason[];
 }
 
-const PATIENCE = 100;
+/** How many more facts have to be read than a rule's memories hold, before an idle rule gives them up. */
+const SPARE_WORK = 100;
+
+/** One slot of a rule, as it listens to its memory. */
+class Subscription implements Subscriber {
+  isListening = false;
+
+  constructor(
+    private readonly rule: ChainRule,
+    readonly slot: Slot,
+    readonly memory: AlphaMemory,
+  ) {}
+
+  changed(entry: Entry, sign: 1 | -1): void {
+    this.rule.changed(this.slot, entry, sign);
+  }
+
+  restamping({ fact }: Entry): (() => void) | undefined {
+    return this.slot.kind === 'match' ? this.rule.matcher.lift(fact) : undefined;
+  }
+}
 
 /** A chain, and what is done with its matches. */
-export abstract class ChainRule implements Listener {
-  /** Whether it says what is true, and runs with the conclusions. */
+export abstract class ChainRule implements Listener, Scheduled, Stratified {
   abstract readonly derives: boolean;
   readonly matcher: Matcher;
   /** The rule of the engine that stands for it. */
   node!: RuleNode;
-  private readonly alphas: readonly AlphaMemory[];
-  /** While the first slot is empty, the others are not kept. They are given up only when keeping has cost as much as filling. */
-  private openCount = 0;
-  /** How many facts were looked at to fill them. */
+  rank = 0;
+  isRecursive = false;
+  isQueued = false;
+  isChanged = false;
+  readonly inputs: readonly (AlphaMemory | undefined)[];
+  readonly reads = new AttributeSet();
+  readonly writes = new AttributeSet();
+  private readonly subscriptions: readonly Subscription[];
+  private readonly required: readonly Subscription[];
+  private readonly wheres = new Map<Slot, Where>();
+  /** How many memories it keeps filled. While the first slot is empty, the others need not be. */
+  private filledCount = 0;
   private fillingCost = 0;
+  /** While some slot has no fact, the chain has no match. It then sleeps, and listens to that slot alone. */
+  private isAsleep = true;
+  private listsFacts = false;
+  private isGone = false;
 
   constructor(
     protected readonly memory: Memory,
     readonly slots: readonly Slot[],
   ) {
-    const matcher = new Matcher(new Join(slots), this, memory.limit);
-    this.matcher = matcher;
-    this.alphas = slots.map((slot) => ({
-      slot,
-      replace: (before, after) => {
-        matcher.replace(before, after);
-        memory.wake(this);
-      },
-      restamp(fact, stamp) {
-        matcher.join.memoryOf(slot.index).latest = stamp;
-        return matcher.agenda.size > 0 ? matcher.agenda.lift(fact) : undefined;
-      },
-    }));
+    this.inputs = slots.map((slot) =>
+      slot.kind === 'where' ? undefined : memory.alphaNetwork.acquire(slot),
+    );
+    const callWhere = (slot: Slot, facts: readonly Fact[], call: () => boolean): boolean =>
+      (this.wheres.get(slot) as Where).call(facts, call, this.node);
+    this.matcher = new Matcher(new Join(slots, this.inputs, callWhere), this, memory.limit);
+    this.subscriptions = slots.flatMap((slot, i) =>
+      this.inputs[i] ? new Subscription(this, slot, this.inputs[i]) : [],
+    );
+    this.required = this.subscriptions.filter(({ slot }) => slot.isRequired);
+    for (const slot of slots) {
+      if (slot.kind === 'where')
+        this.wheres.set(
+          slot,
+          new Where(memory.host, this.newReadAttributes(), (facts) => this.retest(facts)),
+        );
+      for (const path of slot.names.map(splitPath))
+        for (const [i, name] of path.entries())
+          this.reads.add(name, i === 0 ? slot.clause.type?.prototype : undefined);
+    }
   }
 
   get name(): string {
     return this.node.name;
   }
 
-  /** Runs a match. */
+  get priority(): number {
+    return this.node.priority;
+  }
+
+  get turn(): number {
+    return this.node.turn;
+  }
+
+  get patience(): number {
+    const isUnfed = ({ slot, memory }: Subscription): boolean => slot.gathers && !memory.hasHadFacts;
+    if (this.listsFacts || this.subscriptions.some(isUnfed)) return Patience.much;
+    return this.required.length < this.subscriptions.length ? Patience.some : Patience.none;
+  }
+
+  get tieBreak(): number {
+    return Number(this.subscriptions.some(({ slot, memory }) => slot.kind === 'none' && !memory.hasHadFacts));
+  }
+
+  /** Takes a match off the agenda, and runs it. */
   abstract fire(match: Match): void;
 
   ended(_match: Match): void {}
 
-  /** Brings its slots and its matches up to date. */
-  update(): void {
-    const { matcher, node, alphas, memory } = this;
-    if (this.openCount === 0 && !node.isRemoved) this.keepOpen(1);
-    const isIdle = !node.isRemoved && this.isGated;
-    if (!isIdle) this.keepOpen(node.isRemoved ? 0 : alphas.length);
-    if (!isIdle) memory.alphaNetwork.cancel(this);
-    else if (this.openCount > 1) {
-      const size = matcher.join.memories.reduce((sum, { entries }) => sum + entries.size, 0);
-      memory.alphaNetwork.after(
-        this,
-        PATIENCE + Math.max(size, this.fillingCost),
-        () => this.isGated && this.keepOpen(1),
-      );
+  confirmed(_match: Match): void {}
+
+  next(): Match | undefined {
+    return this.node.isSpent ? undefined : this.matcher.next();
+  }
+
+  skip(): void {
+    const { agenda } = this.matcher;
+    if (agenda.top !== undefined) agenda.remove(agenda.top);
+  }
+
+  changed(slot: Slot, entry: Entry, sign: 1 | -1): void {
+    if (!this.isAsleep) {
+      this.matcher.join.aggregations[slot.index]?.add(entry, sign);
+      this.matcher.changed(slot, entry, sign);
+      if (this.wheres.size > 0 && sign < 0 && slot.kind === 'match')
+        for (const where of this.wheres.values()) where.forget(entry.fact, slot.position);
     }
-    if (this.openCount < alphas.length) matcher.endAll();
-    else matcher.update();
+    if (!this.isChanged) this.memory.wake(this);
+  }
+
+  /** Hears that an attribute which its functions read has been written, or with no key, that any may have been. */
+  written(fact: Fact, key: PropertyKey | undefined): void {
+    if (this.isAsleep) return;
+    for (const { attributes } of this.wheres.values()) {
+      for (const slot of this.matcher.join.singles) {
+        if (attributes.bitOf(slot.position, key) === 0 || !fact.entryIn(this.inputs[slot.index] as object))
+          continue;
+        this.matcher.retest(slot, fact);
+        this.memory.wake(this);
+      }
+    }
+  }
+
+  /** Brings its memories and its matches up to date. */
+  update(): void {
+    const { node, subscriptions } = this;
+    if (node.isRemoved) this.leave();
+    else if (node.isSpent) {
+      // A handler that is being replaced keeps its matches, so that none runs again if it stays after all.
+      if (this.derives) this.sleep(undefined);
+    } else {
+      if (this.filledCount === 0) this.keepFilled(Math.min(subscriptions.length, 1));
+      const { isGated } = this;
+      if (!isGated) this.keepFilled(subscriptions.length);
+      else if (this.filledCount > 1) this.relaxLater();
+      const empty = isGated ? subscriptions[0] : this.required.find(({ memory }) => memory.size === 0);
+      if (empty !== undefined) this.sleep(empty);
+      else if (this.isAsleep) this.wakeUp();
+      else this.matcher.update();
+    }
+  }
+
+  /** Gives up all memories but the first, if that is empty. */
+  relax(): void {
+    if (this.isAsleep && this.isGated && !this.isChanged && !this.isGone) {
+      this.keepFilled(1);
+      this.sleep(this.subscriptions[0]);
+    }
   }
 
   /** A match as its facts are at this moment, if it still holds. All that this reads is recorded. */
-  reread(match: Match): Tuple<Fact> | undefined {
-    const { matcher, slots } = this;
-    const reread = ({ fact, slot: index }: Pick<Entry<Fact>, 'fact' | 'slot'>): Entry<Fact> | undefined => {
-      const slot = slots[index] as Slot;
-      return this.memory.store.has(fact) && slot.admits(fact.object)
-        ? slot.entryOf(fact, fact.object)
-        : undefined;
-    };
-    const binding: Binding<Fact> = slots.map(() => undefined);
-    const isWhole = matcher.join.singles.every(({ index }, i) => {
-      binding[index] = reread({ fact: match.facts[i] as Fact, slot: index });
-      return binding[index] !== undefined;
+  reread({ facts }: Match): Tuple | undefined {
+    // Totals are kept without a record of their members, which is needed only to find a cycle.
+    return this.node.isSpent
+      ? undefined
+      : this.matcher.join.verify(facts, this.rereadEntry, this.isRecursive);
+  }
+
+  protected newReadAttributes(): ReadAttributes {
+    return new ReadAttributes((position, key) => {
+      if (key === undefined && this.listsFacts) return;
+      if (key === undefined) this.listsFacts = true;
+      else this.reads.add(key, this.matcher.join.singles[position]?.clause.type?.prototype);
+      this.memory.noteRead(this, key);
     });
-    return isWhole ? matcher.join.complete(binding, false, reread) : undefined;
   }
 
   /** Counts the firing of a rule that derives, and tells a trace of it. */
@@ -107,51 +217,74 @@ export abstract class ChainRule implements Listener {
     host.tracer?.derived(this.node, this.objectsOf(match));
   }
 
-  protected objectsOf({ tuple }: Match): Fields {
-    return objectsOf(this.slots, tuple);
+  protected objectsOf(match: Match): Fields {
+    return objectsOf(this.slots, match);
   }
+
+  private readonly rereadEntry: Rereader = (slot, fact) =>
+    this.memory.store.has(fact) && slot.admits(fact.object)
+      ? slot.entryOf(fact, this, fact.object)
+      : undefined;
 
   private get isGated(): boolean {
-    const kind = this.slots[0]?.clause.kind;
-    return (kind === 'match' || kind === 'some') && this.matcher.join.memoryOf(0).entries.size === 0;
+    const first = this.subscriptions[0];
+    return first?.slot.isRequired === true && first.memory.size === 0;
   }
 
-  private keepOpen(count: number): void {
-    const { matcher, alphas, memory } = this;
-    while (this.openCount > count)
-      memory.alphaNetwork.close(
-        alphas[--this.openCount] as AlphaMemory,
-        matcher.join.memoryOf(this.openCount).entries.keys(),
-      );
-    if (this.openCount === count) return;
-    const { openCount } = this;
-    this.fillingCost = 0;
-    try {
-      while (this.openCount < count)
-        this.fillingCost += memory.alphaNetwork.open(alphas[this.openCount++] as AlphaMemory);
-    } catch (error) {
-      this.keepOpen(openCount);
-      throw error;
+  /** The answer of a `where` for some facts may have changed. The search starts from the one with the most rivals. */
+  private retest(facts: readonly Fact[]): void {
+    const { join } = this.matcher;
+    const [slot] = join.singles
+      .slice(0, facts.length)
+      .sort((a, b) => join.memoryOf(b).size - join.memoryOf(a).size);
+    this.matcher.retest(slot, slot && facts[slot.position]);
+    this.memory.wake(this);
+  }
+
+  private sleep(awaited: Subscription | undefined): void {
+    for (const subscription of this.subscriptions) subscription.isListening = subscription === awaited;
+    if (this.isAsleep) return;
+    this.isAsleep = true;
+    this.matcher.endAll();
+    for (const aggregation of this.matcher.join.aggregations) aggregation?.clear();
+    if (this.wheres.size > 0) for (const where of this.wheres.values()) where.forget();
+  }
+
+  private wakeUp(): void {
+    for (const subscription of this.subscriptions) subscription.isListening = true;
+    this.isAsleep = false;
+    this.matcher.retest(undefined, undefined);
+  }
+
+  private leave(): void {
+    if (this.isGone) return;
+    this.isGone = true;
+    this.sleep(undefined);
+    this.keepFilled(0);
+    for (const { memory } of this.subscriptions) this.memory.alphaNetwork.release(memory);
+    this.memory.forget(this);
+  }
+
+  /** Its other memories are given up only when keeping them has cost as much as filling them again would. */
+  private relaxLater(): void {
+    let size = 0;
+    for (const { memory } of this.subscriptions) size += memory.size;
+    this.memory.relaxLater(this, SPARE_WORK + Math.max(size, this.fillingCost));
+  }
+
+  private keepFilled(count: number): void {
+    if (this.filledCount === count) return;
+    const { alphaNetwork } = this.memory;
+    const { work } = alphaNetwork;
+    while (this.filledCount > count) {
+      const subscription = this.subscriptions[--this.filledCount] as Subscription;
+      alphaNetwork.unsubscribe(subscription.memory, subscription);
     }
-    matcher.reset();
-  }
-}
-
-/** Runs a handler once for each match. */
-export class DoRule extends ChainRule {
-  readonly derives = false;
-
-  constructor(
-    memory: Memory,
-    slots: readonly Slot[],
-    private readonly handler: (match: Fields, context: unknown) => unknown,
-  ) {
-    super(memory, slots);
-  }
-
-  fire(match: Match): void {
-    const { handler } = this;
-    const objects = this.objectsOf(match);
-    this.memory.host.fire(this.node, objects, (context) => handler(objects, context));
+    for (; this.filledCount < count; this.filledCount++) {
+      const subscription = this.subscriptions[this.filledCount] as Subscription;
+      alphaNetwork.subscribe(subscription.memory, subscription);
+    }
+    // Each time that a rule has to fill them again, it keeps them for longer.
+    this.fillingCost += alphaNetwork.work - work;
   }
 }

@@ -1,13 +1,15 @@
 import { type Field, type FilterData, isRef } from '../../filters/data';
+import { refReader } from '../../filters/refs';
 import type { AtomOwner, Reason } from '../../plugin';
 import { identityOf } from '../../values/identity';
 import type { Fields } from '../../values/kinds';
-import { readerOf } from '../../values/paths';
 import type { Fact } from '../fact';
-import type { Tuple } from '../join/join';
 import type { Slot } from '../join/slot';
+import { byAge, objectsOf, type Tuple } from '../join/tuple';
 import { ChainRule, type Memory } from './chain-rule';
-import { byAge, type Match, objectsOf } from './match';
+import type { Match } from './match';
+import { WaitingValues } from './readers';
+import { Patience } from './strata';
 
 /** The matches that have one object in the slot. */
 interface Target extends AtomOwner {
@@ -16,7 +18,7 @@ interface Target extends AtomOwner {
   reasons(): Reason[];
   /** The one that its conclusions have gone by, as it was then read. */
   winner: Match | undefined;
-  tuple: Tuple<Fact> | undefined;
+  tuple: Tuple | undefined;
 }
 
 /**
@@ -25,14 +27,40 @@ interface Target extends AtomOwner {
  */
 export class ConcludeRule extends ChainRule {
   readonly derives = true;
+  private readonly waiting: WaitingValues;
+  private wasRecursive = false;
   private readonly targets = new WeakMap<object, Target>();
 
   constructor(
-    memory: Memory,
+    memory: Memory & { reorder(): void },
     slots: readonly Slot[],
     private readonly slot: Slot,
+    attributes: Iterable<Field[0]>,
   ) {
     super(memory, slots);
+    for (const attribute of attributes) this.writes.add(attribute, slot.clause.type?.prototype);
+    this.waiting = new WaitingValues(memory.host, this, (isNews) => {
+      if (isNews) memory.reorder();
+      memory.wake(this);
+    });
+  }
+
+  override get patience(): number {
+    return Patience.most + super.patience;
+  }
+
+  override get tieBreak(): number {
+    return 2;
+  }
+
+  /** A match only says which conclusions to work out again, so all are taken at once. */
+  override update(): void {
+    super.update();
+    for (let match = this.next(); match !== undefined; match = this.next()) this.fire(match);
+    if (this.wasRecursive !== this.isRecursive)
+      for (const match of this.matcher.matches.all()) this.confirmed(match);
+    this.wasRecursive = this.isRecursive;
+    this.waiting.release();
   }
 
   get filters(): FilterData[] {
@@ -43,39 +71,40 @@ export class ConcludeRule extends ChainRule {
   /** The values of `conclude`, with functions of the object in place of those of the match. */
   formulasFor(values: ReadonlyMap<Field[0], unknown>): Map<Field[0], unknown> {
     const formulaFor = (value: unknown): unknown => {
-      const read = (isRef(value) ? readerOf(value.path) : value) as (match: Fields) => unknown;
+      const read = (isRef(value) ? refReader(value) : value) as (match: Fields) => unknown;
       return typeof read === 'function'
-        ? (object: object) => read(objectsOf(this.slots, this.targetOf(object).tuple ?? []))
+        ? (object: object) => read(objectsOf(this.slots, this.targetOf(object).tuple as Tuple))
         : value;
     };
     return new Map([...values].map(([attribute, value]) => [attribute, formulaFor(value)]));
   }
 
   fire(match: Match): void {
-    const { object } = match.tuple[this.slot.index] as Fact;
+    const { object } = match.facts[this.slot.position] as Fact;
+    this.matcher.agenda.remove(match);
     this.count(match);
     this.targetOf(object).matches.add(match);
-    this.changed(match);
+    this.confirmed(match);
   }
 
-  changed(match: Match): void {
-    const { atoms, winner } = this.targetOf((match.tuple[this.slot.index] as Fact).object);
-    if (winner === undefined || byAge(match.facts, winner.facts) <= 0) atoms?.touchAll();
+  override confirmed(match: Match): void {
+    const { atoms, winner } = this.targetOf((match.facts[this.slot.position] as Fact).object);
+    if (winner === undefined || byAge(match, winner) <= 0) atoms?.touchAll();
   }
 
   override ended(match: Match): void {
-    const target = this.targetOf((match.tuple[this.slot.index] as Fact).object);
+    const target = this.targetOf((match.facts[this.slot.position] as Fact).object);
     target.matches.delete(match);
-    this.changed(match);
+    this.confirmed(match);
     if (target.winner === match) target.winner = target.tuple = undefined;
   }
 
   /** Of several matches, that of the oldest facts counts. */
-  private tupleFor(object: object): Tuple<Fact> | undefined {
+  private tupleFor(object: object): Tuple | undefined {
     const target = this.targetOf(object);
-    let [winner, tuple]: [Match | undefined, Tuple<Fact> | undefined] = [undefined, undefined];
+    let [winner, tuple]: [Match | undefined, Tuple | undefined] = [undefined, undefined];
     this.memory.host.graph.read(target, undefined);
-    for (winner of [...target.matches].sort((a, b) => byAge(a.facts, b.facts))) {
+    for (winner of [...target.matches].sort(byAge)) {
       tuple = this.reread(winner);
       if (tuple !== undefined) break;
     }
@@ -90,6 +119,7 @@ export class ConcludeRule extends ChainRule {
     const target: Target = {
       matches: new Set(),
       atoms: undefined,
+      readers: this.waiting,
       reasons,
       winner: undefined,
       tuple: undefined,

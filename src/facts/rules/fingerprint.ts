@@ -1,59 +1,105 @@
 import type { PluginHost } from '../../plugin';
-import { identityOf } from '../../values/identity';
-import { isDate, isObject, kindOf, prototypesOf } from '../../values/kinds';
+import { classInfoOf } from '../../values/classes';
+import { same } from '../../values/equal';
+import { identityOf, unwrap } from '../../values/identity';
+import { isDate, isKeyed, isObject, kindOf } from '../../values/kinds';
 import { ownKeys, readIfPossible } from '../../values/properties';
+import { hashOf, hashOfIdentity, mixed } from '../join/hash';
 
-const MAX_DEPTH = 20;
-const MAX_VALUES = 10_000;
+/**
+ * All that can be seen of a new fact, as a flat list: its prototype, then each key and its value, with plain data spelt
+ * out. A list is kept, and not the fact, as rules may go on to change that.
+ */
+export type Fingerprint = readonly unknown[];
 
-/** Text that two new facts share if they are of one class and hold the same. Other instances count by identity. */
+/** Data nested deeper than this counts by its identity. */
+const MAX_DEPTH = 500;
+
+/** The marks for the start and the end of some data, and for data that holds itself. No value of a user's is one. */
+const [START, END, CYCLE] = [Symbol('start'), Symbol('end'), Symbol('cycle')];
+
+type Key = string | symbol;
+const byName = (a: Key, b: Key): number => (String(a) < String(b) ? -1 : Number(String(a) > String(b)));
+
+/** Makes and compares fingerprints. Two facts have equal ones if nothing but `===` can tell them apart. */
 export class Fingerprints {
-  private readonly ids = new WeakMap<object, number>();
-  private readonly symbols = new Map<symbol, number>();
-  private count = 0;
+  /** The keys of the last fact, as they came and in order. The facts of a rule nearly always have the same. */
+  private last: [given: readonly Key[], sorted: readonly Key[]] = [[], []];
 
   constructor(private readonly host: PluginHost) {}
 
-  of(fact: object): string {
-    const prototypes = prototypesOf(fact).slice(0, -1);
-    const members = prototypes.flatMap((prototype) =>
-      Object.entries(Object.getOwnPropertyDescriptors(prototype)),
-    );
-    const keys = [...ownKeys(fact), ...members.flatMap(([key, { get }]) => (get ? key : []))];
-    // One that has methods and shows nothing keeps its state to itself.
-    if (keys.length === 0 && members.some(([key]) => key !== 'constructor')) return this.identityOf(fact);
-    let budget = MAX_VALUES;
-    const fieldsOf = (holder: object, names: readonly (string | symbol)[], depth: number): string =>
-      names
-        .map((name) => `${textOf(name, depth)}:${textOf(readIfPossible(holder, name), depth + 1)}`)
-        .sort()
-        .join();
-    const textOf = (value: unknown, depth: number): string => {
-      if (typeof value === 'string') return JSON.stringify(value);
-      if (typeof value === 'symbol')
-        return `@${this.symbols.get(value) ?? this.symbols.set(value, ++this.count).get(value)}`;
-      if (typeof value === 'function') return this.identityOf(value);
-      if (!isObject(value)) return `${typeof value} ${value}`;
-      if (isDate(value)) return `date ${value.getTime()}`;
-      const kind = kindOf(value);
-      const isValue = this.host.values.has(value) && value.toString !== Object.prototype.toString;
-      if (isValue) return `${this.identityOf(Object.getPrototypeOf(value))}${JSON.stringify(String(value))}`;
-      if (
-        kind === undefined ||
-        this.host.watcher.find(value)?.config.isRoot ||
-        depth > MAX_DEPTH ||
-        budget-- < 0
-      )
-        return this.identityOf(value);
-      if (kind === 'object') return `{${fieldsOf(value, ownKeys(value), depth)}}`;
-      return `${kind}[${Array.from(value as unknown[], (item) => textOf(item, depth + 1)).join()}]`;
-    };
-    return `${prototypes[0] ? this.identityOf(prototypes[0]) : ''}{${fieldsOf(fact, keys, 0)}}`;
+  of(fact: object): Fingerprint {
+    const prototype: object | null = Object.getPrototypeOf(fact);
+    const info = classInfoOf(prototype);
+    const keys = this.sorted(ownKeys(fact));
+    // Its methods may tell it from another, by private state or by the variables of a closure.
+    if (info.hidesState || (keys.length + info.getters.length === 0 && info.members.size > 0))
+      return [identityOf(fact)];
+    const tokens: unknown[] = [prototype];
+    const holders = [unwrap(fact)];
+    this.addFields(tokens, fact, keys, holders);
+    if (info.getters.length > 0) this.addFields(tokens, fact, info.getters, holders);
+    if (kindOf(fact) !== undefined && kindOf(fact) !== 'object') this.addItems(tokens, fact, holders);
+    return tokens.slice();
   }
 
-  identityOf(object: object): string {
-    const raw = identityOf(object);
-    if (!this.ids.has(raw)) this.ids.set(raw, ++this.count);
-    return `#${this.ids.get(raw)}`;
+  hashOf(tokens: Fingerprint): number {
+    const { values } = this.host;
+    let hash = 0;
+    for (const token of tokens)
+      hash = mixed(
+        hash,
+        isObject(token) && !values.has(token) ? hashOfIdentity(token) : hashOf(token, values),
+      );
+    return hash;
+  }
+
+  areEqual(a: Fingerprint, b: Fingerprint): boolean {
+    if (a.length !== b.length) return false;
+    for (let i = 0; i < a.length; i++)
+      if (a[i] !== b[i] && !same(a[i], b[i]) && !(i > 0 && this.host.values.areSame(a[i], b[i])))
+        return false;
+    return true;
+  }
+
+  private sorted(keys: readonly Key[]): readonly Key[] {
+    const [given] = this.last;
+    if (keys.length !== given.length || keys.some((key, i) => key !== given[i]))
+      this.last = [keys, keys.toSorted(byName)];
+    return this.last[1];
+  }
+
+  private addFields(tokens: unknown[], holder: object, keys: readonly Key[], holders: object[]): void {
+    for (const key of keys) {
+      tokens.push(key);
+      this.add(tokens, readIfPossible(holder, key), holders);
+    }
+  }
+
+  private addItems(tokens: unknown[], data: object, holders: object[]): void {
+    if (isDate(data)) tokens.push(data.getTime());
+    else if (!isKeyed(data)) for (const item of data as unknown[]) this.add(tokens, item, holders);
+    else for (const entry of data.entries()) for (const part of entry) this.add(tokens, part, holders);
+  }
+
+  private add(tokens: unknown[], value: unknown, holders: object[]): void {
+    const { values, watcher } = this.host;
+    if (!isObject(value) || values.has(value)) {
+      tokens.push(value);
+      return;
+    }
+    const raw = unwrap(value);
+    const kind = kindOf(raw);
+    if (holders.includes(raw)) tokens.push(CYCLE, holders.indexOf(raw));
+    else if (kind === undefined || watcher.find(raw)?.config.isRoot || holders.length > MAX_DEPTH)
+      tokens.push(identityOf(raw));
+    else {
+      tokens.push(START, Object.getPrototypeOf(raw));
+      holders.push(raw);
+      if (kind === 'object') this.addFields(tokens, value, ownKeys(value).sort(byName), holders);
+      else this.addItems(tokens, value, holders);
+      holders.pop();
+      tokens.push(END);
+    }
   }
 }

@@ -1,127 +1,185 @@
-import { Reaction } from '../../plugin';
-import { CycleError, UsageError } from '../../values/errors';
-import { type Fields, isNil, isObject } from '../../values/kinds';
+import type { Action, Atoms } from '../../plugin';
+import { UsageError } from '../../values/errors';
+import { type Fields, isNil, isObject, isThenable } from '../../values/kinds';
 import { show } from '../../values/show';
+import type { Fact } from '../fact';
 import type { Slot } from '../join/slot';
-import { track } from '../track';
+import type { Tuple } from '../join/tuple';
+import { resultOf } from '../result';
 import { ChainRule, type Memory } from './chain-rule';
-import type { Inference, Inferences, Support } from './inference';
-import { listsOf, type Match } from './match';
+import { checkDepth, depthAfter } from './depth';
+import type { Fingerprint } from './fingerprint';
+import type { Inference, Support } from './inference';
+import type { Inferences } from './inferences';
+import type { Match } from './match';
+import { Run } from './reads';
 
-/** Each link of a line of inferences keeps some kilobytes, so one that runs away is stopped before the limit on firings. */
-const MAX_DEPTH = 100_000;
+type Made = readonly (readonly [object, Fingerprint])[];
 
-interface Product extends Support {
-  /** What the function read. */
-  readonly reaction: Reaction;
-  inference: Inference | undefined;
+const NONE: readonly never[] = [];
+const keyOf = (facts: readonly Fact[]): string => facts.map(({ id }) => id).join();
+
+/** What one match has inferred, and what the function read for that. */
+class Product implements Support {
+  inferences: readonly Inference[] = NONE;
+  atoms: Atoms | undefined = undefined;
+  bits = 0;
+  /** Kept only if it has read more than its facts' own attributes. */
+  run: Run | undefined = undefined;
+
+  constructor(
+    readonly rule: InferRule,
+    private readonly match: Match,
+  ) {}
+
+  reread(): Tuple | undefined {
+    return this.rule.reread(this.match);
+  }
 }
 
-/** Keeps a fact for each match. */
+/** Inferences are worked out again after a rollback or an undo. This entry only lets them be the same objects as before. */
+class Reminder implements Action {
+  constructor(
+    private readonly owner: InferRule,
+    private readonly facts: readonly Fact[],
+    private readonly before: readonly Inference[],
+    private readonly after: readonly Inference[],
+  ) {}
+
+  undo(): void {
+    this.owner.remind(this.facts, this.before);
+  }
+
+  redo(): void {
+    this.owner.remind(this.facts, this.after);
+  }
+}
+
+/** Keeps some facts for each match. */
 export class InferRule extends ChainRule {
   readonly derives = true;
-  /** By the key of a match: what it inferred in the state that a rollback or an undo is bringing back. */
-  readonly earlier = new Map<string, Inference | undefined>();
-  private readonly products = new Map<Match, Product>();
+  /** By the facts of a match: what it inferred in the state that a rollback or an undo is bringing back. */
+  readonly earlier = new Map<string, readonly Inference[]>();
+  private readonly attributes = this.newReadAttributes();
+  private readonly inferences: Inferences;
 
   constructor(
     memory: Memory & { readonly inferences: Inferences },
     slots: readonly Slot[],
     private readonly make: (match: Fields) => unknown,
-    private readonly inferences = memory.inferences,
   ) {
     super(memory, slots);
+    this.inferences = memory.inferences;
   }
 
   fire(match: Match): void {
     const { host } = this.memory;
-    const { inferences, make, node } = this;
-    const product = this.products.get(match) ?? this.productFor(match);
+    const { facts } = match;
     const objects = this.objectsOf(match);
-    const earlier = this.earlier.get(match.key);
+    const run = new Run(() => this.checked(this.make(objects)), facts, this.attributes, this.revisit);
     this.count(match);
-    const [made, fresh] = track(host, product.reaction, () => this.checked(make(objects)), node);
-    // A rollback brings back the very fact, even if the function makes another each time.
-    const fingerprint = host.isRepairing ? ((earlier ?? product.inference)?.fingerprint ?? fresh) : fresh;
-    const depth =
-      [match.facts, ...listsOf(match.tuple)]
-        .flat()
-        .reduce(
-          (most, { justification }) => Math.max(most, (justification as Inference | undefined)?.depth ?? 0),
-          0,
-        ) + 1;
-    if (depth > MAX_DEPTH)
-      throw new CycleError(
-        `The rule ${node.name} has inferred a line of ${MAX_DEPTH.toLocaleString('en')} facts, each from the last, so the cascade was undone. Give it a condition that ends the line.`,
-        [node.name],
-        [],
-      );
-    const inference =
-      made &&
-      inferences.inferenceFor(
-        made,
-        fingerprint,
-        node,
-        depth,
-        earlier?.fingerprint === fingerprint ? earlier : undefined,
-      );
-    this.support(match, product, inference);
-    product.atoms?.touchAll();
+    host.graph.track(run);
+    if (run.thrown !== undefined || run.refusedWrite !== undefined) run.release();
+    const made = resultOf(run, this.node) as Made;
+    this.matcher.agenda.remove(match);
+    match.product ??= new Product(this, match);
+    const product = match.product as Product;
+    product.run?.release();
+    product.run = run.sources.length > 0 ? run : undefined;
+    product.bits = run.bits;
+    const isAgain = product.inferences.length > 0;
+    this.support(match, product, this.inferencesFor(made, match, product));
+    if (isAgain) this.confirmed(match);
   }
 
-  changed(match: Match): void {
-    this.products.get(match)?.atoms?.touchAll();
+  override confirmed({ product: given }: Match): void {
+    const product = given as Product | undefined;
+    if (product === undefined) return;
+    product.atoms?.touchAll();
+    for (const inference of product.inferences) inference.doubt(product);
   }
 
   override ended(match: Match): void {
-    const product = this.products.get(match);
-    if (product === undefined) return;
-    product.reaction.release();
-    this.products.delete(match);
-    this.support(match, product, undefined);
+    const product = match.product as Product | undefined;
+    product?.run?.release();
+    if (product !== undefined) this.support(match, product, NONE);
   }
 
-  /** Has a match run again, if it is there. */
-  revisit(key: string): void {
-    this.matcher.rerun(key);
+  override written(fact: Fact, key: PropertyKey | undefined): void {
+    super.written(fact, key);
+    const { matches, agenda, join } = this.matcher;
+    const bits = join.singles.map(({ position }) => this.attributes.bitOf(position, key));
+    if (matches.size === 0 || bits.every((bit) => bit === 0)) return;
+    for (const match of matches.holding(fact)) {
+      const read = (match.product as Product | undefined)?.bits ?? 0;
+      if (!match.facts.some((held, i) => held === fact && read & (bits[i] as number))) continue;
+      agenda.add(match);
+      this.memory.wake(this);
+    }
+  }
+
+  remind(facts: readonly Fact[], inferences: readonly Inference[]): void {
+    if (inferences.length > 0) this.earlier.set(keyOf(facts), inferences);
+    else if (this.earlier.size > 0) this.earlier.delete(keyOf(facts));
+    this.revisit(facts);
+  }
+
+  /** Has the match of some facts run again, if it is there. */
+  private readonly revisit = (facts: readonly Fact[]): void => {
+    const match = this.matcher.matches.get(facts);
+    if (match !== undefined) this.matcher.agenda.add(match);
     this.memory.wake(this);
+  };
+
+  private checked(made: unknown): Made {
+    if (!Array.isArray(made)) return isNil(made) ? NONE : [this.fingerprinted(made, made)];
+    return Array.from(made).flatMap((item) => (isNil(item) ? [] : [this.fingerprinted(item, made)]));
   }
 
-  private checked(made: unknown): [object | undefined, fingerprint: string] {
-    if (isNil(made)) return [undefined, ''];
-    if (isObject(made) && !Array.isArray(made) && !('then' in made && typeof made.then === 'function'))
-      return [made, this.inferences.fingerprintOf(made)];
+  private fingerprinted(item: unknown, made: unknown): Made[number] {
+    if (isObject(item) && !Array.isArray(item) && !isThenable(item))
+      return [item, this.inferences.fingerprintOf(item)];
     throw new UsageError(
-      `The rule ${this.name} has to infer one object or nil, at once, but gave ${show(made)}.`,
+      `The rule ${this.name} has to infer one object or nil, or a list of those, at once, but gave ${show(made)}.`,
     );
   }
 
-  private productFor(match: Match): Product {
-    const product = {
-      rule: this,
-      atoms: undefined,
-      reread: () => this.reread(match),
-      reaction: new Reaction(
-        () => {},
-        () => this.revisit(match.key),
-      ),
-      inference: undefined,
-    };
-    this.products.set(match, product);
-    return product;
+  private inferencesFor(fresh: Made, match: Match, product: Product): readonly Inference[] {
+    const { host, store } = this.memory;
+    const earlier = this.earlier.size > 0 ? this.earlier.get(keyOf(match.facts)) : undefined;
+    // A rollback brings back the very facts, even if the function makes others each time.
+    const kept = host.isRepairing && fresh.length > 0 ? (earlier ?? product.inferences) : NONE;
+    const made: Made =
+      kept.length > 0 ? kept.map(({ fact, fingerprint }) => [fact.object, fingerprint]) : fresh;
+    const { lastId } = store;
+    const inferences = made.map(([object, fingerprint]) =>
+      this.inferences.inferenceFor(object, fingerprint, this, earlier),
+    );
+    if (store.lastId > lastId) {
+      const depth = depthAfter(match, ({ justification }) => justification !== undefined);
+      checkDepth(depth, 'inferred', this.node, host);
+      for (const { fact } of inferences) if (fact.id > lastId) fact.depth = depth;
+    }
+    return inferences.length > 1 ? [...new Set(inferences)] : inferences;
   }
 
-  private support({ key }: Match, product: Product, inference: Inference | undefined): void {
-    const before = product.inference;
-    if (before === inference) return;
-    product.inference = inference;
-    before?.remove(product);
-    inference?.add(product);
-    // Inferences are worked out again after a rollback or an undo. This only lets them be the same objects as before.
-    const reminder = (of: Inference | undefined) => (): void => {
-      this.earlier.set(key, of);
-      this.revisit(key);
-    };
-    this.memory.host.record({ undo: reminder(before), redo: reminder(inference) });
+  private support({ facts }: Match, product: Product, after: readonly Inference[]): void {
+    const { alphaNetwork, host } = this.memory;
+    const before = product.inferences;
+    const [coming, going] = [difference(after, before), difference(before, after)];
+    if (coming.length + going.length === 0) return;
+    product.inferences = after;
+    for (const inference of going) inference.remove(product);
+    for (const inference of coming) {
+      alphaNetwork.noteProducer(inference.fact, this);
+      inference.add(product);
+    }
+    host.record(new Reminder(this, facts, before, after));
   }
+}
+
+function difference<T>(these: readonly T[], those: readonly T[]): readonly T[] {
+  if (these.length === 0 || those.length === 0) return these;
+  const excluded = new Set(those);
+  return these.filter((it) => !excluded.has(it));
 }

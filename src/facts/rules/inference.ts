@@ -1,71 +1,137 @@
-import type { AtomOwner, Atoms, PluginHost, RuleNode } from '../../plugin';
-import { atomAt, Computed, Phase } from '../../plugin';
-import { CycleError } from '../../values/errors';
-import { show } from '../../values/show';
+import {
+  type AtomOwner,
+  type Atoms,
+  atomAt,
+  Computed,
+  Phase,
+  type PluginHost,
+  type RuleNode,
+} from '../../plugin';
 import type { Fact, Justification } from '../fact';
-import type { Tuple } from '../join/join';
+import type { Hashed } from '../join/hash';
+import { type Bag, membersOf, withMember, withoutMember } from '../join/multimap';
 import type { Slot } from '../join/slot';
-import type { Store } from '../store';
-import { Fingerprints } from './fingerprint';
+import type { Tuple } from '../join/tuple';
+import type { Fingerprint } from './fingerprint';
+
+/** A rule that infers. */
+export interface Producer {
+  readonly node: RuleNode;
+  readonly slots: readonly Slot[];
+  readonly isRecursive: boolean;
+}
 
 /** One match that infers a fact. */
 export interface Support extends AtomOwner {
-  readonly rule: { readonly node: RuleNode; readonly slots: readonly Slot[] };
+  readonly rule: Producer;
   /** The match as its facts are at this moment, if it holds. */
-  reread(): Tuple<Fact> | undefined;
+  reread(): Tuple | undefined;
 }
 
-/** An inferred fact. It is there while one of its supports holds. As a computed value, it cannot support itself. */
-export class Inference extends Computed implements AtomOwner, Justification {
-  readonly supports = new Set<Support>();
+/** What an inference needs from the set of them all. */
+export interface InferenceOwner {
+  readonly host: PluginHost;
+  /** Hears that its fact may have come or gone. */
+  changed(inference: Inference): void;
+}
+
+/**
+ * An inferred fact, which is there while one of its supports holds. The first support rests on older facts only, so as long
+ * as no cycle can close, counting supports is enough. Otherwise a `Proof` takes over, as a fact must not support itself.
+ */
+export class Inference implements AtomOwner, Justification, Hashed<Inference> {
+  supports: Bag<Support> = undefined;
   /** The support that was found to hold. */
   witness: Support | undefined = undefined;
   atoms: Atoms | undefined = undefined;
-  private value = false;
+  collision: Inference | undefined = undefined;
+  private proof: Proof | undefined = undefined;
 
   constructor(
     readonly fact: Fact,
-    readonly fingerprint: string,
-    /** The rule that last inferred it, and how many inferences lay between that and stated facts. */
-    public rule: RuleNode,
-    readonly depth: number,
-    private readonly host: PluginHost,
-    private readonly onChange: (inference: Inference) => void,
-  ) {
-    super(host.graph.queueOf(Phase.values));
-    this.output = atomAt(this, undefined);
-    this.output.producer = this;
+    readonly fingerprint: Fingerprint,
+    readonly hash: number,
+    /** The rule that last inferred it. */
+    public rule: Producer,
+    readonly owner: InferenceOwner,
+  ) {}
+
+  /** A conclusion that reads it may be what it rests on. */
+  get holds(): boolean {
+    const { graph } = this.owner.host;
+    if (this.proof === undefined && graph.running === undefined) return this.witness !== undefined;
+    const { proof = this.prove() } = this;
+    graph.read(this, undefined);
+    return proof.value;
   }
 
-  get holds(): boolean {
-    this.host.graph.read(this, undefined);
-    return this.value;
+  get producers(): readonly Producer[] {
+    return this.supports === this.witness
+      ? [this.rule]
+      : Array.from(membersOf(this.supports), ({ rule }) => rule);
   }
 
   add(support: Support): void {
-    this.supports.add(support);
-    this.onChange(this);
-    if (this.witness !== undefined && this.holds) return;
-    this.rule = support.rule.node;
-    this.invalidate();
+    this.supports = withMember(this.supports, support);
+    if (this.witness !== undefined && (this.proof === undefined || this.holds)) return;
+    this.rule = support.rule;
+    if (this.proof === undefined) this.witness = support;
+    this.proof?.invalidate();
+    this.owner.changed(this);
   }
 
   remove(support: Support): void {
-    this.supports.delete(support);
-    this.onChange(this);
+    this.supports = withoutMember(this.supports, support);
     support.atoms?.touchAll();
+    if (this.proof === undefined && support === this.witness) {
+      const [other] = membersOf(this.supports);
+      this.witness = other;
+      if (other !== undefined) this.doubt(other);
+    }
+    if (this.supports === undefined) this.owner.changed(this);
+  }
+
+  /** Hears that a support holds, perhaps for other reasons than before. */
+  doubt(support: Support): void {
+    if (support !== this.witness || this.proof !== undefined) return;
+    this.rule = support.rule;
+    if (support.rule.isRecursive) this.prove();
+  }
+
+  release(): void {
+    this.proof?.release();
+  }
+
+  private prove(): Proof {
+    this.proof = new Proof(this);
+    this.proof.invalidate();
+    return this.proof;
+  }
+}
+
+/** Whether an inferred fact holds, as a computed value. The solver starts a cycle of them from false. */
+class Proof extends Computed {
+  value: boolean;
+
+  constructor(private readonly inference: Inference) {
+    super(inference.owner.host.graph.queueOf(Phase.values));
+    this.value = inference.witness !== undefined;
+    this.output = atomAt(inference, undefined);
+    this.output.producer = this;
   }
 
   override describe(): [subject: string, rules: string[]] {
-    return [this.rule.name, [this.rule.name]];
+    const { name } = this.inference.rule.node;
+    return [name, [name]];
   }
 
   compute(): boolean {
-    this.witness = undefined;
-    for (const support of this.supports) {
-      this.host.graph.read(support, undefined);
+    const { inference } = this;
+    inference.witness = undefined;
+    for (const support of membersOf(inference.supports)) {
+      inference.owner.host.graph.read(support, undefined);
       if (support.reread() === undefined) continue;
-      this.witness = support;
+      inference.witness = support;
       return true;
     }
     return false;
@@ -80,121 +146,13 @@ export class Inference extends Computed implements AtomOwner, Justification {
   }
 
   override fail(error: unknown): void {
-    if (!this.host.isRepairing) throw error;
+    if (!this.inference.owner.host.isRepairing) throw error;
   }
 
   private set(value: boolean): void {
     if (this.value === value) return;
     this.value = value;
-    this.atoms?.touchAll();
-    this.onChange(this);
-  }
-}
-
-/** A fact may come and go with each other one that is inferred. So many times more than that, and it will never stop. */
-const SPARE_EXITS = 1000;
-
-/** The inferred facts of a working memory. */
-export class Inferences {
-  /** Those that may have come or gone. */
-  private readonly changed = new Set<Inference>();
-  /** Those with no support. They stay known until the cascade has settled, as one may yet be inferred again. */
-  private readonly idle = new Set<Inference>();
-  /** How often each has gone since the rules that derive last came to rest. */
-  private readonly exits = new Map<Inference, number>();
-  private readonly byFingerprint = new Map<string, Inference>();
-  private readonly fingerprints: Fingerprints;
-  private readonly noteChange = (inference: Inference): void => {
-    this.changed.add(inference);
-    this.onChange();
-  };
-
-  constructor(
-    private readonly host: PluginHost,
-    private readonly store: Store,
-    private readonly onChange: () => void,
-  ) {
-    this.fingerprints = new Fingerprints(host);
-  }
-
-  get isBehind(): boolean {
-    return this.changed.size > 0;
-  }
-
-  /** An object that is watched already is itself alone. */
-  fingerprintOf(object: object): string {
-    const known = this.store.find(object)?.justification as Inference | undefined;
-    return (
-      known?.fingerprint ??
-      (this.host.watcher.find(object)?.config.isRoot && this.store.find(object)
-        ? this.fingerprints.identityOf(object)
-        : this.fingerprints.of(object))
-    );
-  }
-
-  /** `earlier` is the one that a match had before what is being taken back. */
-  inferenceFor(
-    object: object,
-    fingerprint: string,
-    rule: RuleNode,
-    depth: number,
-    earlier: Inference | undefined,
-  ): Inference {
-    const known = this.byFingerprint.get(fingerprint);
-    if (known !== undefined) return known;
-    const fact = earlier && (this.store.find(earlier.fact.object) ?? earlier.fact);
-    const inference = new Inference(
-      fact ?? this.store.factFor(object),
-      fingerprint,
-      rule,
-      depth,
-      this.host,
-      this.noteChange,
-    );
-    inference.fact.justification = inference;
-    this.byFingerprint.set(fingerprint, inference);
-    return inference;
-  }
-
-  /** Brings in and takes out the facts whose truth has changed. */
-  place(): void {
-    for (const inference of this.changed) {
-      this.changed.delete(inference);
-      if (inference.fact.justification !== inference) continue;
-      const wasIn = inference.fact.isIn;
-      this.store.place(inference.fact, inference.rule);
-      if (inference.supports.size === 0) this.idle.add(inference);
-      if (wasIn && !inference.fact.isIn) this.countExit(inference);
-    }
-  }
-
-  rest(): void {
-    if (this.exits.size > 0) this.exits.clear();
-  }
-
-  sweep(): void {
-    if (this.idle.size === 0) return;
-    for (const inference of this.idle) {
-      const { fact, fingerprint, supports } = inference;
-      if (supports.size > 0) continue;
-      this.byFingerprint.delete(fingerprint);
-      inference.release();
-      fact.justification = undefined;
-      this.store.forget(fact);
-    }
-    this.idle.clear();
-  }
-
-  private countExit(inference: Inference): void {
-    const { fact, rule } = inference;
-    const count = (this.exits.get(inference) ?? 0) + 1;
-    this.exits.set(inference, count);
-    if (count <= this.byFingerprint.size + SPARE_EXITS) return;
-    this.rest();
-    throw new CycleError(
-      `The rule ${rule.name} keeps inferring ${show(fact.object)} and taking it back, so the cascade was undone. A fact cannot rest on its own absence.`,
-      [rule.name],
-      [],
-    );
+    this.inference.atoms?.touchAll();
+    this.inference.owner.changed(this.inference);
   }
 }

@@ -1,13 +1,14 @@
-import { UsageError } from '../../values/errors';
-import { quote } from '../../values/show';
-import type { Fact } from '../fact';
-import { titleOf } from '../join/clause';
-import type { Binding, Entry } from '../join/entry';
-import type { Join, Tuple } from '../join/join';
-import { MultiMap, membersOf } from '../join/multimap';
+import { isObject } from '../../values/kinds';
+import type { Entry, Fact } from '../fact';
+import type { Binding } from '../join/binding';
+import { type Effect, effectFinder } from '../join/effect';
+import { type Join, Search } from '../join/join';
+import { type Seed, SeededSearch } from '../join/seeds';
+import { checkSize } from '../join/size';
 import type { Slot } from '../join/slot';
+import { countMembers, hashOfFacts, TupleTable } from '../join/tuple';
 import { Agenda } from './agenda';
-import { listsOf, Match } from './match';
+import { Match } from './match';
 import { Recency } from './recency';
 
 // As in TREAT, only whole matches are kept, and a changed fact is the seed of a search for more. As in LEAPS, the
@@ -16,246 +17,290 @@ import { Recency } from './recency';
 /** Hears what becomes of the matches of a rule. */
 export interface Listener {
   readonly name: string;
+  /** Whether the rule says what is true. It then wants all its matches at once, and hears of each that is `confirmed`. */
+  readonly derives: boolean;
   ended(match: Match): void;
-  /** It still holds, though something that it rests on has changed. Without this, that is not looked for. */
-  changed?(match: Match): void;
+  /** A match still holds, though something that it rests on has changed. */
+  confirmed(match: Match): void;
 }
 
 /** A search finds so many matches before it starts to skip those that cannot be the most recent. */
-const EAGER = 8;
+const EAGER = 4;
 const MANY = 20_000;
-const MEMBERS_FOR_A_MATCH = 10;
 
 const [hope, best] = [/* @__PURE__ */ new Recency(), /* @__PURE__ */ new Recency()];
-
-export function checkSize(
-  name: string,
-  join: Join<Fact>,
-  matches: number,
-  members: number,
-  limit: number,
-): void {
-  if (matches <= limit && members <= MEMBERS_FOR_A_MATCH * limit) return;
-  const collection =
-    matches <= limit ? join.slots.find(({ clause }) => clause.kind === 'collect') : undefined;
-  const excess = collection
-    ? `${(MEMBERS_FOR_A_MATCH * limit).toLocaleString('en')} collected facts`
-    : `${limit.toLocaleString('en')} matches`;
-  throw new UsageError(
-    `${name} would make more than ${excess}, at the slot ${quote(titleOf((collection ?? join.widest).clause))}. ` +
-      'Tie that slot to an earlier one with a ref, or raise the limit: createFacts(engine, { limits: { matches: ... } }).',
-  );
-}
 
 /** Keeps the matches of one chain, and knows which have yet to run. */
 export class Matcher {
   readonly agenda = new Agenda();
-  private readonly matches = new Map<string, Match>();
-  private readonly byFact = new MultiMap<Fact, Match>();
+  readonly matches = new TupleTable<Match>();
+  private readonly searches: SeededSearch;
+  private readonly effects: (((entry: Entry) => Effect) | undefined)[] = [];
+  /** For each slot that is not a single one: the single slots that lead to those which it reads. */
+  private readonly prefixes: readonly (readonly Slot[])[];
+  /** Whether a later slot reads what each slot has gathered, so that a new member can make a match. */
+  private readonly isRead: readonly boolean[];
   private members = 0;
-  /** The entries that may have ended matches, and those that may have made some. No entry stands for all. */
-  private doubts: (Entry<Fact> | undefined)[] = [];
-  private seeds: (Entry<Fact> | undefined)[] = [];
+  /** The changes that may have ended matches, and those that may have made some. */
+  private doubts: Seed[] = [];
+  private seeds: Seed[] = [];
+  /** Whether all matches have to be searched for. */
+  private isNew = false;
   /** Whether the seeds have been searched for the most recent match, so that the next search has to find the rest. */
   private hasSkipped = false;
+  private census = 0;
 
   constructor(
-    readonly join: Join<Fact>,
+    readonly join: Join,
     private readonly listener: Listener,
     private readonly limit: number,
-  ) {}
+  ) {
+    const { slots, singles } = join;
+    this.searches = new SeededSearch(join);
+    const last = ({ needs }: Slot): number =>
+      Math.max(-1, ...needs.filter((it) => slots[it]?.kind === 'match'));
+    this.prefixes = slots.map((slot) => singles.filter(({ index }) => index <= last(slot)));
+    this.isRead = slots.map(({ index }) =>
+      slots.some((later) => later.index > index && (later.kind === 'where' || later.needs.includes(index))),
+    );
+  }
 
   get hasWork(): boolean {
-    return this.seeds.length + this.agenda.size > 0;
+    return this.isNew || this.seeds.length + this.agenda.size > 0;
   }
 
-  /** Takes note that the entry of a fact has come, gone or changed. */
-  replace(before: Entry<Fact> | undefined, after: Entry<Fact> | undefined): void {
-    const { clause, index } = this.join.slots[(before ?? (after as Entry)).slot] as Slot;
-    const memory = this.join.memoryOf(index);
-    const matters = (entry: Entry<Fact>): boolean =>
-      clause.kind === 'match' ||
-      (clause.kind === 'some' && this.listener.changed !== undefined) ||
-      !this.join.isRedundant(entry);
-    const mayOpen = clause.kind === 'collect' && this.join.slots.some(({ isLate }) => isLate);
-    const note = (entry: Entry<Fact>, isGain: boolean): void => {
-      if (!matters(entry)) return;
-      if (this.matches.size > 0 && (!isGain || clause.kind === 'collect')) this.doubts.push(entry);
-      if (clause.kind === 'collect' ? mayOpen : isGain) this.seeds.push(entry);
-    };
-    if (before !== undefined) {
-      memory.remove(before);
-      note(before, clause.kind === 'none');
+  /** Takes note that an entry comes into a slot, or has left it. */
+  changed(slot: Slot, entry: Entry, sign: 1 | -1): void {
+    const { kind, index, gathers } = slot;
+    const isGain = kind === 'none' ? sign < 0 : sign > 0;
+    const mayEnd = this.matches.size > 0 && (gathers || !isGain);
+    const mayMake = !this.isNew && (gathers ? this.isRead[index] : isGain);
+    if (!mayEnd && !mayMake) return;
+    // What is derived has to know that one of several facts has gone, as the others may rest on that very match.
+    const isAlwaysNews = kind === 'match' || gathers || (kind === 'some' && !isGain && this.listener.derives);
+    const effect = isAlwaysNews ? 'everywhere' : this.effectOf(slot, entry);
+    if (effect === 'nowhere') return;
+    const seed = { slot, entry, limit: effect === 'everywhere' ? undefined : effect };
+    if (mayEnd) this.doubts.push(seed);
+    if (mayMake) this.seeds.push(seed);
+  }
+
+  /** Has the bindings with a fact in a single slot tested again. With no slot, it has all of them tested. */
+  retest(slot: Slot | undefined, fact: Fact | undefined): void {
+    const entry = slot && fact?.entryIn(this.join.memoryOf(slot));
+    if (slot === undefined) this.isNew = true;
+    else if (entry !== undefined) {
+      const seed = { slot, entry, limit: undefined };
+      this.doubts.push(seed);
+      this.seeds.push(seed);
     }
-    if (after !== undefined) {
-      memory.add(after);
-      note(after, clause.kind !== 'none');
-    }
   }
 
-  /** Has all matches tested and searched for again. */
-  reset(): void {
-    this.doubts = [undefined];
-    this.seeds = [undefined];
-  }
-
-  /** Has the match with a key run again, if there is one. */
-  rerun(key: string): void {
-    const match = this.matches.get(key);
-    if (match !== undefined) this.agenda.add(match);
-  }
-
-  /** Ends the matches that no longer hold. One whose collection has changed waits to run again. */
+  /** Ends the matches that no longer hold. One that has gathered something else waits to run again. */
   update(): void {
-    const { join, matches } = this;
-    if (join.isEmpty) {
-      this.endAll();
-      return;
-    }
-    if (this.doubts.length === 0) return;
-    const suspects = new Set<Match>();
-    const found = (binding: Binding<Fact>): boolean => {
-      const match = matches.get(this.keyOf(binding));
-      return match !== undefined && suspects.add(match).size === matches.size;
-    };
-    for (const entry of this.doubts) {
-      if (suspects.size === matches.size) break;
-      if (entry !== undefined && join.slots[entry.slot]?.clause.kind !== 'match')
-        join.search(entry, { found, isLoose: true });
-      else
-        for (const match of entry === undefined ? matches.values() : membersOf(this.byFact.get(entry.fact)))
-          suspects.add(match);
-    }
-    for (const match of suspects) this.review(match);
-    this.doubts = [];
+    if (this.matches.size > 0 && (this.isNew || this.doubts.length > 0))
+      for (const match of this.isNew ? this.matches.all() : this.suspects()) this.review(match);
+    if (this.doubts.length > 0) this.doubts = [];
   }
 
   /** The most recent match that has yet to run. */
   next(): Match | undefined {
-    if (this.seeds.length > 0) this.explore(!this.hasSkipped && this.listener.changed === undefined);
+    if (this.isNew || this.seeds.length > 0) this.explore(!this.hasSkipped && !this.listener.derives);
     return this.agenda.top;
   }
 
   /** Takes all matches that there are for ones that have run. */
   skipAll(): void {
-    if (this.seeds.length > 0) this.explore(false);
+    if (this.isNew || this.seeds.length > 0) this.explore(false);
     this.agenda.clear();
   }
 
   endAll(): void {
-    this.agenda.clear();
-    for (const match of this.matches.values()) this.end(match);
+    if (this.matches.size > 0) {
+      const ended = this.listener.derives ? this.matches.all() : [];
+      this.agenda.clear();
+      this.matches.clear();
+      this.members = 0;
+      for (const match of ended) this.listener.ended(match);
+    }
     if (this.doubts.length + this.seeds.length > 0) [this.doubts, this.seeds] = [[], []];
-    this.hasSkipped = false;
+    this.isNew = this.hasSkipped = false;
   }
 
-  /** The stored entries of the single facts of a match, if all still have one. */
-  bindingOf({ facts }: Match): Binding<Fact> | undefined {
-    const binding: Binding<Fact> = this.join.slots.map(() => undefined);
-    const isWhole = this.join.singles.every(({ index }, i) => {
-      binding[index] = this.join.memoryOf(index).entries.get(facts[i] as Fact);
-      return binding[index] !== undefined;
-    });
-    return isWhole ? binding : undefined;
+  /** Takes off the agenda the matches that a new stamp for a fact would move, and gives the way to put them back. */
+  lift(fact: Fact): (() => void) | undefined {
+    const { agenda, join } = this;
+    if (agenda.size < 2) return undefined;
+    const slotsOf = (of: Fact): Slot[] => join.singles.filter((slot) => of.entryIn(join.memoryOf(slot)));
+    const isInAll = (of: Fact): boolean =>
+      slotsOf(of).every((slot, i) => i === 0 && join.memoryOf(slot).size === 1);
+    if (isInAll(fact)) return undefined;
+    // The fact may be the newest already, but for those that all matches hold. A handler often writes to such a fact.
+    const { facts, gathered } = agenda.top as Match;
+    const isNewest =
+      facts.includes(fact) && facts.every((other) => other.stamp <= fact.stamp || isInAll(other));
+    if (isNewest && gathered.length === 0) return undefined;
+    const lifted = this.matches.holding(fact).filter(({ place }) => place >= 0);
+    for (const match of lifted) agenda.remove(match);
+    return () => {
+      for (const match of lifted) agenda.add(match);
+    };
+  }
+
+  private effectOf(slot: Slot, entry: Entry): Effect {
+    const effectOf = this.effects[slot.index] ?? effectFinder(slot, this.join.memoryOf(slot));
+    this.effects[slot.index] = effectOf;
+    return effectOf(entry);
+  }
+
+  private suspects(): Iterable<Match> {
+    const { join, matches } = this;
+    const suspects = new Set<Match>();
+    for (const doubt of this.doubts) {
+      if (suspects.size === matches.size) break;
+      const { slot, entry } = doubt;
+      if (slot.kind === 'match') {
+        for (const match of matches.holding(entry.fact)) suspects.add(match);
+        continue;
+      }
+      const prefix = this.prefixes[slot.index] as readonly Slot[];
+      const found = (binding: Binding): boolean => {
+        const facts = join.factsOf(binding, prefix.length);
+        const isWhole = prefix.length === join.singles.length;
+        for (const match of isWhole ? [matches.get(facts)] : matches.holding(facts.at(-1) as Fact))
+          if (match !== undefined) suspects.add(match);
+        return false;
+      };
+      // A search that tries more facts than there are matches is given up for a look at each match.
+      if (prefix.length > 0 && this.searches.within(doubt, prefix, matches.size + prefix.length, found))
+        continue;
+      for (const match of matches.all()) if (this.mayConcern(doubt, match)) suspects.add(match);
+    }
+    return suspects;
+  }
+
+  private mayConcern({ slot, entry }: Seed, { facts }: Match): boolean {
+    const { join } = this;
+    const binding = join.emptyBinding();
+    for (const single of join.singles)
+      binding[single.index] = facts[single.position]?.entryIn(join.memoryOf(single));
+    // An entry's data may have changed in place since it was read.
+    const canTell = !entry.values.some(isObject) && slot.needs.every((it) => binding[it] !== undefined);
+    return !canTell || join.fits(slot, entry, binding);
   }
 
   private review(match: Match): void {
-    const binding = this.bindingOf(match);
-    const tuple = binding && this.join.complete(binding, false);
+    const tuple = this.join.verify(match.facts);
     if (tuple === undefined) this.end(match);
-    else if (!match.differsFrom(tuple)) this.listener.changed?.(match);
+    else if (!match.differsFrom(tuple)) this.listener.confirmed(match);
     else {
       this.agenda.remove(match);
-      this.members -= match.members;
-      match.take(tuple);
-      this.members += match.members;
+      this.members += countMembers(tuple) - countMembers(match);
+      match.gathered = tuple.gathered;
       this.agenda.add(match);
       this.checkSize();
     }
   }
 
   private explore(maySkip: boolean): void {
-    const { agenda, join } = this;
-    const census = this.matches.size + MANY;
-    let hasSkipped = false;
-    const found = (binding: Binding<Fact>): boolean => {
-      const key = this.keyOf(binding);
-      const tuple = this.matches.has(key) ? undefined : join.complete(binding, true);
-      if (tuple === undefined) return false;
-      this.begin(key, tuple);
-      if (this.matches.size === census) this.countAll();
-      return false;
-    };
-    const prunes = (binding: Binding<Fact>): boolean => {
-      if (agenda.size < EAGER) return false;
-      hope.clear();
-      for (const { clause, index } of join.slots) {
-        if (clause.name !== undefined)
-          hope.add((clause.kind === 'match' && binding[index]?.fact.stamp) || join.memoryOf(index).latest);
-      }
-      const isHopeless = hope.compare(best.of(agenda.top as Match)) < 0;
-      hasSkipped ||= isHopeless;
-      return isHopeless;
-    };
-    for (const seed of this.liveSeeds()) join.search(seed, maySkip ? { found, prunes } : { found });
-    this.hasSkipped = hasSkipped;
-    if (!hasSkipped) this.seeds = [];
+    const { join, searches } = this;
+    const search = new Search(join.emptyBinding(), this.begin);
+    this.census = this.matches.size + MANY;
+    this.hasSkipped = false;
+    join.tries.fill(0);
+    if (maySkip) search.isWorthTrying = this.isWorthTrying;
+    if (this.isNew) this.searchAll(search);
+    else for (const seed of this.liveSeeds()) searches.from(seed, search);
+    if (this.hasSkipped) return;
+    this.isNew = false;
+    if (this.seeds.length > 0) this.seeds = [];
   }
+
+  /** Starts from the slot with the fewest facts, as each match needs one of them. */
+  private searchAll(search: Search): void {
+    const { join, searches } = this;
+    let least: Slot | undefined;
+    for (const slot of join.slots) {
+      const isStart = slot.kind === 'match' || (slot.kind === 'some' && slot.comparisons.length > 0);
+      if (isStart && (least === undefined || join.memoryOf(slot).size < join.memoryOf(least).size))
+        least = slot;
+    }
+    if (least?.kind !== 'some') searches.through(least, search);
+    else
+      for (const entry of join.memoryOf(least).entries)
+        searches.from({ slot: least, entry, limit: undefined }, search);
+  }
+
+  /** If all facts of a single slot are seeds, their searches find what the others would. */
+  private liveSeeds(): readonly Seed[] {
+    const { join } = this;
+    if (this.seeds.length === 1) return this.seeds.filter(isLive);
+    const seen = join.slots.map(() => new Set<Entry>());
+    const seeds = this.seeds.filter((seed) => {
+      const ofSlot = seen[seed.slot.index] as Set<Entry>;
+      return isLive(seed) && (seed.slot.kind !== 'match' || ofSlot.size < ofSlot.add(seed.entry).size);
+    });
+    const [whole] = join.singles
+      .filter((slot) => seen[slot.index]?.size === join.memoryOf(slot).size)
+      .sort((a, b) => join.memoryOf(a).size - join.memoryOf(b).size);
+    this.seeds = whole === undefined ? seeds : seeds.filter(({ slot }) => slot === whole);
+    return this.seeds;
+  }
+
+  /** Whether a partial binding, with a fact of some stamp in one more slot, could lead to the most recent match. */
+  private readonly isWorthTrying = (binding: Binding, next: Slot, stamp: number): boolean => {
+    const { agenda, join } = this;
+    if (agenda.size < EAGER) return true;
+    hope.clear();
+    for (const slot of join.slots) {
+      if (slot.clause.name === undefined) continue;
+      const entry = slot.kind === 'match' ? (binding[slot.index] as Entry | undefined) : undefined;
+      // An aggregate keeps the stamp of a member that has gone.
+      const latest = slot.kind === 'aggregate' ? Infinity : (entry?.fact.stamp ?? join.memoryOf(slot).latest);
+      hope.add(slot === next ? stamp : latest);
+    }
+    const isHopeless = hope.compare(best.of(agenda.top as Match)) < 0;
+    this.hasSkipped ||= isHopeless;
+    return !isHopeless;
+  };
+
+  private readonly begin = (binding: Binding): boolean => {
+    const { join, matches } = this;
+    const facts = join.factsOf(binding);
+    const hash = hashOfFacts(facts);
+    if (matches.get(facts, hash) !== undefined) return false;
+    const match = new Match(facts, join.gatheredIn(binding), hash);
+    matches.add(match);
+    this.members += countMembers(match);
+    this.agenda.add(match);
+    this.checkSize();
+    if (matches.size === this.census) this.countAll();
+    return false;
+  };
 
   /** A match takes far longer to keep than to count, so a search that has found many first sees whether all will fit. */
   private countAll(): void {
     const { join } = this;
     let [matches, members] = [0, 0];
-    join.search(undefined, {
-      found: (binding) => {
-        const tuple = join.complete(binding, true);
-        if (tuple === undefined) return false;
-        for (const { length } of listsOf(tuple)) members += length;
-        this.checkSize(++matches, members);
-        return false;
-      },
-    });
-  }
-
-  /** The only fact of a slot is in every match, so its search finds what the others would. */
-  private liveSeeds(): (Entry<Fact> | undefined)[] {
-    const { join } = this;
-    const isSingle = (seed: Entry<Fact>): boolean => join.slots[seed.slot]?.clause.kind === 'match';
-    const seeds = this.seeds.filter(
-      (seed) => !seed || !isSingle(seed) || join.memoryOf(seed.slot).entries.get(seed.fact) === seed,
-    );
-    const sole = seeds.findIndex(
-      (seed) => !seed || (isSingle(seed) && join.memoryOf(seed.slot).entries.size === 1),
-    );
-    this.seeds = sole < 0 ? seeds : [seeds[sole]];
-    return this.seeds;
-  }
-
-  private begin(key: string, tuple: Tuple<Fact>): void {
-    const match = new Match(key, tuple);
-    this.matches.set(key, match);
-    this.members += match.members;
-    for (const fact of match.facts) this.byFact.add(fact, match);
-    this.agenda.add(match);
-    this.checkSize();
+    const count = (binding: Binding): boolean => {
+      members += countMembers({ facts: [], gathered: join.gatheredIn(binding) });
+      this.checkSize(++matches, members);
+      return false;
+    };
+    this.searches.through(undefined, new Search(join.emptyBinding(), count));
   }
 
   private end(match: Match): void {
-    this.matches.delete(match.key);
-    this.members -= match.members;
-    for (const fact of match.facts) this.byFact.remove(fact, match);
+    this.matches.delete(match);
+    this.members -= countMembers(match);
     this.agenda.remove(match);
     this.listener.ended(match);
   }
 
   private checkSize(matches = this.matches.size, members = this.members): void {
     if (matches > this.limit || members > this.limit)
-      checkSize(`The rule ${this.listener.name}`, this.join, matches, members, this.limit);
-  }
-
-  private keyOf(binding: Binding<Fact>): string {
-    let key = '';
-    for (const { index } of this.join.singles) key += `${(binding[index] as Entry).fact.id} `;
-    return key;
+      checkSize(() => `The rule ${this.listener.name}`, this.join, matches, members, this.limit);
   }
 }
+
+const isLive = ({ slot, entry }: Seed): boolean => slot.kind !== 'match' || entry.isStored;

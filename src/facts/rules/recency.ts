@@ -1,4 +1,4 @@
-import type { Match } from './match';
+import type { Tuple } from '../join/tuple';
 
 /** The stamps of a match, newest first. Two are kept at hand, as comparing is most of an agenda's work. */
 export class Recency {
@@ -17,10 +17,10 @@ export class Recency {
     stamps[i] = stamp;
   }
 
-  of({ facts, stamps }: Match): this {
+  of({ facts, gathered }: Tuple): this {
     this.clear();
-    for (const { stamp } of facts) this.add(stamp);
-    for (const stamp of stamps) this.add(stamp);
+    for (let i = 0; i < facts.length; i++) this.add(facts[i]?.stamp as number);
+    for (let i = 0; i < gathered.length; i++) this.add(gathered[i]?.stamp as number);
     return this;
   }
 
@@ -36,6 +36,6 @@ export class Recency {
 
 const [first, second] = [/* @__PURE__ */ new Recency(), /* @__PURE__ */ new Recency()];
 
-export function byRecency(a: Match, b: Match): number {
+export function byRecency(a: Tuple, b: Tuple): number {
   return first.of(a).compare(second.of(b));
 }

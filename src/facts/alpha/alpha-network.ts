@@ -1,0 +1,211 @@
+import { Finder, type PluginHost, type RankedQueue, Reaction } from '../../plugin';
+import { type Class, isObject } from '../../values/kinds';
+import { type Entry, type Fact, NO_ENTRIES } from '../fact';
+import type { Name } from '../join/columns';
+import type { Slot } from '../join/slot';
+import { resultOf } from '../result';
+import { goesByPrototype, type Store } from '../store';
+import { AlphaMemory, type Subscriber } from './alpha-memory';
+
+/** The memories that are kept filled, and that the facts of one prototype may go into. */
+interface Route {
+  readonly memories: readonly AlphaMemory[];
+  /** The attributes that those read, if that is all they do. */
+  readonly names: readonly Name[] | undefined;
+}
+
+/** With more memories than this, an index is quicker than trying each. */
+const FEW = 16;
+
+/** Keeps each fact in the alpha memories that it fits. */
+export class AlphaNetwork {
+  /** How many times a fact has been read. */
+  work = 0;
+  private readonly shared = new Map<Class | undefined, Map<string, AlphaMemory>>();
+  private readonly finder: Finder<AlphaMemory>;
+  /** The memories that are kept filled, each with the way to take it out of the finder. */
+  private readonly filled = new Map<AlphaMemory, () => void>();
+  private routes = new Map<object | null, Route>();
+
+  /** `onNews` hears that a memory has had its first fact, or its first from some rule. */
+  constructor(
+    private readonly host: PluginHost,
+    private readonly store: Store,
+    private readonly readers: RankedQueue,
+    private readonly onNews: () => void,
+  ) {
+    this.finder = new Finder(host.values);
+  }
+
+  /** The memory for a slot. It stays empty until something subscribes. */
+  acquire(slot: Slot): AlphaMemory {
+    const { signature, clause } = slot;
+    const ofType = this.shared.get(clause.type) ?? new Map<string, AlphaMemory>();
+    const memory = (signature !== undefined && ofType.get(signature)) || new AlphaMemory(slot, this.readers);
+    if (signature !== undefined) this.shared.set(clause.type, ofType.set(signature, memory));
+    memory.users++;
+    return memory;
+  }
+
+  release(memory: AlphaMemory): void {
+    if (--memory.users > 0) return;
+    const { signature = '', clause } = memory.slot;
+    const ofType = this.shared.get(clause.type);
+    if (ofType?.delete(signature) && ofType.size === 0) this.shared.delete(clause.type);
+  }
+
+  /** The subscriber does not hear of the facts that are there already. */
+  subscribe(memory: AlphaMemory, subscriber: Subscriber): void {
+    if (!this.filled.has(memory)) this.fill(memory);
+    memory.subscribers = [...memory.subscribers, subscriber];
+  }
+
+  unsubscribe(memory: AlphaMemory, subscriber: Subscriber): void {
+    memory.subscribers = memory.subscribers.filter((other) => other !== subscriber);
+    if (memory.subscribers.length === 0) this.empty(memory);
+  }
+
+  /** Whether a write to an attribute of a fact can change its entries. */
+  dependsOn(fact: Fact, key: PropertyKey): boolean {
+    return fact.reaction !== undefined || this.routeFor(fact).names?.includes(key as Name) !== false;
+  }
+
+  /** Reads a fact again, and tells the memories in which it has changed. */
+  rematch(fact: Fact): void {
+    this.work++;
+    const old = fact.entries;
+    const entries = this.read(fact) as Entry[];
+    for (const entry of old) (entry.memory as AlphaMemory).replaced = entry;
+    for (let i = 0; i < entries.length; i++) {
+      const { memory: holder, values } = entries[i] as Entry;
+      const memory = holder as AlphaMemory;
+      const { replaced } = memory;
+      if (replaced === undefined || !memory.slot.columns.areSame(replaced.values, values)) continue;
+      entries[i] = replaced;
+      memory.replaced = undefined;
+    }
+    fact.entries = entries;
+    for (const entry of old) {
+      const memory = entry.memory as AlphaMemory;
+      if (memory.replaced === entry) memory.remove(entry);
+      memory.replaced = undefined;
+    }
+    for (const entry of entries) if (!entry.isStored) this.enter(entry);
+  }
+
+  /** Notes that a rule infers a fact which is there already. */
+  noteProducer({ entries }: Fact, rule: object): void {
+    for (const { memory } of entries) this.learn(memory as AlphaMemory, rule);
+  }
+
+  forgetProducer(rule: object): void {
+    const known = [...this.shared.values()].flatMap((ofType) => [...ofType.values()]);
+    for (const { producers } of [...known, ...this.filled.keys()]) producers.delete(rule);
+  }
+
+  private enter(entry: Entry): void {
+    const memory = entry.memory as AlphaMemory;
+    const { justification } = entry.fact;
+    if (!memory.hasHadFacts) this.onNews();
+    memory.hasHadFacts = true;
+    if (justification !== undefined) for (const rule of justification.producers) this.learn(memory, rule);
+    memory.add(entry);
+  }
+
+  private learn({ producers }: AlphaMemory, rule: object): void {
+    if (producers.has(rule)) return;
+    producers.add(rule);
+    this.onNews();
+  }
+
+  private read(fact: Fact): readonly Entry[] {
+    const route = fact.isIn ? this.routeFor(fact) : undefined;
+    if (route !== undefined && !isPlain(fact, route.names))
+      return this.record(fact, () => this.entriesOf(fact, fact.object, route), false);
+    fact.reaction?.release();
+    fact.reaction = undefined;
+    return route === undefined ? NO_ENTRIES : this.entriesOf(fact, fact.raw, route);
+  }
+
+  private entriesOf(fact: Fact, source: object, { memories }: Route): readonly Entry[] {
+    const isFew = memories.length <= FEW;
+    let entries = NO_ENTRIES;
+    for (const memory of isFew
+      ? memories
+      : this.finder.find(source, Infinity, Object.getPrototypeOf(fact.raw))) {
+      if (isFew && !memory.slot.admits(source)) continue;
+      const entry = memory.slot.entryOf(fact, memory, source);
+      if (entries === NO_ENTRIES) entries = [entry];
+      else (entries as Entry[]).push(entry);
+    }
+    return entries;
+  }
+
+  private fill(memory: AlphaMemory): void {
+    const { slot } = memory;
+    const { attributes } = slot;
+    this.filled.set(memory, this.finder.add(memory, slot.filters));
+    this.routes = new Map();
+    try {
+      for (const fact of this.store.stored(slot.clause.type).sort((a, b) => a.stamp - b.stamp)) {
+        if (fact.isStale) continue;
+        const look = (source: object): Entry | undefined =>
+          slot.admits(source) ? slot.entryOf(fact, memory, source) : undefined;
+        const entry = isPlain(fact, attributes)
+          ? look(fact.raw)
+          : this.record(fact, () => look(fact.object), true);
+        this.work++;
+        if (entry === undefined) continue;
+        fact.entries = [...fact.entries, entry];
+        this.enter(entry);
+      }
+    } catch (error) {
+      this.empty(memory);
+      throw error;
+    }
+  }
+
+  private empty(memory: AlphaMemory): void {
+    this.filled.get(memory)?.();
+    this.filled.delete(memory);
+    this.routes = new Map();
+    for (const entry of memory.entries) {
+      memory.remove(entry);
+      entry.fact.entries = entry.fact.entries.filter((other) => other !== entry);
+    }
+    memory.atoms?.touchAll();
+  }
+
+  private record<R>(fact: Fact, look: () => R, keepsSources: boolean): R {
+    fact.reaction ??= new Reaction(look, () => this.store.markStale(fact));
+    fact.reaction.compute = look;
+    this.host.graph.track(fact.reaction, keepsSources);
+    return resultOf(fact.reaction) as R;
+  }
+
+  private routeFor({ raw }: Fact): Route {
+    const prototype: object | null = Object.getPrototypeOf(raw);
+    let route = this.routes.get(prototype);
+    if (route === undefined) {
+      const mayTake = (type: Class | undefined): boolean => !goesByPrototype(type) || raw instanceof type;
+      const memories = [...this.filled.keys()].filter(({ slot }) => mayTake(slot.clause.type));
+      const lists = memories.map(({ slot }) => slot.attributes);
+      const isKnown =
+        !lists.includes(undefined) &&
+        memories.every(({ slot: { clause } }) => !clause.type || goesByPrototype(clause.type));
+      route = { memories, names: isKnown ? [...new Set(lists.flat() as Name[])] : undefined };
+      this.routes.set(prototype, route);
+    }
+    return route;
+  }
+}
+
+/** Most facts hold primitives in all that is read of them. A write to the object itself is then all that can matter. */
+function isPlain({ raw }: Fact, names: readonly Name[] | undefined): boolean {
+  if (names === undefined) return false;
+  for (const name of names) {
+    const own = Reflect.getOwnPropertyDescriptor(raw, name);
+    if (own === undefined ? name in raw : own.get !== undefined || isObject(own.value)) return false;
+  }
+  return true;
+}

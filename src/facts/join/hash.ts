@@ -1,0 +1,96 @@
+import { identityOf } from '../../values/identity';
+import { isDate, isObject, kindOf } from '../../values/kinds';
+import { primitiveOf, type ValueClasses } from '../../values/value-classes';
+
+// Equal values have one hash, and different values seldom do. So what a hash finds still has to be compared.
+
+const ids = new WeakMap<object, number>();
+let lastId = 0;
+
+/** The result is a small integer, which a Map looks up fastest. */
+export function mixed(hash: number, next: number): number {
+  const product = Math.imul(hash ^ next, 0x9e3779b1);
+  return (product ^ (product >>> 15)) & 0x3fffffff;
+}
+
+export function hashOfIdentity(object: object): number {
+  const raw = identityOf(object);
+  if (!ids.has(raw)) ids.set(raw, ++lastId);
+  return ids.get(raw) as number;
+}
+
+function hashOfText(text: string): number {
+  let hash = text.length;
+  for (let i = 0; i < text.length; i++) hash = (Math.imul(hash, 31) + text.charCodeAt(i)) | 0;
+  return hash & 0x3fffffff;
+}
+
+function hashOfNumber(n: number): number {
+  if ((n | 0) === n) return n & 0x3fffffff;
+  return Number.isInteger(n) ? mixed(n / 2 ** 30, n | 0) : hashOfText(String(n));
+}
+
+/** A hash for equality as a `ref` tests it. All plain data has one hash, as it is compared by its contents. */
+export function hashOf(value: unknown, values: ValueClasses): number {
+  if (typeof value === 'number') return hashOfNumber(value);
+  if (typeof value === 'string') return hashOfText(value);
+  if (typeof value === 'boolean') return value ? 2 : 1;
+  if (typeof value === 'bigint') return hashOfText(String(value));
+  if (!isObject(value)) return 0;
+  if (values.has(value)) return hashOfValue(value);
+  if (isDate(value)) return hashOfNumber(value.getTime());
+  return kindOf(value) === undefined ? hashOfIdentity(value) : 0;
+}
+
+/** Equal values may print differently, so only an amount is trusted, and the text of Temporal's dates, which is exact. */
+function hashOfValue(value: object): number {
+  const tag = String(Reflect.get(value, Symbol.toStringTag));
+  if (/^Temporal\.(Plain|Instant)/.test(tag)) return hashOfText(String(value));
+  const amount = primitiveOf(value);
+  return hashOfNumber(typeof amount === 'symbol' ? 0 : Number(amount));
+}
+
+export interface Hashed<T> {
+  readonly hash: number;
+  /** The next item with the same hash. */
+  collision: T | undefined;
+}
+
+/** A hash table whose items carry their own hash. To find one, follow `collision` from `first`. */
+export class HashTable<T extends Hashed<T>> {
+  size = 0;
+  private readonly buckets = new Map<number, T>();
+
+  first(hash: number): T | undefined {
+    return this.buckets.get(hash);
+  }
+
+  add(item: T): void {
+    item.collision = this.buckets.get(item.hash);
+    this.buckets.set(item.hash, item);
+    this.size++;
+  }
+
+  delete(item: T): void {
+    let before = this.buckets.get(item.hash);
+    if (before !== item) {
+      while (before !== undefined && before.collision !== item) before = before.collision;
+      if (before === undefined) return;
+      before.collision = item.collision;
+    } else if (item.collision === undefined) this.buckets.delete(item.hash);
+    else this.buckets.set(item.hash, item.collision);
+    this.size--;
+  }
+
+  all(): T[] {
+    const items: T[] = [];
+    for (const first of this.buckets.values())
+      for (let item: T | undefined = first; item !== undefined; item = item.collision) items.push(item);
+    return items;
+  }
+
+  clear(): void {
+    this.buckets.clear();
+    this.size = 0;
+  }
+}

@@ -1,0 +1,102 @@
+import type { Fields } from '../../values/kinds';
+import type { Fact, Row } from '../fact';
+import { type Hashed, HashTable, mixed } from './hash';
+import { MultiMap, membersOf } from './multimap';
+import type { Slot } from './slot';
+
+/** What a `collect` or an `aggregate` has gathered for one match. */
+export interface Gathered extends Row {
+  /** The facts of a collection, in the order that they came. An aggregate lists none. */
+  readonly members: readonly Fact[];
+  /** The figures of an aggregate. */
+  readonly figures: Fields | undefined;
+  /** The stamp of its newest member. */
+  readonly stamp: number;
+}
+
+/** The single facts of a match, and what its other named slots have gathered. */
+export interface Tuple {
+  readonly facts: readonly Fact[];
+  readonly gathered: readonly Gathered[];
+}
+
+/** A match as users get it. */
+export function objectsOf(slots: readonly Slot[], { facts, gathered }: Tuple): Fields {
+  const objects: Fields = {};
+  for (const { kind, clause, position } of slots) {
+    if (clause.name === undefined) continue;
+    objects[clause.name] =
+      kind === 'match' ? facts[position]?.object : valueOfGathered(gathered[position] as Gathered);
+  }
+  return objects;
+}
+
+function valueOfGathered({ figures, members }: Gathered): object {
+  return figures ?? members.map(({ object }) => object);
+}
+
+export function countMembers({ gathered }: Tuple): number {
+  let count = 0;
+  for (const { members } of gathered) count += members.length;
+  return count;
+}
+
+/** By the order in which their facts came, slot by slot. */
+export function byAge({ facts }: Pick<Tuple, 'facts'>, other: Pick<Tuple, 'facts'>): number {
+  for (let i = 0; i < facts.length; i++) {
+    const order = (facts[i] as Fact).id - (other.facts[i] as Fact).id;
+    if (order !== 0) return order;
+  }
+  return 0;
+}
+
+export function hashOfFacts(facts: readonly Fact[]): number {
+  let hash = 0;
+  for (const { id } of facts) hash = mixed(hash, id);
+  return hash;
+}
+
+/** With more items than this, the items that hold a fact are found through an index. */
+const FEW = 8;
+
+/** Items that stand for some facts each, such as matches. */
+export class TupleTable<T extends Hashed<T> & Pick<Tuple, 'facts'>> extends HashTable<T> {
+  /** Built when it is first needed, which it never is while facts only come. */
+  private byFact: MultiMap<Fact, T> | undefined = undefined;
+
+  get(facts: readonly Fact[], hash: number = hashOfFacts(facts)): T | undefined {
+    let item = this.first(hash);
+    while (item !== undefined && byAge(item, { facts }) !== 0) item = item.collision;
+    return item;
+  }
+
+  override add(item: T): void {
+    super.add(item);
+    if (this.byFact !== undefined) this.index(item, 'add');
+  }
+
+  override delete(item: T): void {
+    super.delete(item);
+    if (this.byFact !== undefined) this.index(item, 'remove');
+  }
+
+  override clear(): void {
+    super.clear();
+    this.byFact = undefined;
+  }
+
+  holding(fact: Fact): T[] {
+    if (this.byFact === undefined) {
+      if (this.size <= FEW) return this.all().filter(({ facts }) => facts.includes(fact));
+      this.byFact = new MultiMap();
+      for (const item of this.all()) this.index(item, 'add');
+    }
+    return [...membersOf(this.byFact.get(fact))];
+  }
+
+  private index(item: T, change: 'add' | 'remove'): void {
+    const { facts } = item;
+    for (let i = 0; i < facts.length; i++)
+      if (facts.indexOf(facts[i] as Fact) === i) this.byFact?.[change](facts[i] as Fact, item);
+  }
+}

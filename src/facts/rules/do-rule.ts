@@ -1,0 +1,24 @@
+import type { Fields } from '../../values/kinds';
+import type { Slot } from '../join/slot';
+import { ChainRule, type Memory } from './chain-rule';
+import type { Match } from './match';
+
+/** Runs a handler once for each match. */
+export class DoRule extends ChainRule {
+  readonly derives = false;
+
+  constructor(
+    memory: Memory,
+    slots: readonly Slot[],
+    private readonly handler: (match: Fields, context: unknown) => unknown,
+  ) {
+    super(memory, slots);
+  }
+
+  fire(match: Match): void {
+    const { handler } = this;
+    const objects = this.objectsOf(match);
+    this.matcher.agenda.remove(match);
+    this.memory.host.fire(this.node, objects, (context) => handler(objects, context));
+  }
+}

@@ -1,0 +1,20 @@
+import { UsageError } from './errors';
+import { show } from './show';
+
+/** A number of milliseconds, or text with one unit, such as `'500ms'`, `'90s'`, `'15m'`, `'1.5h'` or `'30d'`. A day is 24 hours. */
+export type Duration = number | `${number}${'ms' | 's' | 'm' | 'h' | 'd'}`;
+
+const UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** `place` names the argument, for the error. */
+export function millisecondsOf(place: string, given: unknown, mayBeNegative = false): number {
+  const [, amount, unit = ''] =
+    (typeof given === 'string' && /^([+-]?\d+(?:\.\d+)?)(ms|[smhd])$/.exec(given)) || [];
+  // Rounded, as 1.1 times 1000 is not quite 1100.
+  const ms =
+    typeof given === 'number' ? given : Number((Number(amount) * (UNITS[unit] ?? 0)).toPrecision(15));
+  if (Number.isFinite(ms) && (mayBeNegative || ms >= 0)) return ms;
+  throw new UsageError(
+    `${place} must be a number of milliseconds, or text with one unit such as '500ms', '90s', '15m', '1.5h' or '30d'${mayBeNegative ? '' : ', and not negative'}, but is ${show(given)}.`,
+  );
+}
