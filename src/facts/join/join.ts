@@ -9,10 +9,12 @@ import { planOf, type Start, type Step } from './plan';
 import type { Condition, Slot } from './slot';
 import { type Gathered, objectsOf, type Tuple } from './tuple';
 
+const UNLIMITED = 2 ** 30 - 1;
+
 /** One run of a plan. */
 export class Search {
   /** How many more entries it may try. It stops when this goes below zero. */
-  budget = 2 ** 30;
+  budget = UNLIMITED;
   /** If this is set, the newest facts are tried first, and none with a stamp that is not worth having in that slot. */
   isWorthTrying: ((binding: Binding, slot: Slot, stamp: number) => boolean) | undefined = undefined;
 
@@ -133,7 +135,7 @@ export class Join {
     if (step.kind === 'seed') return next;
     const [memory, { tries }, { lookup }] = [this.memoryOf(slot), this, step];
     const visit = (entry: Entry, search: Search): boolean => {
-      if (--search.budget < 0) return true;
+      if (search.budget < UNLIMITED && --search.budget < 0) return true;
       if (search.isWorthTrying?.(search.binding, slot, entry.fact.stamp) === false) return false;
       search.binding[index] = entry;
       (tries[index] as number)++;

@@ -16,7 +16,12 @@ export interface Seed {
 export class SeededSearch {
   private readonly plans: (Plan | undefined)[] = [];
 
-  constructor(private readonly join: Join) {}
+  private readonly seedAt: number;
+  private readonly limitAt: number;
+
+  constructor(private readonly join: Join) {
+    [this.seedAt, this.limitAt] = extraPositions(join.slots);
+  }
 
   /** Finds the bindings that a seed is part of, or that it may have let through. */
   from(seed: Seed, search: Search): boolean {
@@ -40,14 +45,14 @@ export class SeededSearch {
 
   private run({ slot, entry, limit }: Seed, search: Search, only: readonly Slot[] | undefined): boolean {
     const { binding } = search;
-    const [seedAt, limitAt] = extraPositions(this.join.slots);
+    const { seedAt, limitAt } = this;
     const place = 5 * slot.index + (only ? 3 : 1) + (limit ? 1 : 0);
     const at = slot.kind === 'match' ? slot.index : seedAt;
     this.plans[place] ??= this.join.plan({ seed: slot, hasLimit: limit !== undefined, only });
     binding[at] = entry;
     binding[limitAt] = limit;
     const isStopped = this.plans[place](search);
-    binding[at] = undefined;
+    binding[at] = binding[limitAt] = undefined;
     return isStopped;
   }
 }

@@ -16,6 +16,10 @@ export interface Condition {
 /** A compiled clause. */
 export class Slot {
   readonly kind: Kind;
+  /** Whether it gathers all the facts that fit into one value, as `collect` and `aggregate` do. */
+  readonly gathers: boolean;
+  /** Whether the chain has no match while this slot has no fact. */
+  readonly isRequired: boolean;
   /** What is read from each fact, and for a `collect` or an `aggregate`, what later slots read from its result. */
   readonly columns: Columns;
   readonly outputs: Columns;
@@ -37,6 +41,8 @@ export class Slot {
     readonly values: ValueClasses,
   ) {
     this.kind = clause.kind;
+    this.gathers = clause.kind === 'collect' || clause.kind === 'aggregate';
+    this.isRequired = clause.kind === 'match' || clause.kind === 'some';
     this.columns = new Columns(values);
     this.outputs = new Columns(values);
     this.passes = compileFields(constants);
@@ -45,16 +51,6 @@ export class Slot {
         ? -1
         : this.columns.columnFor({ name: path, use: kind.startsWith('m') ? 'order' : 'test' }),
     );
-  }
-
-  /** Whether it gathers all the facts that fit into one value, as `collect` and `aggregate` do. */
-  get gathers(): boolean {
-    return this.kind === 'collect' || this.kind === 'aggregate';
-  }
-
-  /** Whether the chain has no match while this slot has no fact. */
-  get isRequired(): boolean {
-    return this.kind === 'match' || this.kind === 'some';
   }
 
   /** The earlier slots that its tests read. */

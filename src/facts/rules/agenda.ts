@@ -8,12 +8,15 @@ const goesBefore = (a: Match, b: Match): boolean => (byRecency(a, b) || byAge(a,
 export class Agenda {
   private readonly heap: Match[] = [];
 
+  /** Without `isOrdered` it is a stack, which is cheaper, for a rule whose outcome does not depend on the order. */
+  constructor(private readonly isOrdered: boolean) {}
+
   get size(): number {
     return this.heap.length;
   }
 
   get top(): Match | undefined {
-    return this.heap[0];
+    return this.heap[this.isOrdered ? 0 : this.heap.length - 1];
   }
 
   add(match: Match): void {
@@ -38,6 +41,11 @@ export class Agenda {
   private settle(match: Match, start: number): void {
     const { heap } = this;
     let place = start;
+    if (!this.isOrdered) {
+      heap[place] = match;
+      match.place = place;
+      return;
+    }
     while (place > 0 && goesBefore(match, heap[(place - 1) >> 1] as Match))
       place = this.move((place - 1) >> 1, place);
     for (let child = 2 * place + 1; place >= start && child < heap.length; child = 2 * place + 1) {

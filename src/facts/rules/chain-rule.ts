@@ -57,7 +57,6 @@ class Subscription implements Subscriber {
 
 /** A chain, and what is done with its matches. */
 export abstract class ChainRule implements Listener, Scheduled, Stratified {
-  abstract readonly derives: boolean;
   readonly matcher: Matcher;
   /** The rule of the engine that stands for it. */
   node!: RuleNode;
@@ -82,6 +81,7 @@ export abstract class ChainRule implements Listener, Scheduled, Stratified {
   constructor(
     protected readonly memory: Memory,
     readonly slots: readonly Slot[],
+    readonly derives: boolean,
   ) {
     this.inputs = slots.map((slot) =>
       slot.kind === 'where' ? undefined : memory.alphaNetwork.acquire(slot),
@@ -285,6 +285,6 @@ export abstract class ChainRule implements Listener, Scheduled, Stratified {
       alphaNetwork.subscribe(subscription.memory, subscription);
     }
     // Each time that a rule has to fill them again, it keeps them for longer.
-    this.fillingCost += alphaNetwork.work - work;
+    if (alphaNetwork.work > work) this.fillingCost = 4 * (this.fillingCost + alphaNetwork.work - work);
   }
 }

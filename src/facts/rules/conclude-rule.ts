@@ -26,7 +26,6 @@ interface Target extends AtomOwner {
  * core sees a cycle of such conclusions as it sees any other.
  */
 export class ConcludeRule extends ChainRule {
-  readonly derives = true;
   private readonly waiting: WaitingValues;
   private wasRecursive = false;
   private readonly targets = new WeakMap<object, Target>();
@@ -37,7 +36,7 @@ export class ConcludeRule extends ChainRule {
     private readonly slot: Slot,
     attributes: Iterable<Field[0]>,
   ) {
-    super(memory, slots);
+    super(memory, slots, true);
     for (const attribute of attributes) this.writes.add(attribute, slot.clause.type?.prototype);
     this.waiting = new WaitingValues(memory.host, this, (isNews) => {
       if (isNews) memory.reorder();

@@ -5,14 +5,12 @@ import type { Match } from './match';
 
 /** Runs a handler once for each match. */
 export class DoRule extends ChainRule {
-  readonly derives = false;
-
   constructor(
     memory: Memory,
     slots: readonly Slot[],
     private readonly handler: (match: Fields, context: unknown) => unknown,
   ) {
-    super(memory, slots);
+    super(memory, slots, false);
   }
 
   fire(match: Match): void {

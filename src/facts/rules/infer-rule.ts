@@ -57,7 +57,6 @@ class Reminder implements Action {
 
 /** Keeps some facts for each match. */
 export class InferRule extends ChainRule {
-  readonly derives = true;
   /** By the facts of a match: what it inferred in the state that a rollback or an undo is bringing back. */
   readonly earlier = new Map<string, readonly Inference[]>();
   private readonly attributes = this.newReadAttributes();
@@ -68,7 +67,7 @@ export class InferRule extends ChainRule {
     slots: readonly Slot[],
     private readonly make: (match: Fields) => unknown,
   ) {
-    super(memory, slots);
+    super(memory, slots, true);
     this.inferences = memory.inferences;
   }
 
@@ -174,7 +173,9 @@ export class InferRule extends ChainRule {
       alphaNetwork.noteProducer(inference.fact, this);
       inference.add(product);
     }
-    host.record(new Reminder(this, facts, before, after));
+    // To take back a first inference needs no reminder. Only a redo does, which takes a plug-in that keeps cascades.
+    if (before.length > 0 || host.plugins.some(({ committed }) => committed))
+      host.record(new Reminder(this, facts, before, after));
   }
 }
 

@@ -26,15 +26,17 @@ export interface Listener {
 
 /** A search finds so many matches before it starts to skip those that cannot be the most recent. */
 const EAGER = 4;
+const FEW_SEEDS = 8;
 const MANY = 20_000;
 
 const [hope, best] = [/* @__PURE__ */ new Recency(), /* @__PURE__ */ new Recency()];
 
 /** Keeps the matches of one chain, and knows which have yet to run. */
 export class Matcher {
-  readonly agenda = new Agenda();
+  readonly agenda: Agenda;
   readonly matches = new TupleTable<Match>();
   private readonly searches: SeededSearch;
+  private readonly search: Search;
   private readonly effects: (((entry: Entry) => Effect) | undefined)[] = [];
   /** For each slot that is not a single one: the single slots that lead to those which it reads. */
   private readonly prefixes: readonly (readonly Slot[])[];
@@ -56,7 +58,11 @@ export class Matcher {
     private readonly limit: number,
   ) {
     const { slots, singles } = join;
+    this.agenda = new Agenda(
+      !listener.derives || slots.some(({ kind, gathers }) => gathers || kind === 'none'),
+    );
     this.searches = new SeededSearch(join);
+    this.search = new Search(join.emptyBinding(), this.begin);
     const last = ({ needs }: Slot): number =>
       Math.max(-1, ...needs.filter((it) => slots[it]?.kind === 'match'));
     this.prefixes = slots.map((slot) => singles.filter(({ index }) => index <= last(slot)));
@@ -203,14 +209,18 @@ export class Matcher {
   }
 
   private explore(maySkip: boolean): void {
-    const { join, searches } = this;
-    const search = new Search(join.emptyBinding(), this.begin);
+    const { search, searches } = this;
     this.census = this.matches.size + MANY;
     this.hasSkipped = false;
-    join.tries.fill(0);
-    if (maySkip) search.isWorthTrying = this.isWorthTrying;
-    if (this.isNew) this.searchAll(search);
-    else for (const seed of this.liveSeeds()) searches.from(seed, search);
+    search.isWorthTrying = maySkip ? this.isWorthTrying : undefined;
+    if (this.seeds.length > FEW_SEEDS) this.dropNeedlessSeeds();
+    try {
+      if (this.isNew) this.searchAll(search);
+      else for (const seed of this.seeds) if (isLive(seed)) searches.from(seed, search);
+    } catch (error) {
+      search.binding.fill(undefined);
+      throw error;
+    }
     if (this.hasSkipped) return;
     this.isNew = false;
     if (this.seeds.length > 0) this.seeds = [];
@@ -232,9 +242,8 @@ export class Matcher {
   }
 
   /** If all facts of a single slot are seeds, their searches find what the others would. */
-  private liveSeeds(): readonly Seed[] {
+  private dropNeedlessSeeds(): void {
     const { join } = this;
-    if (this.seeds.length === 1) return this.seeds.filter(isLive);
     const seen = join.slots.map(() => new Set<Entry>());
     const seeds = this.seeds.filter((seed) => {
       const ofSlot = seen[seed.slot.index] as Set<Entry>;
@@ -244,7 +253,6 @@ export class Matcher {
       .filter((slot) => seen[slot.index]?.size === join.memoryOf(slot).size)
       .sort((a, b) => join.memoryOf(a).size - join.memoryOf(b).size);
     this.seeds = whole === undefined ? seeds : seeds.filter(({ slot }) => slot === whole);
-    return this.seeds;
   }
 
   /** Whether a partial binding, with a fact of some stamp in one more slot, could lead to the most recent match. */
@@ -282,6 +290,7 @@ export class Matcher {
   private countAll(): void {
     const { join } = this;
     let [matches, members] = [0, 0];
+    join.tries.fill(0);
     const count = (binding: Binding): boolean => {
       members += countMembers({ facts: [], gathered: join.gatheredIn(binding) });
       this.checkSize(++matches, members);
