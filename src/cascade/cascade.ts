@@ -119,7 +119,8 @@ export class Cascade extends Journal implements BatchSource {
     while (moved !== undefined && !hasMoved(moved)) moved = moved.next;
     if (moved !== undefined) this.replaceBatch(rerouted(eventsFrom(this.firstOfBatch)));
     const first = this.firstOfBatch;
-    if (first === undefined) return undefined;
+    // The batch of a lone write is made only if a filter asks.
+    if (first === undefined || (first === this.last && position === batchStart + 1)) return first;
     const batch = new WriteBatch(this, batchStart, position, first, this.last as ChangeEvent);
     for (let event: ChangeEvent | undefined = first; event !== undefined; event = event.next)
       event.source = batch;

@@ -9,7 +9,7 @@ import { equal, same } from '../values/equal';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { classNameOf, type Fields, isObject, kindOf } from '../values/kinds';
-import { hasProperty } from '../values/properties';
+import { hasProperty, propertyOf } from '../values/properties';
 import { showKey } from '../values/show';
 import { assignTo, type Deriver, deleteFrom, type Edit, type Node } from '../watch/node';
 import { BASES, type Base, type BaseValueStore } from './base-values';
@@ -136,6 +136,18 @@ export class ConcludedAttribute extends Computed implements Deriver {
     this.invalidate();
   }
 
+  /** Makes an assignment go to the base value. */
+  assignBase(write: () => boolean): boolean {
+    const { node, kernel } = this.of;
+    // A cycle starts from its base values, so the attribute is worked out again even if nothing covers it.
+    const assign = (): boolean => {
+      this.uncover();
+      return write();
+    };
+    const hasSetter = propertyOf(node.raw, this.attribute)?.set !== undefined;
+    return kernel.transaction(hasSetter ? () => kernel.graph.paused(() => this.detached(assign)) : assign);
+  }
+
   override fail(error: unknown): void {
     if (!this.of.kernel.isRepairing)
       throw isObject(error) ? blame(error, culpritOf(error) ?? this.rule) : error;
@@ -166,15 +178,22 @@ export class ConcludedAttribute extends Computed implements Deriver {
   private current(): unknown {
     const { node } = this.of;
     const value = node.itemAt(this.attribute);
-    if (value !== undefined || !hasProperty(node.raw, this.attribute))
+    if (value !== undefined || propertyOf(node.raw, this.attribute)?.get === undefined)
       return node.config.watcher.find(value)?.raw ?? value;
-    // An accessor, read without asking for this very conclusion.
+    const read = (): unknown => (node.proxy as Fields)[this.attribute];
+    return unwrap(this.detached(() => readsOf(node.config.graph, read, 'watches nothing')[0]));
+  }
+
+  /** Runs an accessor of the attribute, which must not ask for this very conclusion. */
+  private detached<R>(fn: () => R): R {
+    const { producer } = this.output;
     this.output.producer = undefined;
     try {
-      const read = (): unknown => (node.proxy as Fields)[this.attribute];
-      return unwrap(readsOf(node.config.graph, read, 'watches nothing')[0]);
+      return fn();
     } finally {
-      this.output.producer = this;
+      // With no producer and no reader left, the atom has been dropped.
+      this.of.node.atoms?.set(this.attribute, this.output);
+      this.output.producer = producer;
     }
   }
 

@@ -199,12 +199,7 @@ export class Registry implements AtomOwner {
     this.concluded.add(name);
     this.kernel.interceptors.add(name, (node, _, write) => {
       const attribute = node.config.watcher.deriver === undefined ? this.attributeOf(node, name) : undefined;
-      if (attribute === undefined) return write();
-      return this.kernel.transaction(() => {
-        // A cycle starts from its base values, so the attribute is worked out again even if nothing covers it.
-        attribute.uncover();
-        return write();
-      });
+      return attribute === undefined ? write() : attribute.assignBase(write);
     });
   }
 }

@@ -65,6 +65,7 @@ const NO_PATH: readonly unknown[] = [];
 export class Host extends Kernel implements Home {
   readonly conclusions: Registry = new Registry(this);
   isDisposed = false;
+  private readonly anyFiring = this.firingFor({});
 
   noteRule(rule: RuleNode, change: 'add' | 'remove'): void {
     if (change === 'add') reserveNames(this.watcher, [...(rule.group?.chain ?? []), ...rule.mentioned]);
@@ -109,7 +110,8 @@ export class Host extends Kernel implements Home {
   /** Runs the handler of such a rule for some objects, and then the rules that its writes reach. */
   fire(rule: RuleNode, objects: object, handler: (context: FiringContext) => unknown): void {
     const cascade = this.cascade as Cascade;
-    const cause = new ChangeEvent(objects, objects, null, NO_PATH, undefined, undefined, this.values);
+    // Each write keeps its cause until the commit, and only a trace tells one firing from another.
+    const cause = this.tracer === undefined ? this.anyFiring : this.firingFor(objects);
     this.count(rule);
     this.tracer?.matched(rule, cause);
     cascade.cause = cause;
@@ -166,6 +168,10 @@ export class Host extends Kernel implements Home {
       this.graph.settleValues();
       return matches(supposedChange('attach()', this.values, object, []));
     };
+  }
+
+  private firingFor(objects: object): ChangeEvent {
+    return new ChangeEvent(objects, objects, null, NO_PATH, undefined, undefined, this.values);
   }
 }
 

@@ -180,3 +180,22 @@ test('conclusions catch up with an object that is watched again, and follow base
   engine.watch(tariff);
   expect(row.rate).toBe(4);
 });
+
+test('an attribute behind an accessor is still concluded after it has been nil', () => {
+  class Gauge {
+    raw = undefined;
+    #shown;
+    get shown() {
+      return this.#shown;
+    }
+    set shown(value) {
+      this.#shown = value;
+    }
+  }
+  const engine = createEngine();
+  engine.when(Gauge).conclude({ shown: ({ raw }) => raw }, { name: 'copy' });
+  const gauge = engine.watch(new Gauge());
+  gauge.raw = 1;
+  gauge.shown = 9;
+  expect([gauge.shown, engine.why(gauge, 'shown').rule]).toEqual([1, 'copy']);
+});

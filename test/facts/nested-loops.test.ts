@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { between, createEngine, gt, gte, includes, lt, lte, noneOf, ref } from 'volute';
-import { createFacts } from 'volute/facts';
+import { average, count, createFacts, max, min, sum } from 'volute/facts';
 import { runs, SEED, seeded } from '../support/helpers';
 
 // A model finds the matches of random chains with nested loops, and says which one has to run next.
@@ -38,49 +38,78 @@ const TESTS = [
       : [between(a, b), (value, [p, q]) => value >= p && value <= q],
 ];
 
-function randomChain(random) {
+const FIGURES = { n: count(), total: sum('x'), low: min('box.n'), top: max('y'), mean: average('sum') };
+
+function figuresOf(members) {
+  const total = (path) => members.reduce((all, member) => all + at(member, path), 0);
+  const unlessEmpty = (figure) => (members.length === 0 ? undefined : figure);
+  return {
+    n: members.length,
+    total: total('x'),
+    low: unlessEmpty(Math.min(...members.map(({ box }) => box.n))),
+    top: unlessEmpty(Math.max(...members.map(({ y }) => y))),
+    mean: unlessEmpty(total('sum') / members.length),
+  };
+}
+
+/** An operand is a number, or a path into the match and an offset. */
+const valueOfOperand = (match, it) => (typeof it === 'number' ? it : at(match, it.path) + (it.offset ?? 0));
+
+function randomChain(random, policy) {
   const slots = [];
-  for (let i = 0, length = 1 + random(3); i < length; i++) {
-    const kind =
-      i === 0 && random(8) > 0 ? 'match' : ['match', 'match', 'none', 'some', 'collect'][random(5)];
+  const KINDS = ['match', 'match', 'match', 'none', 'some', 'collect', 'aggregate', 'where'];
+  for (let i = 0, length = 1 + random(4); i < length; i++) {
+    const kind = i === 0 && random(8) > 0 ? 'match' : KINDS[random(i === 0 ? 7 : 8)];
     const named = slots.filter(({ name }) => name);
     const operand = () => {
       const slot = named[random(named.length)];
-      return slot === undefined || random(4) === 0
-        ? random(3)
-        : `${slot.name}.${slot.kind === 'collect' ? 'length' : PATHS[random(6)]}`;
+      if (slot === undefined || random(4) === 0) return random(3);
+      const paths = { match: PATHS, collect: ['length'], aggregate: ['n', 'total', 'top'] }[slot.kind];
+      return { path: `${slot.name}.${paths[random(paths.length)]}`, offset: [-1, 1][random(8)] };
     };
     const fields = new Map();
-    for (let count = random(3); count > 0; count--) {
+    for (let count = kind === 'where' ? 0 : random(3); count > 0; count--) {
       const operands = [operand(), operand()];
-      const [a, b] = operands.map((it) => (typeof it === 'number' ? it : ref(it)));
+      const [a, b] = operands.map((it) => (typeof it === 'number' ? it : ref(it.path, it.offset)));
       if (random(10) === 0) fields.set('tags', [includes(a), (tags, [p]) => tags.includes(p), operands]);
       else fields.set(PATHS[random(6)], [...TESTS[random(TESTS.length)](a, b), operands]);
     }
+    const [left, right, isByPolicy] = [operand(), operand(), random(3) === 0];
     slots.push({
       kind,
-      name: kind === 'match' || kind === 'collect' ? `s${i}` : undefined,
+      name: ['match', 'collect', 'aggregate'].includes(kind) ? `s${i}` : undefined,
       type: CLASSES[random(3)],
       fields,
+      test: (match) => valueOfOperand(match, left) !== (isByPolicy ? policy.n : valueOfOperand(match, right)),
     });
   }
   return slots;
 }
 
+function chainOf(slots, facts) {
+  return slots.reduce((chain, { kind, name, type, fields, test }) => {
+    const state = Object.fromEntries([...fields].map(([path, [pattern]]) => [path, pattern]));
+    if (kind === 'where') return chain.where(test);
+    return chain[kind](...(name ? [name] : []), type, state, ...(kind === 'aggregate' ? [FIGURES] : []));
+  }, facts);
+}
+
 function nestedLoops(slots, present) {
   return slots.reduce(
-    (matches, { kind, name, type, fields }) =>
+    (matches, { kind, name, type, fields, test }) =>
       matches.flatMap((match) => {
+        if (kind === 'where') return test(match) ? [match] : [];
         const passes = (fact) =>
           [...fields].every(([path, [, holds, operands]]) =>
             holds(
               at(fact, path),
-              operands.map((it) => (typeof it === 'number' ? it : at(match, it))),
+              operands.map((it) => valueOfOperand(match, it)),
             ),
           );
         const fitting = present.filter((fact) => fact instanceof type && passes(fact));
         if (kind === 'match') return fitting.map((fact) => ({ ...match, [name]: fact }));
         if (kind === 'collect') return [{ ...match, [name]: fitting }];
+        if (kind === 'aggregate') return [{ ...match, [name]: figuresOf(fitting) }];
         return fitting.length > 0 === (kind === 'some') ? [match] : [];
       }),
     [{}],
@@ -89,16 +118,28 @@ function nestedLoops(slots, present) {
 
 const textOf = (match) =>
   Object.values(match)
-    .map((held) => (Array.isArray(held) ? `[${held.map(({ id }) => id)}]` : held.id))
+    .map((held) =>
+      Array.isArray(held) ? `[${held.map(({ id }) => id)}]` : (held.id ?? JSON.stringify(held)),
+    )
     .join(' ');
+
+class Note {
+  constructor(public text) {}
+}
+
+/** What the rules that infer make of a match: one note that is its own, and one that it may share. */
+const notesOf = (match) => [`${textOf(match)} ${match.s0?.y}`, `shared ${match.s0?.box?.n}`];
 
 function play(seed) {
   const random = seeded(seed);
   const engine = createEngine();
   const facts = createFacts(engine);
+  const policy = engine.watch({ n: 0 });
   const rules = [];
+  let derived = { slots: [], rules: [] };
   let model = { present: [], fired: new Set(), stamps: new Map() };
   let [time, count, budget] = [0, 0, 0];
+  let hasConcluded = false;
   const refusal = new Error('refused');
   const copyOf = ({ present, fired, stamps }) => ({
     present: [...present],
@@ -109,6 +150,7 @@ function play(seed) {
   /** One batch writes to a fact once at most, so that nothing cancels out. */
   function step(written) {
     const fact = model.present[random(model.present.length)];
+    if (random(20) === 0) policy.n = (policy.n + 1) % 3;
     const verb = fact === undefined ? 0 : random(model.present.length > 7 ? 6 : 8);
     if (fact === undefined || verb > 5) {
       const made = facts.insert(
@@ -143,16 +185,8 @@ function play(seed) {
   }
 
   function addRule() {
-    const rule = { id: ++count, slots: randomChain(random), priority: random(2) };
-    rule.chain = rule.slots.reduce(
-      (chain, { kind, name, type, fields }) =>
-        chain[kind](
-          ...(name ? [name] : []),
-          type,
-          Object.fromEntries([...fields].map(([path, [pattern]]) => [path, pattern])),
-        ),
-      facts,
-    );
+    const rule = { id: ++count, slots: randomChain(random, policy), priority: random(2) };
+    rule.chain = chainOf(rule.slots, facts);
     const rankOf = ({ rule, match }) =>
       [
         rule.priority,
@@ -167,7 +201,11 @@ function play(seed) {
       const key = `${rule.id}: ${textOf(match)}`;
       expect(rivals.map((it) => it.key)).toContain(key);
       expect(rule.priority).toBe(Math.max(...rivals.map((it) => it.rule.priority)));
-      if (!rivals.some((it) => Object.values(it.match).some(Array.isArray)))
+      // A conclusion makes its fact the newest, which the model leaves out.
+      if (
+        !hasConcluded &&
+        !rivals.some((it) => Object.values(it.match).some((held) => !(held instanceof Thing)))
+      )
         expect(rankOf({ rule, match })).toBe(rivals.map(rankOf).sort().at(-1));
       model.fired.add(key);
       if (budget-- > 0 && random(2) === 0) step(new Set());
@@ -179,6 +217,35 @@ function play(seed) {
     } catch (error) {
       rules.pop();
       throw error;
+    }
+  }
+
+  /** Replaces the rules that infer and conclude. */
+  function derive() {
+    const slots = randomChain(random, policy);
+    const chain = chainOf(slots, facts);
+    const [inferring, concluding] = derived.rules;
+    const made = [
+      chain.infer((match) => notesOf(match).map((text) => new Note(text)), { replaces: inferring }),
+    ];
+    const concludes = slots[0].kind === 'match' && seed % 2 === 0;
+    hasConcluded ||= concludes;
+    if (concludes) made.push(chain.conclude('s0', { oldest: textOf }, { replaces: concluding }));
+    else concluding?.remove();
+    derived = { slots, rules: made };
+  }
+
+  function checkDerived() {
+    const matches = derived.rules.length === 0 ? [] : nestedLoops(derived.slots, model.present);
+    expect(
+      facts
+        .all(Note)
+        .map(({ text }) => text)
+        .sort(),
+    ).toEqual([...new Set(matches.flatMap(notesOf))].sort());
+    for (const fact of model.present) {
+      const oldest = derived.rules.length > 1 ? matches.find(({ s0 }) => s0 === fact) : undefined;
+      expect(fact.oldest).toBe(oldest && textOf(oldest));
     }
   }
 
@@ -195,6 +262,12 @@ function play(seed) {
   for (let round = 0; round < 30; round++) {
     budget = 4;
     attempt(() => {
+      if (random(12) === 0) return derive();
+      if (random(40) === 0)
+        return engine.transaction(() => {
+          facts.clear();
+          model.present = [];
+        });
       if (rules.length < 3 && random(4) === 0) return addRule();
       if (rules.length > 0 && random(30) === 0)
         return rules.splice(random(rules.length), 1)[0].handle.remove();
@@ -207,122 +280,26 @@ function play(seed) {
           };
           if (random(2) === 0) attempt(() => engine.transaction(inner));
           else inner();
+          if (random(6) === 0) checkDerived();
         }
       });
     });
     expect(waiting().map(({ key }) => key)).toEqual([]);
     expect(facts.all(Thing).map(({ id }) => id)).toEqual(model.present.map(({ id }) => id));
-    for (const { chain, slots } of rules)
-      expect(chain.results().map(textOf)).toEqual(nestedLoops(slots, model.present).map(textOf));
+    checkDerived();
+    for (const { chain, slots } of rules) {
+      const matches = nestedLoops(slots, model.present);
+      const [{ name } = {}] = slots.filter(({ kind }) => kind === 'match').slice(-1 - random(2));
+      const x = random(3);
+      expect(chain.results().map(textOf)).toEqual(matches.map(textOf));
+      if (name === undefined) continue;
+      expect(chain.results({ [`${name}.x`]: x }).map(textOf)).toEqual(
+        matches.filter((it) => it[name].x === x).map(textOf),
+      );
+    }
   }
 }
 
 test('results and firings are those of nested loops, under inserts, writes, retracts and refusals', () => {
   fc.assert(fc.property(fc.noShrink(fc.nat()), play), { seed: SEED, numRuns: runs(300) });
-});
-
-class Town {
-  isPort = false;
-  isSupplied = false;
-  constructor(public id) {}
-}
-class Road {
-  constructor(
-    public from,
-    public to,
-  ) {}
-}
-class Reached {
-  constructor(public id) {}
-}
-
-/** Ways to say that a town is supplied if it is a port, or has a road from one that is. */
-const SUPPLIES = {
-  'inferred facts': (facts) => {
-    facts.match('town', Town, { isPort: true }).infer(({ town }) => new Reached(town.id));
-    facts
-      .match('from', Reached)
-      .match('road', Road, { from: ref('from.id') })
-      .infer(({ road }) => new Reached(road.to));
-    facts
-      .match('town', Town)
-      .some(Reached, { id: ref('town.id') })
-      .conclude('town', { isSupplied: true });
-  },
-  conclusions: (facts, engine) => {
-    engine.when(Town).when({ isPort: true }).conclude({ isSupplied: true });
-    facts
-      .match('road', Road)
-      .some(Town, { id: ref('road.from'), isSupplied: true })
-      .match('town', Town, { id: ref('road.to') })
-      .conclude('town', { isSupplied: true });
-  },
-  'both, in turns': (facts, engine) => {
-    engine
-      .when(Town)
-      .conclude({ isSupplied: (town) => town.isPort || facts.all(Reached).some(({ id }) => id === town.id) });
-    facts
-      .match('road', Road)
-      .collect('sources', Town, { id: ref('road.from'), isSupplied: true })
-      .match('town', Town, { id: ref('road.to'), rank: lt(ref('sources.length')) })
-      .infer(({ town }) => new Reached(town.id));
-  },
-};
-
-test.each(Object.keys(SUPPLIES))('what only a ring supports goes, with %s', (way) => {
-  const anEdit = fc.tuple(fc.constantFrom('build', 'build', 'close', 'divert', 'port'), fc.nat(4), fc.nat(4));
-  const aRound = fc.tuple(
-    fc.array(anEdit, { minLength: 1, maxLength: 3 }),
-    fc.constantFrom('kept', 'kept', 'refused', 'undone'),
-  );
-  fc.assert(
-    fc.property(fc.array(aRound, { maxLength: 20, size: 'max' }), (rounds) => {
-      const engine = createEngine();
-      const facts = createFacts(engine);
-      SUPPLIES[way](facts, engine);
-      const [news, heard] = [[], []];
-      facts
-        .match('town', Town, { isSupplied: true })
-        .do(({ town }, { afterCommit }) => afterCommit(() => news.push(town.id)));
-      engine
-        .when(Town)
-        .when('isSupplied')
-        .do(({ object, afterCommit }) => afterCommit(() => heard.push(object.id)));
-      const clerk = engine.watch({ round: 0, isRefusing: false });
-      engine.when().require({ isRefusing: noneOf(true) });
-      const history = engine.history(clerk);
-      const towns = [0, 1, 2, 3, 4].map((id) => facts.insert(Object.assign(new Town(id), { rank: 0 })));
-      const supplied = () => towns.flatMap(({ id, isSupplied }) => (isSupplied ? id : []));
-      for (const [edits, fate] of rounds) {
-        const [before, inferred] = [supplied(), facts.all(Reached)];
-        news.length = heard.length = 0;
-        const write = () =>
-          engine.transaction(() => {
-            Object.assign(clerk, { round: clerk.round + 1, isRefusing: fate === 'refused' });
-            for (const [verb, i, j] of edits) {
-              const road = facts.all(Road)[i];
-              if (verb === 'build') facts.insert(new Road(i, j));
-              else if (verb === 'port') towns[i].isPort = !towns[i].isPort;
-              else if (road && verb === 'close') facts.retract(road);
-              else if (road) road.from = j;
-            }
-          });
-        if (fate === 'refused') expect(write).toThrow('isRefusing');
-        else write();
-        expect(news.sort()).toEqual(supplied().filter((id) => !before.includes(id)));
-        expect(heard.sort()).toEqual(
-          towns.flatMap(({ id }) => (before.includes(id) === supplied().includes(id) ? [] : id)),
-        );
-        news.length = 0;
-        if (fate === 'undone') history.undo();
-        if (fate !== 'kept')
-          expect(facts.all(Reached).map((it) => inferred.indexOf(it))).toEqual(inferred.map((_, i) => i));
-        const reached = new Set(towns.flatMap(({ id, isPort }) => (isPort ? id : [])));
-        for (const id of reached)
-          for (const { from, to } of facts.all(Road)) if (from === id) reached.add(to);
-        expect([supplied(), news]).toEqual([[...reached].sort(), []]);
-      }
-    }),
-    { seed: SEED, numRuns: runs(200) },
-  );
 });

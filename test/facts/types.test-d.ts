@@ -1,6 +1,6 @@
 import { expectTypeOf, test } from 'vitest';
 import { between, createEngine, gte, noneOf, ref } from 'volute';
-import { createFacts } from 'volute/facts';
+import { average, count, createFacts, max, sum } from 'volute/facts';
 
 class Order {
   id = 0;
@@ -68,4 +68,33 @@ test('plain facts are narrowed by their kind', () => {
     .match('a', { kind: 'order' })
     .match('b', { id: ref('a.id') })
     .do(({ a }) => expectTypeOf(a.id).toBeUnknown());
+});
+
+test('figures, where and keys are typed', () => {
+  const figures = { n: count(), total: sum('price'), top: max('price'), mean: average('price') };
+  const totals = orders.aggregate('all', Line, { orderId: ref('order.id', 1) }, figures);
+  const results = totals.results({ 'order.id': 7, 'all.n': gte(1) });
+  expectTypeOf<(typeof results)[number]['all']>().toEqualTypeOf<{
+    readonly n: number;
+    readonly total: number;
+    readonly top: number | undefined;
+    readonly mean: number | undefined;
+  }>();
+  totals.where(({ all, order }) => all.total > order.size).some(Line, { price: ref('all.total') });
+  facts.aggregate('names', Customer, { last: max('id') });
+  expectTypeOf(facts.run([new Order()], () => 1)).toEqualTypeOf<number>();
+  // @ts-expect-error a misspelt path
+  orders.aggregate('all', Line, {}, { total: sum('prize') });
+  // @ts-expect-error text has no sum
+  orders.aggregate('all', Customer, {}, { total: sum('id') });
+  // @ts-expect-error no such figure
+  totals.some(Line, { price: ref('all.totl') });
+  // @ts-expect-error a misspelt key
+  totals.results({ 'order.di': 7 });
+  // @ts-expect-error a key of the wrong type
+  totals.results({ 'order.id': 'seven' });
+  // @ts-expect-error no such slot
+  orders.where(({ line }) => line.price > 0);
+  // @ts-expect-error no such unit
+  orders.some(Line, { price: ref('order.size', '5 min') });
 });

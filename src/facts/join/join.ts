@@ -18,6 +18,9 @@ export class Search {
   /** If this is set, the newest facts are tried first, and none with a stamp that is not worth having in that slot. */
   isWorthTrying: ((binding: Binding, slot: Slot, stamp: number) => boolean) | undefined = undefined;
 
+  /** The bindings that new members of a collection have led to. Each is followed once, however many members have come. */
+  followed: Set<string> | undefined = undefined;
+
   /** `found` gets each binding that passes all steps, and returns true to stop the search. */
   constructor(
     readonly binding: Binding,
@@ -132,8 +135,13 @@ export class Join {
     const { slot } = step;
     const { index } = slot;
     if (step.kind === 'evaluate') return (search) => this.evaluate(slot, search.binding) && next(search);
+    if (step.kind === 'skipRepeats') return (search) => this.isFirstVisit(slot, search) && next(search);
     if (step.kind === 'seed') return next;
-    const [memory, { tries }, { lookup }] = [this.memoryOf(slot), this, step];
+    const [memory, { tries }, lookup] = [
+      this.memoryOf(slot),
+      this,
+      'lookup' in step ? step.lookup : undefined,
+    ];
     const visit = (entry: Entry, search: Search): boolean => {
       if (search.budget < UNLIMITED && --search.budget < 0) return true;
       if (search.isWorthTrying?.(search.binding, slot, entry.fact.stamp) === false) return false;
@@ -157,6 +165,12 @@ export class Join {
       search.binding[index] = undefined;
       return isStopped;
     };
+  }
+
+  private isFirstVisit({ index }: Slot, search: Search): boolean {
+    const ids = this.singles.map((single) => (search.binding[single.index] as Entry | undefined)?.fact.id);
+    search.followed ??= new Set();
+    return search.followed.size < search.followed.add(`${index} ${ids}`).size;
   }
 
   /** Answers whether a binding passes a slot that is not a single one. What the slot gathers goes into the binding. */

@@ -7,8 +7,8 @@ export type Step =
   /** Fills a single slot: with the seed, with what a lookup finds, or else with each of its facts. */
   | { readonly kind: 'seed' | 'fill'; readonly slot: Slot; readonly lookup?: Lookup | undefined }
   | { readonly kind: 'test'; readonly condition: Condition }
-  /** Evaluates any other slot. */
-  | { readonly kind: 'evaluate'; readonly slot: Slot };
+  /** Evaluates any other slot, or skips the bindings for which an earlier seed has had that done. */
+  | { readonly kind: 'evaluate' | 'skipRepeats'; readonly slot: Slot };
 
 /** Where a search starts. */
 export interface Start {
@@ -84,6 +84,7 @@ export function planOf(slots: readonly Slot[], start: Start): Step[] {
         undefined,
       );
     if (slot === undefined) return steps;
+    if (ready?.gathers && ready === seed) steps.push({ kind: 'skipRepeats', slot });
     if (ready !== undefined) steps.push({ kind: 'evaluate', slot });
     else
       steps.push(

@@ -119,7 +119,8 @@ export abstract class ChainRule implements Listener, Scheduled, Stratified {
 
   get patience(): number {
     const isUnfed = ({ slot, memory }: Subscription): boolean => slot.gathers && !memory.hasHadFacts;
-    if (this.listsFacts || this.subscriptions.some(isUnfed)) return Patience.much;
+    if (this.listsFacts) return Patience.more;
+    if (this.subscriptions.some(isUnfed)) return Patience.much;
     return this.required.length < this.subscriptions.length ? Patience.some : Patience.none;
   }
 

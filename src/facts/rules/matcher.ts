@@ -212,6 +212,7 @@ export class Matcher {
     const { search, searches } = this;
     this.census = this.matches.size + MANY;
     this.hasSkipped = false;
+    search.followed = undefined;
     search.isWorthTrying = maySkip ? this.isWorthTrying : undefined;
     if (this.seeds.length > FEW_SEEDS) this.dropNeedlessSeeds();
     try {

@@ -28,8 +28,10 @@ export const Patience = {
   none: 0,
   /** It tests for absence or gathers facts, which other rules may yet infer. */
   some: 1,
-  /** It gathers facts of which there has never been one, or lists facts itself. */
+  /** It gathers facts of which there has never been one. */
   much: 2 ** 10,
+  /** Its function lists facts, which may be any. */
+  more: 2 ** 15,
   /** It concludes. What rests on that is known beforehand, and comes after it anyway. */
   most: 2 ** 20,
 } as const;
