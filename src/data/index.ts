@@ -1,4 +1,5 @@
-export { type Model, readDmn } from './dmn/read-dmn';
+export type { Problem } from './dmn/problems';
+export { type DmnOptions, type Model, readDmn } from './dmn/read-dmn';
 export type { RulesDocument } from './json/format';
 export { loadRules } from './json/load-rules';
 export { saveRules } from './json/save-rules';

@@ -8,6 +8,8 @@ export const LIMITS = {
   cells: 5_000_000,
   /** As in Excel. */
   cellCharacters: 32_767,
+  /** Of FEEL in a DMN model. */
+  expressionCharacters: 1_000_000,
   recordCharacters: 5_000_000,
   depth: 100,
 } as const;

@@ -1,15 +1,15 @@
-import { DateTime } from 'luxon';
 import { UsageError } from '../../values/errors';
 import { isDate, isNil, isObject, kindOf } from '../../values/kinds';
 import { show } from '../../values/show';
+import { InputContext } from '../feel/conformance';
+import { Moment } from '../feel/moment';
 import type { StepBudget } from '../feel/step-budget';
-import { Moment } from '../feel/temporal';
 import { Callable, Decimal, isContext, isList, isNumber, textOf, type Value } from '../feel/values';
 
 // Converts values between JavaScript and FEEL.
 
 /** An object as a FEEL context. Entries are converted when they are read, so it may be large, have getters or be cyclic. */
-export class ObjectContext extends Map<string, Value> {
+export class ObjectContext extends InputContext {
   constructor(
     readonly object: object,
     private readonly convert: (value: unknown, key: string) => Value = (value) => fromJs(value),
@@ -43,12 +43,9 @@ export function hasAttribute(object: object, key: string): boolean {
 export function fromJs(value: unknown, depth = 0): Value {
   if (isNil(value) || typeof value === 'function') return null;
   if (typeof value === 'string' || typeof value === 'boolean') return value;
-  if (typeof value === 'bigint' || Number.isFinite(value) || Decimal.isDecimal(value))
-    return new Decimal(String(value));
-  const moment = isDate(value)
-    ? Moment.of('date and time', DateTime.fromMillis(value.getTime() || 0, { zone: 'utc' }), true)
-    : null;
-  if (moment !== null && !Number.isNaN(Number(value))) return moment;
+  if (Number.isFinite(value)) return new Decimal((value as number) + 0);
+  if (typeof value === 'bigint' || Decimal.isDecimal(value)) return new Decimal(String(value));
+  if (isDate(value) && !Number.isNaN(value.getTime())) return Moment.ofInstant(value.getTime());
   const kind = kindOf(value);
   if (!isObject(value) || kind === 'date' || depth > 100)
     throw new UsageError(`${show(value)} is not a value that DMN has.`);

@@ -1,31 +1,65 @@
-import { DateTime } from 'luxon';
 import { UsageError } from '../../values/errors';
 import { isDate } from '../../values/kinds';
-import { quote, show, showKey } from '../../values/show';
+import { cut, quote, show, showKey } from '../../values/show';
 import { compile, compileTests } from '../feel/compile';
+import { DAYS, Duration, MONTHS } from '../feel/duration';
+import { IMPURE } from '../feel/functions/index';
+import { Moment } from '../feel/moment';
 import { StepBudget } from '../feel/step-budget';
 import type { Evaluator, Expression, Frame, Names, UnaryTests } from '../feel/syntax';
-import { DAYS, Duration, MONTHS, Moment } from '../feel/temporal';
+import { asTemporal } from '../feel/temporal';
 import { isList, isNumber, Range, typeOf, type Value } from '../feel/values';
 import { DAY, dateText } from '../files/dates';
 import type { Cell, Column } from '../tables/grid';
 import { pathOf } from '../tables/paths';
 import { type Value as CellValue, type Item, negated, type Ordered, type Test } from '../tables/tests';
+import type { Conversion } from './camunda-types';
 import { toJs } from './convert';
-import { asTemporal } from './item-types';
 
 /** `GIVEN + expression` is the name under which a frame holds the value of an input expression, if the facts supply it. */
 export const GIVEN = '\0';
 
 /** The type for comparisons. A date compares with a date and time, as the moment at which its day begins. */
-const familyOf = (value: Value): string => typeOf(value).replace('date and time', 'date');
+const familyOfType = (type: string): string => (type === 'date and time' ? 'date' : type);
+const familyOf = (value: Value): string => familyOfType(typeOf(value));
 
-/** A FEEL value as one that the core's patterns can compare. Values of one type keep their order. */
+/** The furthest that a Date can be from 1970. */
+const MAX_INSTANT = 8.64e15;
+const NANOS_PER_MILLISECOND = 1_000_000;
+
+/** A FEEL value as the nearest one that the core's patterns can compare. Values of one type keep their order. */
 function plain(value: Value): CellValue | undefined {
+  if (value === null || typeof value !== 'object') return value;
   if (isNumber(value)) return value.toNumber() + 0;
-  if (value instanceof Moment) return value.type === 'time' ? value.instant : new Date(value.instant);
-  if (value instanceof Duration) return value.amount;
-  return value === null || typeof value !== 'object' ? value : undefined;
+  if (value instanceof Duration)
+    return Number(value.amount) / (value.type === DAYS ? NANOS_PER_MILLISECOND : 1);
+  if (!(value instanceof Moment)) return undefined;
+  if (value.type === 'time') return value.instant;
+  const whole = Moment.of(
+    value.type,
+    value.day,
+    value.nanos - (value.nanos % NANOS_PER_MILLISECOND),
+    value.offset,
+  );
+  return new Date(Math.max(-MAX_INSTANT, Math.min(whole?.instant ?? 0, MAX_INSTANT)));
+}
+
+/** Whether `plain` loses nothing of a value. */
+function isExact(value: Value, held: CellValue): boolean {
+  if (isNumber(value)) return value.eq(held as number);
+  if (value instanceof Duration) return Number.isSafeInteger(held);
+  return (
+    !(value instanceof Moment) ||
+    (value.nanos % NANOS_PER_MILLISECOND === 0 && Math.abs(value.instant) < MAX_INSTANT)
+  );
+}
+
+export interface ColumnOptions {
+  /** The declared type of the column. */
+  readonly type: string | undefined;
+  /** The name by which cells may refer to the column's value, beside `?`. */
+  readonly alias: string | undefined;
+  readonly conversion: Conversion | undefined;
 }
 
 /** The value of an expression that names nothing, and does not read the clock. */
@@ -33,13 +67,13 @@ export function constantOf(expression: Expression, names: Names): Value | undefi
   if (expression.kind === 'constant') return expression.value;
   let isConstant = true;
   const note = (name: string, isKnown: boolean): boolean => {
-    isConstant &&= !isKnown && name !== 'now' && name !== 'today';
+    isConstant &&= !isKnown && !IMPURE.has(name);
     return isKnown;
   };
   const evaluate = compile(expression, {
+    ...names,
     has: (name) => note(name, names.has(name)),
     hasFunction: (name) => note(name, names.hasFunction(name)),
-    isOpen: names.isOpen,
   });
   return isConstant && !names.isOpen
     ? evaluate({ get: () => undefined, budget: new StepBudget() })
@@ -55,16 +89,23 @@ export class DmnColumn implements Column<Frame> {
   private hasTimes = false;
   private readonly numbers = new Set<unknown>();
   private limit: { readonly text: string; holds(frame: Frame): boolean } | undefined = undefined;
+  private readonly type: string | undefined;
+  private readonly alias: string;
+  private readonly conversion: Conversion | undefined;
+  private readonly givenName: string;
+  private readonly title: string;
 
   constructor(
     readonly name: string,
     private readonly evaluate: Evaluator,
-    /** The declared type of the column. */
-    private readonly type: string | undefined,
     private readonly names: Names,
-    /** The name by which cells may refer to the column's value, beside `?`. */
-    private readonly alias = '?',
+    { type, alias = '?', conversion }: ColumnOptions,
   ) {
+    this.type = conversion?.type ?? type;
+    this.alias = alias;
+    this.conversion = conversion;
+    this.givenName = GIVEN + name;
+    this.title = `The input ${quote(cut(name))}`;
     this.path = /^[\p{L}\p{N}_ .]+$/u.test(name) ? pathOf(name) : [name];
   }
 
@@ -78,8 +119,10 @@ export class DmnColumn implements Column<Frame> {
   }
 
   read(frame: Frame): Value {
-    const given = frame.get(GIVEN + this.name);
-    return asTemporal(given === undefined ? this.evaluate(frame) : given, this.expected);
+    const given = frame.get(this.givenName);
+    const value = given === undefined ? this.evaluate(frame) : given;
+    const { conversion } = this;
+    return asTemporal(conversion ? conversion.apply(value, this.title, frame.budget) : value, this.expected);
   }
 
   adapt(read: unknown): unknown {
@@ -90,11 +133,22 @@ export class DmnColumn implements Column<Frame> {
         `${showKey(this.name)} is ${show(toJs(value, new StepBudget()))}, but the table compares it with a ${this.expected}.`,
       );
     const number = plain(value);
+    if (isDate(number)) return this.adaptDate(value as Moment, number);
     // A decimal may round to a constant that it does not equal. Moving to the next float on its side keeps the order.
     const side = isNumber(value) && this.numbers.has(number) ? value.cmp(number as number) : 0;
     return side === 0
       ? number
       : (number as number) + side * (Math.abs(number as number) * Number.EPSILON || Number.MIN_VALUE);
+  }
+
+  /** A moment within the millisecond after a constant is later than that constant, and so moves to the next. */
+  private adaptDate(moment: Moment, date: Date): Date {
+    const time = date.getTime();
+    if (moment.nanos % NANOS_PER_MILLISECOND === 0 || !this.numbers.has(time)) return date;
+    if (!this.numbers.has(time + 1)) return new Date(time + 1);
+    throw new UsageError(
+      `${showKey(this.name)} is ${moment}, between two cells that are one millisecond apart.`,
+    );
   }
 
   /** Refuses a value that the column does not allow. */
@@ -110,8 +164,8 @@ export class DmnColumn implements Column<Frame> {
     if (typeof value !== 'number' || family === 'number') return value;
     return String(
       family === DAYS || family === MONTHS
-        ? Duration.of(family, value)
-        : Moment.of('time', DateTime.fromMillis(value, { zone: 'utc' }), false),
+        ? Duration.of(family, BigInt(Math.trunc(value)) * BigInt(family === DAYS ? NANOS_PER_MILLISECOND : 1))
+        : Moment.of('time', 0, Math.trunc(value) * NANOS_PER_MILLISECOND),
     );
   };
 
@@ -122,7 +176,8 @@ export class DmnColumn implements Column<Frame> {
 
   allow(text: string, tests: UnaryTests): void {
     this.allowed = this.testOf(tests);
-    this.limit = { text, holds: this.conditionOf(tests) };
+    // Camunda's editor offers these values, and its engine does not look at them.
+    if (!this.names.dialect.isCamunda) this.limit = { text, holds: this.conditionOf(tests) };
   }
 
   cellOf(column: number, text: string, tests: UnaryTests): Cell<Frame> {
@@ -157,6 +212,9 @@ export class DmnColumn implements Column<Frame> {
       const value = this.constant(constant);
       return value === undefined ? undefined : { value };
     }
+    if (constant.operator !== undefined) return undefined;
+    const stray = [constant.low, constant.high].find((end) => end && this.isNeverGiven(end.value));
+    if (stray) throw this.conversionFault(stray.value);
     const [low, high] = [constant.low, constant.high].map(
       (end) => end && { value: this.constant(end.value) as Ordered, isOpen: end.isOpen },
     );
@@ -169,14 +227,31 @@ export class DmnColumn implements Column<Frame> {
   private constant(value: Value): CellValue | undefined {
     const held = plain(value);
     if (held === undefined || held === null) return held;
-    if (isNumber(value) && !value.eq(held as number)) return undefined;
+    if (typeOf(value) === 'date' && this.type === 'date and time' && this.conversion?.takesDays === false)
+      throw this.conversionFault(value);
+    if (!isExact(value, held) || this.isNeverGiven(value)) return undefined;
     this.family ??= familyOf(value);
     if (familyOf(value) !== this.family)
       throw new UsageError(
         `It tests for a ${typeOf(value)}, and other cells of ${quote(this.name)} for a ${this.family}.`,
       );
     this.hasTimes ||= typeOf(value) === 'date and time';
-    this.numbers.add(held);
+    this.numbers.add(isDate(held) ? held.getTime() : held);
     return held;
+  }
+
+  /** Whether Camunda 7 converts the column's value to another type than that of a constant. */
+  private isNeverGiven(constant: Value): boolean {
+    return (
+      constant !== null &&
+      this.conversion !== undefined &&
+      familyOf(constant) !== familyOfType(this.conversion.type)
+    );
+  }
+
+  private conversionFault(constant: Value): UsageError {
+    return new UsageError(
+      `It compares with a ${typeOf(constant)}, but Camunda 7 makes a ${this.type} of the column's value. Change the type of one.`,
+    );
   }
 }

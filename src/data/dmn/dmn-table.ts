@@ -1,39 +1,37 @@
 import { UsageError } from '../../values/errors';
 import { quote } from '../../values/show';
-import { compile, compileTests } from '../feel/compile';
+import { compile } from '../feel/compile';
 import { extreme } from '../feel/functions/lists';
 import { add } from '../feel/operators';
 import { parseUnaryTests } from '../feel/parser';
-import { normalName, type Vocabulary } from '../feel/scanner';
+import { normalName } from '../feel/scanner';
 import type { Evaluator, Frame, Names } from '../feel/syntax';
-import { Decimal, equals, type Value } from '../feel/values';
+import type { Type } from '../feel/types';
+import { simpleNameOf } from '../feel/types';
+import { type Context, Decimal, equals, type Value } from '../feel/values';
 import type { Element } from '../files/xml';
 import { at, checkLimit, LIMITS } from '../limits';
 import { type Cell, conflict, Grid, type Row } from '../tables/grid';
-import { nameOf, parseText, textIn } from './boxed';
-import { constantOf, DmnColumn } from './dmn-column';
-import type { ItemTypes } from './item-types';
+import { conversionTo } from './camunda-types';
+import { DmnColumn } from './dmn-column';
+import { nameOf, parseText, textIn } from './expression-text';
+import { allowedIn, typeAt } from './item-types';
+import type { ModelFile } from './model-file';
+import { TableOutput } from './table-output';
 
 export interface DmnRow extends Row<Frame> {
-  readonly outputs: readonly Evaluator[];
+  /** An output that is left out of the result is `undefined`. */
+  readonly outputs: readonly (Evaluator | undefined)[];
   /** Whether its outputs are all constants. */
   readonly isFixed: boolean;
 }
 
-interface Output {
-  readonly name: string;
-  readonly fallback: Evaluator | undefined;
-  /** The values that it may have, from the highest priority down. */
-  readonly ranks: readonly ((value: Value, frame: Frame) => boolean | null)[];
-}
-
 /** What a table needs of the model around it. */
 export interface ModelContext {
-  readonly vocabulary: Vocabulary;
-  readonly types: ItemTypes;
+  readonly file: ModelFile;
   /** The name and the declared type of the decision. */
   readonly name: string;
-  readonly typeRef: string | undefined;
+  readonly type: Type;
   /** Extends the names that input expressions may use, as some tools do not declare their inputs. */
   inputNames(names: Names): Names;
 }
@@ -45,9 +43,11 @@ const AGGREGATIONS = ['sum', 'count', 'min', 'max'];
 export class DmnTable {
   readonly grid: Grid<Frame, DmnRow>;
   readonly columns: readonly DmnColumn[];
-  readonly outputs: readonly Output[];
+  readonly outputs: readonly TableOutput[];
   readonly policy: string;
   readonly aggregation: string | undefined;
+  /** Whether one row wins, and not a list of them. */
+  readonly isSingle: boolean;
 
   constructor(
     element: Element,
@@ -61,6 +61,7 @@ export class DmnTable {
       throw new UsageError(`The hit policy ${quote(hitPolicy)} is not supported.`);
     if (!AGGREGATIONS.includes(this.aggregation ?? 'sum'))
       throw new UsageError(`The aggregation ${quote(aggregation ?? '')} is not supported.`);
+    this.isSingle = POLICIES.indexOf(this.policy) <= POLICIES.indexOf('any');
     const [inputs, outputs, rules] = [element.all('input'), element.all('output'), element.all('rule')];
     checkLimit('The number of rules', rules.length, LIMITS.rows);
     checkLimit('The number of columns', inputs.length + outputs.length, LIMITS.columns);
@@ -75,13 +76,8 @@ export class DmnTable {
     const cellReaders = columns.map((column) => this.cellReader(column));
     this.grid = new Grid(
       this.columns,
-      rules.map((rule, i) => this.rowOf(rule, i + 1, cellReaders, names)),
+      rules.map((rule, i) => this.rowOf(rule, i + 1, cellReaders)),
     );
-  }
-
-  /** Whether one row wins, and not a list of them. */
-  get isSingle(): boolean {
-    return POLICIES.indexOf(this.policy) <= POLICIES.indexOf('any');
   }
 
   winners(frame: Frame): readonly DmnRow[] {
@@ -102,13 +98,39 @@ export class DmnTable {
 
   resultOf(winners: readonly DmnRow[], frame: Frame): Value {
     const { aggregation, isSingle, outputs } = this;
-    const values = (isSingle ? winners.slice(0, 1) : winners).map((row) => this.valueOf(row, frame));
+    const [first] = winners;
+    if (isSingle && first !== undefined) return this.valueOf(first, frame);
+    if (first === undefined && this.model.file.vendor.camunda === 8) return this.defaultsOfCamunda8(frame);
+    const values = winners.flatMap((row) =>
+      outputs.length > 1 || row.outputs[0] ? [this.valueOf(row, frame)] : [],
+    );
     if (aggregation === 'count') return new Decimal(values.length);
     if (values.length === 0 && outputs.some(({ fallback }) => fallback))
       values.push(this.valueOf({ outputs: outputs.map(({ fallback }) => fallback ?? (() => null)) }, frame));
     if (isSingle || (aggregation !== undefined && values.length === 0)) return values[0] ?? null;
     if (aggregation === 'sum') return values.reduce((sum, value) => add(sum, value, frame.budget));
     return aggregation === undefined ? values : extreme(values, aggregation === 'max' ? 1 : -1);
+  }
+
+  /** The variables that Camunda 7 sets for later decisions: one for each output that some winning row fills. */
+  variablesOf(winners: readonly DmnRow[], frame: Frame): Context {
+    const variables = new Map<string, Value>();
+    for (const [i, { name }] of this.outputs.entries()) {
+      const cells = winners.flatMap((row) => row.outputs[i] ?? []);
+      const [first] = cells;
+      if (first === undefined) continue;
+      if (this.aggregation !== undefined) variables.set(name, this.resultOf(winners, frame));
+      else variables.set(name, this.isSingle ? first(frame) : cells.map((cell) => cell(frame)));
+    }
+    return variables;
+  }
+
+  /** With no match, Camunda 8 gives only the outputs that have a default, or else null, whatever the hit policy. */
+  private defaultsOfCamunda8(frame: Frame): Value {
+    const defaults = this.outputs.flatMap(({ name, fallback }) =>
+      fallback ? [[name, fallback(frame)] as const] : [],
+    );
+    return defaults.length > 1 ? new Map(defaults) : (defaults[0]?.[1] ?? null);
   }
 
   /** Sorts rows by the priority of their output values, comparing the first output first. */
@@ -126,46 +148,47 @@ export class DmnTable {
   }
 
   private valueOf(row: Pick<DmnRow, 'outputs'>, frame: Frame): Value {
-    const values = row.outputs.map((output) => output(frame));
-    return values.length === 1
-      ? (values[0] as Value)
-      : new Map(this.outputs.map(({ name }, i) => [name, values[i] as Value]));
+    const { outputs } = this;
+    if (outputs.length === 1) return row.outputs[0]?.(frame) ?? null;
+    const entries = new Map<string, Value>();
+    row.outputs.forEach((cell, i) => {
+      if (cell !== undefined) entries.set((outputs[i] as TableOutput).name, cell(frame));
+    });
+    return entries;
   }
 
   private columnOf(input: Element, names: Names, byText: Map<string, DmnColumn>): DmnColumn {
-    const { vocabulary, types, inputNames } = this.model;
+    const { vocabulary, types, vendor } = this.model.file;
     const expression = input.child('inputExpression');
-    const alias = Object.entries(input.attributes).find(([name]) => name.endsWith(':inputVariable'))?.[1];
+    const variable = Object.entries(input.attributes).find(([name]) => name.endsWith(':inputVariable'))?.[1];
     const text = normalName(textIn(expression));
-    const source =
-      text === '' && alias !== undefined
-        ? ({ kind: 'name', name: alias } as const)
-        : parseText(expression, vocabulary);
     const typeRef = expression?.attributes.typeRef;
-    const name = text || alias || normalName(input.attributes.label ?? '');
+    const type = types.of(typeRef);
+    // With no expression, a column of Camunda 7 tests the variable that it names, as it is.
+    const isVariable = text === '' && variable !== undefined;
+    const source = isVariable
+      ? ({ kind: 'name', name: variable } as const)
+      : parseText(expression, vocabulary);
+    const name = text || variable || normalName(input.attributes.label ?? '');
+    const key = vendor.camunda === 7 ? `${typeRef} ${text}` : text;
     const column =
-      (text !== '' && alias === undefined && byText.get(text)) ||
-      new DmnColumn(name, compile(source, inputNames(names)), types.baseOf(typeRef), names, alias);
-    byText.set(text, column);
-    const allowed = textIn(input.child('inputValues')) || (types.allowedIn(typeRef) ?? '');
+      (text !== '' && variable === undefined && byText.get(key)) ||
+      new DmnColumn(name, compile(source, this.model.inputNames(names)), names, {
+        type: simpleNameOf(type),
+        alias: variable || (vendor.camunda && 'cellInput'),
+        conversion: isVariable ? undefined : conversionTo(typeRef, vendor),
+      });
+    if (variable === undefined) byText.set(key, column);
+    const allowed = textIn(input.child('inputValues')) || (allowedIn(type) ?? '');
     const tests = parseUnaryTests(allowed, vocabulary);
     if (tests !== undefined) column.allow(allowed, tests);
     return column;
   }
 
-  private outputOf(output: Element, names: Names, count: number): Output {
-    const { vocabulary, types, name: decision, typeRef } = this.model;
+  private outputOf(output: Element, names: Names, count: number): TableOutput {
+    const { file, name: decision, type } = this.model;
     const name = nameOf(output) || (count === 1 ? decision : '');
-    const allowed =
-      textIn(output.child('outputValues')) ||
-      (types.allowedIn(output.attributes.typeRef) ?? types.allowedIn(typeRef, count > 1 ? [name] : []));
-    const fallback = output.child('defaultOutputEntry');
-    return {
-      name,
-      fallback: textIn(fallback) === '' ? undefined : compile(parseText(fallback, vocabulary), names),
-      ranks:
-        parseUnaryTests(allowed ?? '', vocabulary)?.tests.map((test) => compileTests([test], names)) ?? [],
-    };
+    return new TableOutput(name, output, count > 1 ? typeAt(type, [name]) : type, names, file);
   }
 
   private checkOutputs(): void {
@@ -189,7 +212,7 @@ export class DmnTable {
         () => `Rule ${row}, input ${quote(column.name)}`,
         () => {
           const text = textIn(entry);
-          const tests = known.has(text) ? undefined : parseUnaryTests(text, this.model.vocabulary);
+          const tests = known.has(text) ? undefined : parseUnaryTests(text, this.model.file.vocabulary);
           if (tests !== undefined)
             known.set(text, [column.cellOf(this.columns.indexOf(column), text, tests)]);
           return known.get(text) ?? [];
@@ -197,35 +220,21 @@ export class DmnTable {
       );
   }
 
-  private rowOf(
-    rule: Element,
-    number: number,
-    cellReaders: ReturnType<DmnTable['cellReader']>[],
-    names: Names,
-  ): DmnRow {
+  private rowOf(rule: Element, number: number, cellReaders: ReturnType<DmnTable['cellReader']>[]): DmnRow {
     const [inputs, outputs] = [rule.all('inputEntry'), rule.all('outputEntry')];
     if (inputs.length !== cellReaders.length || outputs.length !== this.outputs.length) {
       throw new UsageError(
         `Rule ${number} has ${inputs.length} inputs and ${outputs.length} outputs, but its table has ${cellReaders.length} and ${this.outputs.length}.`,
       );
     }
-    let isFixed = true;
-    const outputOf = (entry: Element): Evaluator => {
-      const expression = parseText(textIn(entry) === '-' ? undefined : entry, this.model.vocabulary);
-      const constant = constantOf(expression, names);
-      isFixed &&= constant !== undefined;
-      return constant === undefined ? compile(expression, names) : () => constant;
-    };
-    return {
-      number,
-      cells: cellReaders.flatMap((read, i) => read(inputs[i], number)),
-      outputs: outputs.map((entry, i) =>
-        at(
-          () => `Rule ${number}, output ${quote(this.outputs[i]?.name ?? '')}`,
-          () => outputOf(entry),
-        ),
+    const cells = cellReaders.flatMap((read, i) => read(inputs[i], number));
+    const results = this.outputs.map((output, i) =>
+      at(
+        () => `Rule ${number}, output ${quote(output.name)}`,
+        () => output.cellOf(outputs[i] as Element, number),
       ),
-      isFixed,
-    };
+    );
+    const isFixed = results.every(({ isConstant }) => isConstant);
+    return { number, cells, outputs: results.map(({ evaluate }) => evaluate), isFixed };
   }
 }

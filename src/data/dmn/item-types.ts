@@ -1,182 +1,163 @@
 import { UsageError } from '../../values/errors';
-import { isDate, isNil, isObject, kindOf } from '../../values/kinds';
-import { cut, quote, show } from '../../values/show';
+import { quote } from '../../values/show';
 import { compileTests } from '../feel/compile';
 import { parseUnaryTests } from '../feel/parser';
-import { normalName, type Vocabulary } from '../feel/scanner';
+import { normalName, Scanner, type Vocabulary } from '../feel/scanner';
 import { StepBudget } from '../feel/step-budget';
-import { DAYS, Duration, MONTHS, Moment } from '../feel/temporal';
-import { isContext, typeOf, type Value } from '../feel/values';
+import type { Dialect } from '../feel/syntax';
+import { parseType } from '../feel/type-parser';
+import { ANY, builtInType, type NamedType, resolved, type Type } from '../feel/types';
+import type { Value } from '../feel/values';
 import type { Element } from '../files/xml';
-import { at, checkNesting, LIMITS } from '../limits';
-import { fromJs, ObjectContext } from './convert';
+import { LIMITS } from '../limits';
+import { nameOf } from './expression-text';
+import type { Part, Problems } from './problems';
 
-/** FEEL's types, by the names that the standard and modelling tools have for them. */
-const BASE_TYPES = new Map(
-  Object.entries({
-    number: 'number integer long double decimal int float',
-    string: 'string',
-    boolean: 'boolean',
-    date: 'date',
-    time: 'time',
-    'date and time': 'datetime dateandtime',
-    [DAYS]: 'daytimeduration daysandtimeduration',
-    [MONTHS]: 'yearmonthduration yearsandmonthsduration',
-  }).flatMap(([type, names]) => names.split(' ').map((name) => [name, type])),
-);
-
-const typeRefOf = (definition: Element): string | undefined =>
-  definition.child('typeRef')?.text.trim() ?? definition.attributes.typeRef;
-const valuesOf = (definition: Element): string | undefined =>
-  (definition.child('allowedValues') ?? definition.child('typeConstraint'))?.child('text')?.text;
-
-/** Text or a Date as a value of a type that JavaScript lacks. Anything else stays as it is. */
-export function asTemporal(value: Value, type: string | undefined): Value {
-  if (type === 'date' && value instanceof Moment && value.type !== 'time')
-    return Moment.of(type, value.at, false);
-  if (typeof value !== 'string') return value;
-  if (type === DAYS || type === MONTHS) return Duration.parse(value) ?? value;
-  return type === 'date' || type === 'time' || type === 'date and time'
-    ? (Moment.parse(type, value) ?? value)
-    : value;
+/** The type of what a path leads to in a type. */
+export function typeAt(type: Type, path: readonly string[]): Type {
+  return path.reduce<Type>((holder, step) => {
+    const found = itemOf(holder);
+    return (found.kind === 'context' && found.entries.get(step)) || ANY;
+  }, type);
 }
 
-/** The item definitions of a model. */
+/** The paths to the values that a type is made of. One that has no components has the empty path. */
+export function pathsIn(type: Type): string[][] {
+  const leaves: string[][] = [];
+  const pending: string[][] = [[]];
+  for (const path of pending) {
+    const found = itemOf(typeAt(type, path));
+    // A type may be recursive.
+    const keys = found.kind === 'context' && pending.length < LIMITS.columns ? [...found.entries.keys()] : [];
+    if (keys.length === 0) leaves.push(path);
+    else if (path.length < 5) for (const key of keys) pending.push([...path, key]);
+  }
+  return leaves;
+}
+
+/** The type beneath a type, or beneath the items of a list. */
+function itemOf(type: Type): Type {
+  const found = resolved(type);
+  return found.kind === 'list' ? resolved(found.item) : found;
+}
+
+/** The values that a type allows, or that a list allows for its items, as the text of unary tests. */
+export function allowedIn(type: Type): string | undefined {
+  const found = resolved(type);
+  for (let it = found.kind === 'list' ? found.item : type; it.kind === 'named'; it = it.base)
+    if (it.allowed !== undefined) return it.allowed.text;
+  return undefined;
+}
+
+/** What the types of a file need of it. */
+interface TypeSource {
+  readonly root: Element;
+  readonly imports: readonly { readonly name: string; readonly file: TypeSource | undefined }[];
+  readonly types: ItemTypes;
+  readonly vocabulary: Vocabulary;
+  dialectFor(part: Part): Dialect;
+}
+
+/** The item definitions of a file. */
 export class ItemTypes {
-  private readonly definitions: Map<string, Element>;
-  private readonly limits = new Map<Element, (value: Value) => boolean>();
+  private readonly declared = new Map<string, [NamedType, Element]>();
 
-  constructor(root: Element, vocabulary: Vocabulary) {
-    const all = root.all('itemDefinition');
-    this.definitions = new Map(all.map((definition) => [definition.attributes.name ?? '', definition]));
-    for (const definition of all) {
-      for (const component of definition.all('itemComponent')) all.push(component);
-      at(`The type ${quote(definition.attributes.name ?? '')}`, () => {
-        const tests = parseUnaryTests(valuesOf(definition) ?? '', vocabulary);
-        if (tests === undefined) return;
-        const test = compileTests(tests.tests, { has: () => false, hasFunction: () => false });
-        this.limits.set(
-          definition,
-          (value) => test(value, { get: () => undefined, budget: new StepBudget() }) === !tests.isNegated,
+  constructor(
+    private readonly file: TypeSource,
+    private readonly problems: Problems,
+  ) {
+    for (const definition of file.root.all('itemDefinition')) {
+      const name = nameOf(definition);
+      this.declared.set(name, [{ kind: 'named', name, base: ANY }, definition]);
+    }
+  }
+
+  /** Fills in the types, once those of all files can be found by name. */
+  define(): void {
+    for (const [name, [type, definition]] of this.declared) {
+      const part = { name, title: `The type ${quote(name)}` };
+      const base = this.typeIn(definition, part);
+      let end = base;
+      while (end.kind === 'named' && end !== type) end = end.base;
+      // Some tools declare a built-in type, as a type of the same name.
+      type.base = end === type ? (builtInType(name) ?? ANY) : base;
+    }
+  }
+
+  /** The type of a `typeRef`. Tools have names of their own for types, so one that is not known is Any. */
+  of(typeRef: string | undefined): Type {
+    if (typeRef === undefined) return ANY;
+    const found = this.named(normalName(typeRef));
+    if (found !== undefined || !/^\s*(list|range|context|function)\s*</.test(typeRef)) return found ?? ANY;
+    return parseType(new Scanner(typeRef, this.file.vocabulary), ANY);
+  }
+
+  named(name: string): Type | undefined {
+    const { root, imports } = this.file;
+    // DMN 1.1 puts the prefix of a namespace before the name of a type.
+    const [, prefix, local = name] = /^([\w.-]*):(.*)$/.exec(name) ?? [];
+    if (prefix === 'feel') return builtInType(local);
+    const own = (types: ItemTypes | undefined, wanted: string): Type | undefined =>
+      types?.declared.get(wanted)?.[0];
+    const imported = imports.flatMap(({ name: alias, file }) => {
+      if (prefix !== undefined)
+        return (
+          (file?.root.attributes.namespace === root.attributes[`xmlns:${prefix}`] &&
+            own(file?.types, local)) ||
+          []
         );
-      });
-    }
+      if (alias === '') return own(this, name) ?? own(file?.types, name) ?? [];
+      return (name.startsWith(`${alias}.`) && own(file?.types, name.slice(alias.length + 1))) || [];
+    });
+    return own(this, name) ?? imported[0] ?? own(this, local) ?? builtInType(local);
   }
 
-  /** The FEEL type beneath a type, or beneath what a path leads to in it. Lists and contexts have none. */
-  baseOf(typeRef: string | undefined, path: readonly string[] = []): string | undefined {
-    const chain = this.chainOf(typeRef, path);
-    if (chain === undefined || chain.some(({ attributes }) => attributes.isCollection === 'true'))
-      return undefined;
-    const last = chain.at(-1);
-    return this.builtIn(last === undefined ? typeRef : typeRefOf(last));
-  }
-
-  /** The paths to the values that a type is made of. One that has no components has the empty path. */
-  pathsIn(typeRef: string | undefined): string[][] {
-    const leaves: string[][] = [];
-    const pending: string[][] = [[]];
-    for (const path of pending) {
-      // A type may be recursive.
-      const components =
-        pending.length < LIMITS.columns
-          ? (this.chainOf(typeRef, path)?.at(-1)?.all('itemComponent') ?? [])
-          : [];
-      if (components.length === 0) leaves.push(path);
-      else if (path.length < 5)
-        for (const { attributes } of components) pending.push([...path, attributes.name ?? '']);
-    }
-    return leaves;
-  }
-
-  /** The values that a type allows, as the text of unary tests. */
-  allowedIn(typeRef: string | undefined, path: readonly string[] = []): string | undefined {
-    return this.chainOf(typeRef, path)?.map(valuesOf).find(Boolean);
-  }
-
-  /** An input as FEEL has it. One that is not of its declared type is refused. */
-  convert(given: unknown, typeRef: string | undefined, place: string): Value {
-    return this.convertTo(given, this.definitionOf(typeRef), typeRef, place, 0);
-  }
-
-  private convertTo(
-    given: unknown,
-    definition: Element | undefined,
-    typeRef: string | undefined,
-    place: string,
-    depth: number,
-    isItem = false,
-  ): Value {
-    if (isNil(given)) return null;
-    checkNesting(depth);
-    const refuse = (wanted: string): never => {
-      throw new UsageError(`The input ${place} is ${show(given)}, but has to be ${wanted}.`);
-    };
-    if (definition === undefined) {
-      const type = this.builtIn(typeRef);
-      const value = asTemporal(
-        at(`The input ${place}`, () => fromJs(given)),
-        type,
-      );
-      return type === undefined || typeOf(value) === type ? value : refuse(`a ${type}`);
-    }
-    if (definition.attributes.isCollection === 'true' && !isItem) {
-      const items = ['array', 'set'].includes(kindOf(given) ?? '') ? [...(given as unknown[])] : [given];
-      return items.map((item, i) =>
-        this.convertTo(item, definition, typeRef, `${place}[${i + 1}]`, depth + 1, true),
-      );
-    }
-    const components = new Map(
-      definition.all('itemComponent').map((it) => [normalName(it.attributes.name ?? ''), it]),
+  private typeIn(definition: Element, part: Part): Type {
+    const [allowed, constraint] = ['allowedValues', 'typeConstraint'].map(
+      (name) => definition.child(name)?.child('text')?.text,
     );
-    if (components.size > 0) {
-      const context = isObject(given) && !isDate(given) ? fromJs(given) : null;
-      if (!isContext(context)) return refuse(`an object with ${[...components.keys()].join(', ')}`);
-      return new ObjectContext((context as ObjectContext).object, (item, key) =>
-        this.convertTo(item, components.get(key), undefined, `${place}.${key}`, 0),
-      );
-    }
-    const inner = typeRefOf(definition);
-    const value = this.convertTo(given, this.definitionOf(inner), inner, place, depth + 1);
-    return this.limits.get(definition)?.(value) === false
-      ? refuse(`one of ${cut(valuesOf(definition) ?? '', 200)}`)
-      : value;
+    const limited = (base: Type, text: string | undefined): Type =>
+      text === undefined
+        ? base
+        : { kind: 'named', name: nameOf(definition), base, allowed: this.testOf(text, part) };
+    const item = limited(this.structureOf(definition, part), allowed);
+    if (definition.attributes.isCollection !== 'true') return limited(item, constraint);
+    // A constraint such as `count(?) > 1` is on the list, and one that lists values can only be on its items.
+    return constraint?.includes('?')
+      ? limited({ kind: 'list', item }, constraint)
+      : { kind: 'list', item: limited(item, constraint) };
   }
 
-  private chainOf(typeRef: string | undefined, path: readonly string[]): Element[] | undefined {
-    const follow = (first: Element | undefined): Element[] => {
-      const chain = new Set(first && [first]);
-      for (const definition of chain) {
-        const next = this.definitionOf(typeRefOf(definition));
-        if (next !== undefined) chain.add(next);
-      }
-      return [...chain];
+  private structureOf(definition: Element, part: Part): Type {
+    const components = definition.all('itemComponent');
+    if (components.length > 0)
+      return {
+        kind: 'context',
+        entries: new Map(components.map((it) => [nameOf(it), this.typeIn(it, part)])),
+      };
+    const signature = definition.child('functionItem');
+    if (signature === undefined)
+      return this.of(definition.child('typeRef')?.text ?? definition.attributes.typeRef);
+    const parameters = signature.all('parameters').map(({ attributes }) => this.of(attributes.typeRef));
+    return { kind: 'function', parameters, result: this.of(signature.attributes.outputTypeRef) };
+  }
+
+  private testOf(text: string, part: Part): NamedType['allowed'] {
+    let allowed: NamedType['allowed'];
+    const isRead = this.problems.attempt(part, () => {
+      const { tests, isNegated } = parseUnaryTests(text, this.file.vocabulary) ?? {};
+      if (tests === undefined) return;
+      const dialect = this.file.dialectFor(part);
+      const test = compileTests(tests, { has: () => false, hasFunction: () => false, dialect });
+      allowed = {
+        text,
+        includes: (value: Value) =>
+          test(value, { get: () => undefined, budget: new StepBudget() }) === !isNegated,
+      };
+    });
+    const refuse = (): never => {
+      throw new UsageError(`The values that the type ${quote(part.name)} allows cannot be read.`);
     };
-    let chain = follow(this.definitionOf(typeRef));
-    for (const step of path) {
-      chain = follow(
-        chain
-          .at(-1)
-          ?.all('itemComponent')
-          .find(({ attributes }) => attributes.name === step),
-      );
-      if (chain.length === 0) return undefined;
-    }
-    return chain;
-  }
-
-  /** DMN 1.1 puts a prefix before the name of a type. */
-  private definitionOf(typeRef: string | undefined): Element | undefined {
-    if (typeRef === undefined || typeRef.startsWith('feel:')) return undefined;
-    return this.definitions.get(typeRef) ?? this.definitions.get(typeRef.replace(/^[^:]*:/, ''));
-  }
-
-  private builtIn(typeRef: string | undefined): string | undefined {
-    return BASE_TYPES.get(
-      typeRef
-        ?.replace(/^[^:]*:/, '')
-        .replaceAll(' ', '')
-        .toLowerCase() ?? '',
-    );
+    return isRead ? allowed : { text, includes: refuse };
   }
 }

@@ -9,7 +9,8 @@ import { fromJs, hasAttribute, toJs } from './convert';
 import { GIVEN } from './dmn-column';
 import type { DmnRow, DmnTable } from './dmn-table';
 import { Evaluation } from './evaluation';
-import type { Graph, GraphNode } from './graph';
+import type { Graph } from './graph';
+import type { GraphNode } from './node';
 
 /** Adapts a table of a model, so that it can be decided, explained, checked and attached by itself. */
 export function logicOf(table: DmnTable, node: GraphNode, graph: Graph): Logic<Frame, DmnRow, unknown> {
@@ -19,7 +20,7 @@ export function logicOf(table: DmnTable, node: GraphNode, graph: Graph): Logic<F
 
   /** Facts may supply what the model would compute: a required decision, a parameter, or a whole input expression. */
   function contextOf(facts: object): Frame {
-    const frame = new Evaluation(graph.types, facts).frameOf(node);
+    const frame = new Evaluation(graph.problems, facts).frameOf(node);
     const get = (name: string): Value | undefined => {
       const key = name.startsWith(GIVEN) ? name.slice(GIVEN.length) : name;
       const isInput = node.bindings.get(key)?.node.kind === 'inputData';
@@ -47,7 +48,7 @@ export function logicOf(table: DmnTable, node: GraphNode, graph: Graph): Logic<F
   }
 
   return {
-    name: node.name,
+    name: node.qualifiedName,
     outputs,
     hitPolicy: aggregation === undefined ? policy : `${policy} ${aggregation}`,
     grid,

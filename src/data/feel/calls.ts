@@ -1,67 +1,133 @@
 import { UsageError } from '../../values/errors';
 import { quote } from '../../values/show';
-import { BUILT_INS } from './functions/index';
+import { convertOrFault } from './conformance';
+import { readerFor, reread } from './input-text';
 import { StepBudget } from './step-budget';
-import type { Entry, Evaluator, Expression, Names } from './syntax';
-import { Callable, isList, type Value } from './values';
+import type { Compile, Dialect, Evaluator, ExpressionOf, Names, Parameter } from './syntax';
+import type { FunctionType, Type } from './types';
+import { Callable, type Context, isList, type Value } from './values';
 
-type Arguments<T> = readonly (readonly [name: string | undefined, value: T])[];
+/** How a call's arguments meet the parameters of a function. */
+interface Arrangement {
+  /** For each parameter, the index of its argument, or -1 if it has none. */
+  readonly order: readonly number[];
+  /** The form that named arguments have chosen. */
+  readonly form?: readonly string[];
+}
 
-/** The arguments in the order of the first form that takes them. */
-function arranged<T>({ forms }: Callable, args: Arguments<T>, callee: string): (T | undefined)[] {
-  const bare = (parameter: string): string => parameter.replace(/\?$|^\.\.\./, '');
-  const isNamed = args.some(([name]) => name !== undefined);
+const bare = (parameter: string): string => parameter.replace(/\?$|^\.\.\./, '');
+
+/** Finds the first form that takes the arguments. `keys` has the name of each, if they are named. */
+function arrange(forms: Callable['forms'], keys: readonly (string | undefined)[]): Arrangement | undefined {
+  const isNamed = keys.some((key) => key !== undefined);
   for (const form of forms) {
-    const needed = form.filter((parameter) => !parameter.endsWith('?')).length;
-    if (!isNamed && args.length >= needed && (args.length <= form.length || form.at(-1)?.startsWith('...')))
-      return args.map(([, value]) => value);
-    const names = form.map(bare);
-    if (isNamed && args.every(([name]) => names.includes(name as string)))
-      return names.map((parameter) => args.find(([name]) => name === parameter)?.[1]);
+    if (isNamed) {
+      const order = form.map((parameter) => keys.indexOf(bare(parameter)));
+      if (order.filter((index) => index >= 0).length === keys.length) return { order, form };
+    } else {
+      const needed = form.filter((parameter) => !parameter.endsWith('?')).length;
+      if (keys.length >= needed && (keys.length <= form.length || form.at(-1)?.startsWith('...')))
+        return { order: keys.map((_, i) => i) };
+    }
   }
-  const wanted = forms.map((form) => `(${form.map(bare).join(', ')})`).join(' or ');
-  const given = isNamed
-    ? `(${args.map(([name]) => name ?? '…').join(', ')})`
-    : `${args.length} argument${args.length === 1 ? '' : 's'}`;
-  throw new UsageError(`${callee} takes ${wanted}, not ${given}.`);
+  return undefined;
+}
+
+function mismatchText(
+  callee: string,
+  forms: Callable['forms'],
+  keys: readonly (string | undefined)[],
+): string {
+  const wanted = new Set(forms.map((form) => `(${form.map(bare).join(', ')})`));
+  const given = keys.some((key) => key !== undefined)
+    ? `(${keys.map((key) => key ?? '…').join(', ')})`
+    : `${keys.length} argument${keys.length === 1 ? '' : 's'}`;
+  return `${callee} takes ${[...wanted].join(' or ')}, not ${given}.`;
 }
 
 /** Conversions that give null for a mistyped constant whatever the inputs are, so constants are checked at compile time. */
-const CONVERSIONS = ['date', 'time', 'date and time', 'duration'];
+const CONVERSIONS = ['date', 'time', 'date and time', 'duration', 'range'];
 
 export function compileCall(
-  { callee, args }: { readonly callee: Expression; readonly args: readonly Entry<string | undefined>[] },
+  { callee, args }: ExpressionOf<'call'>,
   names: Names,
-  compile: (expression: Expression) => Evaluator,
+  compile: Compile,
 ): Evaluator {
+  const { functions, fault } = names.dialect;
   const name = callee.kind === 'name' ? callee.name : undefined;
-  const builtIn = name === undefined ? undefined : BUILT_INS.get(name);
+  const title = name === undefined ? 'The function' : `${name}()`;
+  const builtIn = name === undefined ? undefined : functions.get(name);
   const isDeclared = name === undefined || names.hasFunction(name);
-  if (!isDeclared && builtIn === undefined)
-    throw new UsageError(`The function ${quote(name)} is not supported, or not required by this decision.`);
-  const given = args.map(([key, argument]) => [key, compile(argument)] as const);
-  if (!isDeclared && builtIn !== undefined) {
-    const ordered = arranged(builtIn, args, `${name}()`).map((it) =>
-      it?.kind === 'constant' ? it.value : undefined,
+  const keys = args.map(([key]) => key);
+  if (!isDeclared) {
+    if (builtIn === undefined)
+      throw new UsageError(`The function ${quote(name)} is not supported, or not required by this decision.`);
+    const order = arrange(builtIn.forms, keys)?.order;
+    if (order === undefined) throw new UsageError(mismatchText(title, builtIn.forms, keys));
+    const ordered = order.map((index) => args[index]?.[1]);
+    checkConstants(
+      name,
+      builtIn,
+      ordered.map((it) => (it?.kind === 'constant' ? it.value : undefined)),
     );
-    checkConstants(name, builtIn, ordered);
   }
-  const find = isDeclared ? compile(callee) : () => null;
+  const given = args.map(([, argument]) => compile(argument, names));
+  const readers = args.map(([, argument]) => readerFor(argument, names));
+  const find = isDeclared ? compile(callee, names) : () => null;
+  // A call nearly always finds the same function, so the arrangement is kept from one run to the next.
+  let forms: Callable['forms'] | undefined;
+  let arrangement: Arrangement | undefined;
   return (frame) => {
     const found = find(frame);
     // An input named date does not hide the function.
     const callable = found instanceof Callable ? found : builtIn;
     if (callable === undefined)
-      throw new UsageError(`${name === undefined ? 'What is called' : quote(name)} is not a function.`);
-    const values = arranged(callable, given, `${name ?? 'the function'}()`).map((argument) =>
-      argument?.(frame),
-    );
+      return fault(`${name === undefined ? 'What is called' : quote(name)} is not a function.`);
+    if (callable.forms !== forms) [forms, arrangement] = [callable.forms, arrange(callable.forms, keys)];
+    if (arrangement === undefined) return fault(mismatchText(title, callable.forms, keys));
+    const { order, form } = arrangement;
+    const values = order.map((index) => (index < 0 ? undefined : given[index]?.(frame)));
     const { budget } = frame;
-    const result = budget.nest(() => callable.call(values, budget));
+    let result = budget.nest(() => callable.call(values, budget, form));
+    if (result === null && callable === builtIn) {
+      const read = reread(
+        values,
+        order.map((index) => readers[index]),
+      );
+      if (read !== undefined) result = callable.call(read, budget, form);
+    }
     budget.spend(
       callable === builtIn ? values.reduce<number>((sum, value) => sum + sizeOf(value), sizeOf(result)) : 4,
     );
     return result;
+  };
+}
+
+/** Makes the functions of a signature from their bodies. A body does not run if an argument is not of its type. */
+export function functionOf(
+  parameters: readonly Parameter[],
+  result: Type,
+  dialect: Dialect,
+): (body: (values: Context, budget: StepBudget) => Value) => Callable {
+  const forms = [parameters.map(({ name }) => name)];
+  const signature: FunctionType = {
+    kind: 'function',
+    parameters: parameters.map(({ type }) => type),
+    result,
+  };
+  const titles = parameters.map(({ name }) => `The argument ${quote(name)}`);
+  return (body) => {
+    const call: Callable['call'] = (args, budget) => {
+      const values = new Map<string, Value>();
+      for (let i = 0; i < parameters.length; i++) {
+        const { name, type } = parameters[i] as Parameter;
+        const value = convertOrFault(args[i] ?? null, type, titles[i] as string, dialect, budget);
+        if (value === undefined) return null;
+        values.set(name, value);
+      }
+      return body(values, budget);
+    };
+    return new Callable(forms, call, signature);
   };
 }
 
@@ -83,6 +149,6 @@ function checkConstants(name: string, builtIn: Callable, constants: readonly (Va
     builtIn.call(constants, budget) === null
   )
     throw new UsageError(`${quote(first)} is not a ${name}.`);
-  if (['matches', 'replace', 'split'].includes(name) && typeof pattern === 'string')
+  if (['matches', 'replace', 'split', 'extract'].includes(name) && typeof pattern === 'string')
     builtIn.call(['', ...constants.slice(1).map((it) => it ?? '')], budget);
 }

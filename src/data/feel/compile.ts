@@ -1,44 +1,16 @@
 import { UsageError } from '../../values/errors';
 import { quote } from '../../values/show';
-import { compileCall } from './calls';
+import { compileCall, functionOf } from './calls';
+import { convertOrFault, isInstance } from './conformance';
 import { frameWith, namesWith } from './frames';
-import { BUILT_INS } from './functions/index';
-import { negate, OPERATORS, passes, propertyOf } from './operators';
-import type { End, Evaluator, Expression, Frame, Loop, Names } from './syntax';
-import { DAYS, MONTHS } from './temporal';
-import {
-  allOf,
-  anyOf,
-  Callable,
-  Decimal,
-  equals,
-  isContext,
-  isList,
-  isNumber,
-  not,
-  Range,
-  type RangeEnd,
-  typeOf,
-  type Value,
-} from './values';
-
-type Of<Kind extends Expression['kind']> = Expression & { readonly kind: Kind };
-
-export const TYPES = [
-  'Any',
-  'number',
-  'string',
-  'boolean',
-  'date',
-  'time',
-  'date and time',
-  DAYS,
-  MONTHS,
-  'list',
-  'context',
-  'range',
-  'function',
-];
+import { readerFor, reread } from './input-text';
+import { compileFilter, compileLoops } from './loops';
+import { Moment } from './moment';
+import { negate, OPERATORS, propertyOf } from './operators';
+import type { End, Evaluator, Expression, ExpressionOf, Frame, Names } from './syntax';
+import { ANY, builtInType } from './types';
+import { compileAnyOf, type UnaryTest } from './unary-tests';
+import { Range, type RangeEnd, typeOf, type Value } from './values';
 
 /** Checks an expression and compiles it to a function. Unsupported features are refused here, and not at run time. */
 export function compile(expression: Expression, names: Names): Evaluator {
@@ -49,22 +21,29 @@ export function compile(expression: Expression, names: Names): Evaluator {
     case 'name':
       return compileName(expression.name, names);
     case 'binary':
-      return compileBinary(expression.operator, inner(expression.left), inner(expression.right));
+      return compileBinary(expression, names);
+    case 'logical':
+      return compileLogical(expression.operands.map(inner), expression.operator === 'or');
     case 'negation': {
       const operand = inner(expression.operand);
       return (frame) => negate(operand(frame));
     }
-    case 'path': {
-      const subject = inner(expression.subject);
-      return (frame) => propertyOf(subject(frame), expression.name, frame.budget);
-    }
+    case 'path':
+      return compilePath(expression, names);
     case 'filter':
-      return compileFilter(expression, names);
+      return compileFilter(expression, names, compile);
     case 'call':
-      return compileCall(expression, names, inner);
+      return compileCall(expression, names, compile);
     case 'if': {
-      const [condition, yes, no] = [inner(expression.condition), inner(expression.yes), inner(expression.no)];
-      return (frame) => (condition(frame) === true ? yes(frame) : no(frame));
+      const branches = expression.branches.map(({ condition, value }) => ({
+        condition: inner(condition),
+        value: inner(value),
+      }));
+      const otherwise = inner(expression.otherwise);
+      return (frame) => {
+        for (const { condition, value } of branches) if (condition(frame) === true) return value(frame);
+        return otherwise(frame);
+      };
     }
     case 'list': {
       const items = expression.items.map(inner);
@@ -81,70 +60,47 @@ export function compile(expression: Expression, names: Names): Evaluator {
       const [low, high] = [compileEnd(expression.low, names), compileEnd(expression.high, names)];
       return (frame) => new Range(low?.(frame), high?.(frame));
     }
-    case 'equality':
-      throw new UsageError('A test that starts with = or != stands only in an input cell, or after "in".');
+    case 'equality': {
+      const operand = inner(expression.operand);
+      return (frame) => {
+        const end = { value: operand(frame), isOpen: expression.isNegated };
+        return new Range(end, end, expression.isNegated ? '!=' : '=');
+      };
+    }
     case 'in': {
       const [subject, test] = [inner(expression.subject), compileTests(expression.tests, names)];
-      return (frame) => test(subject(frame), frame);
+      const readers = [readerFor(expression.subject, names)];
+      return (frame) => {
+        const value = subject(frame);
+        const answer = test(value, frame);
+        const [read] = (answer === null && reread([value], readers)) || [];
+        return read === undefined ? answer : test(read, frame);
+      };
     }
     case 'instance': {
-      const { type } = expression;
-      if (!TYPES.includes(type))
-        throw new UsageError(`"instance of ${type}" is not supported. It takes ${TYPES.join(', ')}.`);
       const subject = inner(expression.subject);
-      return (frame) => (type === 'Any' ? subject(frame) !== null : typeOf(subject(frame)) === type);
+      return (frame) => isInstance(subject(frame), expression.type, frame.budget);
+    }
+    case 'typed': {
+      const [subject, { type, title }] = [inner(expression.subject), expression];
+      return (frame) => convertOrFault(subject(frame), type, title, names.dialect, frame.budget) ?? null;
     }
     case 'foreign':
       return expression.compile(names);
     default:
-      return compileLoops(expression, names);
+      return compileLoops(expression, names, compile);
   }
 }
 
-/** Whether a value passes any of some unary tests. One that names the value as `?` is a condition. */
-export function compileTests(
-  tests: readonly Expression[],
-  names: Names,
-  alias = '?',
-): (value: Value, frame: Frame) => boolean | null {
-  const compiled = tests.map((test) => {
-    let isCondition = false;
-    const has = (name: string): boolean => {
-      const isSubject = name === '?' || name === alias;
-      isCondition ||= isSubject;
-      return isSubject || names.has(name);
-    };
-    const evaluate = compile(test.kind === 'equality' ? test.operand : test, { ...names, has });
-    return (value: Value, frame: Frame): Value => {
-      const result = evaluate(
-        isCondition
-          ? frameWith(
-              frame,
-              new Map([
-                ['?', value],
-                [alias, value],
-              ]),
-            )
-          : frame,
-      );
-      if (test.kind === 'equality')
-        return (test.isNegated ? not : Boolean)(equals(value, result, frame.budget));
-      // A condition on other inputs, such as age > limit, is the result itself, and is not compared with the value.
-      const isOwnResult =
-        typeof result === 'boolean' &&
-        (isCondition || (test.kind !== 'constant' && typeof value !== 'boolean' && value !== null));
-      return isOwnResult
-        ? result
-        : isCondition && result === null
-          ? null
-          : passes(value, result, frame.budget);
-    };
-  });
-  return (value, frame) => anyOf(compiled.map((test) => test(value, frame)));
-}
+export const compileTests = (tests: readonly Expression[], names: Names, alias = '?'): UnaryTest =>
+  compileAnyOf(tests, names, alias, compile);
 
 function compileName(name: string, names: Names): Evaluator {
-  const builtIn = BUILT_INS.get(name);
+  // A parameter named `Person.Age` makes one name of that text, even where it is a path.
+  const [root = '', ...steps] = name.split('.');
+  if (steps.length > 0 && !names.hasFunction(name) && names.hasFunction(root))
+    return compilePath({ kind: 'path', subject: { kind: 'name', name: root }, name: steps.join('.') }, names);
+  const builtIn = names.dialect.functions.get(name);
   if (names.has(name) || names.isOpen) return (frame) => frame.get(name) ?? null;
   if (builtIn !== undefined) return () => builtIn;
   throw new UsageError(
@@ -152,14 +108,54 @@ function compileName(name: string, names: Names): Evaluator {
   );
 }
 
-function compileBinary(operator: string, left: Evaluator, right: Evaluator): Evaluator {
+function compilePath({ subject, name }: ExpressionOf<'path'>, names: Names): Evaluator {
+  // What a model imports is in scope under one name with a dot in it.
+  if (subject.kind === 'name' && names.isImport?.(subject.name) && !names.hasFunction(subject.name))
+    return compileName(`${subject.name}.${name}`, { ...names, isOpen: false });
+  const evaluate = compile(subject, names);
+  const readers = [readerFor(subject, names)];
+  const steps = name.split('.');
+  return (frame) => {
+    const holder = evaluate(frame);
+    const value = typeof holder === 'string' ? (reread([holder], readers)?.[0] ?? null) : holder;
+    const entry = propertyOf(value, name, frame.budget);
+    if (entry !== null || steps.length === 1) return entry;
+    return steps.reduce((part: Value, step) => propertyOf(part, step, frame.budget), value);
+  };
+}
+
+function compileBinary({ operator, ...operands }: ExpressionOf<'binary'>, names: Names): Evaluator {
+  const [left, right] = [compile(operands.left, names), compile(operands.right, names)];
   const operate = OPERATORS[operator];
-  const [join, settling] = operator === 'and' ? [allOf, false] : [anyOf, true];
+  const readers = [operands.left, operands.right].map((operand) => readerFor(operand, names, operator));
+  const apply = (a: Value, b: Value, { budget }: Frame): Value => {
+    const result = operate(a, b, budget);
+    if (result !== null || operator !== '-' || !(a instanceof Moment && b instanceof Moment)) return result;
+    return (a.type === 'time') === (b.type === 'time')
+      ? names.dialect.fault(`${a} - ${b} has no value, as only one has a time zone. A date counts as UTC.`)
+      : null;
+  };
   return (frame) => {
     frame.budget.spend(1);
-    const first = left(frame);
-    if (operate !== undefined) return operate(first, right(frame), frame.budget);
-    return first === settling ? first : join([first, right(frame)]);
+    const a = left(frame);
+    const b = right(frame);
+    const result = apply(a, b, frame);
+    const read = result === null ? reread([a, b], readers) : undefined;
+    return read === undefined ? result : apply(read[0] ?? null, read[1] ?? null, frame);
+  };
+}
+
+/** `settling` is the operand that settles the result: true for `or`, and false for `and`. */
+function compileLogical(operands: readonly Evaluator[], settling: boolean): Evaluator {
+  return (frame) => {
+    let result: boolean | null = !settling;
+    for (const operand of operands) {
+      frame.budget.spend(1);
+      const value = operand(frame);
+      if (value === settling) return value;
+      if (typeof value !== 'boolean') result = null;
+    }
+    return result;
   };
 }
 
@@ -169,33 +165,12 @@ function compileEnd(end: End | undefined, names: Names): ((frame: Frame) => Rang
   return (frame) => ({ value: value(frame), isOpen: end.isOpen });
 }
 
-function compileFilter(filter: Of<'filter'>, names: Names): Evaluator {
-  const subject = compile(filter.subject, names);
-  const condition = compile(filter.condition, { ...namesWith(names, ['item']), isOpen: true });
-  const { kind, operator = '+' } = filter.condition as { kind: string; operator?: string };
-  const mayBeIndex = kind !== 'in' && /[-+*/]/.test(operator);
-  return (frame) => {
-    const value = subject(frame);
-    if (value === null) return null;
-    const items = isList(value) ? value : [value];
-    const answerFor = (item: Value): Value => {
-      frame.budget.spend(1);
-      const outer = frameWith(frame, new Map([['item', item]]));
-      return condition(isContext(item) ? frameWith(outer, item) : outer);
-    };
-    if (items.length === 0 && !mayBeIndex) return [];
-    const first = answerFor(items[0] ?? null);
-    if (!isNumber(first)) return items.filter((item, i) => (i === 0 ? first : answerFor(item)) === true);
-    return first.isZero() || !first.isInt()
-      ? null
-      : (items.at(first.toNumber() - Number(first.isPos())) ?? null);
-  };
-}
-
-function compileContext({ entries, result }: Of<'context'>, names: Names): Evaluator {
+function compileContext({ entries, result }: ExpressionOf<'context'>, names: Names): Evaluator {
   const known = new Set<string>();
   const inside = namesWith(names, known);
   const compiled = entries.map(([name, expression]) => {
+    if (known.has(name) && !names.dialect.isCamunda)
+      throw new UsageError(`A context has two entries named ${quote(name)}.`);
     // A function may call itself.
     if (expression.kind === 'function') known.add(name);
     const evaluate = compile(expression, inside);
@@ -212,55 +187,11 @@ function compileContext({ entries, result }: Of<'context'>, names: Names): Evalu
   };
 }
 
-function compileFunction({ parameters, body }: Of<'function'>, names: Names): Evaluator {
-  const evaluate = compile(body, namesWith(names, parameters));
-  return (frame) =>
-    new Callable([parameters], (args, budget) =>
-      evaluate(frameWith(frame, new Map(parameters.map((name, i) => [name, args[i] ?? null])), budget)),
-    );
-}
-
-function compileLoops({ kind, loops, body }: Of<'for' | 'some' | 'every'>, names: Names): Evaluator {
-  let inside = names;
-  const sources = loops.map((loop) => {
-    const source = compileSource(loop, inside);
-    inside = namesWith(inside, [loop.name]);
-    return source;
-  });
-  const evaluate = compile(body, namesWith(inside, ['partial']));
-  return (outer) => {
-    const results: Value[] = [];
-    const partial = (frame: Frame): Frame => ({
-      get(name) {
-        if (name !== 'partial' || kind !== 'for') return frame.get(name);
-        frame.budget.spend(results.length);
-        return [...results];
-      },
-      budget: frame.budget,
-    });
-    const run = (depth: number, frame: Frame): boolean => {
-      frame.budget.spend(2);
-      if (depth === loops.length) return results.push(evaluate(partial(frame))) > 0;
-      const { name } = loops[depth] as Loop;
-      return (
-        sources[depth]?.(frame)?.every((item) => run(depth + 1, frameWith(frame, new Map([[name, item]])))) ??
-        false
-      );
-    };
-    if (!run(0, outer)) return null;
-    return kind === 'for' ? results : (kind === 'some' ? anyOf : allOf)(results);
-  };
-}
-
-function compileSource({ from, to }: Loop, names: Names): (frame: Frame) => readonly Value[] | undefined {
-  const [first, last] = [compile(from, names), to && compile(to, names)];
-  return (frame) => {
-    const [start, end] = [first(frame), last?.(frame)];
-    if (end === undefined)
-      return start === null || start instanceof Range ? undefined : isList(start) ? start : [start];
-    if (!isNumber(start) || !isNumber(end) || !start.isInt() || !end.isInt()) return undefined;
-    const count = end.minus(start).abs().toNumber() + 1;
-    frame.budget.spend(4 * count);
-    return Array.from({ length: count }, (_, i) => start.plus(new Decimal(end.lt(start) ? -i : i)));
-  };
+function compileFunction({ parameters, body }: ExpressionOf<'function'>, names: Names): Evaluator {
+  const keys = parameters.map(({ name }) => name);
+  const evaluate = compile(body, namesWith(names, keys));
+  const result =
+    body.kind === 'typed' ? body.type : body.kind === 'constant' ? builtInType(typeOf(body.value)) : ANY;
+  const define = functionOf(parameters, result ?? ANY, names.dialect);
+  return (frame) => define((values, budget) => evaluate(frameWith(frame, values, budget)));
 }

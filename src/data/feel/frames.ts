@@ -16,5 +16,6 @@ export function namesWith(outer: Names, names: Iterable<string>): Names {
     ...outer,
     has: (name) => own.has(name) || outer.has(name),
     hasFunction: (name) => own.has(name) || outer.hasFunction(name),
+    textReader: (name, operator) => (own.has(name) ? undefined : outer.textReader?.(name, operator)),
   };
 }

@@ -1,5 +1,7 @@
+import { Duration } from './duration';
+import { Moment } from './moment';
 import type { StepBudget } from './step-budget';
-import { DAYS, Duration, Moment } from './temporal';
+import type { Operator } from './syntax';
 import {
   compare,
   Decimal,
@@ -14,21 +16,17 @@ import {
   type Value,
 } from './values';
 
-type Operator = (a: Value, b: Value, budget: StepBudget) => Value;
+type Operation = (a: Value, b: Value, budget: StepBudget) => Value;
 
 const ordering =
-  (holds: (order: number) => boolean): Operator =>
+  (holds: (order: number) => boolean): Operation =>
   (a, b) => {
     const order = compare(a, b);
     return Number.isNaN(order) ? null : holds(order);
   };
 
 export function negate(value: Value): Value {
-  return isNumber(value)
-    ? value.neg()
-    : value instanceof Duration
-      ? Duration.of(value.type, -value.amount)
-      : null;
+  return isNumber(value) ? value.neg() : value instanceof Duration ? value.negated() : null;
 }
 
 export function add(a: Value, b: Value, budget: StepBudget): Value {
@@ -43,28 +41,34 @@ export function add(a: Value, b: Value, budget: StepBudget): Value {
   return a instanceof Duration && a.type === b.type ? Duration.of(a.type, a.amount + b.amount) : null;
 }
 
+/** A duration of the same type as another, cut off to whole months or nanoseconds. */
+const resized = ({ type }: Duration, amount: Decimal): Duration | null =>
+  amount.isFinite() && amount.e < 40
+    ? Duration.of(type, BigInt(amount.toFixed(0, Decimal.ROUND_DOWN)))
+    : null;
+
 function multiply(a: Value, b: Value): Value {
   if (isNumber(a) && isNumber(b)) return finite(a.times(b));
   const [duration, factor] = a instanceof Duration ? [a, b] : [b, a];
   return duration instanceof Duration && isNumber(factor)
-    ? Duration.of(duration.type, factor.times(duration.amount).toNumber())
+    ? resized(duration, factor.times(String(duration.amount)))
     : null;
 }
 
 function divide(a: Value, b: Value): Value {
   if (!(a instanceof Duration)) return isNumber(a) && isNumber(b) ? finite(a.div(b)) : null;
-  const amount = new Decimal(a.amount);
-  if (isNumber(b)) return Duration.of(a.type, amount.div(b).toNumber());
-  return b instanceof Duration && a.type === b.type ? finite(amount.div(b.amount)) : null;
+  const amount = new Decimal(String(a.amount));
+  if (isNumber(b)) return resized(a, amount.div(b));
+  return b instanceof Duration && a.type === b.type ? finite(amount.div(String(b.amount))) : null;
 }
 
 /** The cost of a slow operation such as a power, in steps of the budget. */
 export const SLOW = 500;
 
-export const OPERATORS: Readonly<Record<string, Operator>> = {
+export const OPERATORS: Readonly<Record<Operator, Operation>> = {
   '+': add,
   '-': (a, b, budget) =>
-    a instanceof Moment && b instanceof Moment ? Duration.of(DAYS, compare(a, b)) : add(a, negate(b), budget),
+    a instanceof Moment && b instanceof Moment ? a.since(b) : add(a, negate(b), budget),
   '*': multiply,
   '/': divide,
   '**': (a, b, budget) => {
@@ -81,10 +85,10 @@ export const OPERATORS: Readonly<Record<string, Operator>> = {
 
 /** Whether a value passes an evaluated unary test, which is a range, a list or a single value. */
 export function passes(value: Value, test: Value, budget: StepBudget): boolean | null {
-  if (test instanceof Range) return isWithin(value, test);
+  if (test instanceof Range) return isWithin(value, test, budget);
   if (!isList(test)) return equals(value, test, budget);
   const isIn = (item: Value): boolean | null =>
-    item instanceof Range ? isWithin(value, item) : equals(value, item, budget);
+    item instanceof Range ? isWithin(value, item, budget) : equals(value, item, budget);
   return test.some(isIn) || equals(value, test, budget) === true;
 }
 
@@ -99,7 +103,7 @@ export function propertyOf(subject: Value, name: string, budget: StepBudget): Va
   if (subject instanceof Range) {
     const end = name.startsWith('start') ? subject.low : subject.high;
     if (name === 'start' || name === 'end') return end?.value ?? null;
-    return PROPERTIES.includes(name) ? end?.isOpen === false : null;
+    return name === 'start included' || name === 'end included' ? end?.isOpen === false : null;
   }
   const part = subject instanceof Moment || subject instanceof Duration ? subject.part(name) : null;
   return typeof part === 'number' ? new Decimal(part) : part;

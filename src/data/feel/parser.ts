@@ -2,14 +2,16 @@ import { UsageError } from '../../values/errors';
 import { cut, quote } from '../../values/show';
 import { checkLimit, checkNesting, LIMITS } from '../limits';
 import { normalName, Scanner, type Vocabulary } from './scanner';
-import type { End, Entry, Expression, Loop, UnaryTests } from './syntax';
+import type { Branch, End, Entry, Expression, Loop, Operator, UnaryTests } from './syntax';
 import { parseTemporal } from './temporal';
+import { parseType } from './type-parser';
+import { ANY } from './types';
 import { Decimal, finite, type Value } from './values';
 
 // A parser of our own: lezer-feel has no CommonJS build, and goes on past an error where a model has to be refused.
 
 const NUMBER = /(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?/y;
-const STRING = /"(?:[^"\\]|\\.)*"/sy;
+const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/sy;
 const KEY = /[^:"{},]+/y;
 const ESCAPES: Readonly<Record<string, string>> = {
   n: '\n',
@@ -19,10 +21,9 @@ const ESCAPES: Readonly<Record<string, string>> = {
   "'": "'",
   '\\': '\\',
 };
-const ORDERINGS = ['<=', '>=', '<', '>'];
-/** Operators from the lowest precedence to the highest. Comparisons come between the two lists. */
-const LOGICAL = [['or'], ['and']];
-const ARITHMETIC = [['+', '-'], ['*', '/'], ['**']];
+const ORDERINGS: readonly Operator[] = ['<=', '>=', '<', '>'];
+/** From the lowest precedence to the highest. */
+const ARITHMETIC: readonly Operator[][] = [['+', '-'], ['*', '/'], ['**']];
 /** A chain such as `a + b + c` nests to the left, and is worked out by recursion. */
 const MAX_CHAINED = 500;
 
@@ -46,7 +47,7 @@ class Parser {
   private chained = 0;
 
   constructor(text: string, vocabulary: Vocabulary) {
-    checkLimit('The length of an expression', text.length, LIMITS.cellCharacters);
+    checkLimit('The length of an expression', text.length, LIMITS.expressionCharacters);
     this.scanner = new Scanner(text, vocabulary);
   }
 
@@ -57,15 +58,26 @@ class Parser {
   unaryTests(): UnaryTests {
     const { scanner } = this;
     if (scanner.match(/not\s*\(/y)) {
-      const tests = this.until(')', () => this.expression());
+      const tests = scanner.until(')', () => this.expression());
       if (scanner.isDone && tests.length > 0) return { isNegated: true, tests };
       scanner.position = 0;
     }
-    return { isNegated: false, tests: this.several(() => this.expression()) };
+    return { isNegated: false, tests: scanner.several(() => this.expression()) };
   }
 
   expression(): Expression {
-    return this.deeper(() => this.chain(LOGICAL, () => this.comparison()));
+    return this.deeper(() => this.logical('or', () => this.logical('and', () => this.comparison())));
+  }
+
+  /** The operands of `and` and `or` make a flat list, so there may be any number of them. */
+  private logical(operator: 'and' | 'or', operand: () => Expression): Expression {
+    const { chained } = this;
+    const operands = [operand()];
+    while (this.scanner.take(operator)) {
+      this.chained = chained;
+      operands.push(operand());
+    }
+    return operands.length === 1 ? (operands[0] as Expression) : { kind: 'logical', operator, operands };
   }
 
   private deeper(parse: () => Expression): Expression {
@@ -81,7 +93,7 @@ class Parser {
     checkLimit('The number of operators in a row', ++this.chained, MAX_CHAINED);
   }
 
-  private chain([operators, ...tighter]: string[][], operand: () => Expression): Expression {
+  private chain([operators, ...tighter]: readonly Operator[][], operand: () => Expression): Expression {
     if (operators === undefined) return operand();
     let left = this.chain(tighter, operand);
     for (
@@ -105,10 +117,15 @@ class Parser {
     for (; ; this.link()) {
       const operator = scanner.take(...ORDERINGS, '!=', '=', 'between', 'in', 'instance');
       if (operator === undefined) return subject;
+      if (operator === '=' && scanner.sees('='))
+        throw new UsageError(
+          'FEEL compares with =, not ==. A test that starts with = stands only in an input cell, after "in", or in brackets.',
+        );
       if (operator === 'in') subject = { kind: 'in', subject, tests: this.testsAfterIn() };
-      else if (operator === 'instance')
-        subject = { kind: 'instance', subject, type: scanner.expect('of') && this.type() };
-      else if (operator !== 'between')
+      else if (operator === 'instance') {
+        scanner.expect('of');
+        subject = { kind: 'instance', subject, type: parseType(scanner) };
+      } else if (operator !== 'between')
         subject = { kind: 'binary', operator, left: subject, right: this.sum() };
       else {
         const low = { expression: this.sum(), isOpen: false };
@@ -123,11 +140,12 @@ class Parser {
   }
 
   private testsAfterIn(): Expression[] {
-    if (!this.scanner.take('(')) return [this.sum()];
-    const tests = this.several(() => this.expression());
-    return tests.length === 1 && this.scanner.sees('..')
+    const { scanner } = this;
+    if (!scanner.take('(')) return [this.sum()];
+    const tests = scanner.several(() => this.expression());
+    return tests.length === 1 && scanner.sees('..')
       ? [this.range(tests[0] as Expression, true)]
-      : this.closed(')', tests);
+      : scanner.closed(')', tests);
   }
 
   private negation(): Expression {
@@ -137,10 +155,10 @@ class Parser {
     for (; ; this.link()) {
       if (scanner.match(/\.(?!\.)/y)) subject = { kind: 'path', subject, name: this.name() };
       else if (scanner.take('('))
-        subject = { kind: 'call', callee: subject, args: this.until(')', () => this.argument()) };
+        subject = { kind: 'call', callee: subject, args: scanner.until(')', () => this.argument()) };
       // A `[` with no operand after it closes a range, as in [1..5[.
       else if (scanner.match(/\[(?!\s*(?:$|[,)\]}]|(?:and|or|then|else|return|satisfies)\b))/y))
-        subject = { kind: 'filter', subject, condition: this.closed(']', this.expression()) };
+        subject = { kind: 'filter', subject, condition: scanner.closed(']', this.expression()) };
       else return subject;
     }
   }
@@ -161,16 +179,17 @@ class Parser {
 
   private afterSign(sign: string): Expression {
     const { scanner } = this;
-    if (sign === '{') return { kind: 'context', entries: this.until('}', () => this.entry()) };
+    const isOrdering = /^[<>]/.test(sign);
+    if (sign === '{') return { kind: 'context', entries: scanner.until('}', () => this.entry()) };
     if (sign === '@') {
       const text = this.string();
       const value = parseTemporal(text);
       if (value === null) throw new UsageError(`${quote(cut(text))} is no date, time or duration.`);
       return constant(value);
     }
-    if (sign.endsWith('=') || ORDERINGS.includes(sign)) {
+    if (sign.endsWith('=') || isOrdering) {
       const operand = this.deeper(() => this.sum());
-      if (!ORDERINGS.includes(sign)) return { kind: 'equality', isNegated: sign === '!=', operand };
+      if (!isOrdering) return { kind: 'equality', isNegated: sign === '!=', operand };
       return {
         kind: 'range',
         [sign.startsWith('<') ? 'high' : 'low']: { expression: operand, isOpen: sign.length === 1 },
@@ -183,32 +202,50 @@ class Parser {
       return { kind: 'list', items: [] };
     const first = this.expression();
     if (sign === ']' || scanner.sees('..')) return this.range(first, sign !== '[');
-    if (sign === '(') return this.closed(')', first);
+    if (sign === '(') return scanner.closed(')', first);
     return {
       kind: 'list',
-      items: this.closed(']', [first, ...(scanner.take(',') ? this.several(() => this.expression()) : [])]),
+      items: scanner.closed(']', [
+        first,
+        ...(scanner.take(',') ? scanner.several(() => this.expression()) : []),
+      ]),
     };
   }
 
   private afterKeyword(keyword: string): Expression {
     const { scanner } = this;
-    const after = (word: string): Expression => {
-      scanner.expect(word);
-      return this.expression();
-    };
-    if (keyword === 'if')
-      return { kind: 'if', condition: this.expression(), yes: after('then'), no: after('else') };
+    if (keyword === 'if') return this.conditional();
     if (keyword === 'for' || keyword === 'some' || keyword === 'every')
       return {
         kind: keyword,
-        loops: this.several(() => this.loop()),
-        body: after(keyword === 'for' ? 'return' : 'satisfies'),
+        loops: scanner.several(() => this.loop()),
+        body: this.after(keyword === 'for' ? 'return' : 'satisfies'),
       };
     if (keyword !== 'function') return constant(keyword === 'null' ? null : keyword === 'true');
     scanner.expect('(');
-    const parameters = this.until(')', () => [this.name(), scanner.take(':') && this.type()][0] as string);
-    if (scanner.take('external')) throw new UsageError('An external function is not supported.');
+    const parameters = scanner.until(')', () => ({
+      name: this.name(),
+      type: scanner.take(':') ? parseType(scanner, ANY) : ANY,
+    }));
+    if (scanner.take('external'))
+      throw new UsageError('An external function is not supported. Neither Java nor PMML is run.');
     return { kind: 'function', parameters, body: this.expression() };
+  }
+
+  /** Each `else if` joins a flat list, so there may be any number of them. */
+  private conditional(): Expression {
+    const { scanner } = this;
+    const branches: Branch[] = [];
+    do {
+      branches.push({ condition: this.expression(), value: this.after('then') });
+      scanner.expect('else');
+    } while (!scanner.declaredName() && scanner.take('if'));
+    return { kind: 'if', branches, otherwise: this.expression() };
+  }
+
+  private after(keyword: string): Expression {
+    this.scanner.expect(keyword);
+    return this.expression();
   }
 
   private range(first: Expression, isOpen: boolean): Expression {
@@ -235,17 +272,12 @@ class Parser {
 
   private entry(): Entry<string> {
     const { scanner } = this;
-    const key = scanner.sees('"') ? this.string() : normalName(scanner.match(KEY) ?? scanner.fail('a key'));
+    const key = scanner.sees('"')
+      ? this.string()
+      : normalName((scanner.match(KEY) ?? scanner.fail('a key')).replace(/\s\/\*[^*]*\*\/|`/g, ''));
     scanner.vocabulary.add(key);
     scanner.expect(':');
     return [key, this.expression()];
-  }
-
-  private type(): string {
-    const name = this.name('a type');
-    if (this.scanner.sees('<'))
-      throw new UsageError(`A type with parameters, such as ${name}<…>, is not supported.`);
-    return name;
   }
 
   private name(expected = 'a name'): string {
@@ -263,20 +295,5 @@ class Parser {
             ? String.fromCodePoint(Number.parseInt(short ?? long, 16))
             : (ESCAPES[letter] ?? escaped),
       );
-  }
-
-  private several<T>(parse: () => T): T[] {
-    const items = [parse()];
-    while (this.scanner.take(',')) items.push(parse());
-    return items;
-  }
-
-  private until<T>(closing: string, parse: () => T): T[] {
-    return this.closed(closing, this.scanner.sees(closing) ? [] : this.several(parse));
-  }
-
-  private closed<T>(closing: string, parsed: T): T {
-    this.scanner.expect(closing);
-    return parsed;
   }
 }

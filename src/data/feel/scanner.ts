@@ -1,7 +1,9 @@
 import { UsageError } from '../../values/errors';
 import { cut, quote } from '../../values/show';
+import { builtInType, type Type } from './types';
 
-const WORD = /[\p{L}_?$][\p{L}\p{N}\p{M}_?$]*/uy;
+// The range past U+FFFF has the emoji, which FEEL allows in names.
+const WORD = /[\p{L}_?$\u{10000}-\u{effff}][\p{L}\p{N}\p{M}_?$\u{10000}-\u{effff}]*/uy;
 const NEXT_WORD = /[ \t\u00a0]+([\p{L}_][\p{L}\p{N}\p{M}_]*)/uy;
 const WORD_GOES_ON = /[\p{L}\p{N}\p{M}_?$]/uy;
 const BLANKS = /\s+|\/\/[^\n]*|\/\*.*?\*\//sy;
@@ -16,7 +18,10 @@ export const normalName = (name: string): string => name.trim().replace(/\s+/g, 
 export class Vocabulary {
   private readonly byFirstWord = new Map<string, Set<string>>();
 
-  constructor(names: Iterable<string>) {
+  constructor(
+    names: Iterable<string>,
+    readonly typeNamed: (name: string) => Type | undefined = builtInType,
+  ) {
     for (const name of names) this.add(name);
   }
 
@@ -61,7 +66,7 @@ export class Scanner {
   }
 
   /** Takes the first of some tokens that comes next. */
-  take(...tokens: string[]): string | undefined {
+  take<const Token extends string>(...tokens: Token[]): Token | undefined {
     const found = tokens.find((token) => this.sees(token));
     this.position += found?.length ?? 0;
     return found;
@@ -69,6 +74,23 @@ export class Scanner {
 
   expect(...tokens: string[]): string {
     return this.take(...tokens) ?? this.fail(tokens.join(' or '));
+  }
+
+  /** Reads one item or more, with commas between them. */
+  several<T>(parse: () => T): T[] {
+    const items = [parse()];
+    while (this.take(',')) items.push(parse());
+    return items;
+  }
+
+  /** Reads any number of items, and the token that closes them. */
+  until<T>(closing: string, parse: () => T): T[] {
+    return this.closed(closing, this.sees(closing) ? [] : this.several(parse));
+  }
+
+  closed<T>(closing: string, parsed: T): T {
+    this.expect(closing);
+    return parsed;
   }
 
   /** Reads the longest declared name, or else the words up to a keyword. */

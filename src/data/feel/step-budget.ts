@@ -7,12 +7,14 @@ const MAX_CALL_DEPTH = 300;
 export class StepBudget {
   private steps = 0;
   private depth = 0;
+  /** Whether a limit was passed. That is an error even in a lenient model, as the standard has a value for it. */
+  isExhausted = false;
 
   /** Counts work, and throws past the limit. */
   spend(steps: number): void {
     this.steps += steps;
     if (this.steps > MAX_STEPS)
-      throw new UsageError(`It takes more steps than the limit of ${MAX_STEPS.toLocaleString('en')}.`);
+      this.fail(`It takes more steps than the limit of ${MAX_STEPS.toLocaleString('en')}.`);
   }
 
   /** Makes a call, and throws if calls nest too deep. */
@@ -25,6 +27,11 @@ export class StepBudget {
     } finally {
       this.depth--;
     }
-    throw new UsageError(`Its calls or its data nest deeper than the limit of ${MAX_CALL_DEPTH}.`);
+    return this.fail(`Its calls or its data nest deeper than the limit of ${MAX_CALL_DEPTH}.`);
+  }
+
+  private fail(message: string): never {
+    this.isExhausted = true;
+    throw new UsageError(message);
   }
 }

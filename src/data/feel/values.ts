@@ -1,6 +1,8 @@
 import { Decimal as AnyDecimal } from 'decimal.js';
+import { Duration } from './duration';
+import { Moment } from './moment';
 import type { StepBudget } from './step-budget';
-import { Duration, Moment } from './temporal';
+import type { FunctionType } from './types';
 
 /** The numbers of FEEL are IEEE decimal128. */
 export const Decimal: typeof AnyDecimal = /* @__PURE__ */ AnyDecimal.clone({
@@ -25,6 +27,8 @@ export class Range {
   constructor(
     readonly low: RangeEnd | undefined,
     readonly high: RangeEnd | undefined,
+    /** Set for `= x` and `!= x`, which have `x` at both ends. */
+    readonly operator?: '=' | '!=',
   ) {}
 }
 
@@ -33,7 +37,13 @@ export class Callable {
   constructor(
     /** The names of its parameters, for each form that it has. A name that ends in `?` is optional, and `...` takes any number. */
     readonly forms: readonly (readonly string[])[],
-    readonly call: (args: readonly (Value | undefined)[], budget: StepBudget) => Value,
+    /** `form` is given if the arguments were named, and so have chosen it. */
+    readonly call: (
+      args: readonly (Value | undefined)[],
+      budget: StepBudget,
+      form?: readonly string[],
+    ) => Value,
+    readonly type?: FunctionType,
   ) {}
 }
 
@@ -57,9 +67,9 @@ export function typeOf(value: Value): string {
 export function compare(a: Value, b: Value): number {
   if (isNumber(a) && isNumber(b)) return a.cmp(b);
   if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : Number(a > b);
-  if (a instanceof Duration && b instanceof Duration && a.type === b.type) return a.amount - b.amount;
+  if (a instanceof Duration && b instanceof Duration && a.type === b.type) return Number(a.amount - b.amount);
   const areAlike = a instanceof Moment && b instanceof Moment && (a.type === 'time') === (b.type === 'time');
-  return areAlike ? a.instant - b.instant : Number.NaN;
+  return areAlike ? a.compare(b) : Number.NaN;
 }
 
 export function allOf(answers: readonly Value[]): boolean | null {
@@ -84,13 +94,17 @@ export function equals(a: Value, b: Value, budget: StepBudget): boolean | null {
   if (isList(a) && isList(b)) return a.length === b.length && a.every((item, i) => same(item, b[i]));
   if (isContext(a) && isContext(b))
     return a.size === b.size && [...a].every(([key, item]) => same(item, b.get(key)));
-  if (!(a instanceof Range && b instanceof Range)) return false;
+  if (!(a instanceof Range && b instanceof Range) || a.operator !== b.operator) return false;
   return (['low', 'high'] as const).every(
     (end) => a[end]?.isOpen === b[end]?.isOpen && same(a[end]?.value, b[end]?.value),
   );
 }
 
-export function isWithin(value: Value, { low, high }: Range): boolean | null {
+export function isWithin(value: Value, { low, high, operator }: Range, budget: StepBudget): boolean | null {
+  if (operator !== undefined) {
+    const isEqual = equals(value, low?.value ?? null, budget);
+    return operator === '=' ? isEqual : not(isEqual);
+  }
   const holds = (order: number, isOpen: boolean): boolean | null =>
     Number.isNaN(order) ? null : isOpen ? order > 0 : order >= 0;
   return allOf([
@@ -108,7 +122,8 @@ export function textOf(value: Value, budget: StepBudget, isInside = false): stri
   if (isList(value)) return `[${value.map(inner).join(', ')}]`;
   if (isContext(value)) return `{${[...value].map(([key, item]) => `${key}: ${inner(item)}`).join(', ')}}`;
   if (!(value instanceof Range)) return value instanceof Callable ? 'function' : String(value);
-  const { low, high } = value;
+  const { low, high, operator } = value;
+  if (operator !== undefined) return `${operator} ${inner(low?.value ?? null)}`;
   if (low && high)
     return `${low.isOpen ? '(' : '['}${inner(low.value)}..${inner(high.value)}${high.isOpen ? ')' : ']'}`;
   const end = (low ?? high) as RangeEnd;

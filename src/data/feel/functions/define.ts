@@ -1,6 +1,17 @@
+import { Duration } from '../duration';
+import { Moment } from '../moment';
 import type { StepBudget } from '../step-budget';
-import { Duration, Moment } from '../temporal';
-import { Callable, type Context, Decimal, finite, isContext, isList, isNumber, type Value } from '../values';
+import {
+  Callable,
+  type Context,
+  Decimal,
+  finite,
+  isContext,
+  isList,
+  isNumber,
+  Range,
+  type Value,
+} from '../values';
 
 /** The JavaScript type that a built-in's body gets for each type of parameter. */
 interface Types {
@@ -13,6 +24,9 @@ interface Types {
   moment: Moment;
   duration: Duration;
   function: Callable;
+  range: Range;
+  /** A value that a range may start or end at. */
+  point: Value;
 }
 
 type Parameter = `${string}: ${keyof Types}`;
@@ -32,22 +46,28 @@ const FITS: { [Type in keyof Types]: (value: Value) => boolean } = {
   moment: (value) => value instanceof Moment,
   duration: (value) => value instanceof Duration,
   function: (value) => value instanceof Callable,
+  range: (value) => value instanceof Range,
+  point: (value) =>
+    typeof value === 'string' || isNumber(value) || value instanceof Moment || value instanceof Duration,
 };
 
 const MISFIT = Symbol('misfit');
 
-/** Converts an argument to a parameter's type. FEEL converts between a list of one item and that item. */
-function converted(value: Value, type: keyof Types): unknown {
-  const single = isList(value) && value.length === 1 ? (value[0] as Value) : value;
-  const fitting = FITS[type](value) ? value : type === 'list' && value !== null ? [value] : single;
-  if (!FITS[type](fitting)) return MISFIT;
+/** Converts an argument to a parameter's type. `wraps` allows FEEL's conversion between a list of one item and that item. */
+function converted(value: Value, type: keyof Types, wraps: boolean): unknown {
+  let fitting = value;
+  if (!FITS[type](value)) {
+    if (!wraps || value === null) return MISFIT;
+    fitting = type === 'list' ? [value] : isList(value) && value.length === 1 ? (value[0] as Value) : value;
+    if (!FITS[type](fitting)) return MISFIT;
+  }
   return type === 'integer' ? (fitting as Decimal).trunc().toNumber() : fitting;
 }
 
 export interface Form {
   readonly names: readonly string[];
   /** Gives `undefined` if the arguments are not of its types. */
-  attempt(args: readonly (Value | undefined)[], budget: StepBudget): Value | undefined;
+  attempt(args: readonly (Value | undefined)[], budget: StepBudget, wraps: boolean): Value | undefined;
 }
 
 /**
@@ -63,19 +83,23 @@ export function form<const P extends readonly Parameter[]>(
   const parts = parameters.map((parameter) => parameter.split(': ') as [string, keyof Types]);
   return {
     names: parts.map(([name]) => name),
-    attempt(args, budget) {
+    attempt(args, budget, wraps) {
       if (args.length > parts.length && !parts.at(-1)?.[0].startsWith('...')) return undefined;
       const values = parts.map(([name, type], i) => {
         const value = args[i] ?? null;
         if (!name.startsWith('...'))
-          return value === null && name.endsWith('?') ? undefined : converted(value, type);
+          return value === null && name.endsWith('?') ? undefined : converted(value, type, wraps);
         const rest = args.length === i + 1 && isList(value) ? value : args.slice(i);
-        const items = rest.map((item) => converted(item ?? null, type));
+        const items = rest.map((item) => converted(item ?? null, type, wraps));
         return items.includes(MISFIT) ? MISFIT : items;
       });
       if (values.includes(MISFIT)) return undefined;
       const result = (body as (...args: unknown[]) => Value | number | undefined)(...values, budget) ?? null;
-      return typeof result === 'number' || isNumber(result) ? finite(new Decimal(result)) : result;
+      return typeof result === 'number'
+        ? finite(new Decimal(result))
+        : isNumber(result)
+          ? finite(result)
+          : result;
     },
   };
 }
@@ -83,16 +107,24 @@ export function form<const P extends readonly Parameter[]>(
 export type Functions = Readonly<Record<string, Form | readonly Form[]>>;
 
 /** As the standard has it, arguments of the wrong type give null. */
-export function callableOf(given: Form | readonly Form[]): Callable {
-  const forms = [given].flat();
+function callableOf(forms: readonly Form[], wraps: boolean): Callable {
   return new Callable(
     forms.map(({ names }) => names),
-    (args, budget) => {
+    (args, budget, chosen) => {
       for (const it of forms) {
-        const result = it.attempt(args, budget);
+        if (chosen !== undefined && it.names !== chosen && String(it.names) !== String(chosen)) continue;
+        const result = it.attempt(args, budget, wraps);
         if (result !== undefined) return result;
       }
       return null;
     },
   );
+}
+
+/** The functions of some groups, by name. The forms of a name that is in several groups are tried in order. */
+export function libraryOf(groups: readonly Functions[], wraps: boolean): ReadonlyMap<string, Callable> {
+  const forms = new Map<string, Form[]>();
+  for (const [name, given] of groups.flatMap((group) => Object.entries(group)))
+    forms.set(name, (forms.get(name) ?? []).concat(given));
+  return new Map([...forms].map(([name, all]) => [name, callableOf(all, wraps)]));
 }

@@ -1,17 +1,5 @@
 import type { StepBudget } from '../step-budget';
-import {
-  allOf,
-  anyOf,
-  Callable,
-  type Context,
-  compare,
-  Decimal,
-  equals,
-  isContext,
-  isList,
-  not,
-  type Value,
-} from '../values';
+import { allOf, anyOf, Callable, compare, Decimal, equals, isList, not, type Value } from '../values';
 import { type Form, type Functions, form } from './define';
 import { partOf } from './strings';
 
@@ -21,7 +9,7 @@ export function extreme(values: readonly Value[], sign: 1 | -1): Value {
   return values.reduce((best, value) => (sign * compare(value, best) > 0 ? value : best), first);
 }
 
-function distinct(values: readonly Value[], budget: StepBudget): Value[] {
+export function distinct(values: readonly Value[], budget: StepBudget): Value[] {
   const kept: Value[] = [];
   for (const value of values) if (!kept.some((other) => equals(value, other, budget))) kept.push(value);
   return kept;
@@ -63,12 +51,20 @@ function joined(lists: readonly Value[], budget: StepBudget): Value[] | null {
   return lists.includes(null) ? null : lists.flatMap((list) => (isList(list) ? list : [list]));
 }
 
-function contextOf(entries: readonly Value[]): Context | null {
-  const pairs = entries.map((entry) =>
-    isContext(entry) && entry.has('value') ? [entry.get('key'), entry.get('value')] : [],
-  );
-  const context = new Map(pairs as [string, Value][]);
-  return context.size === pairs.length && pairs.every(([key]) => typeof key === 'string') ? context : null;
+/** Asks a function of two parameters about pairs of values. Gives null if it answers with anything but a boolean. */
+function asking(
+  test: Callable,
+  budget: StepBudget,
+  work: (holds: (a: Value, b: Value) => boolean) => Value,
+): Value {
+  let isAnswered = true;
+  if (test.type !== undefined && test.type.parameters?.length !== 2) return null;
+  const result = work((a, b) => {
+    const answer = test.call([a, b], budget);
+    isAnswered &&= typeof answer === 'boolean';
+    return answer === true;
+  });
+  return isAnswered ? result : null;
 }
 
 export const LIST_FUNCTIONS: Functions = {
@@ -84,7 +80,9 @@ export const LIST_FUNCTIONS: Functions = {
   sublist: form(['list: list', 'start position: integer', 'length?: integer'], (list, start, length) =>
     partOf(list, start, length),
   ),
-  append: ofEach(['list', '...item'], ([list, ...items]) => (isList(list) ? [...list, ...items] : null)),
+  append: ofEach(['list', '...item'], ([list = null, ...items]) =>
+    list === null ? null : [...(isList(list) ? list : [list]), ...items],
+  ),
   concatenate: ofEach(['...list'], joined),
   union: ofEach(['...list'], (lists, budget) => {
     const all = joined(lists, budget);
@@ -99,7 +97,7 @@ export const LIST_FUNCTIONS: Functions = {
       spliced(list, position, 1, item),
     ),
     form(['list: list', 'match: function', 'newItem: any'], (list, match, fresh, budget) =>
-      list.map((item) => (match.call([item, fresh], budget) === true ? fresh : item)),
+      asking(match, budget, (holds) => list.map((item) => (holds(item, fresh) ? fresh : item))),
     ),
   ],
   reverse: form(['list: list'], (list) => list.toReversed()),
@@ -113,23 +111,5 @@ export const LIST_FUNCTIONS: Functions = {
       return list.length > 0 && extreme(list, 1) === null ? null : list.toSorted(compare);
     const isBefore = (a: Value, b: Value): number => Number(precedes.call([a, b], budget) === true);
     return list.toSorted((a, b) => isBefore(b, a) - isBefore(a, b));
-  }),
-  'get value': form(['m: context', 'key: string'], (context, key) => context.get(key)),
-  'get entries': form(['m: context'], (context) =>
-    [...context].map(
-      ([key, value]) =>
-        new Map([
-          ['key', key],
-          ['value', value],
-        ]),
-    ),
-  ),
-  context: form(['entries: list'], contextOf),
-  'context put': form(['context: context', 'key: string', 'value: any'], (context, key, value) =>
-    new Map(context).set(key, value),
-  ),
-  'context merge': form(['...contexts: context'], (contexts, budget) => {
-    for (const { size } of contexts) budget.spend(size);
-    return new Map(contexts.flatMap((context) => [...context]));
   }),
 };

@@ -1,17 +1,23 @@
 import type { Decimal as AnyDecimal } from 'decimal.js';
 import { SLOW } from '../operators';
-import { Duration } from '../temporal';
 import { Decimal } from '../values';
 import { type Form, type Functions, form } from './define';
 
-const rounding = (mode: AnyDecimal.Rounding): Form =>
-  form(['n: number', 'scale?: integer'], (n, scale = 0) =>
-    Math.abs(scale) > 6111
-      ? null
-      : scale >= 0
-        ? n.toDecimalPlaces(scale, mode)
-        : n.toNearest(`1e${-scale}`, mode),
-  );
+/** A scale that is left out is 0, but one that is null has no answer. */
+const rounding = (mode: AnyDecimal.Rounding): Form[] => [
+  form(['n: number'], (n) => n.toDecimalPlaces(0, mode)),
+  form(['n: number', 'scale: integer'], (n, scale) => {
+    if (scale < -6111 || scale > 6176) return null;
+    return scale >= 0 ? n.toDecimalPlaces(scale, mode) : n.toNearest(`1e${-scale}`, mode);
+  }),
+];
+
+function parseNumber(text: string, grouping: string | undefined, mark: string | undefined): Decimal | null {
+  const areKnown = [' ', ',', '.', undefined].includes(grouping) && [',', '.', undefined].includes(mark);
+  if (!areKnown || (grouping !== undefined && grouping === mark)) return null;
+  const digits = (grouping === undefined ? text : text.replaceAll(grouping, '')).replace(mark ?? '.', '.');
+  return /^-?(\d+(\.\d+)?|\.\d+)$/.test(digits) ? new Decimal(digits).toSignificantDigits() : null;
+}
 
 const slow = (operate: (n: Decimal) => Decimal): Form =>
   form(['number: number'], (n, budget) => {
@@ -34,25 +40,14 @@ export const NUMBER_FUNCTIONS: Functions = {
   'round down': rounding(Decimal.ROUND_DOWN),
   'round half up': rounding(Decimal.ROUND_HALF_UP),
   'round half down': rounding(Decimal.ROUND_HALF_DOWN),
-  abs: [
-    form(['n: number'], (n) => n.abs()),
-    form(['n: duration'], ({ type, amount }) => Duration.of(type, Math.abs(amount))),
-  ],
+  abs: [form(['n: number'], (n) => n.abs()), form(['n: duration'], (n) => (n.amount < 0n ? n.negated() : n))],
   modulo: form(['dividend: number', 'divisor: number'], (a, b) => a.minus(b.times(a.div(b).floor()))),
   sqrt: slow((n) => n.sqrt()),
   log: slow((n) => n.ln()),
   exp: slow((n) => (n.abs().gt(20_000) ? new Decimal(n.isNeg() ? 0 : Infinity) : n.exp())),
   odd: form(['number: number'], (n) => n.isInt() && n.e < 34 && !n.mod(2).isZero()),
   even: form(['number: number'], (n) => n.isInt() && (n.e >= 34 || n.mod(2).isZero())),
-  number: form(
-    ['from: string', 'grouping separator?: string', 'decimal separator?: string'],
-    (from, grouping, mark = '.') => {
-      const digits = (grouping === undefined ? from : from.replaceAll(grouping, '')).replace(mark, '.');
-      return grouping !== mark && /^-?(\d+(\.\d+)?|\.\d+)$/.test(digits)
-        ? new Decimal(digits).toSignificantDigits()
-        : null;
-    },
-  ),
+  number: form(['from: string', 'grouping separator?: string', 'decimal separator?: string'], parseNumber),
   sum: ofNumbers(sum),
   mean: ofNumbers(mean),
   product: ofNumbers((numbers) => numbers.reduce((a, b) => a.times(b))),

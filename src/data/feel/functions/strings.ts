@@ -1,22 +1,8 @@
 import type { RE2JS } from 're2js';
-import { compileSafely } from '../../regex';
 import type { StepBudget } from '../step-budget';
-import { textOf } from '../values';
+import { textOf, type Value } from '../values';
 import { type Functions, form } from './define';
-
-const MAX_KEPT = 100;
-const compiled = new Map<string, RE2JS>();
-
-function regexFor(pattern: string, flags: string, input: string, budget: StepBudget): RE2JS {
-  const id = `${flags} ${pattern}`;
-  if (compiled.size > MAX_KEPT) compiled.clear();
-  const regex =
-    compiled.get(id) ??
-    compileSafely(flags.includes('x') ? pattern.replace(/\s/g, '') : pattern, flags.replace('x', ''));
-  compiled.set(id, regex);
-  budget.spend((regex.programSize() * (input.length + 20)) / 20);
-  return regex;
-}
+import { regexFor } from './patterns';
 
 /** The part of a list from a position that counts from 1, or back from -1. */
 export function partOf<T>(items: readonly T[], start: number, length = Infinity): T[] | null {
@@ -26,7 +12,7 @@ export function partOf<T>(items: readonly T[], start: number, length = Infinity)
 }
 
 /** The pieces of a text between the matches of a regex, and what `between` makes of each match. */
-function piecesOf(
+export function piecesOf(
   regex: RE2JS,
   input: string,
   budget: StepBudget,
@@ -45,6 +31,17 @@ function piecesOf(
     end = matcher.end();
   }
   return [...pieces, input.slice(end)];
+}
+
+export function joinTexts(
+  list: readonly Value[],
+  delimiter: string | undefined,
+  budget: StepBudget,
+): string | null {
+  const texts = list.filter((item) => item !== null);
+  if (!texts.every((item) => typeof item === 'string')) return null;
+  budget.spend(texts.reduce((sum, text) => sum + text.length + (delimiter?.length ?? 0), 0));
+  return texts.join(delimiter ?? '');
 }
 
 export const STRING_FUNCTIONS: Functions = {
@@ -73,17 +70,17 @@ export const STRING_FUNCTIONS: Functions = {
       piecesOf(regexFor(pattern, flags ?? '', input, budget), input, budget, (group) => {
         budget.spend(replacement.length * (1 + group(0).length));
         return [
-          replacement.replace(/\\([$\\])|\$(\d)/g, (_, escaped, digit) => escaped ?? group(Number(digit))),
+          flags?.includes('q')
+            ? replacement
+            : replacement.replace(
+                /\\([$\\])|\$(\d)/g,
+                (_, escaped, digit) => escaped ?? group(Number(digit)),
+              ),
         ];
       }).join(''),
   ),
   split: form(['string: string', 'delimiter: string'], (text, delimiter, budget) =>
     piecesOf(regexFor(delimiter, '', text, budget), text, budget, () => []),
   ),
-  'string join': form(['list: list', 'delimiter?: string'], (list, delimiter, budget) => {
-    const texts = list.filter((item) => item !== null);
-    if (!texts.every((item) => typeof item === 'string')) return null;
-    budget.spend(texts.reduce((sum, text) => sum + text.length + (delimiter?.length ?? 0), 0));
-    return texts.join(delimiter ?? '');
-  }),
+  'string join': form(['list: list', 'delimiter?: string'], joinTexts),
 };

@@ -1,55 +1,70 @@
-import { DateTime, FixedOffsetZone } from 'luxon';
-import { DAYS, Duration, Moment } from '../temporal';
-import type { Value } from '../values';
+import { dateOf, dayOfYear, weekdayOf, weekOfYear } from '../calendar';
+import { DAYS, Duration, NANOS_PER_SECOND } from '../duration';
+import { checkedDay, checkedTime, Moment } from '../moment';
+import type { StepBudget } from '../step-budget';
+import { type Decimal, equals, typeOf, type Value } from '../values';
+import { MAX_OFFSET } from '../zones';
 import { type Form, type Functions, form } from './define';
 
-const ofDate = (read: (at: DateTime) => Value | number): Form =>
-  form(['date: moment'], ({ type, at }) => (type === 'time' ? null : read(at.setLocale('en'))));
+const WEEKDAYS = 'Monday Tuesday Wednesday Thursday Friday Saturday Sunday'.split(' ');
+const MONTH_NAMES =
+  'January February March April May June July August September October November December'.split(' ');
+
+/** A function of the day of a date, counted from 1970. */
+export const ofDate = (read: (day: number) => Value | number | undefined): Form =>
+  form(['date: moment'], ({ type, day }) => (type === 'time' ? null : read(day)));
+
+function timeOf(hour: number, minute: number, second: Decimal, offset: Duration | undefined): Moment | null {
+  const zone = offset && Number(offset.amount / NANOS_PER_SECOND);
+  if (offset !== undefined && (offset.type !== DAYS || Math.abs(zone as number) > MAX_OFFSET)) return null;
+  const nanos = checkedTime(hour, minute, second.times(1e9).trunc().toNumber());
+  return hour > 23 ? null : Moment.of('time', 0, nanos, zone);
+}
+
+/** Equal values may still differ in their type, or in the zone that they are written in. */
+function isSame(a: Value, b: Value, budget: StepBudget): boolean {
+  if (a instanceof Moment && b instanceof Moment && a.zone !== b.zone) return false;
+  return typeOf(a) === typeOf(b) && equals(a, b, budget) === true;
+}
+
+function now(): Moment {
+  const date = new Date();
+  return Moment.ofInstant(date.getTime(), 0 - 60 * date.getTimezoneOffset());
+}
 
 export const TIME_FUNCTIONS: Functions = {
   date: [
     form(['from: string'], (text) => Moment.parse('date', text)),
-    form(['from: moment'], ({ type, at }) => (type === 'time' ? null : Moment.of('date', at, false))),
+    form(['from: moment'], ({ type, day }) => (type === 'time' ? null : Moment.of('date', day, 0))),
     form(['year: integer', 'month: integer', 'day: integer'], (year, month, day) =>
-      Moment.from('date', { year, month, day }),
+      Moment.of('date', checkedDay(year, month, day), 0),
     ),
   ],
   time: [
     form(['from: string'], (text) => Moment.parse('time', text)),
-    form(['from: moment'], ({ type, at, hasZone }) => Moment.of('time', at, hasZone || type === 'date')),
-    form(
-      ['hour: integer', 'minute: integer', 'second: number', 'offset?: duration'],
-      (hour, minute, seconds, offset) => {
-        const [second, millisecond] = [
-          seconds.trunc().toNumber(),
-          seconds.minus(seconds.trunc()).times(1000).trunc().toNumber(),
-        ];
-        const zone = offset && FixedOffsetZone.instance(offset.amount / 60_000);
-        return offset !== undefined && offset.type !== DAYS
-          ? null
-          : Moment.from('time', { hour, minute, second, millisecond }, zone);
-      },
+    form(['from: moment'], ({ type, nanos, zone }) =>
+      Moment.of('time', 0, nanos, type === 'date' ? 0 : zone),
     ),
+    form(['hour: integer', 'minute: integer', 'second: number', 'offset?: duration'], timeOf),
   ],
   'date and time': [
     form(['from: string'], (text) => Moment.parse('date and time', text)),
-    form(['from: moment'], ({ type, at, hasZone }) =>
-      type === 'time' ? null : Moment.of('date and time', at, hasZone),
+    form(['from: moment'], (from) =>
+      from.type === 'date' ? Moment.of('date and time', from.day, 0) : from.type === 'time' ? null : from,
     ),
-    form(['date: moment', 'time: moment'], ({ type, at: { year, month, day } }, time) =>
-      type === 'time' || time.type !== 'time'
-        ? null
-        : Moment.of('date and time', time.at.set({ year, month, day }), time.hasZone),
+    form(['date: moment', 'time: moment'], (date, { type, nanos, zone }) =>
+      date.type === 'time' || type !== 'time' ? null : Moment.of('date and time', date.day, nanos, zone),
     ),
   ],
   duration: form(['from: string'], (text) => Duration.parse(text)),
   'years and months duration': form(['from: moment', 'to: moment'], (from, to) =>
     from.type === 'time' || to.type === 'time' ? null : to.monthsSince(from),
   ),
-  'day of year': ofDate((at) => at.ordinal),
-  'week of year': ofDate((at) => at.weekNumber),
-  'day of week': ofDate((at) => at.weekdayLong),
-  'month of year': ofDate((at) => at.monthLong),
-  now: form([], () => Moment.of('date and time', DateTime.now(), true)),
-  today: form([], () => Moment.of('date', DateTime.now(), false)),
+  'day of year': ofDate(dayOfYear),
+  'week of year': ofDate(weekOfYear),
+  'day of week': ofDate((day) => WEEKDAYS[weekdayOf(day) - 1]),
+  'month of year': ofDate((day) => MONTH_NAMES[dateOf(day).month - 1]),
+  is: form(['value1: any', 'value2: any'], isSame),
+  now: form([], now),
+  today: form([], () => Moment.of('date', now().day, 0)),
 };

@@ -1,0 +1,51 @@
+import { frameWith } from './frames';
+import { passes } from './operators';
+import type { Compile, Expression, Frame, Names } from './syntax';
+import { equals, not, type Value } from './values';
+
+export type UnaryTest = (value: Value, frame: Frame) => boolean | null;
+
+/** Whether a value passes any of some unary tests. One that names the value, as `?` or by its alias, is a condition. */
+export function compileAnyOf(
+  tests: readonly Expression[],
+  names: Names,
+  alias: string,
+  compile: Compile,
+): UnaryTest {
+  const compiled = tests.map((test) => compileTest(test, names, alias, compile));
+  return (value, frame) => {
+    let answer: boolean | null = false;
+    for (const test of compiled) {
+      const result = test(value, frame);
+      if (result) return true;
+      if (result === null) answer = null;
+    }
+    return answer;
+  };
+}
+
+function compileTest(test: Expression, names: Names, alias: string, compile: Compile): UnaryTest {
+  let isCondition = false;
+  const has = (name: string): boolean => {
+    const isSubject = name === '?' || name === alias;
+    isCondition ||= isSubject;
+    return isSubject || names.has(name);
+  };
+  const evaluate = compile(test.kind === 'equality' ? test.operand : test, { ...names, has });
+  // A condition on other inputs, such as age > limit, is the result itself, unless the value could equal it.
+  // Camunda takes a true one as a match even then.
+  const isOwnResult = (result: boolean, value: Value): boolean =>
+    test.kind !== 'constant' &&
+    (names.dialect.isCamunda ? result || value !== false : typeof value !== 'boolean' && value !== null);
+  return (value, frame) => {
+    const result = evaluate(
+      isCondition ? frameWith(frame, new Map<string, Value>().set('?', value).set(alias, value)) : frame,
+    );
+    if (test.kind === 'equality') {
+      const isEqual = equals(value, result, frame.budget);
+      return test.isNegated ? not(isEqual) : isEqual;
+    }
+    if (typeof result === 'boolean' && (isCondition || isOwnResult(result, value))) return result;
+    return isCondition && result === null ? null : passes(value, result, frame.budget);
+  };
+}
