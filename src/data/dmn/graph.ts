@@ -60,6 +60,7 @@ export class Graph {
       const nodesIn = (name: string): GraphNode[] => element?.all(name).map(find) ?? [];
       const parameters = [...nodesIn('inputData'), ...nodesIn('inputDecision')];
       const outputs = nodesIn('outputDecision');
+      // A parameter may come later in the file, and so not be linked yet.
       for (const other of parameters) other.type = other.file.types.of(other.typeRef);
       node.service = serviceOf(node, parameters, outputs);
       required.push(...outputs, ...parameters);
