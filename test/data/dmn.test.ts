@@ -272,7 +272,7 @@ test('a DMN 1.1 model from Camunda, with prefixes and inputs that it does not de
 });
 
 test.each([
-  [tag('import', { name: 'rates' }), "import of 'rates' is not supported"],
+  [tag('import', { name: 'rates' }), "The import 'rates': No model among the imports"],
   [
     decision('a', [], text('literalExpression', '1', { expressionLanguage: 'groovy' })),
     "language 'groovy' is not supported",
@@ -280,8 +280,8 @@ test.each([
   [decision('a', [], tag('functionDefinition', { kind: 'Java' })), "kind 'Java' is not supported"],
   [decision('a', [], tag('neuralNet')), "element 'neuralNet' is not supported"],
   [
-    decision('a', ['s'], literal('1')) + tag('decisionService', { id: 's', name: 'S' }),
-    "decisionService 'S', which is not supported",
+    decision('a', ['s'], literal('1')) + tag('knowledgeSource', { id: 's', name: 'S' }),
+    "knowledgeSource 'S', which is not supported",
   ],
   [decision('a', ['b'], literal('1')), "requires 'b', which the model does not have"],
   [

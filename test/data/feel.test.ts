@@ -40,7 +40,27 @@ for i in 1..4 return if i = 1 then 1 else i * partial[-1] → [1, 2, 6, 24]
 [years and months duration(date("2000-06-15"), date("2026-06-14")).years, @"P1DT2H".hours, @"2026-03-04".weekday, @"10:30:00+02:00".time offset] → [25, 2, 3, "PT2H"]
 [@"P1Y" * 1.5, @"PT1H" / @"PT15M", -@"P1DT0.5S", abs(@"-P1D"), @"P1D" < @"PT25H", @"P1D" = @"P1M"] → ["P1Y6M", 4, "-P1DT0.5S", "P1D", true, null]
 [day of week(@"2026-03-04"), month of year(@"2026-03-04"), week of year(@"2027-01-01"), day of year(@"2026-02-01"), today() > @"2020-01-01"] → ["Wednesday", "March", 53, 32, true]
-[[1..5).end, [1..5).end included] → [5, false]`;
+[[1..5).end, [1..5).end included] → [5, false]
+[[2..7[.end included, (> 3).start, (> 3).end, (= 4).end, (= 4) = [4..4], (!= 4) = (!= 4), 3 in [= 1, != 2]] → [false, 3, null, 4, false, true, true]
+[before(2, 3), after([4..6], 4), after((4..6], 4), includes(> 3, 99), during(@"2026-02-01", [@"2026-01-01"..@"2026-03-01"]), before(1, "a"), meets(1, 1)] → [true, false, true, true, true, null, null]
+[includes(range: [1..3], point: 2), before(range1: [1..2], range2: [3..4]), before(point1: [1..2], point2: 3)] → [true, true, null]
+[range("(-2..7]") = (-2..7], "k" in range("[\"a\"..\"m\"]"), range("[date(\"2026-01-01\")..@\"2026-02-01\")").end] → [true, true, "2026-02-01"]
+for text in ["[7..2]", "[1..\"b\"]", "[1..2 + 3]", "< 4", "[1..", "[null..2]"] return range(text) → [null, null, null, null, null, null]
+[is(2, 2.0), is(@"09:00:00Z", @"10:00:00+01:00"), @"09:00:00Z" = @"10:00:00+01:00", is(@"2026-01-01", @"2026-01-01T00:00:00"), is(null, null)] → [true, false, true, false, true]
+[[1, null] instance of list<number>, [1, "a"] instance of list<number>, [1..2] instance of range<date>, null instance of Any] → [true, false, false, false]
+[{a: 1, b: 2} instance of context<a: number>, {b: 2} instance of context<a: number>, {a: [true]} instance of context<a: list<boolean>>] → [true, false, true]
+[(function(n: number) "x") instance of function<number> -> string, (function(n: number) 1) instance of function<string> -> Any, abs instance of function] → [true, false, true]
+{twice: function(n: number) 2 * n, size: function(l: list<string>) count(l), r: [twice([4]), size("a"), twice(null)]}.r → [8, 1, null]
+[for d in @"2026-02-27"..@"2026-03-01" return d.day, for n in (1..4) return n, for n in [4..1] return n, for s in "a".."c" return s] → [[27, 28, 1], [2, 3], null, null]
+[context put({a: {b: 1}}, ["a", "c"], 2), context put({a: 1}, ["a", "c"], 2), context put(context: {a: {}}, key: ["a", "c"], value: 2)] → [{"a": {"b": 1, "c": 2}}, null, null]
+[floor(2.5, null), round up(2.5, 6176), round up(2.5, 6177), number("1.000", ".", null), number("1:5", null, ":"), number("1,5", ",", ",")] → [null, 2.5, null, 1000, null, null]
+[list replace([1, 5], function(old, new) old < new, 3), list replace([1], function(old) true, 3), list replace([1], function(old, new) "yes", 3)] → [[3, 5], null, null]
+[matches("e", "[a-z-[aeiou]]"), matches("F", "[a-z-[aeiou]]", "i"), matches("a b", "a [ ] b", "x"), matches("é", "\p{IsBasicLatin}"), matches("é", "[\P{IsBasicLatin}]"), replace("a.b", ".", "$", "q")] → [false, true, true, false, true, "a$b"]
+[@"08:00:00.000000001" > @"08:00:00", @"2026-01-01T00:00:00.123456789" + @"PT0.000000001S", @"PT1S" / 3, @"08:00:00.5"] → [true, "2026-01-01T00:00:00.12345679", "PT0.333333333S", "08:00:00.500"]
+[date(123456789, 2, 28) + @"P1D", date(-44, 3, 15), @"2026-12-31T24:00:00", time(8, 0, 0, @"PT1H2M3S")] → ["123456789-03-01", "-0044-03-15", "2027-01-01T00:00:00", "08:00:00+01:02:03"]
+for text in ["08:00:00+25:00", "08:00:00+01:60", "08:00:00@Mars/Base", "24:00:01", "08:60:00"] return time(text) → [null, null, null, null, null]
+[@"2026-03-29T01:30:00@Europe/Paris" + @"PT1H", @"2026-10-25T02:30:00@Europe/Paris".time offset, (@"2026-10-25T02:30:00@Europe/Paris" + @"PT1H").time offset] → ["2026-03-29T03:30:00@Europe/Paris", "PT2H", "PT1H"]
+{🚚: 2, r: 🚚 + 1}.r → 3`;
 
 test.each(
   EXAMPLES.trim()
@@ -67,6 +87,39 @@ test('a name may hold spaces, signs and keywords', async () => {
   ).toEqual([2, 10, '2026-03-04', true]);
 });
 
+test('an input with no type gives a date as ISO text, and text in the model stays text', async () => {
+  const inputs = { due: '2026-03-04', order: { placed: '2026-03-01' } };
+  expect(
+    await feel(
+      '[day of week(due), due + @"P1D", due - order.placed, due.month, due > @"2026-01-01", due in [@"2026-03-01"..@"2026-03-31"], due + "!"]',
+      inputs,
+    ),
+  ).toEqual(['Wednesday', '2026-03-05', 'P3D', 3, true, true, '2026-03-04!']);
+  expect(
+    await feel('[day of week("2026-03-04"), for due in ["2026-03-04"] return due.month]', inputs),
+  ).toEqual([null, [null]]);
+});
+
+test('a time with a zone less one with none is an error, unless the zone is that of a Date', async () => {
+  await expect(feel('@"2026-03-04T10:00:00Z" - @"2026-03-04T09:00:00"')).rejects.toThrow(
+    'only one has a time zone',
+  );
+  expect(await feel('at - @"2026-03-04T09:00:00"', { at: new Date('2026-03-04T10:00Z') })).toBe('PT1H');
+});
+
+test('an expression may be far longer than a cell of a sheet', async () => {
+  const codes = Array.from({ length: 3000 }, (_, i) => `"court ${i}"`);
+  const inputs = { court: 'court 2999' };
+  expect(
+    await feel(`${codes.map((code, i) => `if court = ${code} then ${i} else `).join('')}null`, inputs),
+  ).toBe(2999);
+  expect(await feel(codes.map((code) => `court = ${code}`).join(' or '), inputs)).toBe(true);
+  expect(await feel(`string length("${'a'.repeat(900_000)}")`)).toBe(900_000);
+  await expect(feel(`"${'a'.repeat(1_000_000)}"`)).rejects.toThrow(
+    'length of an expression is past the limit',
+  );
+});
+
 test('inputs may be instances with getters and rings, and lead to no prototype', async () => {
   class Order {
     self = this;
@@ -83,15 +136,18 @@ test('inputs may be instances with getters and rings, and lead to no prototype',
 
 test.each([
   ['frobnicate(1)', "function 'frobnicate' is not supported"],
-  ['if true then 1 else overlaps([1..2], [2..3])', "function 'overlaps' is not supported"],
+  ['if true then 1 else trim(" a")', "function 'trim' is not supported"],
   ['Agee + 1', "'Agee' is not the name of an input"],
   ['substring("a")', 'substring() takes (string, start position, length), not 1 argument'],
   ['abs(x: 1)', 'not (x)'],
+  ['{a: 1, a: 2}', "two entries named 'a'"],
+  ['range("[3..1]")', 'is not a range'],
+  ['matches("aa", "(a)\\1")', 'refers back to a group'],
   ['1 +', 'expected a value at the end'],
   ['1 == 1', 'stands only in an input cell'],
   ['date("2026-13-01")', "'2026-13-01' is not a date"],
   ['matches("a", "(?=a)")', 'no lookaround'],
-  ['1 instance of list<number>', 'not supported'],
+  ['1 instance of list<tMoney>', "'tMoney' is not a type"],
   ['function() external {java: {}}', 'external function is not supported'],
   [`${'('.repeat(200)}1${')'.repeat(200)}`, 'nesting is past the limit of 100'],
   [`1${'+1'.repeat(600)}`, 'operators in a row is past the limit'],

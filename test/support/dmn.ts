@@ -1,6 +1,8 @@
 import { readDmn } from 'volute/data';
 import { xmlText } from './workbook';
 
+const DMN = 'https://www.omg.org/spec/DMN/20191111/MODEL/';
+const hrefOf = (id) => (id.includes('#') ? id : `#${id}`);
 const attributes = (given) =>
   Object.entries(given)
     .flatMap(([name, value]) => (value === undefined ? [] : ` ${name}="${value}"`))
@@ -13,15 +15,38 @@ export const text = (name, feel, given = {}) =>
 export const literal = (feel) => text('literalExpression', feel);
 export const input = (name, typeRef?) =>
   tag('inputData', { id: name, name }, tag('variable', { name, typeRef }));
-export const decision = (name, required, logic) =>
+/** What is required is an id, or `namespace#id`. */
+export const decision = (name, required, logic, typeRef?) =>
   tag(
     'decision',
     { id: name, name },
-    required.map((id) => tag('informationRequirement', {}, tag('requiredInput', { href: `#${id}` }))),
+    typeRef === undefined ? '' : tag('variable', { name, typeRef }),
+    required.map((id) => tag('informationRequirement', {}, tag('requiredInput', { href: hrefOf(id) }))),
     logic,
   );
-export const definitions = (...parts) =>
-  tag('definitions', { xmlns: 'https://www.omg.org/spec/DMN/20191111/MODEL/' }, parts);
+/** `parameters` has the type of each by its name. */
+export const knowledgeModel = (name, parameters, logic) =>
+  tag(
+    'businessKnowledgeModel',
+    { id: name, name },
+    tag(
+      'encapsulatedLogic',
+      {},
+      Object.entries(parameters).map(([it, typeRef]) => tag('formalParameter', { name: it, typeRef })),
+      logic,
+    ),
+  );
+/** `parts` has lists of ids under `outputDecision`, `inputDecision` and `inputData`. */
+export const service = (name, parts: Record<string, string[]>) =>
+  tag(
+    'decisionService',
+    { id: name, name },
+    Object.entries(parts).flatMap(([kind, ids]) => ids.map((id) => tag(kind, { href: hrefOf(id) }))),
+  );
+export const importOf = (namespace, name, given = {}) =>
+  tag('import', { namespace, name, importType: DMN, ...given });
+export const definitionsWith = (given, ...parts) => tag('definitions', { xmlns: DMN, ...given }, parts);
+export const definitions = (...parts) => definitionsWith({}, ...parts);
 
 /** An input is its expression or `[expression, values]`, and an output its name or `[name, values, default]`. */
 export function table(policy, inputs, outputs, rows) {

@@ -4,6 +4,7 @@ import { cut, quote, show, showKey } from '../../values/show';
 import { compile, compileTests } from '../feel/compile';
 import { DAYS, Duration, MONTHS } from '../feel/duration';
 import { IMPURE } from '../feel/functions/index';
+import { withReread } from '../feel/input-text';
 import { Moment } from '../feel/moment';
 import { StepBudget } from '../feel/step-budget';
 import type { Evaluator, Expression, Frame, Names, UnaryTests } from '../feel/syntax';
@@ -186,7 +187,9 @@ export class DmnColumn implements Column<Frame> {
   }
 
   private conditionOf({ isNegated, tests }: UnaryTests): (frame: Frame) => boolean {
-    const test = compileTests(tests, this.names, this.alias);
+    // A cell such as `< today()` shows only when it runs that a column with no type is one of dates.
+    const reader = this.names.textReader?.(this.path[0] as string, undefined);
+    const test = withReread(compileTests(tests, this.names, this.alias), reader);
     return (frame) => test(this.read(frame), frame) === !isNegated;
   }
 
@@ -229,13 +232,15 @@ export class DmnColumn implements Column<Frame> {
     if (held === undefined || held === null) return held;
     if (typeOf(value) === 'date' && this.type === 'date and time' && this.conversion?.takesDays === false)
       throw this.conversionFault(value);
-    if (!isExact(value, held) || this.isNeverGiven(value)) return undefined;
+    const isHeld = isExact(value, held);
+    if (this.isNeverGiven(value) || (!isHeld && isNumber(value))) return undefined;
     this.family ??= familyOf(value);
     if (familyOf(value) !== this.family)
       throw new UsageError(
         `It tests for a ${typeOf(value)}, and other cells of ${quote(this.name)} for a ${this.family}.`,
       );
     this.hasTimes ||= typeOf(value) === 'date and time';
+    if (!isHeld) return undefined;
     this.numbers.add(isDate(held) ? held.getTime() : held);
     return held;
   }

@@ -3,7 +3,7 @@ import { quote } from '../../values/show';
 import { compileCall, functionOf } from './calls';
 import { convertOrFault, isInstance } from './conformance';
 import { frameWith, namesWith } from './frames';
-import { readerFor, reread } from './input-text';
+import { readerFor, reread, withReread } from './input-text';
 import { compileFilter, compileLoops } from './loops';
 import { Moment } from './moment';
 import { negate, OPERATORS, propertyOf } from './operators';
@@ -68,14 +68,9 @@ export function compile(expression: Expression, names: Names): Evaluator {
       };
     }
     case 'in': {
-      const [subject, test] = [inner(expression.subject), compileTests(expression.tests, names)];
-      const readers = [readerFor(expression.subject, names)];
-      return (frame) => {
-        const value = subject(frame);
-        const answer = test(value, frame);
-        const [read] = (answer === null && reread([value], readers)) || [];
-        return read === undefined ? answer : test(read, frame);
-      };
+      const subject = inner(expression.subject);
+      const test = withReread(compileTests(expression.tests, names), readerFor(expression.subject, names));
+      return (frame) => test(subject(frame), frame);
     }
     case 'instance': {
       const subject = inner(expression.subject);

@@ -7,7 +7,11 @@ export function frameWith(
   values: ReadonlyMap<string, Value>,
   budget: StepBudget = outer.budget,
 ): Frame {
-  return { get: (name) => (values.has(name) ? values.get(name) : outer.get(name)), budget };
+  const get = (name: string): Value | undefined => {
+    const value = values.get(name);
+    return value === undefined ? outer.get(name) : value;
+  };
+  return { get, budget };
 }
 
 export function namesWith(outer: Names, names: Iterable<string>): Names {

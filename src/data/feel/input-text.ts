@@ -1,4 +1,5 @@
 import type { Expression, Names, TextReader } from './syntax';
+import type { UnaryTest } from './unary-tests';
 import type { Value } from './values';
 
 // JSON has no dates, so an input with no declared type gives one as text. An operation that has no answer for the
@@ -18,4 +19,13 @@ export function reread<V extends Value | undefined>(
 ): (V | Value)[] | undefined {
   const values = operands.map((value, i) => (typeof value === 'string' && readers[i]?.(value)) || value);
   return values.some((value, i) => value !== operands[i]) ? values : undefined;
+}
+
+export function withReread(test: UnaryTest, reader: TextReader | undefined): UnaryTest {
+  if (reader === undefined) return test;
+  return (value, frame) => {
+    const answer = test(value, frame);
+    const read = answer === null && typeof value === 'string' ? reader(value) : null;
+    return read === null ? answer : test(read, frame);
+  };
 }

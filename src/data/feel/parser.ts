@@ -157,7 +157,9 @@ class Parser {
       else if (scanner.take('('))
         subject = { kind: 'call', callee: subject, args: scanner.until(')', () => this.argument()) };
       // A `[` with no operand after it closes a range, as in [1..5[.
-      else if (scanner.match(/\[(?!\s*(?:$|[,)\]}=]|!=|\.\D|(?:and|or|then|else|return|satisfies|instance)\b))/y))
+      else if (
+        scanner.match(/\[(?!\s*(?:$|[,)\]}=]|!=|\.\D|(?:and|or|then|else|return|satisfies|instance)\b))/y)
+      )
         subject = { kind: 'filter', subject, condition: scanner.closed(']', this.expression()) };
       else return subject;
     }
