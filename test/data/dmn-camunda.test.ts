@@ -70,6 +70,12 @@ describe('Camunda 7', () => {
     expect(decide('code')).toBe('42');
   });
 
+  test('does arithmetic in an output on text that a column takes as a number', async () => {
+    expect(
+      await decideWith(camunda7, typedTable('long', '', [['-', '[x * 2, x + "!"]']]), { x: '21' }),
+    ).toEqual([42, '21!']);
+  });
+
   test('keeps the time of a value under date', async () => {
     const logic = typedTable('date', '', [['cellInput.hour > 9', '"late"']]);
     expect(await decideWith(camunda7, logic, { x: '2026-03-04T10:00:00' })).toBe('late');

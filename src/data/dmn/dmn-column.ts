@@ -7,7 +7,7 @@ import { IMPURE } from '../feel/functions/index';
 import { withReread } from '../feel/input-text';
 import { Moment } from '../feel/moment';
 import { StepBudget } from '../feel/step-budget';
-import type { Evaluator, Expression, Frame, Names, UnaryTests } from '../feel/syntax';
+import type { Evaluator, Expression, Frame, Names, TextReader, UnaryTests } from '../feel/syntax';
 import { asTemporal } from '../feel/temporal';
 import { isList, isNumber, Range, typeOf, type Value } from '../feel/values';
 import { DAY, dateText } from '../files/dates';
@@ -113,6 +113,14 @@ export class DmnColumn implements Column<Frame> {
   /** The type that the column's value must have, as far as its cells and its declaration tell. */
   get expected(): string | undefined {
     return this.family === 'date' && this.hasTimes ? 'date and time' : (this.family ?? this.type);
+  }
+
+  /** For a column that Camunda 7 converts to numbers: reads text such as "4" for the arithmetic of the table's outputs. */
+  get numberReader(): TextReader | undefined {
+    const { conversion, title } = this;
+    return conversion?.type === 'number'
+      ? (text) => conversion.apply(text, title, new StepBudget())
+      : undefined;
   }
 
   get step(): number | undefined {

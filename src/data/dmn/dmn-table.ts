@@ -188,7 +188,16 @@ export class DmnTable {
   private outputOf(output: Element, names: Names, count: number): TableOutput {
     const { file, name: decision, type } = this.model;
     const name = nameOf(output) || (count === 1 ? decision : '');
-    return new TableOutput(name, output, count > 1 ? typeAt(type, [name]) : type, names, file);
+    const textReader: Names['textReader'] = (variable, operator) =>
+      (/^[-+*/]/.test(operator ?? '') && this.columns.find((it) => it.name === variable)?.numberReader) ||
+      names.textReader?.(variable, operator);
+    return new TableOutput(
+      name,
+      output,
+      count > 1 ? typeAt(type, [name]) : type,
+      { ...names, textReader },
+      file,
+    );
   }
 
   private checkOutputs(): void {
