@@ -51,7 +51,7 @@ function joined(lists: readonly Value[], budget: StepBudget): Value[] | null {
   return lists.includes(null) ? null : lists.flatMap((list) => (isList(list) ? list : [list]));
 }
 
-/** Asks a function of two parameters about pairs of values. Gives null if it answers with anything but a boolean. */
+/** Asks a function of two parameters about pairs of values. Gives null if it answers with anything but a boolean or null. */
 function asking(
   test: Callable,
   budget: StepBudget,
@@ -61,7 +61,7 @@ function asking(
   if (test.type !== undefined && test.type.parameters?.length !== 2) return null;
   const result = work((a, b) => {
     const answer = test.call([a, b], budget);
-    isAnswered &&= typeof answer === 'boolean';
+    isAnswered &&= answer === null || typeof answer === 'boolean';
     return answer === true;
   });
   return isAnswered ? result : null;
