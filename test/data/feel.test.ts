@@ -143,6 +143,7 @@ test.each([
   ['{a: 1, a: 2}', "two entries named 'a'"],
   ['range("[3..1]")', 'is not a range'],
   ['matches("aa", "(a)\\1")', 'refers back to a group'],
+  ['matches("a", "\\ca")', 'in a regex is not supported'],
   ['1 +', 'expected a value at the end'],
   ['1 == 1', 'stands only in an input cell'],
   ['date("2026-13-01")', "'2026-13-01' is not a date"],

@@ -1,13 +1,12 @@
 import { UsageError } from '../../values/errors';
 import { isDate } from '../../values/kinds';
 import { cut, quote, show, showKey } from '../../values/show';
-import { compile, compileTests } from '../feel/compile';
+import { compileTests } from '../feel/compile';
 import { DAYS, Duration, MONTHS } from '../feel/duration';
-import { IMPURE } from '../feel/functions/index';
 import { withReread } from '../feel/input-text';
 import { Moment } from '../feel/moment';
 import { StepBudget } from '../feel/step-budget';
-import type { Evaluator, Expression, Frame, Names, TextReader, UnaryTests } from '../feel/syntax';
+import type { Evaluator, Frame, Names, TextReader, UnaryTests } from '../feel/syntax';
 import { asTemporal } from '../feel/temporal';
 import { isList, isNumber, Range, typeOf, type Value } from '../feel/values';
 import { DAY, dateText } from '../files/dates';
@@ -15,6 +14,7 @@ import type { Cell, Column } from '../tables/grid';
 import { pathOf } from '../tables/paths';
 import { type Value as CellValue, type Item, negated, type Ordered, type Test } from '../tables/tests';
 import type { Conversion } from './camunda-types';
+import { constantOf, isExact, NANOS_PER_MILLISECOND, plain } from './constants';
 import { toJs } from './convert';
 
 /** `GIVEN + expression` is the name under which a frame holds the value of an input expression, if the facts supply it. */
@@ -24,61 +24,12 @@ export const GIVEN = '\0';
 const familyOfType = (type: string): string => (type === 'date and time' ? 'date' : type);
 const familyOf = (value: Value): string => familyOfType(typeOf(value));
 
-/** The furthest that a Date can be from 1970. */
-const MAX_INSTANT = 8.64e15;
-const NANOS_PER_MILLISECOND = 1_000_000;
-
-/** A FEEL value as the nearest one that the core's patterns can compare. Values of one type keep their order. */
-function plain(value: Value): CellValue | undefined {
-  if (value === null || typeof value !== 'object') return value;
-  if (isNumber(value)) return value.toNumber() + 0;
-  if (value instanceof Duration)
-    return Number(value.amount) / (value.type === DAYS ? NANOS_PER_MILLISECOND : 1);
-  if (!(value instanceof Moment)) return undefined;
-  if (value.type === 'time') return value.instant;
-  const whole = Moment.of(
-    value.type,
-    value.day,
-    value.nanos - (value.nanos % NANOS_PER_MILLISECOND),
-    value.offset,
-  );
-  return new Date(Math.max(-MAX_INSTANT, Math.min(whole?.instant ?? 0, MAX_INSTANT)));
-}
-
-/** Whether `plain` loses nothing of a value. */
-function isExact(value: Value, held: CellValue): boolean {
-  if (isNumber(value)) return value.eq(held as number);
-  if (value instanceof Duration) return Number.isSafeInteger(held);
-  return (
-    !(value instanceof Moment) ||
-    (value.nanos % NANOS_PER_MILLISECOND === 0 && Math.abs(value.instant) < MAX_INSTANT)
-  );
-}
-
 export interface ColumnOptions {
   /** The declared type of the column. */
   readonly type: string | undefined;
   /** The name by which cells may refer to the column's value, beside `?`. */
   readonly alias: string | undefined;
   readonly conversion: Conversion | undefined;
-}
-
-/** The value of an expression that names nothing, and does not read the clock. */
-export function constantOf(expression: Expression, names: Names): Value | undefined {
-  if (expression.kind === 'constant') return expression.value;
-  let isConstant = true;
-  const note = (name: string, isKnown: boolean): boolean => {
-    isConstant &&= !isKnown && !IMPURE.has(name);
-    return isKnown;
-  };
-  const evaluate = compile(expression, {
-    ...names,
-    has: (name) => note(name, names.has(name)),
-    hasFunction: (name) => note(name, names.hasFunction(name)),
-  });
-  return isConstant && !names.isOpen
-    ? evaluate({ get: () => undefined, budget: new StepBudget() })
-    : undefined;
 }
 
 /** An input column of a DMN table. Cells that are constants become the core's patterns, and the others run as FEEL. */

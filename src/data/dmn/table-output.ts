@@ -8,7 +8,7 @@ import type { Type } from '../feel/types';
 import type { UnaryTest } from '../feel/unary-tests';
 import type { Element } from '../files/xml';
 import { type Conversion, conversionTo } from './camunda-types';
-import { constantOf } from './dmn-column';
+import { constantOf } from './constants';
 import { NULL, parseText, textIn } from './expression-text';
 import { allowedIn } from './item-types';
 import type { ModelFile } from './model-file';

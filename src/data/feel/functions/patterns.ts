@@ -37,7 +37,7 @@ const span = (from: number, to: number): string => `\\u{${from.toString(16)}}-\\
 
 /** An escape as it is written inside a class. */
 function escapeFor(written: string): string {
-  if (written === '\\0') throw new UsageError('A regex of FEEL has no escape \\0.');
+  if (/^\\[0icIC]$/.test(written)) throw new UsageError(`The escape ${written} in a regex is not supported.`);
   const [from, to] = BLOCKS.get(/^\\p\{Is(.*)\}$/i.exec(written)?.[1] ?? '') ?? [];
   if (from === undefined || to === undefined) return written;
   return written[1] === 'p' ? span(from, to) : (from > 0 ? span(0, from - 1) : '') + span(to + 1, 0x10ffff);
