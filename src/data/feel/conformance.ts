@@ -14,9 +14,10 @@ export class InputContext extends Map<string, Value> {
   type: Type | undefined = undefined;
 }
 
-/** The type that a long list was last found to have, as a loop may pass the same list to a function many times. */
-const listTypes = new WeakMap<readonly Value[], Type>();
+/** The type that a large list or context was last found to have, as one may be passed on and checked many times. */
+const knownTypes = new WeakMap<object, Type>();
 const LONG_LIST = 16;
+const LARGE_CONTEXT = 4;
 
 /** For `instance of`, which looks at the structure of a type and not at the values that it allows. */
 export const isInstance = (value: Value, type: Type, budget: StepBudget): boolean =>
@@ -42,9 +43,15 @@ function conforms(value: Value, type: Type, budget: StepBudget, isDeclared: bool
       );
     case 'list':
       return isList(value) && itemsConform(value, type.item, budget, isDeclared);
-    case 'context':
+    case 'context': {
+      if (!isContext(value)) return false;
       if (isDeclared && value instanceof InputContext && value.type === type) return true;
-      return isContext(value) && entriesConform(value, type.entries, budget, isDeclared);
+      const isKept = isDeclared && type.entries.size > LARGE_CONTEXT;
+      if (isKept && knownTypes.get(value) === type) return true;
+      const isOfType = entriesConform(value, type.entries, budget, isDeclared);
+      if (isOfType && isKept) knownTypes.set(value, type);
+      return isOfType;
+    }
     default:
       // FEEL has no way to declare the result of a function literal, so a variable takes any function.
       return (
@@ -56,10 +63,10 @@ function conforms(value: Value, type: Type, budget: StepBudget, isDeclared: bool
 
 function itemsConform(list: readonly Value[], type: Type, budget: StepBudget, isDeclared: boolean): boolean {
   const isKept = isDeclared && list.length > LONG_LIST;
-  if (type.kind === 'any' || (isKept && listTypes.get(list) === type)) return true;
+  if (type.kind === 'any' || (isKept && knownTypes.get(list) === type)) return true;
   budget.spend(list.length);
   const isOfType = budget.nest(() => list.every((item) => conforms(item, type, budget, isDeclared)));
-  if (isOfType && isKept) listTypes.set(list, type);
+  if (isOfType && isKept) knownTypes.set(list, type);
   return isOfType;
 }
 
