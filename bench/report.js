@@ -42,7 +42,7 @@ export function save(results, sizes) {
   };
   for (const { section } of results)
     tables[section] = tableOf(results.filter((result) => result.section === section));
-  const page = readFileSync(PAGE, 'utf8').replace(/<!-- ([\w-]+) -->\n\n(?:\|.*\n)+/g, (old, section) =>
+  const page = readFileSync(PAGE, 'utf8').replace(/<!-- ([\w-]+) -->\n(?:\n(?:\|.*\n)+)?/g, (old, section) =>
     section in tables ? `<!-- ${section} -->\n\n${tables[section]}\n` : old,
   );
   writeFileSync(PAGE, page);

@@ -19,6 +19,7 @@ export {
   lte,
   noneOf,
   notNil,
+  now,
   ref,
   satisfies,
 } from './filters/patterns';
@@ -27,6 +28,7 @@ export type {
   Condition,
   Filter,
   Matcher,
+  Now,
   Pattern,
   Ref,
   Within,

@@ -20,7 +20,18 @@ function importsOf(folder) {
   return [...new Set(targets)].filter((target) => target !== folder).sort();
 }
 
-const CORE = ['values', 'graph', 'streams', 'filters', 'watch', 'rules', 'cascade', 'conclusions', 'engine'];
+const CORE = [
+  'values',
+  'graph',
+  'streams',
+  'filters',
+  'watch',
+  'rules',
+  'cascade',
+  'conclusions',
+  'time',
+  'engine',
+];
 
 test.each(CORE)('%s imports only from the folders before it', (folder) => {
   const before = CORE.slice(0, CORE.indexOf(folder));

@@ -7,9 +7,10 @@ import { machines } from './machines.js';
 import { mixed } from './mixed.js';
 import { stored } from './stored.js';
 import { tables } from './tables.js';
+import { time } from './time.js';
 import { writes } from './writes.js';
 
 export const scenarios = (isTiny) =>
-  [writes, conclusions, decisions, tables, facts, machines, access, mixed, growth, stored].flatMap((group) =>
-    group(isTiny),
+  [writes, conclusions, decisions, tables, facts, machines, time, access, mixed, growth, stored].flatMap(
+    (group) => group(isTiny),
   );

@@ -37,7 +37,7 @@ export class WriteBatch implements Batch, BatchSource {
     return this;
   }
 
-  completes(event: ChangeEvent, attributes: readonly Attribute[], holds: Holds): boolean {
+  completes(event: ChangeEvent, _: object, attributes: readonly Attribute[], holds: Holds): boolean {
     const { written, observed } = this.lastChangesOf(event.object);
     const lastAmong = (changes: Map<unknown, ChangeEvent>): ChangeEvent | undefined =>
       [...changes.values()].findLast(({ attribute }) => attributes.includes(attribute as Attribute));
@@ -86,7 +86,8 @@ export class WriteBatch implements Batch, BatchSource {
 /** A change given to `apply`. Before it, the object was as it is now, but for `previous`. */
 export const supposed: Batch & BatchSource = {
   batchOf: () => supposed,
-  completes: ({ state, path, previous }, _, holds) => !holds(withValueAt(state, path, previous) as object),
+  completes: ({ state, path, previous }, _filter, _attributes, holds) =>
+    !holds(withValueAt(state, path, previous) as object),
   isAlone: () => true,
   earlier: (_, value) => value,
   itemAfter: () => undefined,

@@ -14,6 +14,8 @@ export interface CascadeOptions {
   readonly skipsRules?: boolean;
   /** Set for a what-if in the middle of another cascade, whose pending work it has to leave alone. */
   readonly isNested?: boolean;
+  /** Set if another cascade will follow at once should this one fail, so that computed values catch up in that one. */
+  readonly isRetried?: boolean;
   /** The requirements that may end up broken without refusing the cascade. */
   readonly excuses?: (requirement: Requirement, wasBroken: boolean) => boolean;
 }

@@ -121,7 +121,7 @@ export abstract class Kernel implements WriteSink {
     this.rollBack(cascade, 0, undefined);
     this.traceUndo?.(error);
     this.cascade = undefined;
-    this.repair();
+    if (!cascade.options.isRetried) this.repair();
   }
 
   /** Runs `fn` as a cascade, or as a savepoint in the one that is running. */

@@ -71,6 +71,7 @@ export class Pass {
     for (let i = 0; i < rules.length; i++) {
       const rule = rules[i] as RuleNode;
       if (rule.isRemoved || rule.isSpent || rule.id > this.newestId) continue;
+      if (rule.ignoresWrites && occurrence.edit !== undefined) continue;
       if (occurrence.isOfGetter && !concerns(rule, occurrence)) continue;
       if (!selection.vouchesFor(rule) && !rule.matches(occurrence)) continue;
       this.fire(rule);

@@ -44,6 +44,8 @@ export interface Tracer {
     cause: ChangeEvent | undefined,
     rule: RuleNode | undefined,
   ): void;
+  /** A deadline of an object has come, and what follows is its work. With no arguments, that work has ended. */
+  timePassed(at?: number, object?: object): void;
   /** A cascade or a savepoint begins. If that is taken back, the tracer gets the error through the result. */
   began(): (error: unknown) => void;
 }

@@ -28,6 +28,8 @@ function misuseIn(filter: FilterData): [culprit: FilterData, remedy: string] | u
   }
 }
 
+export const isAboutChange = (filter: FilterData): boolean => misuseIn(filter) !== undefined;
+
 export function checkScope(method: string, chain: readonly FilterData[]): void {
   const [culprit, remedy] = chain.map(misuseIn).find(Boolean) ?? [];
   if (culprit !== undefined) {

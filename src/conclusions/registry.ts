@@ -25,6 +25,8 @@ export class Registry implements AtomOwner {
   readonly bases = new BaseValueStore();
   /** Has one atom, for which rules there are. */
   atoms: Atoms | undefined = undefined;
+  /** What plug-ins work out for each watched object. An object meets these together with the conclusions. */
+  readonly companions = new Set<{ meet(node: Node): void; release(node: Node): void }>();
   private readonly rules = new RuleBase();
   private readonly states = new WeakMap<Node, ObjectState>();
   /** The attributes that any conclusion is about. */
@@ -84,6 +86,7 @@ export class Registry implements AtomOwner {
   release(node: Node): void {
     for (const computed of this.states.get(node)?.computeds ?? []) computed.release();
     this.states.delete(node);
+    for (const companion of this.companions) companion.release(node);
   }
 
   baseValuesOf(object: object): Fields {
@@ -167,6 +170,7 @@ export class Registry implements AtomOwner {
     let state = this.states.get(node);
     const known = state?.computeds ?? [];
     node.config = node.config.drawn(this.kernel.graph.version);
+    if (!watcher.isTemporary) for (const companion of this.companions) companion.meet(node);
     if (state === undefined && rules.isEmpty && covered.length === 0) return known;
     state ??= new ObjectState(node, subject, this.kernel, this.bases);
     this.states.set(node, state);

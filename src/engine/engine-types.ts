@@ -1,9 +1,10 @@
-import type { Observable, ObservableInput, Subscription } from 'rxjs';
+import type { Observable, ObservableInput, SchedulerLike, Subscription } from 'rxjs';
 import type { Limits } from '../cascade/limits';
 import type { Change } from '../filters/change';
 import type { Known } from '../filters/path-types';
 import type { Within } from '../filters/types';
 import type { ChangeArguments, Outcome, Rule } from '../rules/rule';
+import type { Duration } from '../values/duration';
 import type { BrokenRequirement } from '../values/errors';
 import type { AnyClass, InstanceOf } from '../values/kinds';
 import type { ValueClass } from '../values/value-classes';
@@ -28,6 +29,12 @@ export interface EngineOptions {
    * @example createEngine({ inPlace: [BaseEntity] });
    */
   readonly inPlace?: readonly AnyClass[];
+  /**
+   * Where all time comes from. The default is the real clock.
+   *
+   * @example createEngine({ scheduler: new VirtualTimeScheduler() });
+   */
+  readonly scheduler?: SchedulerLike;
 }
 
 /** One committed cascade. */
@@ -84,6 +91,12 @@ export interface CoreEngine<T extends object = object> {
   apply(object: T, ...change: ChangeArguments): Outcome;
   /** Makes several writes one cascade. The rules run when `fn` returns, and a throw undoes everything. */
   transaction<R>(fn: () => R extends PromiseLike<unknown> ? never : R): R;
+  /**
+   * The time in milliseconds. In the function of a rule it takes a duration, and has the function run again that often.
+   *
+   * @example tickets.conclude({ minutesOpen: ({ openedAt }) => (engine.now('1m') - openedAt) / 60_000 });
+   */
+  now(every?: Duration): number;
   /** Resolves when no async handler or callback is running any more. */
   settled(): Promise<void>;
 

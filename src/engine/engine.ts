@@ -29,6 +29,12 @@ const aClassList: Expectation = [
     Array.isArray(value) && value.every((type) => typeof type === 'function' && isObject(type.prototype)),
 ];
 
+const aScheduler: Expectation = [
+  'an RxJS scheduler, such as new VirtualTimeScheduler()',
+  (value) =>
+    isObject(value) && ['now', 'schedule'].every((name) => typeof Reflect.get(value, name) === 'function'),
+];
+
 /**
  * Creates an engine with no explanations, snapshots, `produce` or history. Give it a type to write typed rules for plain objects.
  *
@@ -42,11 +48,12 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     limits: anObject,
     values: aClassList,
     inPlace: aClassList,
+    scheduler: aScheduler,
   });
   checkOptions('createEngine() limits', options.limits, { depth: aLimit, changes: aLimit });
   const { depth = 100, changes = 1_000_000 } = options.limits ?? {};
   const values = new ValueClasses(options.values);
-  const host = new Host({ depth, changes }, values, options.announceUnchanged ?? false);
+  const host = new Host({ depth, changes }, values, options.announceUnchanged ?? false, options.scheduler);
   const { conclusions, publisher, rules, watcher } = host;
   const connections = new Connections(host);
   watcher.inPlace = options.inPlace?.map(({ prototype }) => prototype) ?? [];
@@ -87,6 +94,7 @@ export function createEngine<T extends object = object>(options: EngineOptions =
 
     apply: (object, ...change) => host.apply(supposedChange('apply()', values, object, change)),
     transaction: (fn) => host.transaction(() => callSynchronous('transaction()', fn)),
+    now: (every) => host.time.tick(every),
     settled: () => publisher.failures.settled(),
 
     changes$: publisher.changes$ as CoreEngine<T>['changes$'],
@@ -99,6 +107,7 @@ export function createEngine<T extends object = object>(options: EngineOptions =
       removeAll(rules.all());
       for (const { raw, proxy } of watcher.nodesWithAccessors()) if (raw === proxy) unwatch(host, raw);
       host.interceptors.clear();
+      host.time.deadlines.close();
       publisher.complete();
     },
     validate: (object) => validate(conclusions, object),

@@ -1,8 +1,9 @@
-import type { Observable } from 'rxjs';
+import type { Observable, SchedulerLike } from 'rxjs';
 import type { Cascade } from '../cascade/cascade';
 import { Kernel } from '../cascade/kernel';
-import { countFiring } from '../cascade/limits';
+import { countFiring, type Limits } from '../cascade/limits';
 import { afterCommit } from '../cascade/pass';
+import { subjectOf } from '../conclusions/object-state';
 import { Registry } from '../conclusions/registry';
 import type { AnyChange } from '../filters/change';
 import type { FilterData } from '../filters/data';
@@ -12,10 +13,12 @@ import { noteInterest } from '../rules/interest';
 import type { ChangeArguments, Claim, Outcome, RuleOptions } from '../rules/rule';
 import { RuleNode } from '../rules/rule';
 import type { Action } from '../streams/action';
+import { Time } from '../time/time';
 import { UsageError } from '../values/errors';
 import type { Class } from '../values/kinds';
 import { isObject, isThenable } from '../values/kinds';
 import { show } from '../values/show';
+import type { ValueClasses } from '../values/value-classes';
 import { ChangeEvent } from '../watch/change-event';
 import { nodeOf } from '../watch/node';
 import { watch } from '../watch/watch';
@@ -51,6 +54,7 @@ export type PluginHost = Pick<
   | 'rules'
   | 'suppose'
   | 'testFor'
+  | 'time'
   | 'tracer'
   | 'transaction'
   | 'use'
@@ -64,10 +68,22 @@ const NO_PATH: readonly unknown[] = [];
 /** The kernel with its conclusions, as scopes and plug-ins use it. */
 export class Host extends Kernel implements Home {
   readonly conclusions: Registry = new Registry(this);
+  readonly time: Time;
   isDisposed = false;
   private readonly anyFiring = this.firingFor({});
 
+  constructor(
+    limits: Limits,
+    values: ValueClasses,
+    announceUnchanged: boolean,
+    scheduler: SchedulerLike | undefined,
+  ) {
+    super(limits, values, announceUnchanged);
+    this.time = values.time = new Time(this, this.conclusions, scheduler);
+  }
+
   noteRule(rule: RuleNode, change: 'add' | 'remove'): void {
+    this.time.noteRule(rule, change);
     if (change === 'add') reserveNames(this.watcher, [...(rule.group?.chain ?? []), ...rule.mentioned]);
     if (rule.claim) this.conclusions[change](rule);
     else noteInterest(this.paths, rule.chain, change);
@@ -166,7 +182,9 @@ export class Host extends Kernel implements Home {
     const matches = compileFilter(parseAlternatives(filters));
     return (object) => {
       this.graph.settleValues();
-      return matches(supposedChange('attach()', this.values, object, []));
+      // What a computed value reads has to be recorded.
+      const node = this.graph.running && nodeOf(object);
+      return matches(node ? subjectOf(node) : supposedChange('attach()', this.values, object, []));
     };
   }
 

@@ -13,6 +13,7 @@ import type {
   WrittenState,
 } from '../filters/types';
 import type { Rule, RuleOptions } from '../rules/rule';
+import type { Duration } from '../values/duration';
 import type { AnyClass, InstanceOf } from '../values/kinds';
 
 // `T` is the type of the objects, `P` the paths of the changes, and `O` is `T` as the states so far narrow it.
@@ -87,6 +88,12 @@ export type Require<T> = <Keys extends PropertyKey = never>(
 /** A chain of filters, to which rules can be added. */
 export interface Scope<T = object, P = never, O = T> {
   readonly when: When<T, P, O>;
+  /**
+   * Holds once the states before it have held that long without a break. Filters after it are not timed.
+   *
+   * @example sensors.when({ celsius: gt(90) }).for('5m').conclude({ alarm: true });
+   */
+  for(duration: Duration): Scope<T, P, O>;
   /**
    * Adds a rule.
    *

@@ -1,10 +1,11 @@
 import type { Observable } from 'rxjs';
 import { checkScope, parseConclusion, parseRequirement } from '../conclusions/parse';
 import type { AnyChange } from '../filters/change';
-import type { FilterData } from '../filters/data';
+import { type FilterData, timedIn } from '../filters/data';
 import { parseAlternatives } from '../filters/parse';
 import { type Claim, type Rulebook, RuleNode, type RuleOptions } from '../rules/rule';
 import { aBoolean, aFunction, aName, aNumber, check, checkOptions, type Expectation } from '../values/checks';
+import { type Duration, millisecondsOf } from '../values/duration';
 import { UsageError } from '../values/errors';
 import type { Scope } from './scope-types';
 
@@ -80,6 +81,12 @@ export function createScope<T>(
 
   const scope = {
     when: (...filters: unknown[]) => createScope(home, group, chain.concat(parseAlternatives(filters))),
+    for(duration: Duration) {
+      const states = [...(group?.chain ?? []), ...chain];
+      millisecondsOf('The argument of for()', duration);
+      checkScope('for()', states);
+      return createScope(home, group, [...chain, { kind: 'for', duration, states }]);
+    },
     do(handler: () => unknown, options?: RuleOptions): RuleNode {
       check('The first argument of do()', handler, aFunction);
       return add(new RuleNode(home, placeFor('do()', options, IN_TURN), chain, handler, options), options);
@@ -99,7 +106,12 @@ export function createScope<T>(
       return addClaim('require()', parseRequirement(state, options?.message), place, options);
     },
     get changes$(): Observable<AnyChange> {
-      return home.changesMatching([...(group?.chain ?? []), ...chain]);
+      const filters = [...(group?.chain ?? []), ...chain];
+      if (filters.flatMap(timedIn).length > 0)
+        throw new UsageError(
+          'changes$ tells of changes, and time makes none to an attribute. Conclude an attribute from the time, and listen to that.',
+        );
+      return home.changesMatching(filters);
     },
   };
   // The types of a scope are worked out from its filters, which exist here only as data.

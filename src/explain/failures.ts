@@ -1,8 +1,9 @@
 import type { Occurrence } from '../filters/change';
-import type { FilterData } from '../filters/data';
+import type { FilterData, ForData } from '../filters/data';
 import { describeFilter, describePattern } from '../filters/describe';
 import { compileFilter } from '../filters/match-filter';
 import { compilePattern } from '../filters/match-pattern';
+import { durationInWords } from '../values/duration';
 import { classNameOf } from '../values/kinds';
 import { readerOf } from '../values/paths';
 import { show, showPath } from '../values/show';
@@ -109,7 +110,20 @@ function reasonsOf(filter: FilterData, occurrence: Occurrence): Findings {
         culprit ? `a match of ${describeFilter(culprit)}` : 'no filter to test',
       );
     }
+    case 'for':
+      return failure(
+        filter,
+        'the state',
+        `to have held for ${durationInWords(filter.duration)}`,
+        heldInWords(filter, occurrence),
+      );
     case 'where':
       return failure(filter, written, 'true', 'false');
   }
+}
+
+/** How far an object has got with a `for`, such as "has held for 3m of 5m". */
+export function heldInWords(filter: ForData, subject: Occurrence): string {
+  const ms = subject.values.time?.heldFor(filter, subject)[1];
+  return `has held for ${durationInWords(ms ?? 0)} of ${durationInWords(filter.duration)}`;
 }

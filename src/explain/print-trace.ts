@@ -11,6 +11,7 @@ const NOTES = {
 
 function describeStep({ kind, object, path, previous, value, added, removed }: Cause): string {
   if (kind === 'insert' || kind === 'retract') return `${kind} ${object}: ${value}`;
+  if (kind === 'time') return `time reaches ${value} for ${object}`;
   const items = [added !== '[]' && `added ${added}`, removed !== '[]' && `removed ${removed}`].filter(
     Boolean,
   );

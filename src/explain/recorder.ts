@@ -52,6 +52,14 @@ export class Recorder implements Tracer {
   private readonly labels = new Map<object, string>();
   private readonly classCounts = new Map<string, number>();
 
+  /** The deadline whose work is under way. */
+  private deadline: Entry | undefined = undefined;
+
+  timePassed(at?: number, object: object = {}): void {
+    const facts = { object, path: [], previous: undefined, value: new Date(at ?? 0) };
+    this.deadline = at === undefined ? undefined : this.add('time', facts, undefined);
+  }
+
   wrote(event: ChangeEvent): void {
     this.entryOf.set(event, this.add('merged', event, this.turnBehind(event, event.origin?.cause)));
   }
@@ -69,7 +77,8 @@ export class Recorder implements Tracer {
 
   offered(event: ChangeEvent): void {
     if (event.edit === undefined) {
-      this.entryOf.set(event, this.add('apply', event, this.entryOf.get(event.origin?.cause)?.turn));
+      const turn = this.entryOf.get(event.origin?.cause)?.turn;
+      this.entryOf.set(event, this.deadline && !turn ? { ...this.deadline } : this.add('apply', event, turn));
       return;
     }
     const entry = this.entryOf.get(event.formerly ?? event);
@@ -144,7 +153,10 @@ export class Recorder implements Tracer {
     if (derivation !== undefined) return derivation;
     const facts = { object, path: [], previous: undefined, value: undefined };
     const entry =
-      this.entryOf.get(writer.trigger) ?? this.entryOf.get(cause) ?? this.add('apply', facts, undefined);
+      this.entryOf.get(writer.trigger) ??
+      this.entryOf.get(cause) ??
+      this.deadline ??
+      this.add('apply', facts, undefined);
     const turn = turnOf(entry, writer.rule, []);
     if (writer.isWithdrawn) turn.rule.isWithdrawn = true;
     return turn;

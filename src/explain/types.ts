@@ -46,10 +46,10 @@ export interface FiredRule {
   readonly isWithdrawn?: boolean;
 }
 
-/** A write, a call of `apply`, or the coming or going of a fact. */
+/** A write, a call of `apply`, the coming or going of a fact, or a deadline, whose `value` is its time. */
 export interface Step {
   /** `merged`: written over, or cancelled out, before it was announced. `plain`: made to an unwatched object. */
-  readonly kind: 'change' | 'merged' | 'quiet' | 'plain' | 'apply' | 'insert' | 'retract';
+  readonly kind: 'change' | 'merged' | 'quiet' | 'plain' | 'apply' | 'insert' | 'retract' | 'time';
   readonly object: string;
   readonly path: string;
   readonly previous: string;

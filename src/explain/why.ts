@@ -18,6 +18,7 @@ import { withHidden } from '../values/printing';
 import { hasProperty } from '../values/properties';
 import { show, showPath } from '../values/show';
 import { type Node, nodeOf } from '../watch/node';
+import { heldInWords } from './failures';
 import { printWhy, whyAsMermaid } from './print-why';
 import type { Why } from './types';
 
@@ -125,6 +126,7 @@ function unmetIn(filter: FilterData, subject: Occurrence): string[] {
     return [`its test throws ${show(error)}`];
   }
   if (filter.kind === 'all') return filter.filters.flatMap((inner) => unmetIn(inner, subject));
+  if (filter.kind === 'for') return [`the state ${heldInWords(filter, subject)}`];
   if (filter.kind !== 'state') return [`it holds only when ${conditionOf(filter)}`];
   return filter.fields
     .filter((field) => !compileFilter({ kind: 'state', fields: [field] })(subject))

@@ -1,14 +1,17 @@
 import { refsIn } from '../filters/data';
 import type { CoreEngine } from '../plugin';
 import { hostOf, testOf } from '../plugin';
-import { aLimit, anObject, check, checkOptions } from '../values/checks';
+import { aLimit, anObject, anything, check, checkOptions } from '../values/checks';
+import { millisecondsOf } from '../values/duration';
 import { UsageError } from '../values/errors';
 import { slotsAfter } from './chain';
 import { parseSelector } from './join/clause';
 import { KeyedQueries } from './keyed-query';
 import { checkOutsideCascade, forceOut, retractAll, run } from './scopes';
-import type { Facts, FactsOptions } from './types';
+import type { Facts, FactsOptions, InsertOptions } from './types';
 import { WorkingMemory } from './working-memory';
+
+const INSERT_OPTIONS = { expires: anything };
 
 /**
  * Creates a working memory, for rules that join objects which do not point to each other.
@@ -29,10 +32,13 @@ export function createFacts<T extends object = object>(
   const queries = new KeyedQueries(memory);
   const facts = {
     ...slotsAfter(memory, queries, []),
-    insert(object: object): object {
+    insert(object: object, given?: InsertOptions): object {
       check('The argument of insert()', object, anObject);
+      checkOptions('insert()', given, INSERT_OPTIONS);
+      const expires =
+        given?.expires === undefined ? undefined : millisecondsOf('insert(): expires', given.expires);
       memory.checkMayChange('insert()');
-      return host.transaction(() => memory.insert(object));
+      return host.transaction(() => memory.insert(object, expires));
     },
     retract(object: object): boolean {
       check('The argument of retract()', object, anObject);

@@ -8,6 +8,7 @@ export type {
   Conclude,
   Facts,
   FactsOptions,
+  InsertOptions,
   Match,
   MatchContext,
   MatchOptions,

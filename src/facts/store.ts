@@ -1,6 +1,7 @@
 import type { Action, AtomOwner, Atoms, Node, PluginHost, RankedQueue, RuleNode } from '../plugin';
 import { identityOf, unwrap } from '../values/identity';
 import type { Class } from '../values/kinds';
+import { FactExpiry } from './expiry';
 import { Fact } from './fact';
 
 const byId = (a: Fact, b: Fact): number => a.id - b.id;
@@ -42,6 +43,7 @@ export class Store implements AtomOwner {
   readonly scopes: Map<object, boolean>[] = [];
   /** Also has the inferred facts that may yet come back. */
   private readonly byRaw = new Map<object, Fact>();
+  private readonly expiries = new WeakMap<Fact, FactExpiry | undefined>();
   private readonly byPrototype = new Map<object | null, Set<Fact>>();
 
   /** `onEnter` hears of each fact that comes, and `onStale` that there are stale ones. */
@@ -50,6 +52,8 @@ export class Store implements AtomOwner {
     readonly readers: RankedQueue,
     private readonly onEnter: (fact: Fact) => void,
     private readonly onStale: () => void,
+    /** Whether a handler may run when a fact changes. */
+    readonly hasHandlers: () => boolean,
   ) {}
 
   find(object: object): Fact | undefined {
@@ -75,7 +79,18 @@ export class Store implements AtomOwner {
 
   setStated(fact: Fact, isStated: boolean): void {
     fact.isStated = isStated;
+    this.setExpiry(fact, this.expiries.get(fact));
     this.place(fact);
+  }
+
+  /** Has a stated fact retracted after some milliseconds, or else never, as part of the cascade. */
+  expire(fact: Fact, ms: number | undefined): void {
+    const { host } = this;
+    const before = this.expiries.get(fact);
+    const after = ms === undefined ? undefined : new FactExpiry(host, fact, host.time.now() + ms, this);
+    if (before === after) return;
+    host.record({ undo: () => this.setExpiry(fact, before), redo: () => this.setExpiry(fact, after) });
+    this.setExpiry(fact, after);
   }
 
   /** Has another object stand for a fact, and tells all that has read the first. */
@@ -142,6 +157,13 @@ export class Store implements AtomOwner {
       this.host.tracer?.placed(isIn ? 'insert' : 'retract', fact.object, this.host.cascade?.cause, rule);
     if (isIn) this.onEnter(fact);
     this.markStale(fact);
+  }
+
+  private setExpiry(fact: Fact, expiry: FactExpiry | undefined): void {
+    const before = this.expiries.get(fact);
+    before?.stop();
+    if (before !== expiry) this.expiries.set(fact, expiry);
+    if (fact.isStated) expiry?.set(expiry.expiresAt, this.hasHandlers());
   }
 
   private touchLists(atoms: Atoms, raw: object): void {

@@ -1,6 +1,7 @@
 import type { Checked, IsUntyped, Known, ValueAt } from '../filters/path-types';
 import type { Narrowed, Ref, WrittenState } from '../filters/types';
 import type { Conclusions, Rule } from '../plugin';
+import type { Duration } from '../values/duration';
 import type { AnyClass, InstanceOf } from '../values/kinds';
 import type { Figure } from './figures';
 
@@ -9,6 +10,11 @@ export interface FactsOptions {
     /** How many matches one chain may have. Its collections may hold ten times as many facts. The default is 1,000,000. */
     readonly matches?: number;
   };
+}
+
+export interface InsertOptions {
+  /** Retracts the fact after this time. To insert it again with `expires` starts the time again. */
+  readonly expires?: Duration;
 }
 
 export interface MatchOptions {
@@ -241,7 +247,7 @@ export interface Chain<S = object, T = object> extends Slots<S, T> {
 /** A working memory. Its methods work when destructured. */
 export interface Facts<T = object> extends Slots<Record<never, never>, T> {
   /** Makes an object a fact, and returns it watched. A write to that updates its matches. */
-  insert<F extends object>(fact: F): F;
+  insert<F extends object>(fact: F, options?: InsertOptions): F;
   /** Answers whether it was a fact. */
   retract(fact: object): boolean;
   /** The facts of a class or of a state, or all of them, in the order that they came. */

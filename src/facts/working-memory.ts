@@ -43,6 +43,7 @@ export class WorkingMemory implements Plugin, Memory {
   private readonly reminded = new Set<InferRule>();
   /** The idle rules that still keep memories filled, each with the count of work at which it gives them up. */
   private readonly relaxing = new Map<ChainRule, number>();
+  private handlerCount = 0;
   private relaxAt = Infinity;
   /** The match whose handler is running, and the id of the last fact from before the first handler of the cascade. */
   private firing: Match | undefined = undefined;
@@ -61,7 +62,13 @@ export class WorkingMemory implements Plugin, Memory {
     derivation.rules.add(readers);
     this.derivation = derivation;
     this.clock = new Clock(host);
-    this.store = new Store(host, readers.queue, (fact) => this.clock.enter(fact), schedule);
+    this.store = new Store(
+      host,
+      readers.queue,
+      (fact) => this.clock.enter(fact),
+      schedule,
+      () => this.handlerCount > 0,
+    );
     this.alphaNetwork = new AlphaNetwork(host, this.store, readers.queue, () => derivation.reorder());
     this.inferences = new Inferences(host, this.store, schedule);
     this.unplug = host.use(this);
@@ -71,6 +78,7 @@ export class WorkingMemory implements Plugin, Memory {
     this.rules.add(rule);
     if (rule.derives) this.derivation.rules.add(rule);
     if (rule.derives) this.reorder();
+    else this.handlerCount++;
     this.wake(rule);
   }
 
@@ -79,6 +87,7 @@ export class WorkingMemory implements Plugin, Memory {
     this.relaxing.delete(rule);
     for (const [key, rules] of this.readersOf)
       if (rules.delete(rule) && rules.size === 0) this.readersOf.delete(key);
+    if (!rule.derives) this.handlerCount--;
     if (!this.derivation.rules.delete(rule)) return;
     this.alphaNetwork.forgetProducer(rule);
     this.reorder();
@@ -180,7 +189,7 @@ export class WorkingMemory implements Plugin, Memory {
     const { host, store } = this;
     const fact = store.find(original.raw);
     if (fact?.raw !== original.raw) return;
-    if (host.graph.isComputing) {
+    if (host.graph.asker !== undefined) {
       this.refuseIfDerivedFrom(fact);
       return;
     }
@@ -205,9 +214,10 @@ export class WorkingMemory implements Plugin, Memory {
   }
 
   /** Call it as part of a cascade. */
-  insert(object: object): object {
+  insert(object: object, expires?: number): object {
     const { store, firing, firstId = 0, host } = this;
     const fact = store.factFor(object);
+    if (expires !== undefined || (!fact.isStated && fact.stamp > 0)) store.expire(fact, expires);
     if (fact.isStated) return fact.object;
     if (firing !== undefined) {
       fact.depth = depthAfter(firing, ({ id }) => id > firstId);

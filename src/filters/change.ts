@@ -60,6 +60,6 @@ export interface Occurrence extends AnyChange, Subject {
   itemAfter(index: number): unknown;
   /** This change as plain data, for users' code. */
   toChange(): AnyChange;
-  /** Whether this change is the one that made a state over those attributes come true. */
-  completes(attributes: readonly Attribute[], holds: (state: object) => boolean): boolean;
+  /** Whether this change is the one that made the state of a `becomes`, over those attributes, come true. */
+  completes(filter: object, attributes: readonly Attribute[], holds: (state: object) => boolean): boolean;
 }

@@ -5,9 +5,16 @@ import type { AnyChange, Attribute } from './change';
 
 // Filters and patterns as plain data. Matching, the index, explanations and descriptions all read these.
 
-/** An object is a Date, an instance that has an order, or a `ref`. */
+/** An object is a Date, an instance that has an order, a `ref` or `now`. */
 export type Comparable = number | bigint | string | object;
 export type RefData = { readonly kind: 'ref'; readonly path: Attribute; readonly offset?: Duration };
+export type NowData = { readonly kind: 'now'; readonly offset?: Duration };
+/** `states` are the filters before it, with those of the groups around. */
+export type ForData = {
+  readonly kind: 'for';
+  readonly duration: Duration;
+  readonly states: readonly FilterData[];
+};
 export type Field = readonly [name: Attribute, pattern: PatternData];
 
 export type PatternData =
@@ -20,6 +27,7 @@ export type PatternData =
   | { readonly kind: 'gt' | 'gte' | 'lt' | 'lte'; readonly bound: Comparable }
   | { readonly kind: 'between'; readonly low: Comparable; readonly high: Comparable }
   | RefData
+  | NowData
   | { readonly kind: 'includes'; readonly pattern: PatternData }
   | { readonly kind: 'satisfies'; readonly test: (value: unknown) => unknown };
 
@@ -31,6 +39,7 @@ export type FilterData =
   | { readonly kind: 'transition'; readonly from: PatternData; readonly to: PatternData }
   | { readonly kind: 'state' | 'becomes'; readonly fields: readonly Field[] }
   | { readonly kind: 'not' | 'all' | 'either'; readonly filters: readonly FilterData[] }
+  | ForData
   | { readonly kind: 'where'; readonly test: (change: AnyChange) => unknown };
 
 /** Marks the results of our builders, in any copy of volute, to tell them from a user's state that has a `kind`. */
@@ -81,6 +90,24 @@ export function isRef(value: unknown): value is RefData {
 
 /** The refs in a filter or a pattern, at any depth. */
 export function refsIn(data: FilterData | PatternData): RefData[] {
-  const own = 'bound' in data ? [data.bound] : 'low' in data ? [data.low, data.high] : [data];
-  return [...own.filter(isRef), ...partsOf(data).flatMap(refsIn)];
+  return [...operandsOf(data).filter(isRef), ...partsOf(data).flatMap(refsIn)];
+}
+
+function operandsOf(data: FilterData | PatternData): unknown[] {
+  return 'bound' in data ? [data.bound] : 'low' in data ? [data.low, data.high] : [data];
+}
+
+export function isNow(value: unknown): value is NowData {
+  return roleOf(value) === 'pattern' && (value as PatternData).kind === 'now';
+}
+
+/** Whether a filter or a pattern compares with `now`, at any depth. */
+export function readsTime(data: FilterData | PatternData): boolean {
+  return operandsOf(data).some(isNow) || partsOf(data).some(readsTime);
+}
+
+/** The filters in a filter that time alone can make match: each `for`, and each `becomes` that compares with `now`. */
+export function timedIn(filter: FilterData): FilterData[] {
+  if ('filters' in filter) return filter.kind === 'not' ? [] : filter.filters.flatMap(timedIn);
+  return filter.kind === 'for' || (filter.kind === 'becomes' && readsTime(filter)) ? [filter] : [];
 }

@@ -1,5 +1,5 @@
 import { quote, show, showKey } from '../values/show';
-import { type Field, type FilterData, isRef, type PatternData } from './data';
+import { type Field, type FilterData, isNow, isRef, type PatternData } from './data';
 
 const MAX_LISTED = 8;
 
@@ -10,7 +10,7 @@ function list<T>(items: readonly T[], describe: (item: T) => string): string {
 }
 
 export function describeValue(value: unknown): string {
-  return isRef(value) ? describePattern(value) : show(value);
+  return isRef(value) || isNow(value) ? describePattern(value) : show(value);
 }
 
 export function describeFields(fields: readonly Field[]): string {
@@ -32,6 +32,8 @@ export function describePattern(pattern: PatternData): string {
       return `exactly(${show(pattern.value)})`;
     case 'ref':
       return `ref(${show(pattern.path)}${pattern.offset === undefined ? '' : `, ${show(pattern.offset)}`})`;
+    case 'now':
+      return `now(${pattern.offset === undefined ? '' : show(pattern.offset)})`;
     case 'regex':
       return String(pattern.regex);
     case 'oneOf':
@@ -70,6 +72,8 @@ export function describeFilter(filter: FilterData): string {
       return `becomes(${describeFields(filter.fields)})`;
     case 'where':
       return `where(${show(filter.test)})`;
+    case 'for':
+      return `for(${show(filter.duration)})`;
     case 'either':
       return list(filter.filters, describeFilter);
     default:
@@ -80,5 +84,9 @@ export function describeFilter(filter: FilterData): string {
 /** A chain of `when` calls as it was written. */
 export function describeChain(chain: readonly FilterData[]): string {
   const links = chain.filter((filter) => filter.kind !== 'all' || filter.filters.length > 0);
-  return links.map((filter) => `when(${describeFilter(filter)})`).join('.') || 'when()';
+  return (
+    links
+      .map((filter) => (filter.kind === 'for' ? describeFilter(filter) : `when(${describeFilter(filter)})`))
+      .join('.') || 'when()'
+  );
 }

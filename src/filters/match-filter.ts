@@ -1,5 +1,5 @@
 import type { Attribute, Occurrence } from './change';
-import type { Field, FilterData } from './data';
+import { type Field, type FilterData, readsTime } from './data';
 import { compileName } from './match-name';
 import {
   allOf,
@@ -45,11 +45,18 @@ export function compileFilter(filter: FilterData): Match {
       const holdsNow = compileState(filter.fields);
       const holds = compileFields(filter.fields);
       const attributes = pathsIn(filter).map(([attribute]) => attribute as Attribute);
-      return (occurrence) =>
-        occurrence.attribute !== undefined &&
-        holdsNow(occurrence) &&
-        occurrence.completes(attributes, (state) => holds(state, { state, values: occurrence.values }));
+      const isTimed = readsTime(filter);
+      return (occurrence) => {
+        const { values } = occurrence;
+        const isEdge =
+          holdsNow(occurrence) &&
+          occurrence.completes(filter, attributes, (state) => holds(state, { state, values }));
+        if (isEdge && isTimed) values.time?.noteEdge(filter, occurrence);
+        return isEdge;
+      };
     }
+    case 'for':
+      return (occurrence) => occurrence.values.time?.heldFor(filter, occurrence)[0] === true;
     case 'not': {
       const some = anyOf(filter.filters.map(compileFilter));
       return (occurrence) => filter.filters.length > 0 && !some(occurrence);

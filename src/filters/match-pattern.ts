@@ -1,10 +1,20 @@
+import { millisecondsOf } from '../values/duration';
 import { equal, same } from '../values/equal';
 import { UsageError } from '../values/errors';
 import { isDate, isNil, isObject, isSet, isThenable } from '../values/kinds';
 import { type Reader, readerOf } from '../values/paths';
 import type { Subject } from './change';
 import { comparerTo, compareTo } from './compare';
-import { type Comparable, type Field, isRef, type PatternData, partsOf, type RefData } from './data';
+import {
+  type Comparable,
+  type Field,
+  isNow,
+  isRef,
+  type NowData,
+  type PatternData,
+  partsOf,
+  type RefData,
+} from './data';
 import { refReader } from './refs';
 
 export type Test<T = unknown> = (tested: T) => boolean;
@@ -114,6 +124,8 @@ export function compilePattern(pattern: PatternData, refs = INTO_STATE): ValueTe
         return Array.prototype.some.call(items, (item) => test(item, subject));
       };
     }
+    case 'now':
+      return () => false;
     case 'satisfies':
       return (value) => synchronousResult(pattern.test(value), 'satisfies');
     default:
@@ -145,6 +157,7 @@ function literalOf(pattern: PatternData): unknown {
 }
 
 function compileComparison(kind: 'gt' | 'gte' | 'lt' | 'lte', bound: Comparable, refs: Refs): ValueTest {
+  if (isNow(bound)) return compareWithNow(kind, bound);
   const read = isRef(bound) ? refs.readerOf(bound) : undefined;
   const compare: (value: unknown, subject: Subject) => number =
     read === undefined ? comparerTo(bound) : (value, { state }) => compareTo(value, read(state));
@@ -158,6 +171,17 @@ function compileComparison(kind: 'gt' | 'gte' | 'lt' | 'lte', bound: Comparable,
     case 'lte':
       return (value, subject) => compare(value, subject) <= 0;
   }
+}
+
+/** Asks the clock about the one millisecond at which the comparison turns. */
+function compareWithNow(kind: 'gt' | 'gte' | 'lt' | 'lte', { offset = 0 }: NowData): ValueTest {
+  const shift = millisecondsOf('The offset of now()', offset, true);
+  return (value, { values }) => {
+    const ms = isDate(value) ? value.getTime() : value;
+    if (typeof ms !== 'number' || Number.isNaN(ms)) return false;
+    const turn = kind === 'lt' || kind === 'gte' ? Math.floor(ms - shift) + 1 : Math.ceil(ms - shift);
+    return (values.time?.hasPassed(turn) ?? turn <= Date.now()) === kind.startsWith('l');
+  };
 }
 
 /** Whether a pattern passes the value to a user's function, which must get the proxy and not the original. */

@@ -3,7 +3,7 @@ import { unwrap } from '../values/identity';
 import { isClass, isDate, isNil, isObject, isPlainObject, isRegExp } from '../values/kinds';
 import { splitPath } from '../values/paths';
 import { show } from '../values/show';
-import { checkDepth, depthOf, type Field, type FilterData, type PatternData, roleOf } from './data';
+import { checkDepth, depthOf, type Field, type FilterData, isNow, type PatternData, roleOf } from './data';
 import { describeFilter, describePattern } from './describe';
 
 /** Turns an argument of `when` into data, or says what to write instead. */
@@ -60,6 +60,8 @@ export function parsePattern(input: unknown, above: readonly unknown[] = []): Pa
     throw new UsageError('This pattern contains itself. To compare such data, write exactly(value).');
   }
   checkDepth(above.length + (roleOf(value) === undefined ? 0 : depthOf(value as PatternData)));
+  if (isNow(value))
+    throw new UsageError('now() is a bound, and nothing stays equal to it. Write lt(now()) or gt(now()).');
   if (roleOf(value) === 'pattern') return value as PatternData;
   if (roleOf(value) === 'filter') {
     const text = describeFilter(value as FilterData);

@@ -7,11 +7,11 @@ import { splitPath } from '../values/paths';
 import { show } from '../values/show';
 import { orderOf } from '../values/value-classes';
 import { comparerTo } from './compare';
-import { brand, type Comparable, checkDepth, isRef, type PatternData, roleOf } from './data';
-import { describePattern } from './describe';
+import { brand, type Comparable, checkDepth, isNow, isRef, type PatternData, roleOf } from './data';
+import { describePattern, describeValue } from './describe';
 import { parsePattern } from './parse';
 import type { Given } from './path-types';
-import type { Comparison, KindOf, Matcher, Pattern, Ref, RefPath } from './types';
+import type { Comparison, KindOf, Matcher, Now, Pattern, Ref, RefPath } from './types';
 
 type ItemOf<V> = unknown extends V
   ? unknown
@@ -35,18 +35,19 @@ const aBound: Expectation = [
 ];
 
 function boundOf(builder: string, bound: Comparable): Comparable {
-  if (isRef(bound)) return bound;
+  if (isRef(bound) || isNow(bound)) return bound;
   check(`The bound of ${builder}()`, bound, aBound);
   return isDate(bound) ? new Date(bound.getTime()) : unwrap(bound);
 }
 
 type BoundRef<V, T> = NoInfer<Ref<unknown extends V ? unknown : KindOf<V>, T>>;
-type Bound<V, T> = BoundRef<V, T> | NoInfer<unknown extends V ? Comparable : KindOf<V>>;
+type ComparisonWith<V> = [V] extends [Now] ? Comparison<number> & Comparison<Date> : Comparison<KindOf<V>>;
+type Bound<V, T> = BoundRef<V, T> | Now | NoInfer<unknown extends V ? Comparable : KindOf<V>>;
 
-/** A comparison with a bound, or with the value at a `ref`. */
+/** A comparison with a bound, with the value at a `ref`, or with `now`. */
 export interface Comparer {
   <V = unknown, T = unknown>(bound: BoundRef<V, T>): Matcher<V, T>;
-  <V extends Comparable>(bound: V & Partial<Record<keyof Ref, never>>): Comparison<KindOf<V>>;
+  <V extends Comparable>(bound: V & Partial<Record<keyof Ref, never>>): ComparisonWith<V>;
 }
 
 function comparer(kind: 'gt' | 'gte' | 'lt' | 'lte'): Comparer {
@@ -70,13 +71,18 @@ export function between<V = unknown, T = unknown>(low: BoundRef<V, T>, high: Bou
 export function between<V = unknown, T = unknown>(low: Bound<V, T>, high: BoundRef<V, T>): Matcher<V, T>;
 export function between<V extends Comparable>(
   low: V & Partial<Record<keyof Ref, never>>,
-  high: NoInfer<KindOf<V>>,
-): Comparison<KindOf<V>>;
+  high: NoInfer<
+    V extends Now | number | Date ? Now | (V extends Now ? number | Date : KindOf<V>) : KindOf<V>
+  >,
+): ComparisonWith<V>;
 export function between(low: Comparable, high: Comparable): unknown {
   const bounds = { low: boundOf('between', low), high: boundOf('between', high) };
-  if (!isRef(low) && !isRef(high) && !(comparerTo(bounds.low)(bounds.high) >= 0)) {
+  const fixed = (bound: Comparable): Comparable =>
+    isNow(bound) ? millisecondsOf('', bound.offset ?? 0, true) : bound;
+  const isKnown = !isRef(low) && !isRef(high) && isNow(low) === isNow(high);
+  if (isKnown && !(comparerTo(fixed(bounds.low))(fixed(bounds.high)) >= 0)) {
     throw new UsageError(
-      `between(${show(low)}, ${show(high)}) can never match. Give two bounds of one kind, the lower one first.`,
+      `between(${describeValue(low)}, ${describeValue(high)}) can never match. Give two bounds of one kind, the lower one first.`,
     );
   }
   return brand('pattern', { kind: 'between', ...bounds });
@@ -105,6 +111,19 @@ export function ref(path: string, offset?: Duration): unknown {
   );
 }
 
+/**
+ * The time, plus an offset, as the bound of a comparison with Dates or with milliseconds. The engine wakes when that turns.
+ *
+ * @example invoices.when({ paid: false, dueAt: lt(now('-30d')) }).conclude({ overdue: true });
+ */
+export function now(offset?: Duration): Now {
+  if (offset !== undefined) millisecondsOf('The offset of now()', offset, true);
+  return brand(
+    'pattern',
+    withoutArithmetic({ kind: 'now', ...(offset !== undefined && { offset }) }, "now('-5m')"),
+  );
+}
+
 /** `ref('at') + 300` would otherwise be text, and make a rule that never matches. */
 function withoutArithmetic(data: PatternData, example: string): PatternData {
   const toPrimitive = (hint: string): string => {
@@ -128,7 +147,7 @@ export function includes<V = unknown, T = unknown>(pattern: NoInfer<Pattern<Item
 
 /** Matches a deeply equal value, and nothing else: `{ route: exactly(['SFO', 'NRT']) }`. */
 export function exactly<V = unknown>(value: NoInfer<V>): Matcher<V> {
-  if (isRef(value)) return value as unknown as Matcher<V>;
+  if (isRef(value) || isNow(value)) return parsePattern(value) as unknown as Matcher<V>;
   return brand('pattern', { kind: 'exactly', value: unwrap(value) });
 }
 

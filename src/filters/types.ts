@@ -7,6 +7,7 @@ declare const testsValue: unique symbol;
 declare const comparesWith: unique symbol;
 declare const selects: unique symbol;
 declare const refersTo: unique symbol;
+declare const moves: unique symbol;
 declare const exists: unique symbol;
 declare const refusesNil: unique symbol;
 
@@ -29,6 +30,11 @@ export interface Matcher<V = unknown, T = unknown, RefusesNil extends boolean = 
 /** What `ref` returns: a `V` somewhere in a `T`. */
 export interface Ref<V = unknown, T = unknown> {
   readonly [refersTo]: (value: V, object: T) => void;
+}
+
+/** What `now` returns. */
+export interface Now {
+  readonly [moves]: true;
 }
 
 /** `P` if a `V` may be found at that path of `T`. */

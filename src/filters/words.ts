@@ -1,10 +1,12 @@
+import { durationInWords } from '../values/duration';
 import { show, showPath } from '../values/show';
-import { type FilterData, isRef, type PatternData } from './data';
+import { type FilterData, isNow, isRef, type PatternData } from './data';
 import { refReader } from './refs';
 
 // Filters and patterns in plain English, for messages that people who write no code will read.
 
 const COMPARISONS = { gt: 'above', gte: 'at least', lt: 'below', lte: 'at most' };
+const IN_TIME = { gt: 'after', gte: 'not before', lt: 'before', lte: 'not after' };
 const MAX_LISTED = 8;
 
 function joined(parts: readonly string[], word: string): string {
@@ -14,7 +16,7 @@ function joined(parts: readonly string[], word: string): string {
 /** A pattern as the words after "is" or "has to be". With an `object`, each `ref` is shown with its value. */
 export function inWords(pattern: PatternData, object?: object): string {
   const say = (inner: PatternData): string => inWords(inner, object);
-  const bound = (it: unknown): string => (isRef(it) ? say(it) : show(it));
+  const bound = (it: unknown): string => (isRef(it) || isNow(it) ? say(it) : show(it));
   switch (pattern.kind) {
     case 'any':
       return 'anything';
@@ -28,6 +30,8 @@ export function inWords(pattern: PatternData, object?: object): string {
       return show(pattern.value);
     case 'ref':
       return `${showPath([pattern.path])}${offsetInWords(pattern)}${object ? ` (${show(refReader(pattern)(object))})` : ''}`;
+    case 'now':
+      return `now${offsetInWords(pattern)}`;
     case 'regex':
       return `text like ${pattern.regex}`;
     case 'oneOf':
@@ -43,7 +47,7 @@ export function inWords(pattern: PatternData, object?: object): string {
     case 'satisfies':
       return `accepted by ${show(pattern.test)}`;
     default:
-      return `${COMPARISONS[pattern.kind]} ${bound(pattern.bound)}`;
+      return `${(isNow(pattern.bound) ? IN_TIME : COMPARISONS)[pattern.kind]} ${bound(pattern.bound)}`;
   }
 }
 
@@ -66,6 +70,8 @@ export function conditionOf(filter: FilterData): string {
       )}`;
     case 'where':
       return `${show(filter.test)} says so`;
+    case 'for':
+      return `that has held for ${durationInWords(filter.duration)}`;
     case 'not':
       return `it is not so that ${joined(filter.filters.map(inner), 'or')}`;
     default:

@@ -137,6 +137,9 @@ export abstract class Computed {
   unused: Set<object> | undefined = undefined;
   bare: ReadonlySet<object> | undefined = undefined;
 
+  /** What its last run has set going beside its sources, such as a timer. The next run or a release stops that. */
+  cleanup: { stop(): void } | undefined = undefined;
+
   /** For the solver. It is `waiting` for the first `checked` of its sources, or has `begun` to run. */
   stage: 'idle' | 'waiting' | 'begun' = 'idle';
   checked = 0;
@@ -148,12 +151,17 @@ export abstract class Computed {
   /** Only the atoms of its `owner` keep a computed value alive, so that shared data keeps no object alive. */
   constructor(
     private readonly queue: Queue,
-    private readonly owner?: AtomOwner,
+    readonly owner?: AtomOwner,
   ) {}
 
   /** What becomes of a write by `compute`, and whether the instances that it reads through become watched. */
   get mode(): 'refuses writes' | 'mutes writes' | 'watches nothing' {
     return 'refuses writes';
+  }
+
+  /** Whether a handler may run when its result changes, so that a timer for it has to keep it and the process alive. */
+  get hasEffects(): boolean {
+    return false;
   }
 
   /** For an error about a cycle: what is computed, and by which rules. */
@@ -192,6 +200,7 @@ export abstract class Computed {
   /** Stops depending on anything. */
   release(): void {
     this.state = 'clean';
+    this.cleanup?.stop();
     this.dependOn(NO_ATOMS);
   }
 

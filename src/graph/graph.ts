@@ -42,6 +42,8 @@ export class Graph {
   /** Goes up when a conclusion or a requirement is added, so that each object can tell if it has met them all. */
   version = 0;
   running: Computed | undefined = undefined;
+  /** The computed value that has asked for the what-if which is under way. */
+  asker: Computed | undefined = undefined;
   private readonly queues: readonly Queue[] = Object.values(Phase).map((phase) => ({
     push: (computed) => this.schedule(computed, phase),
   }));
@@ -62,11 +64,6 @@ export class Graph {
     extraRounds: number,
   ) {
     this.solver = new Solver((computed) => this.track(computed, computed.cycle !== undefined), extraRounds);
-  }
-
-  /** Whether a computed value is running, perhaps around a what-if that it has asked for. */
-  get isComputing(): boolean {
-    return this.running !== undefined || this.overheard !== undefined;
   }
 
   queueOf(phase: Phase): Queue {
@@ -104,6 +101,7 @@ export class Graph {
    */
   track(computed: Computed, keepsSources = false): void {
     const outer = this.running;
+    if (!keepsSources) computed.cleanup?.stop();
     this.enter(computed);
     for (;;) {
       computed.beginRun(++this.lastRunId);
@@ -178,13 +176,19 @@ export class Graph {
 
   /** Runs `fn` as if nothing were running or waiting. What is running then depends on what `fn` read of `lasting` owners. */
   isolated<R>(fn: () => R, isLasting: (owner: AtomOwner) => boolean): R {
-    const { fifos, waiting, depth, running, overheard } = this;
+    const { fifos, waiting, depth, running, overheard, asker } = this;
     const read = running === undefined ? overheard : new Set<Atom>();
-    Object.assign(this, { fifos: makeFifos(), waiting: 0, depth: 0, overheard: read });
+    Object.assign(this, {
+      fifos: makeFifos(),
+      waiting: 0,
+      depth: 0,
+      overheard: read,
+      asker: asker ?? running,
+    });
     try {
       return this.untracked(fn);
     } finally {
-      Object.assign(this, { fifos, waiting, depth, overheard });
+      Object.assign(this, { fifos, waiting, depth, overheard, asker });
       this.enter(running);
       for (const atom of (running && read) ?? []) {
         if (!isLasting(atom.owner)) continue;

@@ -2,6 +2,7 @@ import type { PluginHost } from '../plugin';
 import type { Fields } from '../values/kinds';
 import { NO_ARGS } from './runtime/choose';
 import type { Dispatcher } from './runtime/dispatcher';
+import { Timeouts } from './runtime/timeouts';
 import { isOwnWrite } from './runtime/write';
 
 /**
@@ -15,7 +16,12 @@ export function attach(dispatcher: Dispatcher, engine: PluginHost, filters: read
   const applies = (object: object): boolean =>
     (types.length === 0 || types.some((type) => object instanceof type)) && matches(object);
 
-  return engine.intercept(attribute, types, (object, value) => {
+  const timeouts = definition.states.all.some((state) => state.timeouts.length > 0)
+    ? new Timeouts(dispatcher, engine, applies)
+    : undefined;
+  const attachment = timeouts ?? { engine };
+  dispatcher.attachments = [...dispatcher.attachments, attachment];
+  const stop = engine.intercept(attribute, types, (object, value) => {
     if (isOwnWrite(object) || !applies(object)) return false;
     const current = (object as Fields)[attribute];
     const target = definition.findState(value);
@@ -23,4 +29,9 @@ export function attach(dispatcher: Dispatcher, engine: PluginHost, filters: read
     dispatcher.dispatch(object, { kind: 'go', name: target?.name ?? value, args: NO_ARGS });
     return true;
   });
+  return () => {
+    stop();
+    timeouts?.end();
+    dispatcher.attachments = dispatcher.attachments.filter((other) => other !== attachment);
+  };
 }

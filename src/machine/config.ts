@@ -1,4 +1,5 @@
 import type { Matcher } from '../filters/types';
+import type { Duration } from '../values/duration';
 import type { Class } from '../values/kinds';
 
 /**
@@ -58,6 +59,12 @@ export interface Rescue<T, S> {
   readonly run?: Hook<T, S>;
 }
 
+/** An event that is fired when an object has been in a state for some time, or at the time in one of its attributes. */
+export type Timeout<T> = { readonly event: string } & (
+  | { readonly after: Duration; readonly at?: never }
+  | { readonly at: [keyof T] extends [never] ? string : keyof T & string; readonly after?: never }
+);
+
 export interface StateConfig<T, S> {
   /** Guards on every transition into the state. */
   readonly if?: Hooks<T, S>;
@@ -66,6 +73,8 @@ export interface StateConfig<T, S> {
   readonly exit?: Hooks<T, S>;
   /** The attribute to stamp on entering. `true` means `<state>At`. */
   readonly timestamp?: string | boolean;
+  /** Works on watched objects once the machine is attached. `after` counts from the timestamp, if that is set. */
+  readonly timeout?: OneOrMany<Timeout<T>>;
   /** Nothing leads out of a final state, not even an event from any state. */
   readonly final?: boolean;
   /** Earlier names, which stored data may still have. */
@@ -131,6 +140,7 @@ export interface Settings<T, S extends string, Name extends string> {
   readonly rescue?: OneOrMany<Rescue<T, S>>;
   /** Stamps `<state>At` on entering any state. */
   readonly timestamps?: boolean;
+  /** Gives the time for timestamps. The default is the time of the engine, or else the real one. */
   readonly clock?: () => Date;
   /** Keeps each object's last 100 transitions, or `limit`, in memory. */
   readonly history?: boolean | { readonly limit: number };

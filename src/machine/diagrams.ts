@@ -9,11 +9,15 @@ interface Drawable {
     readonly from: string;
     readonly to: string;
     readonly event: string | undefined;
+    readonly timeout?: string;
   }[];
   analyse(): Analysis;
 }
 
 // States get ids of our own, and names appear only as escaped labels.
+
+const withTimeout = (event: string, timeout: string | undefined): string =>
+  timeout ? `${event} (${timeout})` : event;
 
 function idsOf({ states }: Drawable): (state: string) => string {
   const ids = new Map(states.map((state, i) => [state, `s${i}`]));
@@ -32,7 +36,8 @@ export function toMermaid(machine: Drawable): string {
     ...machine.states.map((state) => `state "${mermaidLabel(state)}" as ${id(state)}`),
     `[*] --> ${id(machine.initial)}`,
     ...machine.transitions.map(
-      ({ from, to, event }) => `${id(from)} --> ${id(to)}${event ? `: ${mermaidLabel(event)}` : ''}`,
+      ({ from, to, event, timeout }) =>
+        `${id(from)} --> ${id(to)}${event ? `: ${mermaidLabel(withTimeout(event, timeout))}` : ''}`,
     ),
     ...machine.analyse().end.map((state) => `${id(state)} --> [*]`),
   ].join('\n  ');
@@ -62,7 +67,8 @@ export function toDot(machine: Drawable): string {
     ),
     `start -> ${id(machine.initial)};`,
     ...machine.transitions.map(
-      ({ from, to, event }) => `${id(from)} -> ${id(to)}${event ? ` [${label(event)}]` : ''};`,
+      ({ from, to, event, timeout }) =>
+        `${id(from)} -> ${id(to)}${event ? ` [${label(withTimeout(event, timeout))}]` : ''};`,
     ),
   ];
   return `${lines.join('\n  ')}\n}`;

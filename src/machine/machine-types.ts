@@ -37,6 +37,8 @@ export interface Machine<
     readonly to: S;
     readonly event: EventOf<E> | undefined;
     readonly guards: readonly string[];
+    /** If a timeout fires it: when, such as `after 15m`. */
+    readonly timeout?: string;
   }[];
   readonly meta: {
     readonly states: Readonly<Record<S, unknown>>;
@@ -100,7 +102,7 @@ export interface Machine<
   ): () => void;
   /**
    * Makes assignments to the attribute obey the machine, on the engine's objects of the machine's classes
-   * that match any of the filters. It returns the function that ends this.
+   * that match any of the filters, and runs their timeouts. It returns the function that ends this.
    */
   attach<Of extends object, Names extends string | symbol = never, Keys extends PropertyKey = never>(
     engine: CoreEngine<Of>,

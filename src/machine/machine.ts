@@ -8,7 +8,7 @@ import { show } from '../values/show';
 import { analyse } from './analysis';
 import { attach } from './attach';
 import { Definition, MACHINE_PHASES } from './definition/definition';
-import type { StateNode } from './definition/model';
+import type { Route, StateNode } from './definition/model';
 import { Reader } from './definition/reader';
 import type { StateSet } from './definition/state-set';
 import { DefinitionError, TransitionError } from './errors';
@@ -53,6 +53,11 @@ export function classesFrom(types: unknown): readonly Class[] {
   );
 }
 
+function timeoutOf({ from, event }: Route): { timeout?: string } {
+  const labels = from.timeouts.flatMap((timeout) => (timeout.event === event ? timeout.label : []));
+  return labels.length === 0 ? {} : { timeout: labels.join(' or ') };
+}
+
 const firing = (name: string, args: readonly unknown[], isOptional = false): Request => ({
   kind: 'fire',
   name,
@@ -91,6 +96,7 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
         to: route.to.name,
         event: route.event,
         guards: definition.planOf(route).guards.map((guard) => guard.name),
+        ...timeoutOf(route),
       }));
     },
     meta: {
@@ -118,7 +124,7 @@ export function createMachine(types: readonly Class[], layers: readonly Reader[]
       const choice = choose(definition, checked(object), firing(event, args));
       if (choice instanceof Denial) throw new TransitionError(name, refusalOf(definition, object, choice));
       const { timestamp } = Move.routeOf(choice).to;
-      const stamp = timestamp === undefined ? {} : { [timestamp]: new Date(definition.clock()) };
+      const stamp = timestamp === undefined ? {} : { [timestamp]: dispatcher.now(hostWatching(object)) };
       return Object.assign(
         standaloneCopy(unwrap(object)) as typeof object,
         { [attribute]: choice.to },

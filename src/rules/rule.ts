@@ -95,6 +95,8 @@ export class RuleNode implements Rule {
   isSpent = false;
   /** Whether it has been added, and so have all the groups around it. */
   private isInForce = false;
+  /** Set for a handler that a plug-in runs when all its filters come true, and that no write is offered to. */
+  ignoresWrites = false;
   provenIn = 0;
   /** Made when first needed. They take more room than the rule, and the index answers for most rules without them. */
   private test: Match | undefined = undefined;

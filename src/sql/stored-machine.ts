@@ -180,7 +180,7 @@ export class StoredMachine implements StateColumn {
       }
     }
     // A rescue that goes to no state leaves no history row.
-    const at = this.dispatcher.definition.clock;
+    const at = (): Date => this.dispatcher.now(undefined);
     return {
       ...(first ?? { sequence: 0, from: start, to: start, event: undefined, metadata: undefined, at: at() }),
       result,

@@ -18,3 +18,10 @@ export function millisecondsOf(place: string, given: unknown, mayBeNegative = fa
     `${place} must be a number of milliseconds, or text with one unit such as '500ms', '90s', '15m', '1.5h' or '30d'${mayBeNegative ? '' : ', and not negative'}, but is ${show(given)}.`,
   );
 }
+
+/** A duration as it was written, or else in the largest unit that it fills, such as `3m` or `2.5h`. */
+export function durationInWords(duration: Duration): string {
+  if (typeof duration === 'string') return duration;
+  const [unit, size] = Object.entries(UNITS).findLast(([, ms]) => ms <= duration) ?? ['ms', 1];
+  return `${Math.floor((100 * duration) / size) / 100}${unit}`;
+}

@@ -57,8 +57,22 @@ export function textOfValue(instance: object): string | undefined {
   }
 }
 
+/** What filters ask an engine about time. A computed value that asks runs again when the answer changes. */
+export interface TimeSource {
+  hasPassed(at: number): boolean;
+  /** Whether the filters before a `for` have held long enough for an object, and for how long they have. */
+  heldFor(
+    filter: object,
+    subject: { readonly object: object },
+  ): [isLongEnough: boolean, ms: number | undefined];
+  /** Hears that a write has made a `becomes` true, so that time does not do so again. */
+  noteEdge(filter: object, subject: { readonly object: object }): void;
+}
+
 /** The classes whose instances an engine takes for immutable values. */
 export class ValueClasses {
+  /** The engine's time, which goes with them to each pattern, as comparing needs both. */
+  time: TimeSource | undefined = undefined;
   private readonly prototypes: readonly object[];
 
   constructor(types: readonly ValueClass[] = []) {

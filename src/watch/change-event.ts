@@ -8,7 +8,12 @@ import type { Route } from './routes';
 
 /** The writes that were made together: in one pass, one transaction or one assignment. */
 export interface Batch {
-  completes(event: ChangeEvent, attributes: readonly Attribute[], holds: (state: object) => boolean): boolean;
+  completes(
+    event: ChangeEvent,
+    filter: object,
+    attributes: readonly Attribute[],
+    holds: (state: object) => boolean,
+  ): boolean;
   /** Whether only getters tell of a change of the event's object. */
   isAlone(event: ChangeEvent): boolean;
   earlier(event: ChangeEvent, value: object, moment: Moment): unknown;
@@ -107,8 +112,8 @@ export class ChangeEvent implements Occurrence {
       : { object, attribute, path, previous, value, added, removed };
   }
 
-  completes(attributes: readonly Attribute[], holds: (state: object) => boolean): boolean {
-    return this.batch?.completes(this, attributes, holds) ?? false;
+  completes(filter: object, attributes: readonly Attribute[], holds: (state: object) => boolean): boolean {
+    return this.batch?.completes(this, filter, attributes, holds) ?? false;
   }
 
   private balanceOf({ added, removed }: Splice): Balance {

@@ -16,6 +16,7 @@ test.each([
   ['review', /too short.*\n.*authors cannot review.*\n.*draft > inReview > accepted > published$/s],
   ['invoice', /shipping is free\n.*total: 60.27 -> 54.243\nrefused.*limit of 50$/s],
   ['library', /^saved: 3 days late, fine 6, blocked\nrefused.*\nreloaded: 0 days late, fine 0, good\n1 row$/],
+  ['help-desk', /of 15m\n45 min.*paged the second line\n2920 min.*closed for lack of a reply$/],
   ['order', /: 60\n4 lamp, 8 bulb: 216\nrefused.*credit limit\n4 lamp, 8 bulb: 216$/],
   [
     'roster',

@@ -1,5 +1,7 @@
 import { brand } from '../../filters/data';
+import { hostWatching } from '../../plugin';
 import { type Fields, isObject } from '../../values/kinds';
+import { withClock } from '../feel/functions/times';
 import { StepBudget } from '../feel/step-budget';
 import type { Frame } from '../feel/syntax';
 import type { Value } from '../feel/values';
@@ -37,11 +39,11 @@ export function logicOf(table: DmnTable, node: GraphNode, graph: Graph): Logic<F
           ? (result as Fields)[name]
           : result;
     const formulaFor = (name: string) => (object: object) =>
-      outputs.length > 1 ? pick(decide(object), name) : decide(object);
+      onEngineTime(object, () => (outputs.length > 1 ? pick(decide(object), name) : decide(object)));
+    const hasWinners = ({ object }: { readonly object: object }): boolean =>
+      onEngineTime(object, () => winnersOf(object).length > 0);
     const alwaysHolds = !table.isSingle || table.outputs.some(({ fallback }) => fallback);
-    const scope = alwaysHolds
-      ? group
-      : group.when(brand('filter', { kind: 'where', test: ({ object }) => winnersOf(object).length > 0 }));
+    const scope = alwaysHolds ? group : group.when(brand('filter', { kind: 'where', test: hasWinners }));
     scope.conclude(Object.fromEntries(outputs.map((name) => [name, formulaFor(name)])), {
       name: `the table of ${node.name}`,
     });
@@ -63,4 +65,12 @@ export function logicOf(table: DmnTable, node: GraphNode, graph: Graph): Logic<F
     },
     conclude,
   };
+}
+
+/** An attached table takes the time from its engine, and is asked again when that has moved on. */
+function onEngineTime<R>(object: object, decide: () => R): R {
+  const time = hostWatching(object)?.time;
+  return time === undefined
+    ? decide()
+    : withClock((validFor) => time.tick(validFor(new Date(time.now()))), decide);
 }

@@ -21,6 +21,7 @@ export interface LoadOptions extends Vocabulary {
 interface Scope
   extends Record<'do' | 'nest' | 'conclude' | 'require', (body: unknown, options: object) => Rule> {
   when(...filters: unknown[]): Scope;
+  for(duration: unknown): Scope;
 }
 
 /** The keys that each kind of rule takes, beside `name` and `when`. */
@@ -86,7 +87,10 @@ export function loadRules<T extends object>(
     } = objectOf('This rule', json, ['name', 'description', 'when', kind, ...KINDS[kind]]);
     checkLimit('The number of its filters', listOf('when', when).length, LIMITS.columns);
     const scope = listOf('when', when).reduce<Scope>(
-      (inner, filter) => inner.when(brand('filter', readFilter(filter, options.classes as Classes, depth))),
+      (inner, filter) =>
+        Object.hasOwn(Object(filter), 'for')
+          ? inner.for(objectOf('A filter', filter, ['for']).for)
+          : inner.when(brand('filter', readFilter(filter, options.classes as Classes, depth))),
       outer,
     );
     if (kind === 'rules') return scope.nest((group: Scope) => addAll(group, body, depth + 1), settings);

@@ -1,6 +1,7 @@
 import { brand, type Field, type FilterData, type PatternData } from '../../filters/data';
 import { parseFields, parseFilter, parsePattern } from '../../filters/parse';
-import { between, exactly, gt, gte, lt, lte, ref } from '../../filters/patterns';
+import { between, exactly, gt, gte, lt, lte, now, ref } from '../../filters/patterns';
+import type { Duration } from '../../values/duration';
 import { UsageError } from '../../values/errors';
 import type { Class } from '../../values/kinds';
 import { quote, show } from '../../values/show';
@@ -25,10 +26,13 @@ const FILTERS = [
   'any',
 ];
 
-/** Reads a value, or a `ref` to one. */
+/** Reads a value, a `ref` to one, or `now`. */
 export function readOperand(json: unknown, depth: number): unknown {
   const [tag, body] = tagOf(json) ?? [];
-  return tag === '$ref' ? ref(stringOf(tag, body)) : readValue(json, depth);
+  if (tag === '$now') return now(body === 0 ? undefined : (body as Duration));
+  if (tag !== '$ref') return readValue(json, depth);
+  const [path, offset] = Array.isArray(body) ? listOf(tag, body, 2) : [body];
+  return ref(stringOf(tag, path), offset as Duration | undefined);
 }
 
 function readRegex(what: string, json: unknown): RegExp {

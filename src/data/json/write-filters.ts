@@ -1,4 +1,4 @@
-import { type Field, type FilterData, isRef, type PatternData } from '../../filters/data';
+import { type Field, type FilterData, isNow, isRef, type PatternData } from '../../filters/data';
 import { UsageError } from '../../values/errors';
 import type { Class } from '../../values/kinds';
 import { show } from '../../values/show';
@@ -12,7 +12,9 @@ const notCode = (builder: string): UsageError =>
   new UsageError(`${builder}() holds a function, which cannot be written as JSON.`);
 
 export function writeOperand(value: unknown, depth: number): Json {
-  return isRef(value) ? { $ref: writeName(value.path) } : writeValue(value, depth);
+  if (isNow(value)) return { $now: value.offset ?? 0 };
+  if (!isRef(value)) return writeValue(value, depth);
+  return { $ref: value.offset === undefined ? writeName(value.path) : [writeName(value.path), value.offset] };
 }
 
 export function writeName(name: string | symbol): string {
@@ -42,6 +44,7 @@ function writePattern(pattern: PatternData, depth: number): Json {
     case 'exactly':
       return { $exactly: writeValue(pattern.value, depth + 1) };
     case 'ref':
+    case 'now':
       return writeOperand(pattern, depth);
     case 'regex':
       return { $regex: writeRegex(pattern.regex) };
@@ -91,6 +94,8 @@ export function writeFilter(filter: FilterData, classes: Classes | undefined, de
     case 'state':
     case 'becomes':
       return { [filter.kind]: writeState(filter.fields, depth) };
+    case 'for':
+      return { for: filter.duration };
     case 'where':
       throw notCode(filter.kind);
     default:

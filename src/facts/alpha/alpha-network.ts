@@ -17,6 +17,21 @@ interface Route {
 /** With more memories than this, an index is quicker than trying each. */
 const FEW = 16;
 
+/** What was read of a fact that is not plain, perhaps with the time. */
+class Reading extends Reaction {
+  constructor(
+    look: () => unknown,
+    fact: Fact,
+    private readonly store: Store,
+  ) {
+    super(look, () => store.markStale(fact));
+  }
+
+  override get hasEffects(): boolean {
+    return this.store.hasHandlers();
+  }
+}
+
 /** Keeps each fact in the alpha memories that it fits. */
 export class AlphaNetwork {
   /** How many times a fact has been read. */
@@ -177,7 +192,7 @@ export class AlphaNetwork {
   }
 
   private record<R>(fact: Fact, look: () => R, keepsSources: boolean): R {
-    fact.reaction ??= new Reaction(look, () => this.store.markStale(fact));
+    fact.reaction ??= new Reading(look, fact, this.store);
     fact.reaction.compute = look;
     this.host.graph.track(fact.reaction, keepsSources);
     return resultOf(fact.reaction) as R;

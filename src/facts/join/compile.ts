@@ -1,6 +1,8 @@
-import { type Field, isRef, type PatternData, type RefData, refsIn } from '../../filters/data';
+import { type Field, isRef, type PatternData, type RefData, readsTime, refsIn } from '../../filters/data';
+import { describePattern } from '../../filters/describe';
 import { compilePattern } from '../../filters/match-pattern';
 import { pathsBeneath } from '../../filters/names';
+import { UsageError } from '../../values/errors';
 import { isNil, isObject } from '../../values/kinds';
 import type { ValueClasses } from '../../values/value-classes';
 import { type Binding, type ColumnRef, type Comparison, valueAt } from './binding';
@@ -12,6 +14,12 @@ const hasRefs = (pattern: PatternData): boolean => refsIn(pattern).length > 0;
 
 /** A shape with refs in it becomes a field for each of its paths, so that each can be indexed. */
 function flattened([name, pattern]: Field): Field[] {
+  // Time is followed for each fact, and a ref for each pair, so they have to be tests of their own.
+  if (pattern.kind === 'between' && hasRefs(pattern) && readsTime(pattern))
+    return [
+      [name, { kind: 'gte', bound: pattern.low }],
+      [name, { kind: 'lte', bound: pattern.high }],
+    ];
   if (
     pattern.kind !== 'shape' ||
     !hasRefs(pattern) ||
@@ -48,6 +56,10 @@ export function targetOf(path: unknown, slots: readonly Slot[]): [Slot, string |
 
 function addCondition(slot: Slot, [name, pattern]: Field, slots: readonly Slot[]): void {
   const { values } = slot;
+  if (readsTime(pattern))
+    throw new UsageError(
+      `${describePattern(pattern)} has both a ref and now(), which a join cannot follow. Write two rules, or use where().`,
+    );
   const refs = [...new Set(refsIn(pattern))];
   // Another fact may have equal contents, so a ref to a whole fact compares by identity.
   const isIdentity = ({ path, offset }: RefData): boolean => {

@@ -1,4 +1,4 @@
-import type { Field, FilterData } from '../../filters/data';
+import { type Field, type FilterData, readsTime } from '../../filters/data';
 import { callsUserCode, compileFields } from '../../filters/match-pattern';
 import { isObject } from '../../values/kinds';
 import type { ValueClasses } from '../../values/value-classes';
@@ -73,10 +73,14 @@ export class Slot {
     return this.clause.fields.some(([, pattern]) => callsUserCode(pattern));
   }
 
-  /** The same if they are all plain attributes, and no function of the user's is called. */
+  /** The same if they are all plain attributes, and neither the time nor a function of the user's is asked. */
   get attributes(): Name[] | undefined {
     const { names } = this;
-    return this.callsUserCode || names.some((name) => String(name).includes('.')) ? undefined : names;
+    return this.callsUserCode ||
+      this.constants.some(([, it]) => readsTime(it)) ||
+      names.some((name) => String(name).includes('.'))
+      ? undefined
+      : names;
   }
 
   /** Slots of one class with the same signature take the same facts and read the same values. Some have none. */

@@ -84,7 +84,7 @@ export class InferRule extends ChainRule {
     match.product ??= new Product(this, match);
     const product = match.product as Product;
     product.run?.release();
-    product.run = run.sources.length > 0 ? run : undefined;
+    product.run = run.hasReadMore ? run : undefined;
     product.bits = run.bits;
     const isAgain = product.inferences.length > 0;
     this.support(match, product, this.inferencesFor(made, match, product));

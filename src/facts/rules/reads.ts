@@ -45,6 +45,11 @@ export class Run extends Reaction {
     super(fn);
   }
 
+  /** Whether it has read more than its facts' own attributes, and so has to be kept to hear of changes. */
+  get hasReadMore(): boolean {
+    return this.sources.length > 0 || this.cleanup !== undefined;
+  }
+
   override invalidate(): void {
     this.onChange(this.facts);
   }

@@ -27,7 +27,7 @@ export class Where {
     const last = this.kept.size > 0 ? this.kept.get(facts) : undefined;
     this.host.graph.track(run);
     if (last !== undefined) this.drop(last);
-    if (run.sources.length > 0) this.kept.add({ facts, run, hash: hashOfFacts(facts), collision: undefined });
+    if (run.hasReadMore) this.kept.add({ facts, run, hash: hashOfFacts(facts), collision: undefined });
     return resultOf(run, rule) as boolean;
   }
 

@@ -2,7 +2,7 @@ import { aBoolean, aFunction, aLimit, aName, anObject } from '../../values/check
 import { type Class, type Fields, isNil, isPlainObject } from '../../values/kinds';
 import { quote, show } from '../../values/show';
 import { PHASES, type Phase } from '../config';
-import { UnknownStateError } from '../errors';
+import { DefinitionError, UnknownStateError } from '../errors';
 import { type HookNode, isFor, type Plan, type RescueNode, type Route, type StateNode, WRITE } from './model';
 import { lastOf, Reader } from './reader';
 import { hasAny, type RouteSet, RouteTable, routesOf } from './route-table';
@@ -36,7 +36,7 @@ export class Definition {
   /** Each event, with its `meta`. */
   readonly events = new Map<string, unknown>();
   readonly rescues: readonly RescueNode[];
-  readonly clock: () => Date;
+  readonly clock: (() => Date) | undefined;
   readonly historyLimit: number;
   private readonly hooks = new Set<HookNode>();
   private version = 0;
@@ -50,7 +50,7 @@ export class Definition {
     this.name =
       lastOf(layers, 'name').optional<string>(aName) ??
       [types[0]?.name, this.attribute].filter(Boolean).join('.');
-    this.clock = lastOf(layers, 'clock').optional(aFunction) ?? (() => new Date());
+    this.clock = lastOf(layers, 'clock').optional(aFunction);
     this.historyLimit = readHistoryLimit(lastOf(layers, 'history'));
     this.states = new States(layers);
     const initial = lastOf(layers, 'initial');
@@ -64,6 +64,7 @@ export class Definition {
         for (const part of layer.at(phase).items()) this.addHook(phase, part);
     }
     this.refuseAmbiguity(declarations);
+    for (const state of this.states.all) this.checkTimeouts(state);
   }
 
   stateOf(object: object): StateNode {
@@ -133,6 +134,16 @@ export class Definition {
   }
 
   /** Transitions with no event come first, so that `transitionTo` prefers them. A later layer replaces an event. */
+  private checkTimeouts(state: StateNode): void {
+    for (const { event, place } of state.timeouts) {
+      const problem = this.events.has(event)
+        ? `does not lead out of ${quote(state.name)}`
+        : 'is not an event';
+      if (this.routes.forEvent(state, event).length === 0)
+        throw new DefinitionError(`${place}.event`, `${quote(event)} ${problem}.`);
+    }
+  }
+
   private readDeclarations(): Declaration[] {
     const events = new Map(this.layers.flatMap((layer) => layer.at('events').entries()));
     const declarations = [

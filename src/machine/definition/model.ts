@@ -25,10 +25,22 @@ export interface RescueNode {
   readonly hook: HookNode | undefined;
 }
 
+export interface TimeoutNode {
+  readonly event: string;
+  /** Either the milliseconds after the state was entered, or the attribute that has the time. */
+  readonly after: number | undefined;
+  readonly at: string | undefined;
+  /** As a diagram shows it, such as `after 15m`. */
+  readonly label: string;
+  /** Where it is in the definition. */
+  readonly place: string;
+}
+
 export interface StateNode {
   readonly name: string;
   readonly hooks: readonly HookNode[];
   readonly timestamp: string | undefined;
+  readonly timeouts: readonly TimeoutNode[];
   readonly isFinal: boolean;
   readonly message: string | undefined;
   readonly meta: unknown;

@@ -1,15 +1,16 @@
 import { isAny } from '../../filters/patterns';
 import { aBoolean, aName, type Expectation } from '../../values/checks';
+import { type Duration, durationInWords, millisecondsOf } from '../../values/duration';
 import { isPlainObject } from '../../values/kinds';
 import { quote, show } from '../../values/show';
-import type { StateNode } from './model';
+import type { StateNode, TimeoutNode } from './model';
 import { lastOf, Reader } from './reader';
 import { StateSet } from './state-set';
 
 const MAX_STATES = 100_000;
 
 const STATE_PHASES = ['if', 'unless', 'enter', 'exit'] as const;
-const STATE_KEYS = [...STATE_PHASES, 'timestamp', 'final', 'renamedFrom', 'message', 'meta'];
+const STATE_KEYS = [...STATE_PHASES, 'timestamp', 'timeout', 'final', 'renamedFrom', 'message', 'meta'];
 
 export const anAttribute: Expectation = [
   'an attribute name',
@@ -137,10 +138,24 @@ function readState(
     index,
     hooks: parts.flatMap((part) => part.hooks(STATE_PHASES)),
     timestamp: timestamp === true ? `${name}At` : timestamp || undefined,
+    timeouts: lastOf(parts, 'timeout').items().map(readTimeout),
     isFinal: lastOf(parts, 'final').optional<boolean>(aBoolean) ?? false,
     message: lastOf(parts, 'message').optional(aName),
     meta: lastOf(parts, 'meta').value,
     byEvent: new Map(),
     byTarget: new Map(),
   };
+}
+
+function readTimeout(part: Reader): TimeoutNode {
+  const event = part.withKeys(['after', 'at', 'event']).at('event').required<string>(aName);
+  const [after, at] = [part.at('after'), part.at('at').optional<string>(anAttribute)];
+  if (after.isAbsent === (at === undefined)) part.fail('it needs either after or at.');
+  try {
+    const ms = at === undefined ? millisecondsOf('it', after.value) : undefined;
+    const label = at === undefined ? `after ${durationInWords(after.value as Duration)}` : `at ${at}`;
+    return { event, after: ms, at, label, place: part.place };
+  } catch (error) {
+    return after.fail((error as Error).message);
+  }
 }

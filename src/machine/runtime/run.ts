@@ -131,9 +131,11 @@ export class Run {
     const { timestamp } = route.to;
     const isRecorded =
       definition.historyLimit > 0 || this.ledger !== undefined || runtime.transitions$.observed;
-    const at = isRecorded || timestamp !== undefined ? new Date(definition.clock()) : undefined;
+    const at = isRecorded || timestamp !== undefined ? runtime.now(this.engine) : undefined;
     this.assign(definition.attribute, move.to);
     if (timestamp !== undefined) this.assign(timestamp, new Date(at as Date));
+    if (route.to.timeouts.length > 0)
+      for (const attachment of runtime.attachments) attachment.entered?.(this.object);
     if (isRecorded) this.record(move, at as Date);
     const { guards, afterCommit } = definition.planOf(route);
     for (const guard of guards) if (guard.once && !guard.isSpent) this.spend(guard);

@@ -22,6 +22,13 @@ export interface Ledger {
   readonly actions: Action[];
 }
 
+/** An engine that a machine is attached to. */
+export interface Attachment {
+  readonly engine: PluginHost;
+  /** Hears that an object has entered a state, which may be the one that it was in. */
+  entered?(object: object): void;
+}
+
 /** What a machine keeps beside its definition. */
 export class Runtime {
   /** Commits the transitions of objects that no engine watches. */
@@ -29,9 +36,17 @@ export class Runtime {
   readonly transitions$ = new Subject<TransitionRecord & { readonly object: object }>();
   /** By object, as hooks get it. */
   readonly ledgers = new Map<object, Ledger>();
+  attachments: readonly Attachment[] = [];
   private readonly histories = new WeakMap<object, TransitionRecord[]>();
 
   constructor(readonly definition: Definition) {}
+
+  /** The time for a timestamp: by the machine's own clock, or else by the engine that watches the object or is attached. */
+  now(engine: PluginHost | undefined): Date {
+    return new Date(
+      this.definition.clock?.() ?? (engine ?? this.attachments.at(-1)?.engine)?.time.now() ?? Date.now(),
+    );
+  }
 
   /** Where failures go for an object that `core` watches, or that nothing does. */
   failuresFor(engine: PluginHost | undefined): PluginHost['failures'] {

@@ -27,8 +27,28 @@ function isSame(a: Value, b: Value, budget: StepBudget): boolean {
   return typeOf(a) === typeOf(b) && equals(a, b, budget) === true;
 }
 
-function now(): Moment {
-  const date = new Date();
+/** Gives the time. `validFor` says, from that, how many milliseconds later the answer should be worked out again. */
+export type Clock = (validFor: (now: Date) => number) => number;
+
+const REAL_CLOCK: Clock = () => Date.now();
+let clock = REAL_CLOCK;
+
+/** Has `now()` and `today()` ask another clock while `fn` runs. */
+export function withClock<R>(other: Clock, fn: () => R): R {
+  const outer = clock;
+  clock = other;
+  try {
+    return fn();
+  } finally {
+    clock = outer;
+  }
+}
+
+const aMinute = (): number => 60_000;
+const untilMidnight = (date: Date): number => new Date(date).setHours(24, 0, 0, 0) - date.getTime();
+
+function now(validFor: (now: Date) => number): Moment {
+  const date = new Date(clock(validFor));
   return Moment.ofInstant(date.getTime(), 0 - 60 * date.getTimezoneOffset());
 }
 
@@ -65,6 +85,6 @@ export const TIME_FUNCTIONS: Functions = {
   'day of week': ofDate((day) => WEEKDAYS[weekdayOf(day) - 1]),
   'month of year': ofDate((day) => MONTH_NAMES[dateOf(day).month - 1]),
   is: form(['value1: any', 'value2: any'], isSame),
-  now: form([], now),
-  today: form([], () => Moment.of('date', now().day, 0)),
+  now: form([], () => now(aMinute)),
+  today: form([], () => Moment.of('date', now(untilMidnight).day, 0)),
 };

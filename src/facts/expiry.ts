@@ -1,0 +1,18 @@
+import { Deadline, type PluginHost } from '../plugin';
+import type { Fact } from './fact';
+
+/** The time at which a fact is retracted. It is set for as long as the fact is stated. */
+export class FactExpiry extends Deadline {
+  constructor(
+    host: PluginHost,
+    readonly subject: Fact,
+    readonly expiresAt: number,
+    private readonly owner: { state(fact: Fact, isStated: boolean): void },
+  ) {
+    super(host.time.deadlines);
+  }
+
+  run(): void {
+    if (this.subject.isStated) this.owner.state(this.subject, false);
+  }
+}
