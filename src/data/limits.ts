@@ -6,6 +6,17 @@ export const LIMITS = {
   rows: 200_000,
   columns: 1000,
   cells: 5_000_000,
+  /** The values and ranges in a sheet's input cells. A cell that is repeated in its column counts once. */
+  tests: 500_000,
+  /** The texts that a workbook stores, and their characters. */
+  strings: 2_000_000,
+  stringCharacters: 50_000_000,
+  /** The characters in the cells of a sheet, where a stored text counts each time that it is used. */
+  sheetCharacters: 200_000_000,
+  mergedRanges: 1_000_000,
+  numberFormats: 2000,
+  /** The files in a workbook, and the entries in each of its lists of sheets, links and formats. */
+  parts: 100_000,
   /** As in Excel. */
   cellCharacters: 32_767,
   recordCharacters: 5_000_000,

@@ -1,5 +1,6 @@
 import { UsageError } from '../../values/errors';
 import { checkLimit, LIMITS } from '../limits';
+import { placeOf } from './sheet';
 
 // A reader of our own, for three needs that no library meets together: line ends that are mixed, each cell's text as
 // it was written, and one build for Node and the browser.
@@ -14,6 +15,9 @@ export interface CsvRecord {
 }
 
 const [TAB, LF, CR, SPACE, QUOTE] = [9, 10, 13, 32, 34];
+
+/** Far more than a spreadsheet has columns. */
+const MAX_WIDTH = 1_000_000;
 
 /** Reads records from text that comes in chunks. */
 export class CsvReader {
@@ -57,10 +61,12 @@ export class CsvReader {
       if (!isQuoted) for (end = start; !this.endsCell(text, end); ) end++;
       const asWritten = text.slice(start, end);
       written.push(asWritten);
-      cells.push(isQuoted ? text.slice(opening + 1, closing).replaceAll('""', '"') : asWritten);
+      if (end - start > LIMITS.recordCharacters)
+        checkLimit(`${placeOf(number, cells.length)}: Its length`, end - start, LIMITS.recordCharacters);
+      cells.push(isQuoted ? unescaped(text.slice(opening + 1, closing)) : asWritten);
       const next = text.charCodeAt(end);
       if (next === this.separator) {
-        checkLimit('The number of cells in a row', cells.length, LIMITS.cells);
+        checkLimit('The number of cells in a row', cells.length, MAX_WIDTH);
         start = end + 1;
         continue;
       }
@@ -82,6 +88,9 @@ export class CsvReader {
     return code === this.separator || code === LF || code === CR || position >= text.length;
   }
 }
+
+/** Joining gives a flat string. `replaceAll` gives a rope, which takes some 50 bytes for each quote. */
+const unescaped = (cell: string): string => (cell.includes('""') ? cell.split('""').join('"') : cell);
 
 function closingQuote(text: string, opening: number): number {
   let position = text.indexOf('"', opening + 1);

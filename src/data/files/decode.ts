@@ -1,6 +1,7 @@
 import { UsageError } from '../../values/errors';
 import { show } from '../../values/show';
 import { checkLimit, LIMITS } from '../limits';
+import { fromLatin1, mayBeWestern } from './windows-1252';
 
 /** The contents of a file. */
 export type Source = Uint8Array | ArrayBuffer | string;
@@ -40,9 +41,6 @@ function markedEncoding(bytes: Uint8Array): string | undefined {
   return start.indexOf(0) % 2 === 1 ? 'utf-16le' : 'utf-16be';
 }
 
-/** Some releases of Node read Windows-1252 as Latin-1, which has control characters in these 32 places. */
-const WINDOWS_1252 = '€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ';
-
 function decoderFor(encoding: string): InstanceType<typeof TextDecoder> {
   try {
     return new TextDecoder(encoding, { fatal: true });
@@ -81,9 +79,7 @@ export class Decoder {
       );
     }
     if (text.includes('\0')) throw new UsageError('The file is not text: it holds a zero byte.');
-    return decoder.encoding === 'windows-1252'
-      ? text.replace(/[\u0080-\u009f]/g, (it) => WINDOWS_1252.charAt(it.charCodeAt(0) - 0x80))
-      : text;
+    return decoder.encoding === 'windows-1252' ? fromLatin1(text) : text;
   }
 }
 
@@ -95,25 +91,9 @@ function guess(bytes: Uint8Array, isLast: boolean): string | undefined {
   } catch {
     if (mayBeWestern(bytes)) return 'windows-1252';
     throw new UsageError(
-      'The file is neither UTF-8 nor Windows-1252 throughout. Save it as UTF-8, or name its encoding with the option encoding.',
+      'The file is neither UTF-8 nor Windows-1252 throughout. Save it as UTF-8, or name its encoding with the option encoding, such as shift_jis, gbk or windows-1250.',
     );
   }
-}
-
-/**
- * Whether bytes may be Windows-1252. Not if most non-ASCII letters are valid UTF-8, or come in runs as in Russian or
- * Chinese.
- */
-function mayBeWestern(bytes: Uint8Array): boolean {
-  const sample = bytes.subarray(0, 1_000_000);
-  const text = new TextDecoder().decode(sample);
-  const [good, bad] = [/[\u0080-\ufffc]/g, /\ufffd/g].map((pattern) => text.match(pattern)?.length ?? 0);
-  let run = 0;
-  for (const byte of sample) {
-    run = byte > 0xa0 ? run + 1 : 0;
-    if (run === 4) return false;
-  }
-  return (good as number) <= (bad as number);
 }
 
 export function textOf(contents: Uint8Array | string, encoding?: string): string {

@@ -2,7 +2,7 @@ import type { Expectation } from '../../values/checks';
 import { UsageError } from '../../values/errors';
 import { type DateOrder, Dates, type ParsedDate } from './dates';
 import { type DecimalMark, Numbers } from './numbers';
-import { NO_RESULT } from './xlsx';
+import { NO_RESULT } from './sheet';
 
 export interface NotationOptions {
   /** Settles what `1,000` and `2,5` mean, where the file does not show it. */

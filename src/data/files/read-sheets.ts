@@ -1,10 +1,11 @@
 import { UsageError } from '../../values/errors';
-import { quote } from '../../values/show';
+import { cut, quote } from '../../values/show';
 import { checkLimit, LIMITS } from '../limits';
 import { CsvReader, candidateParses, delimiterLine } from './csv';
 import { isZip, textOf } from './decode';
-import { folded, isBlank, type Line, type Sheet } from './sheet';
-import { worksheetsOf } from './xlsx';
+import { folded, isBlank, type Line, type Sheet, sharing } from './sheet';
+import type { SpellCode } from './xlsx/number-formats';
+import { worksheetsOf } from './xlsx/workbook';
 
 export interface SheetOptions {
   /** The name of a sheet in a workbook. */
@@ -16,7 +17,11 @@ export interface SheetOptions {
 }
 
 /** The sheet that the options name, or else each visible sheet of a workbook. */
-export function* sheetsOf(contents: Uint8Array | string, options: SheetOptions): Generator<Sheet> {
+export function* sheetsOf(
+  contents: Uint8Array | string,
+  options: SheetOptions,
+  spellCode?: SpellCode,
+): Generator<Sheet> {
   if (typeof contents === 'string' && contents.startsWith('PK\u0003\u0004'))
     throw new UsageError(
       'This is a workbook that was read as text. Give its bytes: readFile(path), with no encoding.',
@@ -25,7 +30,7 @@ export function* sheetsOf(contents: Uint8Array | string, options: SheetOptions):
     yield textSheet(textOf(contents, options.encoding), options.delimiter);
     return;
   }
-  const worksheets = worksheetsOf(contents);
+  const worksheets = worksheetsOf(contents, spellCode);
   const { sheet } = options;
   if (sheet === undefined) {
     for (const worksheet of worksheets) if (!worksheet.isHidden) yield worksheet.read();
@@ -36,7 +41,7 @@ export function* sheetsOf(contents: Uint8Array | string, options: SheetOptions):
     worksheets.find(({ name }) => folded(name) === folded(sheet));
   if (worksheet === undefined)
     throw new UsageError(
-      `The workbook has no sheet ${quote(sheet)}. It has ${worksheets.map(({ name }) => quote(name)).join(', ')}.`,
+      `The workbook has no sheet ${quote(sheet)}. It has ${cut(worksheets.map(({ name }) => quote(name)).join(', '), 1000)}.`,
     );
   yield worksheet.read();
 }
@@ -48,13 +53,15 @@ function textSheet(whole: string, given: string | undefined): Sheet {
   const text = whole.slice(line.length).replace(/\cZ$/, '');
   const delimiter = given ?? named ?? (candidateParses(text)[0]?.delimiter as string);
   const lines: Line[] = [];
+  const shared = sharing((cell) => cell);
   let count = 0;
   for (const { number, cells } of new CsvReader(delimiter).push(text, true)) {
     count += cells.length;
     checkLimit('The number of cells', count, LIMITS.cells);
     const width = cells.findLastIndex((cell) => !isBlank(cell)) + 1;
     checkLimit('The number of columns', width, LIMITS.columns);
-    if (width > 0) checkLimit('The number of rows', lines.push({ number, cells }), LIMITS.rows);
+    if (width > 0)
+      checkLimit('The number of rows', lines.push({ number, cells: cells.map(shared) }), LIMITS.rows);
   }
   return { lines, delimiter };
 }

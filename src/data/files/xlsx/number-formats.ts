@@ -1,0 +1,115 @@
+import { timeFormatOf } from './time-formats';
+
+/** What a number format makes of a stored number. */
+export interface NumberFormat {
+  /** The text that it shows, where that is no amount: a date, a time, a code or a word. */
+  readonly textOf?: (stored: number) => string | undefined;
+  /** The fixed number of decimal places that it shows. */
+  readonly decimals?: number;
+}
+
+/** Marks the text of a formatted code, such as `(555) 123-4567`, so that its reader takes it as it is. */
+export type SpellCode = (code: string) => string;
+
+/** The built-in formats that matter here, by ranges of their ids. */
+const BUILT_IN: readonly (readonly [from: number, to: number, code: string])[] = [
+  [2, 2, '0.00'],
+  [14, 17, 'd-m-y'],
+  [18, 21, 'h:mm'],
+  [22, 22, 'd-m-y h:mm'],
+  [27, 31, 'd-m-y'],
+  [32, 33, 'h:mm'],
+  [34, 36, 'd-m-y'],
+  [45, 45, 'mm:ss'],
+  [46, 46, '[h]:mm:ss'],
+  [47, 47, 'mm:ss'],
+  [50, 58, 'd-m-y'],
+];
+
+export function builtInCode(id: number): string {
+  return BUILT_IN.find(([from, to]) => id >= from && id <= to)?.[2] ?? '';
+}
+
+/** One of the parts of a format between semicolons. */
+interface Section {
+  /** Its digit placeholders and other signs, and each piece of literal text after a `"`. */
+  readonly tokens: readonly string[];
+  readonly holds: ((stored: number) => boolean) | undefined;
+}
+
+const TOKEN = /"[^"]*"?|[\\_*].|\[[^\]]*\]|general|standard|./gis;
+
+function conditionOf(token: string): Section['holds'] {
+  const [, operator, bound] = /^\[([<>=]{1,2})(-?[\d.]+)\]$/.exec(token) ?? [];
+  if (operator === undefined) return undefined;
+  return (stored) => operator.includes(stored < Number(bound) ? '<' : stored > Number(bound) ? '>' : '=');
+}
+
+function sectionsOf(code: string): Section[] {
+  const sections: { tokens: string[]; holds: Section['holds'] }[] = [{ tokens: [], holds: undefined }];
+  for (const token of code.match(TOKEN) ?? []) {
+    const section = sections.at(-1) as (typeof sections)[number];
+    if (token === ';') sections.push({ tokens: [], holds: undefined });
+    else if (/^\[\$[^-]/.test(token)) section.tokens.push('"$');
+    else if (/^\[(?![hms]+\])/i.test(token)) section.holds ??= conditionOf(token);
+    else if (/^["\\]/.test(token)) section.tokens.push(`"${token.slice(1).replace(/"$/, '')}`);
+    else if (/^[-+() :$€£¥1-9]$/.test(token)) section.tokens.push(`"${token}`);
+    else if (!/^[_*]/.test(token)) section.tokens.push(/^(general|standard)$/i.test(token) ? '@' : token);
+  }
+  return sections;
+}
+
+const isLiteral = (token: string): boolean => token.startsWith('"');
+const isDigit = (token: string): boolean => token === '0' || token === '#';
+const spelt = (tokens: readonly string[]): string =>
+  tokens.map((token) => (isLiteral(token) ? token.slice(1) : token)).join('');
+
+/** Whether a section lays digits out as a code, as `00000-0000` and `"A"000` do, and not as an amount with a unit. */
+function isMask({ tokens }: Section): boolean {
+  if (!tokens.every((token) => isLiteral(token) || isDigit(token))) return false;
+  const [first, last] = [tokens.findIndex(isDigit), tokens.findLastIndex(isDigit)];
+  const [digits, after] = [spelt(tokens.slice(first, last + 1)), spelt(tokens.slice(last + 1))];
+  const isGrouped = /^#{1,3}([\s'’.,]###)*[\s'’.,]##0$/.test(digits);
+  if (first < 0 || isGrouped || /\p{Sc}/u.test(spelt(tokens))) return false;
+  return /[^0#]/.test(digits) || (/^00/.test(digits) && !/^\s*[\p{L}%°]/u.test(after));
+}
+
+/** Fills the placeholders from the right. The first takes all digits that are left. */
+function masked({ tokens }: Section, digits: string): string {
+  const first = tokens.findIndex(isDigit);
+  let [text, rest] = ['', digits];
+  for (let i = tokens.length - 1; i >= 0; i--) {
+    const token = tokens[i] as string;
+    if (isLiteral(token)) text = token.slice(1) + text;
+    else {
+      text = ((i === first ? rest : rest.slice(-1)) || (token === '0' ? '0' : '')) + text;
+      rest = rest.slice(0, -1);
+    }
+  }
+  return text.trim();
+}
+
+function sectionFor(sections: readonly Section[], stored: number): Section | undefined {
+  if (sections.some(({ holds }) => holds)) return sections.find(({ holds }) => holds?.(stored) ?? true);
+  return sections[stored < 0 ? 1 : stored === 0 ? 2 : 0] ?? sections[0];
+}
+
+export function numberFormatOf(code: string, is1904: boolean, spellCode?: SpellCode): NumberFormat {
+  const all = sectionsOf(code);
+  const sections = all.filter(({ tokens }, i) => i === 0 || spelt(tokens) !== '@');
+  const signs = sections.flatMap(({ tokens }) => tokens.filter((token) => !isLiteral(token))).join('');
+  if (/[dmyhs]/i.test(signs) && !/#|^0/.test(signs)) return { textOf: timeFormatOf(signs.toLowerCase(), is1904) };
+  // A format such as "Yes";;"No" shows a word in place of the number.
+  if (signs === '')
+    return { textOf: (stored) => spelt(sectionFor(sections, stored)?.tokens ?? []).trim() || undefined };
+  const masks = new Set(sections.filter(isMask));
+  if (masks.size === 0) return { decimals: /^0\.(0+)$/.exec(spelt(sections[0]?.tokens ?? []))?.[1]?.length };
+  return {
+    textOf(stored) {
+      const section = sectionFor(sections, stored);
+      if (section === undefined || !masks.has(section) || !/^\d+$/.test(String(stored))) return undefined;
+      const text = masked(section, String(stored));
+      return /\D/.test(text) && spellCode ? spellCode(text) : text;
+    },
+  };
+}
