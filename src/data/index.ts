@@ -12,5 +12,6 @@ export type {
   Outputs,
   Overlap,
   Table,
+  TableColumn,
   TableExplanation,
 } from './tables/types';

@@ -8,11 +8,24 @@ import { runs, SEED, seeded } from '../support/helpers';
 
 const any = fc.constant(['-', () => true]);
 const small = fc.nat(4);
+/** A list such as `>1, <3` is refused, as its writer means a range. */
+const hasBothEnds = (cells) => {
+  const [low, high] = ['>', '<'].map((sign) => cells.find(([text]) => text.startsWith(sign))?.[1]);
+  return low && high && Array.from({ length: 9 }, (_, i) => i / 2).some((x) => low(x) && high(x));
+};
 const either = (cell) =>
-  fc.tuple(fc.array(cell, { minLength: 1, maxLength: 2 }), fc.nat(3)).map(([cells, negation]) => {
-    const [list, holds] = [cells.map(([text]) => text).join(', '), (x) => cells.some(([, test]) => test(x))];
-    return negation === 0 ? [`not(${list})`, (x) => !holds(x)] : [list, holds];
-  });
+  fc
+    .tuple(
+      fc.array(cell, { minLength: 1, maxLength: 2 }).filter((cells) => !hasBothEnds(cells)),
+      fc.nat(3),
+    )
+    .map(([cells, negation]) => {
+      const [list, holds] = [
+        cells.map(([text]) => text).join(', '),
+        (x) => cells.some(([, test]) => test(x)),
+      ];
+      return negation === 0 ? [`not(${list})`, (x) => !holds(x)] : [list, holds];
+    });
 const COMPARE = {
   '<': (a, b) => a < b,
   '<=': (a, b) => a <= b,

@@ -39,7 +39,7 @@ export class Notation {
   readonly dates: Dates;
 
   constructor({ decimal, dateOrder }: NotationOptions, delimiter?: string) {
-    this.numbers = new Numbers(decimal, delimiter === ';');
+    this.numbers = new Numbers(decimal, delimiter);
     this.dates = new Dates(dateOrder);
   }
 
@@ -48,9 +48,9 @@ export class Notation {
     this.dates.learn(text);
   }
 
-  /** Parses a text as a number, a boolean or a date. Returns `undefined` for plain text. */
-  read(text: string): number | boolean | ParsedDate | undefined {
+  /** Parses a text as a number, a boolean or a date. Returns `undefined` for plain text. A threshold is an input cell's. */
+  read(text: string, isThreshold = false): number | boolean | ParsedDate | undefined {
     refuseFormulaError(text);
-    return this.numbers.read(text) ?? booleanOf(text) ?? this.dates.read(text);
+    return this.numbers.read(text, isThreshold) ?? booleanOf(text) ?? this.dates.read(text);
   }
 }

@@ -38,11 +38,17 @@ const PLAIN = /^-?[1-9]\d{0,14}$|^0$/;
 export class Numbers {
   private readonly seen = new Set<DecimalMark>();
 
+  /** Whether some number such as 1.125 needs all three of its places, as round thousands do not. */
+  private hasThousandths = false;
   /** Semicolons between cells are the sign of a country that may have a decimal comma. */
+  private readonly hasSemicolons: boolean;
+
   constructor(
     private readonly given: DecimalMark | undefined,
-    private readonly hasSemicolons: boolean,
-  ) {}
+    private readonly delimiter: string | undefined,
+  ) {
+    this.hasSemicolons = delimiter === ';';
+  }
 
   get mark(): DecimalMark | undefined {
     return this.given ?? (this.seen.size === 1 ? [...this.seen][0] : undefined);
@@ -52,9 +58,10 @@ export class Numbers {
     if (PLAIN.test(text) || /^\d+(\.\d+){2,}$/.test(text)) return;
     const { '.': point, ',': comma } = valuesByMark(text);
     if ((point === undefined) !== (comma === undefined)) this.seen.add(point === undefined ? ',' : '.');
+    this.hasThousandths ||= /^-?\d{1,3}\.\d\d[1-9]$/.test(text);
   }
 
-  read(text: string): number | undefined {
+  read(text: string, isThreshold = false): number | undefined {
     if (PLAIN.test(text)) return Number(text);
     const readings = valuesByMark(text);
     const { '.': point, ',': comma } = readings;
@@ -62,7 +69,7 @@ export class Numbers {
     if (point === undefined && /^[\d.]+$/.test(text) && this.mark !== ',' && !this.hasSemicolons)
       return undefined;
     if (point === undefined || comma === undefined || point === comma) return point ?? comma;
-    const mark = this.mark ?? (this.isUndisputed && !text.includes(',') ? '.' : undefined);
+    const mark = this.mark ?? (this.hasPoint(text, isThreshold) ? '.' : undefined);
     if (mark !== undefined) return readings[mark];
     throw new UsageError(
       `${text} is ${point} with a decimal point, and ${comma} with a decimal comma. Set the option decimal to '.' or ','.`,
@@ -85,6 +92,16 @@ export class Numbers {
     throw new UsageError(
       `${text} may be one number or a list. For a number, set the option decimal to '.' or ','. For a list, put a space after each comma.`,
     );
+  }
+
+  /**
+   * Whether a number such as 1.250 has a decimal point, in a file that shows no mark. Money seldom has three places, and
+   * commas between cells are the sign of a country with a point.
+   */
+  private hasPoint(text: string, isThreshold: boolean): boolean {
+    if (!this.isUndisputed || /[,€]/.test(text)) return false;
+    if (this.hasThousandths || /[$£%]|[1-9]$/.test(text)) return true;
+    return this.delimiter === ',' && !(isThreshold && text.endsWith('00'));
   }
 
   private get isUndisputed(): boolean {

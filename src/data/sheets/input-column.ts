@@ -1,7 +1,6 @@
 import { UsageError } from '../../values/errors';
-import { quote } from '../../values/show';
-import type { Notation } from '../files/notation';
-import type { Entry } from '../files/sheet';
+import { cut, quote } from '../../values/show';
+import { type Notation, refuseFormulaError } from '../files/notation';
 import {
   comparison,
   highBound,
@@ -11,66 +10,120 @@ import {
   lowBound,
   negated,
   type Operand,
+  passes,
   type Test,
   valuesIn,
 } from '../tables/tests';
+import type { CellKind } from '../tables/types';
+import { Numerals } from './numerals';
+import { otherReadingsOf, otherReadingsOfCell, type Reading } from './other-readings';
+import { notOfKind } from './output-column';
+import { mayMeanAnyValue, testInWords, yesOrNo } from './phrases';
 import type { Literal, UnaryTest, UnaryTests } from './split-cell';
-
-/** A number that is written with a leading zero, or with more digits than a number keeps. */
-export const isCode = (text: Entry): boolean => typeof text === 'string' && /^(0\d+|\d{17,})$/.test(text);
 
 const literalsIn = (unaryTest: UnaryTest): Literal[] =>
   'literal' in unaryTest ? [unaryTest.literal] : [unaryTest.low, unaryTest.high];
 const isOrdering = (unaryTest: UnaryTest): boolean =>
   !('literal' in unaryTest) || /^[<>]/.test(unaryTest.operator);
+const bareTextOf = (unaryTest: UnaryTest): string | undefined =>
+  'literal' in unaryTest && unaryTest.literal.form === 'bare' && !isOrdering(unaryTest)
+    ? unaryTest.literal.text
+    : undefined;
 
 /** Parses the cells of one input column. How a cell is read depends on the other cells. */
 export class InputColumn {
-  /** Whether some cell compares with a number or a date, and whether some cell is a code such as 007. */
-  private compares = false;
-  private hasCodes = false;
+  /** The kinds of the values that have been read. */
+  readonly kinds = new Set<Kind | undefined>();
+  private readonly numerals: Numerals;
   /** The spellings of each word of three letters or more. Shorter ones may be codes, in which a and A differ. */
-  private readonly spellings = new Map<string, Set<string>>();
-  private readonly kinds = new Set<Kind | undefined>();
+  private readonly spellings = new Map<string, string | Set<string>>();
 
-  constructor(private readonly notation: Notation) {}
+  constructor(
+    name: string,
+    private readonly given: CellKind | undefined,
+    private readonly notation: Notation,
+    decimals: number | undefined,
+  ) {
+    this.numerals = new Numerals(name, given, decimals, notation);
+  }
 
   learn({ tests }: UnaryTests): void {
-    for (const unaryTest of tests) {
+    for (const unaryTest of tests.map((it) => this.inSymbols(it))) {
       for (const { text, form } of literalsIn(unaryTest)) {
         if (form === 'quoted') continue;
-        this.compares ||= isOrdering(unaryTest);
-        if (/\p{L}{3}/u.test(text)) this.spellings.set(text.toLowerCase(), this.spellingsOf(text).add(text));
-        this.hasCodes ||= isCode(text);
+        this.numerals.compares ||= isOrdering(unaryTest);
+        this.numerals.learn(text);
+        if (/\p{L}{3}/u.test(text)) this.learnSpelling(text);
         // On its own, 2,5 may be a list.
-        if (isOrdering(unaryTest) || !/^-?\d+,\d+$|^[\d,]+$/.test(text)) this.notation.learn(text);
+        if (this.given !== 'text' && (isOrdering(unaryTest) || !/^-?\d+,\d+$|^[\d,]+$/.test(text)))
+          this.notation.learn(text);
       }
     }
   }
 
-  testOfNumber(value: number): Test {
-    return { isNegated: false, items: [{ value: this.hasCodes && !this.compares ? String(value) : value }] };
+  testOfNumber(stored: number): Test {
+    const value =
+      this.given === 'boolean' ? (yesOrNo(String(stored)) ?? stored) : this.numerals.ofStored(stored);
+    return this.checked({ isNegated: false, items: [{ value }] }, String(stored));
   }
 
-  testOf({ isNegated, tests }: UnaryTests): Test {
-    const parts = tests.flatMap((unaryTest) => this.apart(unaryTest));
+  testOf({ isNegated, tests }: UnaryTests, cell: string): Test {
+    const parts = tests
+      .flatMap((unaryTest) => this.apart(this.inSymbols(unaryTest)))
+      .map((it) => this.inSymbols(it));
     const isUnequal = parts.some((unaryTest) => 'literal' in unaryTest && unaryTest.operator === '!=');
     if (isUnequal && parts.length > 1)
       throw new UsageError('!= takes one value. For several, write not(a, b).');
-    const items = parts.flatMap((unaryTest) => this.itemsOf(unaryTest));
-    if (isUnequal) return { isNegated: !isNegated, items };
-    return isNegated ? negated(items) : { isNegated, items };
+    // A copy has no spare room, which flatMap leaves in its result.
+    const items = parts.flatMap((unaryTest) => this.itemsOf(unaryTest)).slice();
+    refuseBothEnds(items, cell);
+    if (isUnequal) return this.checked({ isNegated: !isNegated, items }, cell);
+    return this.checked(isNegated ? negated(items) : { isNegated, items }, cell);
+  }
+
+  /** What else the writer of a cell may have meant by its text. */
+  readingsOf({ tests }: UnaryTests, { items }: Test, cell: string): Reading[] {
+    const texts = new Set(items.flatMap(valuesIn).filter((value) => typeof value === 'string'));
+    const written = tests.flatMap((unaryTest) => bareTextOf(unaryTest) ?? []);
+    if (texts.size === 0 || written.length === 0) return [];
+    // A text with commas between digits has been read as a list, and may be a range such as 1,000-5,000 too.
+    const candidates = written.flatMap((text) =>
+      texts.has(text)
+        ? [text]
+        : /\d,\d/.test(text)
+          ? [text, ...text.split(',').filter((it) => texts.has(it))]
+          : [],
+    );
+    return [
+      ...candidates.flatMap((text) => otherReadingsOf(text, this.given)),
+      ...otherReadingsOfCell(cell, written.length > 1 || !texts.has(written[0] as string)),
+    ];
   }
 
   /** Refuses a column with both numbers and dates, as a date that has lost its cell format looks like a number. */
-  checkKinds({ items }: Test): void {
-    for (const value of items.flatMap(valuesIn)) this.kinds.add(kindOfValue(value));
+  private checked(test: Test, cell: string): Test {
+    for (const value of test.items.flatMap(valuesIn)) {
+      const kind = kindOfValue(value);
+      if (this.given !== undefined && kind !== 'nil' && kind !== this.given)
+        throw notOfKind(cell, this.given);
+      this.kinds.add(kind);
+    }
     if (this.kinds.has('number') && this.kinds.has('date'))
       throw new UsageError('Its column has both numbers and dates. Format all as one or the other.');
+    return test;
   }
 
-  private spellingsOf(text: string): Set<string> {
-    return this.spellings.get(text.toLowerCase()) ?? new Set();
+  private learnSpelling(text: string): void {
+    const known = this.spellings.get(text.toLowerCase()) ?? text;
+    const all = typeof known === 'object' ? known.add(text) : known === text ? text : new Set([known, text]);
+    this.spellings.set(text.toLowerCase(), all);
+  }
+
+  /** In a column that is said to hold numbers or dates, `1-5` and `under 18` have one meaning. */
+  private inSymbols(unaryTest: UnaryTest): UnaryTest {
+    if (this.given !== 'number' && this.given !== 'date') return unaryTest;
+    const text = 'literal' in unaryTest && unaryTest.operator === '' ? bareTextOf(unaryTest) : undefined;
+    return (text !== undefined && !/^[\d.]+e-\d+$/i.test(text) && testInWords(text)) || unaryTest;
   }
 
   private apart(unaryTest: UnaryTest): UnaryTest[] {
@@ -81,7 +134,8 @@ export class InputColumn {
     )
       return [unaryTest];
     const { operator, literal } = unaryTest;
-    if (!this.notation.numbers.isList(literal.text, operator !== '')) return [unaryTest];
+    if (this.given !== 'text' && !this.notation.numbers.isList(literal.text, operator !== ''))
+      return [unaryTest];
     return literal.text
       .split(',')
       .map((text, i) => ({ operator: i === 0 ? operator : '', literal: { text, form: 'bare' } }));
@@ -100,10 +154,16 @@ export class InputColumn {
     const operand = this.operandOf(unaryTest.literal);
     const { value } = operand;
     if (typeof value !== 'string') return [comparison('=', operand)];
-    if (this.compares && unaryTest.literal.form === 'bare') refuseStrayText(value);
-    const others = unaryTest.literal.form === 'bare' ? this.spellingsOf(value) : [];
+    const isBare = unaryTest.literal.form === 'bare';
+    if (isBare && (this.numerals.compares || (this.given ?? 'text') !== 'text')) this.refuseStrayText(value);
+    const others = isBare ? this.spellings.get(value.toLowerCase()) : undefined;
     // A spreadsheet curls the apostrophes that people type.
-    return [...new Set([value, value.replace(/[‘’]/g, "'"), ...others])].map((text) => ({ value: text }));
+    const texts = new Set([
+      value,
+      value.replace(/[‘’]/g, "'"),
+      ...(typeof others === 'object' ? others : []),
+    ]);
+    return [...texts].map((text) => ({ value: text }));
   }
 
   private boundOf(literal: Literal): Operand {
@@ -111,28 +171,45 @@ export class InputColumn {
     if (literal.form === 'quoted' || ['number', 'date'].includes(kindOfValue(operand.value) ?? ''))
       return operand;
     throw new UsageError(
-      `${quote(literal.text)} is no number or date to compare with. To compare with text, put it in quotes.`,
+      `${quote(cut(literal.text))} is no number or date to compare with. To compare with text, put it in quotes.`,
     );
   }
 
   private operandOf({ text, form }: Literal): Operand {
     if (form === 'quoted') return { value: text };
     if (form === 'bare' && /^null$/i.test(text)) return { value: null };
-    if (/^\d+$/.test(text) && this.hasCodes)
-      return { value: this.compares && text.length < 16 ? Number(text) : text };
-    const read = form === 'date' ? this.notation.dates.read(text) : this.notation.read(text);
-    if (read === undefined && form === 'date') throw new UsageError(`${quote(text)} is not a date.`);
+    refuseFormulaError(text);
+    const truth = this.given === 'boolean' ? yesOrNo(text) : undefined;
+    const read =
+      form === 'date'
+        ? this.notation.dates.read(text)
+        : (truth ?? this.numerals.read(text) ?? this.notation.read(text, true));
+    if (read === undefined && form === 'date') throw new UsageError(`${quote(cut(text))} is not a date.`);
     return typeof read === 'object' ? { value: read.date, isDay: read.isDay } : { value: read ?? text };
+  }
+
+  private refuseStrayText(text: string): void {
+    if (/^(\*|any|all|else|otherwise|default)$/i.test(text) || (this.given && mayMeanAnyValue(text)))
+      throw new UsageError(
+        `${quote(text)} would match only that very text. For any value, write - or nothing. For the text, put it in quotes.`,
+      );
+    if (/\d/.test(text) && this.given === undefined)
+      throw new UsageError(
+        `${quote(cut(text))} is text, in a column that compares. Write a test such as [18..65] or >= 18, or put the text in quotes.`,
+      );
   }
 }
 
-function refuseStrayText(text: string): void {
-  if (/^(\*|any|all|else|otherwise|default)$/i.test(text))
+/** A comma means "or", so `>= 18, < 65` matches every number. Its writer means the range between. */
+function refuseBothEnds(items: readonly Item[], cell: string): void {
+  if (items.length < 2) return;
+  const ranges = items.flatMap((item) => ('value' in item ? [] : item));
+  const low = ranges.find(({ high }) => high === undefined)?.low;
+  const high = ranges.find(({ low }) => low === undefined)?.high;
+  if (low === undefined || high === undefined || kindOfValue(low.value) !== kindOfValue(high.value)) return;
+  const between: Test = { isNegated: false, items: [{ low, high }] };
+  if (low.value < high.value || passes(between, low.value))
     throw new UsageError(
-      `${quote(text)} would match only that very text. For any value, write - or nothing. For the text, put it in quotes.`,
-    );
-  if (/\d/.test(text))
-    throw new UsageError(
-      `${quote(text)} is text, in a column that compares. Write a test such as [18..65] or >= 18, or put the text in quotes.`,
+      `${quote(cut(cell))} matches every value, as a comma means "or". For the values between, write a range such as [18..65).`,
     );
 }

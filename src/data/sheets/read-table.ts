@@ -1,18 +1,23 @@
-import { aName, checkOptions, type Expectation } from '../../values/checks';
+import { aName, anObject, checkOptions, type Expectation } from '../../values/checks';
 import { UsageError } from '../../values/errors';
 import { contentsOf, type Source } from '../files/decode';
 import { NOTATION_OPTIONS, Notation, type NotationOptions, oneOf } from '../files/notation';
 import { type SheetOptions, sheetsOf } from '../files/read-sheets';
-import type { Sheet } from '../files/sheet';
+import { type Sheet, sharing, tidy } from '../files/sheet';
 import { tableOf } from '../tables/table';
 import type { HitPolicy, Outputs, Table } from '../tables/types';
-import { type HeaderOptions, headerOf, markedLine } from './header';
-import { readRows, refuseShortLines } from './read-rows';
+import { ruleLines } from './body';
+import { findHeader, markedLine } from './header';
+import { type LayoutOptions, layoutOf } from './layout';
+import { layoutDoubtsOf } from './layout-doubts';
+import { readRows } from './read-rows';
 import { SheetLogic } from './sheet-logic';
 
-export interface TableOptions extends HeaderOptions, SheetOptions, NotationOptions {
+export interface TableOptions extends LayoutOptions, SheetOptions, NotationOptions {
   /** Which of the rows that match win. The default is `first`. */
   readonly hitPolicy?: HitPolicy;
+  /** Whether the hidden rows of a workbook are rules. By default they count, as they do for a formula. */
+  readonly hiddenRows?: 'count' | 'skip';
 }
 
 const aNameList: Expectation = [
@@ -20,10 +25,17 @@ const aNameList: Expectation = [
   (value) => Array.isArray(value) && value.length > 0 && value.every(aName[1]),
 ];
 
+const [KIND_NAMES, isKind] = oneOf('text', 'number', 'date', 'boolean', 'ignored');
+
 export const TABLE_OPTIONS: Record<keyof TableOptions, Expectation> = {
   outputs: aNameList,
   inputs: aNameList,
   hitPolicy: oneOf('first', 'unique', 'any', 'collect'),
+  kinds: [
+    `a kind for each of some columns, which is ${KIND_NAMES}`,
+    (value) => anObject[1](value) && Object.values(value as object).every(isKind),
+  ],
+  hiddenRows: oneOf('count', 'skip'),
   sheet: aName,
   headerRow: ['the number of a row', (value) => Number.isInteger(value) && (value as number) > 0],
   delimiter: [
@@ -59,24 +71,45 @@ export async function readTable(source: Source, options: TableOptions = {}): Pro
 
 export function readSheet(source: Source, options: TableOptions): { logic: SheetLogic; notation: Notation } {
   checkOptions('readTable()', options, TABLE_OPTIONS);
-  const sheet = chooseSheet(sheetsOf(contentsOf('readTable()', source), options), options);
-  const header = headerOf(sheet.lines, options);
-  refuseShortLines(sheet, header);
-  const inputs = [...new Set(header.inputs.map(({ name }) => name))];
+  const sheet = chooseSheet(sheetsOf(contentsOf('readTable()', source), options, inQuotes), options);
+  const header = findHeader(
+    sheet.lines.filter(({ isBanner }) => !isBanner),
+    options,
+  );
+  const { number: top } = header.line;
+  const counted = sheet.lines.filter(
+    ({ number, isHidden }) => !(isHidden && number > top && options.hiddenRows === 'skip'),
+  );
+  const layout = layoutOf(
+    header,
+    counted.filter(({ number, isBanner }) => number > top && !isBanner),
+    options,
+  );
+  const lines = ruleLines({ ...sheet, lines: counted }, layout);
+  const inputs = [...new Set(layout.inputs.map(({ name }) => name))];
   const notation = new Notation(options, sheet.delimiter);
-  const rows = readRows(sheet, header, inputs, notation);
-  const outputs = header.outputs.map(({ name }) => name);
-  return { logic: new SheetLogic(sheet.name, inputs, outputs, rows, options.hitPolicy ?? 'first'), notation };
+  const { rows, columns } = readRows(lines, layout, inputs, notation, sheet);
+  const layoutDoubts = layoutDoubtsOf(layout, lines, inputs, rows, options);
+  const logic = new SheetLogic(sheet.name, layout, rows, columns, layoutDoubts, options.hitPolicy ?? 'first');
+  return { logic, notation };
 }
 
-/** The first sheet that marks its outputs, or else the first that could hold a table. */
+/** A code that a number format makes is text, whatever signs it has. */
+const inQuotes = (code: string): string => `"${code.replace(/["\\]/g, '\\$&')}"`;
+
+/** The first sheet that marks its outputs, or else the first that could hold a table. Its cells are tidied. */
 function chooseSheet(sheets: Iterable<Sheet>, options: TableOptions): Sheet {
-  let [first, firstWide]: (Sheet | undefined)[] = [];
+  const tidied = sharing(tidy);
+  let [best, isWide]: [Sheet | undefined, boolean] = [undefined, false];
   for (const sheet of sheets) {
-    if (markedLine(sheet.lines, options) !== undefined) return sheet;
-    if (sheet.lines.length > 0) first ??= sheet;
-    if (sheet.lines.filter(({ cells }) => cells.length > 1).length > 1) firstWide ??= sheet;
+    for (const { cells } of sheet.lines)
+      for (const [i, cell] of cells.entries()) if (typeof cell === 'string') cells[i] = tidied(cell);
+    const lines = sheet.lines.filter(({ isBanner }) => !isBanner);
+    if (markedLine(lines, options) !== undefined) return sheet;
+    if (isWide || lines.length === 0) continue;
+    isWide = lines.filter(({ cells }) => cells.length > 1).length > 1;
+    if (isWide || best === undefined) best = sheet;
   }
-  if (first === undefined) throw new UsageError('The file is empty.');
-  return firstWide ?? first;
+  if (best === undefined) throw new UsageError('The file is empty.');
+  return best;
 }

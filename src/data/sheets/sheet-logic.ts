@@ -5,10 +5,13 @@ import { readerOf } from '../../values/paths';
 import { quote } from '../../values/show';
 import { type Column, conflict, filtersOfRow, Grid } from '../tables/grid';
 import { Kinds } from '../tables/kinds';
-import { nested, otherSpellingOf, pathOf } from '../tables/paths';
+import { nested, otherSpellingOf, pathOf, readFact } from '../tables/paths';
 import { type Group, GUARD, type Logic } from '../tables/table';
 import type { Test } from '../tables/tests';
-import type { HitPolicy, Outputs } from '../tables/types';
+import type { CellKind, HitPolicy, Outputs, TableColumn } from '../tables/types';
+import { Doubts, sameOutputs } from './doubts';
+import type { Layout } from './layout';
+import type { LayoutDoubt } from './layout-doubts';
 import type { SheetRow } from './read-rows';
 
 type Result = Outputs | Outputs[] | undefined;
@@ -27,8 +30,7 @@ class FactColumn implements Column<object> {
 
   read(facts: object): unknown {
     const value = this.reader(facts);
-    const other = value === undefined ? otherSpellingOf(facts, this.name) : undefined;
-    return other === undefined ? value : readerOf(other)(facts);
+    return value === undefined ? readFact(facts, this.name) : value;
   }
 
   adapt(value: unknown): unknown {
@@ -54,21 +56,29 @@ class FactColumn implements Column<object> {
 export class SheetLogic implements Logic<object, SheetRow, Result> {
   readonly grid: Grid<object, SheetRow>;
   readonly columns: readonly FactColumn[];
+  readonly outputs: readonly string[];
   private readonly paths: readonly string[][];
   private readonly results = new Map<SheetRow, Outputs>();
+  private readonly doubts: Doubts;
 
   constructor(
     readonly name: string | undefined,
-    inputs: readonly string[],
-    readonly outputs: readonly string[],
+    layout: Layout,
     rows: readonly SheetRow[],
+    readonly tableColumns: readonly TableColumn[],
+    readonly layoutDoubts: readonly LayoutDoubt[],
     readonly hitPolicy: HitPolicy,
   ) {
+    const inputs = [...new Map(layout.inputs.map(({ name, kind }) => [name, kind as CellKind | undefined]))];
     const tests = inputs.map(() => new Set<Test>());
-    for (const { cells } of rows) for (const { column, test } of cells) tests[column]?.add(test as Test);
-    this.columns = inputs.map((input, i) => new FactColumn(input, new Kinds(input, tests[i] as Set<Test>)));
+    for (const { cells } of rows) for (const { column, test } of cells) tests[column]?.add(test);
+    this.columns = inputs.map(
+      ([input, kind], i) => new FactColumn(input, new Kinds(input, tests[i] as Set<Test>, kind)),
+    );
     this.grid = new Grid(this.columns, rows);
-    this.paths = outputs.map(pathOf);
+    this.outputs = layout.outputs.map((heading) => heading.name);
+    this.paths = this.outputs.map(pathOf);
+    this.doubts = new Doubts(rows, this.columns, hitPolicy === 'first');
   }
 
   contextOf(facts: object): object {
@@ -77,13 +87,13 @@ export class SheetLogic implements Logic<object, SheetRow, Result> {
 
   winners(facts: object): readonly SheetRow[] {
     const { hitPolicy } = this;
-    const hits = this.grid.hits(facts, hitPolicy === 'first' ? 1 : Infinity);
+    const values = this.grid.valuesOf(facts);
+    const hits = this.grid.hits(facts, hitPolicy === 'first' ? 1 : Infinity, values);
+    this.doubts.verify(values, hits);
+    for (const doubt of this.layoutDoubts) doubt.verify(facts, values, hits);
     if (hits.length < 2 || hitPolicy === 'collect') return hits;
     const first = hits[0] as SheetRow;
-    const rival =
-      hitPolicy === 'any'
-        ? hits.find(({ outputs }) => outputs.some((it, i) => it !== first.outputs[i]))
-        : hits[1];
+    const rival = hitPolicy === 'any' ? hits.find((row) => !sameOutputs(row, first)) : hits[1];
     if (rival !== undefined) throw conflict([first, rival], hitPolicy as 'unique' | 'any');
     return hits;
   }
@@ -119,12 +129,12 @@ export class SheetLogic implements Logic<object, SheetRow, Result> {
       );
       scope.conclude(
         byOutput((i) => row.outputs[i]),
-        { name: `row ${row.number}` },
+        { name: `row ${row.number}${row.isHidden ? ' (hidden)' : ''}` },
       );
     }
     const refuse = ({ object }: { readonly object: object }): boolean => {
       for (const column of columns) column.verify(object);
-      if (hitPolicy !== 'first') this.winners(object);
+      if (hitPolicy !== 'first' || !this.doubts.isEmpty || this.layoutDoubts.length > 0) this.winners(object);
       return false;
     };
     group

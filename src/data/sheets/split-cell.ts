@@ -99,5 +99,7 @@ export function splitCell(cell: string): UnaryTests | undefined {
 
 /** Whether bare text looks like a mistyped test. */
 function isBrokenTest(text: string): boolean {
-  return /^["“„[\]?=]|^\( ?-?\d|^not ?\(|^[-–—]$|[<>≤≥]|\d ?(\.\.|…)|\.\. ?-?\d|\( ?["“?]/i.test(text);
+  return /^["“„[\]?=]|^\( ?-?\d(?!\d*\) ?\d)|^not ?\(|^[-–—]$|[<>≤≥]|\d ?(\.\.|…)|\.\. ?-?\d|\( ?["“?]/i.test(
+    text,
+  );
 }

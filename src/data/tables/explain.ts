@@ -34,12 +34,26 @@ export function explainRows<C, R extends Row<C>, Result>(
       });
   }
   const rows = winners.map(({ number }) => number);
-  const explanation = { result, row: rows[0], rows, outranked, misses: nearest };
+  const hidden = hiddenAmong(grid.rows, () => [...rows, ...outranked, ...nearest.map(({ row }) => row)]);
+  const explanation = {
+    result,
+    row: rows[0],
+    rows,
+    outranked,
+    misses: nearest,
+    ...(hidden.length > 0 && { hidden }),
+  };
   return withHidden(explanation, { toString: () => print(explanation) });
 }
 
-const rowsText = (rows: readonly number[]): string =>
-  `${rows.length > 1 ? 'rows' : 'row'} ${rows.join(', ')}`;
+function hiddenAmong(
+  rows: readonly Pick<Row<unknown>, 'number' | 'isHidden'>[],
+  numbers: () => number[],
+): number[] {
+  const hidden = rows.filter(({ isHidden }) => isHidden).map(({ number }) => number);
+  const among = new Set(hidden.length > 0 ? numbers() : []);
+  return hidden.filter((number) => among.has(number));
+}
 
 /** A headline, and a line for each row that did not win. */
 export function linesOf({
@@ -47,7 +61,12 @@ export function linesOf({
   rows,
   outranked,
   misses,
+  hidden,
 }: TableExplanation<unknown>): [string, ...string[]] {
+  const hiddenRows = new Set(hidden);
+  const label = (row: number): string => (hiddenRows.has(row) ? `${row} (hidden)` : String(row));
+  const rowsText = (numbers: readonly number[]): string =>
+    `${numbers.length > 1 ? 'rows' : 'row'} ${numbers.map(label).join(', ')}`;
   return [
     rows.length === 0 ? 'no row matches' : `${rowsText(rows)}: ${show(result)}`,
     ...(outranked.length > 0
@@ -57,7 +76,7 @@ export function linesOf({
       .slice(0, MAX_PRINTED)
       .map(
         ({ row, column, expected, actual }) =>
-          `not row ${row}: ${showKey(column)} is ${show(actual)}, and would have to be ${expected}`,
+          `not row ${label(row)}: ${showKey(column)} is ${show(actual)}, and would have to be ${expected}`,
       ),
     ...(misses.length > MAX_PRINTED ? [`and ${misses.length - MAX_PRINTED} more near misses`] : []),
   ];

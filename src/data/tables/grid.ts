@@ -1,6 +1,7 @@
-import { Finder, testOf } from '../../plugin';
+import { Finder } from '../../plugin';
 import { UsageError } from '../../values/errors';
-import { filtersOf, type Test, type Value } from './tests';
+import { indexedColumns } from './indexed-columns';
+import { filtersOf, passes, type Test, type Value } from './tests';
 
 /** An input column. `C` is the context that its value is read from: the facts, or the scope of a DMN decision. */
 export interface Column<C> {
@@ -28,6 +29,7 @@ export interface Cell<C> {
 
 export interface Row<C> {
   readonly number: number;
+  readonly isHidden?: boolean;
   readonly cells: readonly Cell<C>[];
 }
 
@@ -45,7 +47,8 @@ export function filtersOfRow<C>(
 /** The input side of a table. The core matches its rows against the list of a context's values. */
 export class Grid<C, R extends Row<C>> {
   private finder: Finder<R> | undefined = undefined;
-  private readonly tests = new WeakMap<Cell<C>, (values: object) => boolean>();
+  /** The columns that the finder tests, if that is not all of them. */
+  private indexed: ReadonlySet<number> | undefined = undefined;
   readonly hasExpressions: boolean;
 
   constructor(
@@ -56,16 +59,16 @@ export class Grid<C, R extends Row<C>> {
   }
 
   /** The first rows that match. */
-  hits(context: C, limit: number): R[] {
-    if (this.finder === undefined) {
-      this.finder = new Finder();
-      for (const row of this.rows) this.finder.add(row, filtersOf(testsOf(row.cells, String)));
-    }
-    const values = this.valuesOf(context);
-    if (!this.hasExpressions) return this.finder.find(values, limit);
+  hits(context: C, limit: number, values: readonly unknown[] = this.valuesOf(context)): R[] {
+    this.finder ??= this.makeFinder();
+    const { finder, indexed } = this;
+    if (!this.hasExpressions && indexed === undefined) return finder.find(values, limit);
+    const passesRest = ({ test, column }: Cell<C>): boolean =>
+      test === undefined || (indexed?.has(column) ?? true) || passes(test, values[column]);
+    const holds = (cell: Cell<C>): boolean => cell.holds?.(context) ?? true;
     const hits: R[] = [];
-    for (const row of this.finder.find(values, Infinity))
-      if (row.cells.every(({ holds }) => holds?.(context) ?? true) && hits.push(row) === limit) break;
+    for (const row of indexed?.size === 0 ? this.rows : finder.find(values, Infinity))
+      if (row.cells.every(passesRest) && row.cells.every(holds) && hits.push(row) === limit) break;
     return hits;
   }
 
@@ -74,9 +77,19 @@ export class Grid<C, R extends Row<C>> {
   }
 
   matches(cell: Cell<C>, values: readonly unknown[], context: C): boolean {
-    if (cell.holds !== undefined) return cell.holds(context);
-    if (!this.tests.has(cell)) this.tests.set(cell, testOf(filtersOf(testsOf([cell], String))));
-    return Boolean(this.tests.get(cell)?.(values));
+    return cell.holds === undefined ? passes(cell.test as Test, values[cell.column]) : cell.holds(context);
+  }
+
+  private makeFinder(): Finder<R> {
+    const finder = new Finder<R>();
+    const indexed = indexedColumns(this.columns.length, this.rows);
+    this.indexed = indexed;
+    if (indexed?.size === 0) return finder;
+    for (const row of this.rows) {
+      const cells = indexed ? row.cells.filter(({ column }) => indexed.has(column)) : row.cells;
+      finder.add(row, filtersOf(testsOf(cells, String)));
+    }
+    return finder;
   }
 }
 

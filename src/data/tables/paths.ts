@@ -49,3 +49,8 @@ export function otherSpellingOf(facts: object, name: string): string | undefined
   }
   return steps.join('.') === name ? undefined : steps.join('.');
 }
+
+/** The value of an attribute or a path, also where the facts spell it otherwise. */
+export function readFact(facts: object, name: string): unknown {
+  return readerOf(otherSpellingOf(facts, name) ?? name)(facts);
+}

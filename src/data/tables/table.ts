@@ -6,7 +6,9 @@ import { show } from '../../values/show';
 import { check } from './check/check';
 import { explainRows } from './explain';
 import type { Grid, Row } from './grid';
-import type { Table } from './types';
+import { summaryOf } from './kinds';
+import { type Kind, kindOfValue, valuesIn } from './tests';
+import type { Table, TableColumn } from './types';
 
 /** The attribute that the input check of an attached table concludes. That rule never matches, so no object gets it. */
 export const GUARD: unique symbol = Symbol.for('volute.table');
@@ -20,6 +22,8 @@ export interface Group {
 /** The part of a table that differs between spreadsheets and DMN. */
 export interface Logic<C, R extends Row<C>, Result> extends Pick<Table, 'name' | 'outputs' | 'hitPolicy'> {
   readonly grid: Grid<C, R>;
+  /** How its columns were read, if more is known than the input cells show. */
+  readonly tableColumns?: readonly TableColumn[];
   contextOf(facts: object): C;
   /** The rows that win under the hit policy. */
   winners(context: C): readonly R[];
@@ -31,12 +35,24 @@ export interface Logic<C, R extends Row<C>, Result> extends Pick<Table, 'name' |
   conclude(group: Group, table: Table<Result>): void;
 }
 
+function columnsOf<C>({ columns, rows }: Grid<C, Row<C>>, outputs: readonly string[]): TableColumn[] {
+  const kinds = columns.map(() => new Set<Kind | undefined>());
+  for (const { cells } of rows)
+    for (const { column, test } of cells)
+      for (const value of test?.items.flatMap(valuesIn) ?? []) kinds[column]?.add(kindOfValue(value));
+  return [
+    ...columns.map(({ name }, i): TableColumn => ({ name, role: 'input', kind: summaryOf(kinds[i] ?? []) })),
+    ...outputs.map((name): TableColumn => ({ name, role: 'output', kind: 'any' })),
+  ];
+}
+
 export function tableOf<C, R extends Row<C>, Result>(logic: Logic<C, R, Result>): Table<Result> {
   const { name, outputs, hitPolicy, grid } = logic;
   const table: Table<Result> = {
     name,
     inputs: grid.columns.map((column) => column.name),
     outputs,
+    columns: logic.tableColumns ?? columnsOf(grid, outputs),
     hitPolicy,
     decide(facts) {
       checkArgument('The facts given to decide()', facts, anObject);

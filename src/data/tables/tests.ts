@@ -1,5 +1,6 @@
+import { compareTo } from '../../filters/compare';
 import type { Field, FilterData, PatternData } from '../../filters/data';
-import { isDate } from '../../values/kinds';
+import { isDate, isNil } from '../../values/kinds';
 import { DAY } from '../files/dates';
 
 // The test of an input cell, as data. The core's filters and the sets that `check` works on are both made from this.
@@ -66,6 +67,24 @@ export function negated(items: readonly Item[]): Test {
     isNegated: true,
     items: items.every((item) => 'value' in item) ? items : [...items, { value: null }],
   };
+}
+
+function isIn(item: Item, value: unknown): boolean {
+  if ('value' in item)
+    return item.value === null
+      ? isNil(value)
+      : isDate(item.value)
+        ? compareTo(value, item.value) === 0
+        : item.value === value;
+  const { low, high } = item;
+  const above = low === undefined ? 1 : compareTo(value, low.value);
+  const below = high === undefined ? 1 : -compareTo(value, high.value);
+  return (low?.isOpen ? above > 0 : above >= 0) && (high?.isOpen ? below > 0 : below >= 0);
+}
+
+/** Tests one value, with no filter compiled and kept for it. */
+export function passes({ isNegated, items }: Test, value: unknown): boolean {
+  return items.some((item) => isIn(item, value)) !== isNegated;
 }
 
 /** The patterns that all have to match. A range with an open end takes two. */

@@ -2,6 +2,16 @@ import type { Rule, Scope } from '../../plugin';
 
 export type HitPolicy = 'first' | 'unique' | 'any' | 'collect';
 
+export type CellKind = 'text' | 'number' | 'date' | 'boolean';
+
+/** How a column was read. */
+export interface TableColumn {
+  readonly name: string;
+  readonly role: 'input' | 'output' | 'ignored';
+  /** The kind of its values: `mixed` if they have several, and `any` if its cells do not tell. */
+  readonly kind: CellKind | 'mixed' | 'any' | 'ignored';
+}
+
 /** The outputs of a row, by name. An output that is a path makes nested objects. */
 export interface Outputs {
   [name: string]: number | string | boolean | null | Outputs;
@@ -27,6 +37,8 @@ export interface TableExplanation<Result> {
   readonly outranked: readonly number[];
   /** The rows that fail at one cell only. If none wins and none is so near, the nearest, with each cell that fails. */
   readonly misses: readonly Miss[];
+  /** Those of all these rows that are hidden in the workbook, if any is. */
+  readonly hidden?: readonly number[];
 }
 
 export interface Gap {
@@ -48,6 +60,8 @@ export interface Findings {
   readonly overlaps: readonly Overlap[];
   /** The rows that can never win. */
   readonly unreachable: readonly number[];
+  /** The rows that count although they are hidden in the workbook, if any does. */
+  readonly hidden?: readonly number[];
   /** The lists that stop at the limit, if any does. */
   readonly truncated?: readonly ('gaps' | 'overlaps')[];
 }
@@ -63,6 +77,8 @@ export interface Table<Result = Outputs | undefined> {
   readonly name: string | undefined;
   readonly inputs: readonly string[];
   readonly outputs: readonly string[];
+  /** All its columns in their order, ignored ones too. */
+  readonly columns: readonly TableColumn[];
   readonly hitPolicy: string;
   /** @example table.decide({ tier: 'gold', total: 120 }); // { discount: 10 } */
   decide(facts: object): Result;

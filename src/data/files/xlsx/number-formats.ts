@@ -98,7 +98,8 @@ export function numberFormatOf(code: string, is1904: boolean, spellCode?: SpellC
   const all = sectionsOf(code);
   const sections = all.filter(({ tokens }, i) => i === 0 || spelt(tokens) !== '@');
   const signs = sections.flatMap(({ tokens }) => tokens.filter((token) => !isLiteral(token))).join('');
-  if (/[dmyhs]/i.test(signs) && !/#|^0/.test(signs)) return { textOf: timeFormatOf(signs.toLowerCase(), is1904) };
+  if (/[dmyhs]/i.test(signs) && !/#|^0/.test(signs))
+    return { textOf: timeFormatOf(signs.toLowerCase(), is1904) };
   // A format such as "Yes";;"No" shows a word in place of the number.
   if (signs === '')
     return { textOf: (stored) => spelt(sectionFor(sections, stored)?.tokens ?? []).trim() || undefined };

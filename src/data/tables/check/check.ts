@@ -65,12 +65,14 @@ export function check<C>(
   }
   const inOrder = (a: Box, b: Box): number =>
     a.reduce((order, edge, i) => order || edge - (b[i] as number), 0);
+  const hidden = rows.flatMap(({ number, isHidden }) => (isHidden ? number : []));
   const findings = {
     gaps: (truncated.has('gaps') ? boxes : joined(boxes, columns.length))
       .sort(inOrder)
       .map((box) => space.gapAt(box)),
     overlaps: overlaps.sort((a, b) => a.rows[0] - b.rows[0] || a.rows[1] - b.rows[1]),
     unreachable: placed.flatMap(({ row }) => (reachable.has(row) ? [] : row)).sort((a, b) => a - b),
+    ...(hidden.length > 0 && { hidden }),
     ...(truncated.size > 0 && { truncated: [...truncated] }),
   };
   return withHidden(findings, { toString: () => printFindings(findings) });
@@ -137,7 +139,13 @@ class Space<C> {
   }
 }
 
-export function printFindings({ gaps, overlaps, unreachable, truncated = [] }: Findings): string {
+export function printFindings({
+  gaps,
+  overlaps,
+  unreachable,
+  hidden = [],
+  truncated = [],
+}: Findings): string {
   const json = (example: object): string =>
     JSON.stringify(example, function (this: Record<string, unknown>, key, value) {
       const given = this[key];
@@ -155,5 +163,8 @@ export function printFindings({ gaps, overlaps, unreachable, truncated = [] }: F
     ...unreachable.map((row) => `unreachable: row ${row} can never win`),
     ...truncated.map((list) => `there are more ${list} than the limit`),
   ];
-  return lines.map(printable).join('\n') || 'no gaps, overlaps or unreachable rows';
+  return [
+    lines.map(printable).join('\n') || 'no gaps, overlaps or unreachable rows',
+    ...hidden.map((row) => `note: row ${row} is hidden, and counts`),
+  ].join('\n');
 }

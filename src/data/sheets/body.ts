@@ -1,0 +1,117 @@
+import { UsageError } from '../../values/errors';
+import { quote } from '../../values/show';
+import { columnLetters, type Entry, folded, type Line, placeOf, type Sheet } from '../files/sheet';
+import type { Heading, Layout } from './layout';
+import { ARROW, filledIn, hasNoWords, isAllWords, isNothing, isWords, textOf } from './looks';
+import { mayMeanAnyValue } from './phrases';
+
+// Tells the rules under a header from what else people put there: notes, the header again, or another table.
+
+export const entryAt = ({ cells }: Line, { index }: Heading): Entry => cells[index] ?? '';
+
+export const SECOND_TABLE =
+  'Move the second table to a sheet of its own, or put the text of a rule in quotes.';
+
+/** How many rules around a row show what its columns hold. */
+const NEARBY = 20;
+
+/** The lines under the header that are rules. */
+export function ruleLines({ lines, delimiter }: Sheet, layout: Layout): Line[] {
+  const headings = [...layout.inputs, ...layout.outputs];
+  const outputs = new Set(layout.outputs);
+  const start = lines.indexOf(layout.line);
+  const rules: Line[] = [];
+  const setOff = new Set<Line>();
+  for (let i = start + 1; i < lines.length; i++) {
+    const [before, line] = [lines[i - 1] as Line, lines[i] as Line];
+    const filled = headings.filter((heading) => entryAt(line, heading) !== '');
+    if (line.isBanner) refuseMergedOutputs(line, filled, outputs);
+    const isRemark = filled.length <= 1 && /^(#|\/\/) /.test(String(line.cells[0]));
+    const saysNothing = filled.every((heading) => outputs.has(heading) && isNothing(entryAt(line, heading)));
+    if (line.isBanner || isRemark || saysNothing) continue;
+    if (filled.every((heading) => isNameAgain(line, heading, layout.line))) {
+      if (rules.length > 0) refuseOtherTitle(before, line, lines.slice(0, start).slice(-NEARBY));
+      continue;
+    }
+    if (delimiter !== undefined) refuseShortLine(line, layout);
+    const last = rules.at(-1);
+    if (last !== undefined && (line.number > last.number + 1 || isTitle(last))) setOff.add(line);
+    rules.push(line);
+  }
+  if (rules.length === 0)
+    throw new UsageError(`There are no rows under the header in row ${layout.line.number}.`);
+  for (const [i, line] of rules.entries()) {
+    if (i > 0 && isAllWords(line)) refuseSecondHeader(rules, i, setOff.has(line), layout);
+    if (setOff.has(line)) refuseNoteUnderOutputs(rules, i, layout);
+  }
+  return rules;
+}
+
+const isTitle = (line: Line): boolean => filledIn(line) === 1 && isWords(line.cells.find((cell) => cell));
+
+function isNameAgain(line: Line, heading: Heading, header: Line): boolean {
+  const [entry, name] = [entryAt(line, heading), entryAt(header, heading)];
+  return entry === name || (ARROW.test(textOf(entry)) && folded(textOf(entry)) === folded(textOf(name)));
+}
+
+/** A header may be repeated for each page. Under a title of its own, it starts another table. */
+function refuseOtherTitle(before: Line, header: Line, titles: readonly Line[]): void {
+  const title = before.cells.find((cell) => cell);
+  if (filledIn(before) > 1 || typeof title !== 'string' || /^(#|\/\/) /.test(title)) return;
+  if (titles.some(({ cells }) => cells.includes(title))) return;
+  throw new UsageError(
+    `Row ${header.number} is the header of a second table, under the title ${quote(textOf(title))}. Move that table to a sheet of its own, or start its title with "# " to read both as one.`,
+  );
+}
+
+/** Refuses a row of words that has the marks of a header: an arrow, or names where the columns hold numbers and tests. */
+function refuseSecondHeader(rules: readonly Line[], i: number, isSetOff: boolean, layout: Layout): void {
+  const line = rules[i] as Line;
+  const { inputs, outputs } = layout;
+  const refuse = (): never => {
+    throw new UsageError(`Row ${line.number} looks like the header of a second table. ${SECOND_TABLE}`);
+  };
+  // An arrow marks a name, unless the first rule shows that the column's values have arrows.
+  const marksOutput = (cell: Entry | undefined, index: number): boolean =>
+    ARROW.test(textOf(cell)) && !ARROW.test(textOf(rules[0]?.cells[index]));
+  if (line.cells.some(marksOutput)) refuse();
+  const next = rules.slice(i + 1, i + 2);
+  if (next.length === 0 || inputs.some((heading) => mayMeanAnyValue(textOf(entryAt(line, heading))))) return;
+  const namesAgain = (heading: Heading): boolean =>
+    folded(textOf(entryAt(line, heading))) === folded(heading.name);
+  // A row that is set off and has one right above it is under a title.
+  const above = rules
+    .slice(Math.max(0, i - NEARBY), i)
+    .filter(({ number }) => number !== line.number - 1 || !isSetOff);
+  const standsOut = ({ index }: Heading): boolean =>
+    isWords(line.cells[index]) && hasNoWords(next, index) && hasNoWords(above, index);
+  if (isSetOff && [...inputs, ...outputs].some(namesAgain)) refuse();
+  if (outputs.some(standsOut) && inputs.some(isSetOff ? standsOut : namesAgain)) refuse();
+}
+
+/** A note that stands apart in a column of numbers would be a rule that matches anything. */
+function refuseNoteUnderOutputs(rules: readonly Line[], i: number, { inputs, outputs }: Layout): void {
+  const line = rules[i] as Line;
+  const output = outputs.find((heading) => isWords(entryAt(line, heading)));
+  if (output === undefined || inputs.length === 0 || filledIn(line) > 1) return;
+  if (!hasNoWords(rules.slice(Math.max(0, i - NEARBY), i), output.index)) return;
+  throw new UsageError(
+    `${placeOf(line.number, output.index, output.name)}: ${quote(textOf(entryAt(line, output)))} may be a note, or the output for all other facts. Start a note with "# " in column A. For a rule, write - under an input.`,
+  );
+}
+
+function refuseMergedOutputs(line: Line, [heading]: readonly Heading[], outputs: ReadonlySet<Heading>): void {
+  if (heading === undefined || !outputs.has(heading) || typeof entryAt(line, heading) !== 'number') return;
+  throw new UsageError(
+    `${placeOf(line.number, heading.index, heading.name)}: A merged cell that is alone in its row may be a title or a rule. For a rule, write - under an input.`,
+  );
+}
+
+/** Refuses a line that ends before its outputs. It is truncated or is a note, and would make a rule with no output. */
+function refuseShortLine(line: Line, { outputs }: Layout): void {
+  if (outputs.some(({ index }) => index < line.cells.length)) return;
+  const first = outputs.reduce((least, heading) => (heading.index < least.index ? heading : least));
+  throw new UsageError(
+    `Row ${line.number} ends before column ${columnLetters(first.index)} (${quote(first.name)}). Give it an output, or start a note with "# ".`,
+  );
+}

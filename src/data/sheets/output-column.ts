@@ -1,0 +1,62 @@
+import { UsageError } from '../../values/errors';
+import { cut, quote } from '../../values/show';
+import { dateText } from '../files/dates';
+import { type Notation, refuseFormulaError } from '../files/notation';
+import type { Entry } from '../files/sheet';
+import type { CellKind } from '../tables/types';
+import { isNothing } from './looks';
+import { Numerals } from './numerals';
+import { yesOrNo } from './phrases';
+import { literalOf } from './split-cell';
+
+export type Output = number | string | boolean | null;
+
+export function notOfKind(text: string, kind: CellKind): UsageError {
+  const wanted = kind === 'boolean' ? 'true or false' : kind === 'text' ? 'text' : `a ${kind}`;
+  return new UsageError(
+    `${quote(cut(text))} is not ${wanted}, as the option kinds says that the column holds.`,
+  );
+}
+
+/** Parses the cells of one output column. How a cell is read depends on the other cells. */
+export class OutputColumn {
+  /** The kinds of the values that have been read. */
+  readonly kinds = new Set<CellKind>();
+  private readonly numerals: Numerals;
+
+  constructor(
+    name: string,
+    private readonly given: CellKind | undefined,
+    private readonly notation: Notation,
+    decimals: number | undefined,
+  ) {
+    this.numerals = new Numerals(name, given, decimals, notation);
+  }
+
+  learn(entry: Entry): void {
+    if (typeof entry === 'number') return;
+    this.numerals.learn(entry);
+    if (this.given !== 'text') this.notation.learn(entry);
+  }
+
+  read(entry: Entry): Output {
+    if (isNothing(entry) || entry === 'null') return null;
+    const value = this.valueOf(entry);
+    const kind =
+      typeof value === 'object' ? 'date' : typeof value === 'string' ? 'text' : (typeof value as CellKind);
+    if (kind !== (this.given ?? kind)) throw notOfKind(String(entry), this.given as CellKind);
+    this.kinds.add(kind);
+    return typeof value === 'object' ? dateText(value) : value;
+  }
+
+  private valueOf(entry: Entry): number | string | boolean | Date {
+    if (this.given === 'boolean' && yesOrNo(String(entry)) !== undefined)
+      return yesOrNo(String(entry)) as boolean;
+    if (typeof entry === 'number') return this.numerals.ofStored(entry);
+    const { text, form } = literalOf(entry);
+    if (form === 'quoted') return text;
+    refuseFormulaError(text);
+    const value = this.numerals.read(text) ?? this.notation.read(text) ?? text;
+    return typeof value === 'object' ? value.date : value;
+  }
+}

@@ -1,0 +1,54 @@
+import { isDate } from '../../values/kinds';
+import { Dates } from '../files/dates';
+
+/** The orders that a range in words may run along. */
+export type Scale = 'number' | 'date' | 'time' | 'weekday' | 'month' | 'letter';
+
+export interface Point {
+  readonly scale: Scale;
+  /** `NaN` where the text does not say exactly, as with `1,000` or `5k`. */
+  readonly at: number;
+}
+
+const WEEKDAYS = 'monday tuesday wednesday thursday friday saturday sunday'.split(' ');
+const MONTHS = 'january february march april may june july august september october november december'.split(
+  ' ',
+);
+const ISO = new Dates();
+
+function pointOfName(text: string): Point | undefined {
+  if (/^[a-z]$/i.test(text)) return { scale: 'letter', at: text.charCodeAt(0) };
+  if (!/^[a-z]{3,9}$/i.test(text)) return undefined;
+  const placeIn = (names: string[]): number => names.findIndex((name) => name.startsWith(text.toLowerCase()));
+  if (placeIn(WEEKDAYS) >= 0) return { scale: 'weekday', at: placeIn(WEEKDAYS) };
+  return placeIn(MONTHS) >= 0 ? { scale: 'month', at: placeIn(MONTHS) } : undefined;
+}
+
+function timeOf(text: string): number {
+  try {
+    return ISO.read(text)?.date.getTime() ?? Number.NaN;
+  } catch {
+    return Number.NaN;
+  }
+}
+
+/** Where a fact lies. Text counts too, as the facts of a text file are text until the rules say otherwise. */
+export function pointOfFact(value: unknown): Point | undefined {
+  if (typeof value === 'number') return { scale: 'number', at: value };
+  if (isDate(value)) return { scale: 'date', at: value.getTime() };
+  if (typeof value !== 'string' || value.length > 40) return undefined;
+  if (!/^[-$€£]?\d/.test(value)) return pointOfName(value);
+  if (/^-?\d+(\.\d+)?$/.test(value)) return { scale: 'number', at: Number(value) };
+  if (/^\d{4}-\d\d-\d\d|^\d\d?([-./])\d\d?\1\d{4}/.test(value)) return { scale: 'date', at: timeOf(value) };
+  if (/^[-$€£]?\d[\d.,' ]*[%€]?$/.test(value)) return { scale: 'number', at: Number.NaN };
+  const [, hours, minutes] = /^(\d\d?):(\d\d)(:\d\d)?$/.exec(value) ?? [];
+  return hours === undefined ? undefined : { scale: 'time', at: 60 * Number(hours) + Number(minutes) };
+}
+
+/** Where the end of a range in words lies. It may have a unit, as in `5 kg`. */
+export function pointOfBound(text: string): Point | undefined {
+  const [, digits, unit = ''] = /^[$€£¥]? ?(-?\d[\d.,']*) ?([\p{L}%€°²³/]{1,12})?$/u.exec(text) ?? [];
+  if (digits === undefined || /\..*\./.test(digits)) return pointOfFact(text);
+  const isVague = /[,']|\.\d{3}$/.test(digits) || /^([kKmM%]|mio|bn|million|thousand)$/.test(unit);
+  return { scale: 'number', at: isVague ? Number.NaN : Number(digits) };
+}
