@@ -1,5 +1,4 @@
 import { Decoder, isZip } from '../data/files/decode';
-import { UsageError } from '../values/errors';
 import { quote } from '../values/show';
 import { CsvFacts } from './csv-facts';
 import type { Decider } from './decider';
@@ -7,58 +6,93 @@ import { JsonFacts } from './json-facts';
 import type { Options } from './options';
 import { Progress } from './progress';
 import { CountingDecider, type Rewriter } from './rewriter';
-import { chunksOf, sizeOf, type Terminal, write } from './streams';
+import { chunksOf, readWhole, sizeOf, type Terminal, write, writeIfRead } from './streams';
+import { WorkbookFacts } from './workbook-facts';
 
-/** Decides a file of facts chunk by chunk. If a row is faulty, the rows before it are still written. */
+/** Writes rows as they are made. If one is faulty, those before it are still written. */
+type Emit = (parts: Iterable<string>, bytesRead?: number) => Promise<void>;
+
+const BATCH = 262_144;
+
 export async function decide(
   decider: Decider,
   path: string,
-  { table, explain }: Options,
+  options: Options,
   terminal: Terminal,
 ): Promise<void> {
-  const counter = new CountingDecider(decider, explain);
-  const decoder = new Decoder(table.encoding);
+  const counter = new CountingDecider(decider, options.explain);
   const progress = new Progress(terminal, await sizeOf(path));
-  let rewriter: Rewriter | undefined;
-  let bytes = 0;
-
-  async function push(chunk: Uint8Array, isLast: boolean): Promise<void> {
-    if (bytes === 0 && isZip(chunk))
-      throw new UsageError('Facts cannot be a workbook. Save the sheet as CSV.');
-    const text = decoder.push(chunk, isLast);
+  const emit: Emit = async (parts, bytesRead) => {
     let output = '';
-    if (rewriter === undefined) {
-      const sign = /^\s*(\{|\[(?=\s*([{\]]|$)))/.exec(text)?.[1];
-      rewriter =
-        sign === undefined ? new CsvFacts(text, counter, table) : new JsonFacts(sign === '[', counter, table);
-      // The output is UTF-8. A spreadsheet that wrote another encoding needs a byte-order mark to recognise that.
-      if (sign === undefined && decoder.isMarked) output = '\uFEFF';
-    }
     try {
-      for (const part of rewriter.push(text, isLast)) output += part;
-    } finally {
-      await write(terminal.stdout, output);
+      for (const part of parts) {
+        output += part;
+        if (output.length < BATCH) continue;
+        const batch = output;
+        output = '';
+        await write(terminal.stdout, batch);
+        progress.show(counter.rows, bytesRead);
+      }
+    } catch (error) {
+      if (output !== '') await writeIfRead(terminal.stdout, output);
+      throw error;
     }
-    bytes += chunk.length;
-    progress.show(counter.rows, bytes);
-  }
-
+    await write(terminal.stdout, output);
+    progress.show(counter.rows, bytesRead);
+  };
+  const chunks = chunksOf(path, terminal);
+  let notes: string[];
   try {
-    for await (const chunk of chunksOf(path, terminal)) await push(chunk, false);
-    await push(new Uint8Array(), true);
+    const start = (await chunks.next()).value as Uint8Array;
+    notes = isZip(start)
+      ? await decideWorkbook(await readWhole(chunks, start), counter, options, emit)
+      : await decideText(start, chunks, counter, options, emit);
   } finally {
     progress.end();
+    await chunks.return(undefined);
   }
   const { rows, undecided } = counter;
-  const unseen = rewriter instanceof JsonFacts && rows > 0 ? [...rewriter.unseen] : [];
-  if (unseen.length > 0)
-    await write(
-      terminal.stderr,
-      `volute: no object has ${unseen.map(quote).join(' or ')}, which the rules read.\n`,
-    );
   if (undecided > 0)
-    await write(
-      terminal.stderr,
-      `volute: no rule matched ${undecided.toLocaleString('en')} of ${rows.toLocaleString('en')} rows.\n`,
-    );
+    notes.push(`no rule matched ${undecided.toLocaleString('en')} of ${rows.toLocaleString('en')} rows.`);
+  for (const note of notes) await write(terminal.stderr, `volute: ${note}\n`);
+}
+
+/** Decides a text file chunk by chunk, and returns what the user should know. */
+async function decideText(
+  start: Uint8Array,
+  rest: AsyncIterable<Uint8Array>,
+  counter: CountingDecider,
+  { table }: Options,
+  emit: Emit,
+): Promise<string[]> {
+  const decoder = new Decoder(table.encoding);
+  const text = decoder.push(start, false);
+  const sign = /^\s*(\{|\[(?=\s*([{\]]|$)))/.exec(text)?.[1];
+  const rewriter: Rewriter =
+    sign === undefined ? new CsvFacts(text, counter, table) : new JsonFacts(sign === '[', counter, table);
+  // The output is UTF-8. A spreadsheet that wrote another encoding needs a byte-order mark to recognise that.
+  if (sign === undefined && decoder.isMarked) await emit(['\uFEFF']);
+  let bytes = start.length;
+  await emit(rewriter.push(text, false), bytes);
+  for await (const chunk of rest) {
+    bytes += chunk.length;
+    await emit(rewriter.push(decoder.push(chunk, false), false), bytes);
+  }
+  await emit(rewriter.push(decoder.push(new Uint8Array(), true), true), bytes);
+  const unseen = rewriter instanceof JsonFacts && counter.rows > 0 ? [...rewriter.unseen] : [];
+  return unseen.length > 0 ? [`no object has ${unseen.map(quote).join(' or ')}, which the rules read.`] : [];
+}
+
+async function decideWorkbook(
+  bytes: Uint8Array,
+  counter: CountingDecider,
+  { table, factsSheet }: Options,
+  emit: Emit,
+): Promise<string[]> {
+  const facts = new WorkbookFacts(bytes, factsSheet, counter, table);
+  await emit(facts.lines());
+  const [name, others] = [quote(facts.sheet.name ?? ''), facts.rivals.map(quote).join(' or ')];
+  return others
+    ? [`the facts are those of the sheet ${name}. For ${others}, set the option --facts-sheet.`]
+    : [];
 }

@@ -11,6 +11,8 @@ export interface Input {
   readonly type: InputType;
   /** Whether the facts may lack it. */
   readonly isOptional?: boolean;
+  /** Whether the rules only look for it, to see if their table has been misread. */
+  readonly isUnread?: boolean;
   /** The strings that the rules compare this input with. */
   readonly texts?: readonly string[];
 }
@@ -24,6 +26,12 @@ export interface Decider {
   readonly mark?: DecimalMark;
   /** How to read a column that no input names, if the rules may read any. */
   readonly others?: InputType;
+  /** What `check` has to say of how the rules were read, beside their columns. */
+  readonly notes?: () => readonly string[];
+  /** The value of an integer in JSON that a number would round. By default it is a bigint. */
+  largeInteger?(key: string, value: bigint): unknown;
+  /** Whether a rule that gives an output matches, for rules that give null or an empty list where none does. */
+  hasMatched?(facts: Fields, output: number): boolean;
   /** A value for each output, and `undefined` for one that is not decided. */
   decide(facts: Fields): readonly unknown[];
   explain(facts: Fields): string;

@@ -1,14 +1,15 @@
 import { booleanOf, type Notation, refuseFormulaError } from '../data/files/notation';
-import { tidy } from '../data/files/sheet';
+import { type Entry, tidy } from '../data/files/sheet';
 import { UsageError } from '../values/errors';
 import { cut, quote } from '../values/show';
 import type { Input } from './decider';
+import { largeIntegerOf } from './large-integers';
 
 const YES_OR_NO = /^(?:(y|yes|1)|n|no|0)$/i;
 const NOTHING = /^(|-|n\/?a|null|none)$/i;
 
 /** Reads the text of a fact as the kind of value that the rules compare it with. */
-export function valueReader({ type, texts = [] }: Input, notation: Notation): (written: string) => unknown {
+export function valueReader({ type, texts = [] }: Input, notation: Notation): (written: Entry) => unknown {
   const spellings = new Map<string, string | undefined>();
   const loosely = (text: string): string => text.toLowerCase().replace(/[‘’]/g, "'").replace(/ +/g, ' ');
   for (const text of texts) spellings.set(loosely(text), spellings.has(loosely(text)) ? undefined : text);
@@ -16,10 +17,10 @@ export function valueReader({ type, texts = [] }: Input, notation: Notation): (w
 
   function read(text: string): unknown {
     switch (type) {
-      case 'number':
-        return notation.numbers.read(
-          text.replace(/^(-?)0+(?=\d)/, '$1').replace(/^\((.*)\)$|^(.*\d)-$/, '-$1$2'),
-        );
+      case 'number': {
+        const numeral = text.replace(/^(-?)0+(?=\d)/, '$1').replace(/^\((.*)\)$|^(.*\d)-$/, '-$1$2');
+        return largeIntegerOf(numeral) ?? notation.numbers.read(numeral);
+      }
       case 'date':
         return notation.dates.read(text)?.date;
       case 'boolean':
@@ -34,8 +35,9 @@ export function valueReader({ type, texts = [] }: Input, notation: Notation): (w
   }
 
   return (written) => {
-    const text = tidy(written);
+    const text = tidy(String(written));
     if (named.has(text)) return text;
+    if (typeof written === 'number' && (type === 'number' || type === 'guess')) return written;
     if (text === '') return undefined;
     refuseFormulaError(text);
     const value = read(text);

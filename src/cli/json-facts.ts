@@ -1,12 +1,13 @@
 import { Notation, type NotationOptions } from '../data/files/notation';
 import { at, checkLimit, LIMITS } from '../data/limits';
-import { otherSpellingOf, pathOf } from '../data/tables/paths';
+import { otherSpellingOf, pathOf, readFact } from '../data/tables/paths';
 import { UsageError } from '../values/errors';
-import { type Fields, isObject } from '../values/kinds';
+import { type Fields, isNil, isObject, isPlainObject } from '../values/kinds';
 import { readerOf } from '../values/paths';
-import { cut, quote } from '../values/show';
+import { cut, quote, show } from '../values/show';
 import { valueReader } from './fact-values';
 import { endOfNested, withValue } from './json-scanner';
+import { restoreLargeIntegers } from './large-integers';
 import type { CountingDecider, Rewriter } from './rewriter';
 
 /** For each token, the tokens that may follow it. `{` stands for a whole object. */
@@ -18,7 +19,6 @@ export class JsonFacts implements Rewriter {
   private last = '';
   private count = 0;
   private readonly readers: readonly (readonly [name: string, read: (written: string) => unknown])[];
-  private readonly paths: readonly string[][];
   /** The inputs that no object has had so far. */
   readonly unseen: Set<string>;
 
@@ -31,7 +31,6 @@ export class JsonFacts implements Rewriter {
     const notation = new Notation(options);
     const typed = inputs.filter(({ type }) => type !== 'text' && type !== 'guess');
     this.readers = typed.map((input) => [input.name, valueReader(input, notation)]);
-    this.paths = counter.outputs.map(pathOf);
     this.unseen = new Set(inputs.flatMap(({ name, isOptional }) => (isOptional ? [] : name)));
   }
 
@@ -63,18 +62,36 @@ export class JsonFacts implements Rewriter {
 
   private rewrite(text: string): string {
     return at(`Object ${++this.count}`, () => {
+      const { counter } = this;
       const facts = parse(text);
-      for (const name of this.unseen)
-        if (readerOf(otherSpellingOf(facts, name) ?? name)(facts) !== undefined) this.unseen.delete(name);
+      restoreLargeIntegers(text, facts, counter.decider.largeInteger ?? ((_, value) => value));
+      for (const name of this.unseen) if (readFact(facts, name) !== undefined) this.unseen.delete(name);
       for (const [name, read] of this.readers) convert(facts, name, read);
-      const values = this.counter.decide(facts);
-      return this.paths.reduce(
-        (written, path, i) =>
-          values[i] === undefined ? written : withValue(written, facts, path, values[i]),
-        text,
-      );
+      const values = counter.decide(facts);
+      return counter
+        .outputsBeside((name) => Object.hasOwn(facts, name))
+        .reduce((written, name, i) => {
+          const [path, value] = [pathOf(name), values[i]];
+          if (value === undefined) return written;
+          const isKept = !isNil(valueAt(facts, path)) && !counter.overwrites(facts, i, value);
+          return isKept ? written : withValue(written, facts, path, value);
+        }, text);
     });
   }
+}
+
+/** What an output would replace. Refuses a path that leads through a value which is no object, as that would be lost. */
+function valueAt(facts: Fields, path: readonly string[]): unknown {
+  let value: unknown = facts;
+  for (const [i, key] of path.entries()) {
+    if (isNil(value)) return undefined;
+    if (!isPlainObject(value))
+      throw new UsageError(
+        `The output ${quote(path.join('.'))} would overwrite ${quote(path.slice(0, i).join('.'))}, which is ${show(value)}. Rename one of them.`,
+      );
+    value = Object.hasOwn(value, key) ? value[key] : undefined;
+  }
+  return value;
 }
 
 function parse(text: string): Fields {

@@ -1,11 +1,12 @@
 import { version } from '../../package.json';
+import { isZip } from '../data/files/decode';
 import { UsageError, VoluteError } from '../values/errors';
 import { printable, quote } from '../values/show';
 import { check } from './check';
 import { decide } from './decide';
 import { deciderFor } from './deciders/index';
-import { flagFor, HELP, optionsOf } from './options';
-import { readWhole, type Terminal, titleOf, write } from './streams';
+import { HELP, optionsOf, withFlags } from './options';
+import { chunksOf, isClosedPipe, readWhole, type Terminal, titleOf, write } from './streams';
 
 const [DONE, FINDINGS, ERROR] = [0, 1, 2];
 
@@ -23,15 +24,19 @@ export async function main(args: readonly string[], terminal: Terminal): Promise
       return options.asks ? DONE : ERROR;
     }
     checkWords(options.words, terminal);
+    const imports: Uint8Array[] = [];
+    for (file of options.imports) imports.push(await readWhole(chunksOf(file, terminal)));
     file = rules as string;
-    const decider = deciderFor(await readWhole(file, terminal), options);
+    const bytes = await readWhole(chunksOf(file, terminal));
+    const decider = deciderFor(bytes, imports, options);
     if (command === 'check') return (await check(decider, options, terminal)) ? FINDINGS : DONE;
     file = facts;
-    await decide(decider, facts, options, terminal);
+    // Where the rules are no workbook, --sheet can only be about the facts.
+    const factsSheet = options.factsSheet ?? (isZip(bytes) ? undefined : options.table.sheet);
+    await decide(decider, facts, { ...options, factsSheet }, terminal);
     return DONE;
   } catch (error) {
-    // The reader of the output has closed the pipe, as `head` does. That is no failure.
-    if ((error as NodeJS.ErrnoException).code === 'EPIPE') return DONE;
+    if (isClosedPipe(error)) return DONE;
     terminal.stderr.write(
       `volute: ${file === undefined ? '' : `${printable(titleOf(file))}: `}${messageOf(error)}\n`,
     );
@@ -58,12 +63,9 @@ function checkWords([command = '', rules, facts, ...more]: readonly string[], { 
 function messageOf(error: unknown): string {
   if (!(error instanceof VoluteError))
     return (error as NodeJS.ErrnoException).code ? (error as Error).message : String((error as Error).stack);
-  const message = error.message.replace(
-    /\boption (decimal|dateOrder|headerRow|encoding|inputs|outputs)\b/g,
-    (_, name) => `option ${flagFor(name)}`,
-  );
-  return message
+  return withFlags(error.message)
     .replace(' Give the contents of the file, not its path.', '')
+    .replace(/\boption imports\b/, 'option --import')
     .split('\n')
     .map(printable)
     .join('\n');

@@ -8,18 +8,23 @@ export const HELP = `Usage: volute decide RULES [FACTS] [options]
        volute check RULES [options]
 
 decide  Writes each row of FACTS with its outputs, in the format that it came in.
-check   Lists the gaps, the overlaps and the unreachable rows of a table.
+check   Says how each column was read, and lists gaps, overlaps and unreachable rows.
 
 RULES is a decision table (CSV, TSV or XLSX), a DMN model, or, for decide, JSON rules.
-FACTS is CSV, TSV, JSON or JSON Lines. A file named -, or no FACTS, is standard input.
+FACTS is CSV, TSV, JSON, JSON Lines, or XLSX, which is written as CSV.
+A file named -, or no FACTS, is standard input.
 
   --explain            decide: add a column "why", with the row that won and the near misses
+  --facts-sheet NAME   decide: the sheet of a workbook that has the facts
   --ignore KINDS       check: do not count some of gaps,overlaps,unreachable
   --limit N            check: list at most N gaps and N overlaps
   --json               check: write the findings as JSON
   --decision NAME      the decision of a DMN model; by default, all that no other requires
+  --import FILE        a DMN model that RULES imports; give it once for each
   --outputs A,B        the output columns; by default those that start with ->, or the last
   --inputs A,B         the input columns; by default all the others
+  --kinds A=KIND,…     how to read columns: text, number, date, boolean or ignored
+  --hidden-rows WHAT   count (the default) or skip the hidden rows of RULES
   --hit-policy POLICY  first (the default), unique, any or collect
   --sheet NAME         the sheet of a workbook
   --header-row N       the row of RULES that has the names
@@ -39,6 +44,8 @@ export interface Options {
   readonly words: readonly string[];
   readonly table: TableOptions;
   readonly decision: string | undefined;
+  readonly imports: readonly string[];
+  readonly factsSheet: string | undefined;
   readonly explain: boolean;
   readonly json: boolean;
   readonly ignore: readonly string[];
@@ -46,7 +53,7 @@ export interface Options {
   readonly asks: 'help' | 'version' | undefined;
 }
 
-export const flagFor = (option: string): string =>
+const flagFor = (option: string): string =>
   `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
 const [TEXT, SWITCH] = [{ type: 'string' }, { type: 'boolean' }] as const;
@@ -54,6 +61,12 @@ const listIn = (text: string): string[] => text.split(',').map((name) => name.tr
 const CONVERSIONS: Partial<Record<string, (text: string) => unknown>> = {
   outputs: listIn,
   inputs: listIn,
+  kinds: (text) =>
+    Object.fromEntries(
+      listIn(text)
+        .map((pair) => pair.split(/\s*[=:]\s*(?=\w*$)/))
+        .map(([name, kind]) => [name, kind]),
+    ),
   headerRow: Number,
   hitPolicy: (text) => text.toLowerCase(),
   delimiter: (text) => (text === 'tab' || text === '\\t' ? '\t' : text),
@@ -76,6 +89,8 @@ export function optionsOf(args: readonly string[]): Options {
     words: positionals,
     table: Object.fromEntries(table),
     decision: values.decision,
+    imports: values.import ?? [],
+    factsSheet: values['facts-sheet'],
     explain: values.explain ?? false,
     json: values.json ?? false,
     ignore,
@@ -92,6 +107,8 @@ function parse(args: readonly string[]) {
       options: {
         ...Object.fromEntries(Object.keys(TABLE_OPTIONS).map((name) => [flagFor(name).slice(2), TEXT])),
         decision: TEXT,
+        import: { ...TEXT, multiple: true },
+        'facts-sheet': TEXT,
         ignore: TEXT,
         limit: TEXT,
         explain: SWITCH,
@@ -103,4 +120,12 @@ function parse(args: readonly string[]) {
   } catch (error) {
     throw new UsageError(`${(error as Error).message.split('. ')[0]}. See volute --help.`);
   }
+}
+
+/** A message, with the names of the library's options rewritten as flags. */
+export function withFlags(message: string): string {
+  return message.replace(
+    /\boption (decimal|dateOrder|headerRow|encoding|inputs|outputs|kinds)\b/g,
+    (_, name) => `option ${flagFor(name)}`,
+  );
 }

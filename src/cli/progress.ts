@@ -12,11 +12,11 @@ export class Progress {
     private readonly size: number | undefined,
   ) {}
 
-  show(rows: number, bytes: number): void {
+  show(rows: number, bytes: number | undefined): void {
     const { stdout, stderr } = this.terminal;
     if (!stderr.isTTY || stdout.isTTY || Date.now() - (this.shownAt ?? 0) < EVERY_MS) return;
     this.shownAt = Date.now();
-    const share = this.size ? ` (${Math.floor((100 * bytes) / this.size)}%)` : '';
+    const share = this.size && bytes ? ` (${Math.floor((100 * bytes) / this.size)}%)` : '';
     stderr.write(`${CLEAR}${rows.toLocaleString('en')} rows${share}`);
   }
 

@@ -43,10 +43,10 @@ function isWholeJsonLines(bytes: Buffer): boolean {
   return bytes[0] === 0x7b && bytes.at(-1) === 0x0a;
 }
 
-export async function readWhole(path: string, terminal: Terminal): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of chunksOf(path, terminal)) {
+export async function readWhole(source: AsyncIterable<Uint8Array>, start?: Uint8Array): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = start ? [start] : [];
+  let size = start?.length ?? 0;
+  for await (const chunk of source) {
     size += chunk.length;
     checkLimit('The size of the file in bytes', size, LIMITS.bytes);
     chunks.push(chunk);
@@ -63,4 +63,15 @@ export function write(stream: Writable, text: string): Promise<void> {
   return new Promise(
     (resolve, reject) => void stream.write(text, (error) => (error ? reject(error) : resolve())),
   );
+}
+
+/** Whether the reader of the output has stopped, as `head` does. That is no failure. */
+export const isClosedPipe = (error: unknown): boolean =>
+  ['EPIPE', 'ECONNRESET'].includes((error as NodeJS.ErrnoException).code ?? '');
+
+/** Writes text whose loss, if its reader has stopped, must not change the exit code. */
+export async function writeIfRead(stream: Writable, text: string): Promise<void> {
+  await write(stream, text).catch((error) => {
+    if (!isClosedPipe(error)) throw error;
+  });
 }

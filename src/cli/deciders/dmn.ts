@@ -29,7 +29,11 @@ function inputsOf(input: GraphNode, { types, nodes }: Graph): Input[] {
   });
 }
 
-export function dmnDecider(bytes: Uint8Array, name: string | undefined): Decider {
+export function dmnDecider(
+  bytes: Uint8Array,
+  name: string | undefined,
+  _imports: readonly Uint8Array[],
+): Decider {
   const graph = graphOf(bytes);
   const { decide } = modelOf(graph);
   const required = new Set(graph.nodes.flatMap((node) => node.required));
