@@ -2,7 +2,8 @@ export { type Model, readDmn } from './dmn/read-dmn';
 export type { RulesDocument } from './json/format';
 export { loadRules } from './json/load-rules';
 export { saveRules } from './json/save-rules';
-export { type Events, fromJsonRulesEngine, type RuleEvent, type RuleSet } from './json-rules-engine/rule-set';
+export { fromJsonRulesEngine } from './json-rules-engine/rule-set';
+export type { Almanac, Events, RuleEvent, RuleResult, RuleSet, RunResult } from './json-rules-engine/types';
 export { readTable, type TableOptions } from './sheets/read-table';
 export type {
   CheckOptions,

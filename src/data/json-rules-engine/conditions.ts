@@ -1,102 +1,147 @@
 import { deepCopy } from '../../values/contents';
 import { UsageError } from '../../values/errors';
-import { type Fields, isObject } from '../../values/kinds';
-import { quote } from '../../values/show';
+import type { Fields } from '../../values/kinds';
+import { quote, show } from '../../values/show';
 import { listOf, objectOf, stringOf } from '../json/document';
 import { at, checkNesting } from '../limits';
-import type { Almanac } from './almanac';
-import { compilePath } from './json-path';
+import { compileOperand } from './operands';
 import { type Extensions, operatorFor } from './operators';
+import { abandon, after, allOf, inOrder, type Pending, received } from './pending';
+import { referenceOf } from './reference';
+import { isFactInstance, type Outcome, type Run, type RunOptions } from './run';
+import { refuseSlips } from './slips';
 
-export type Evaluator = (almanac: Almanac) => unknown;
+export interface Condition {
+  readonly kind: 'all' | 'any' | 'not' | 'reference' | 'comparison';
+  /** Its keys as they were written, but for that which holds its parts. */
+  readonly written: Fields;
+  readonly priority: number;
+  /** The conditions within it, or the one that it refers to. */
+  readonly parts: readonly Condition[];
+  readonly evaluate: (run: Run) => Pending<Outcome>;
+}
 
-export interface ConditionOptions extends Extensions {
+export interface ConditionOptions extends Extensions, RunOptions {
   /** The named conditions, as given to `setCondition`. */
   readonly conditions?: Readonly<Record<string, object>>;
   readonly allowUndefinedConditions?: boolean;
 }
 
-export const priorityOf = ({ priority }: Fields): number => Number.parseInt(priority as string, 10) || 1;
+const JOINS = ['any', 'all', 'not'] as const;
+const COMPARISON_KEYS = ['fact', 'operator', 'value', 'path', 'params', 'priority', 'name'];
 
-/** A constant, or a fact if it is an object that names one. */
-export function compileOperand(operand: unknown): Evaluator {
-  if (!isObject(operand) || !Object.hasOwn(operand, 'fact')) {
-    const value = deepCopy(operand);
-    return () => value;
-  }
-  const { fact, params, path } = operand as Fields;
-  const [name, follow] = [stringOf('A fact', fact), path ? compilePath(stringOf('A path', path)) : undefined];
-  const given = deepCopy(params);
-  return (almanac) => almanac.valueOf(name, given, follow);
+export function priorityOf({ priority }: Fields): number {
+  const rank = Number.parseInt((priority || 1) as string, 10);
+  if (Number.isNaN(rank)) throw new UsageError(`A priority must be a number, but is ${show(priority)}.`);
+  return rank;
 }
 
 /** Compiles the conditions of json-rules-engine, with the same results in its edge cases too. */
 export class Conditions {
   /** The named conditions that have been compiled, each with the depth of its nesting. */
-  private readonly named = new Map<string, readonly [Evaluator, depth: number]>();
+  private readonly named = new Map<string, readonly [Condition, depth: number]>();
   private readonly open = new Set<string>();
   private deepest = 0;
 
   constructor(private readonly options: ConditionOptions) {}
 
-  compileRoot(json: unknown, depth = 0): Evaluator {
-    if (['all', 'any', 'not', 'condition'].some((key) => Object.hasOwn(objectOf('conditions', json), key)))
-      return this.compile(json, depth);
+  compileRoot(json: unknown, depth = 0): Condition {
+    const keys = [...JOINS, 'condition'];
+    const condition = objectOf('conditions', json);
+    if (keys.some((key) => Object.hasOwn(condition, key))) return this.compile(json, depth);
+    refuseSlips(condition, keys);
     throw new UsageError('Its conditions must start with all, any, not or condition.');
   }
 
-  private compile(json: unknown, depth: number): Evaluator {
+  private compile(json: unknown, depth: number): Condition {
     this.deepest = Math.max(this.deepest, depth);
     checkNesting(depth);
     const condition = objectOf('A condition', json);
-    const has = (key: string): boolean => Object.hasOwn(condition, key);
-    if (has('condition'))
-      return this.reference(stringOf('The name of a condition', condition.condition), depth);
-    if (has('any') || has('all')) return this.join(has('any') ? 'any' : 'all', condition, depth);
-    if (has('not')) {
-      const inner = this.compile(condition.not, depth + 1);
-      return (almanac) => !inner(almanac);
-    }
-    const missing = ['fact', 'operator', 'value'].find((key) => !has(key));
+    const kind = JOINS.find((key) => Object.hasOwn(condition, key));
+    const isReference = Object.hasOwn(condition, 'condition') && (depth > 0 || kind === undefined);
+    if (kind === undefined && !isReference) return this.comparison(condition);
+    refuseSlips(condition, ['priority', 'name']);
+    return isReference || kind === undefined
+      ? this.reference(condition, depth)
+      : this.join(kind, condition, depth);
+  }
+
+  private comparison(condition: Fields): Condition {
+    const { options } = this;
+    refuseSlips(condition, COMPARISON_KEYS);
+    const missing = ['fact', 'operator', 'value'].find((key) => !Object.hasOwn(condition, key));
+    if (missing === 'fact') refuseSlips(condition, [...JOINS, 'condition']);
     if (missing !== undefined) throw new UsageError(`A condition needs the key ${quote(missing)}.`);
-    const test = operatorFor(stringOf('An operator', condition.operator), this.options);
-    const [fact, value] = [compileOperand(condition), compileOperand(condition.value)];
-    const place = `The condition on ${quote(condition.fact as string)}`;
-    return (almanac) => {
-      const right = value(almanac);
-      const left = fact(almanac);
-      return at(place, () => test(left, right));
+    const written = deepCopy(condition);
+    const operator = stringOf('An operator', written.operator);
+    const test = operatorFor(operator, options);
+    const reference = referenceOf(written, options.pathResolver);
+    const readValue = compileOperand(written.value, options.pathResolver);
+    const place = `The condition on ${quote(reference.fact)}`;
+    const source = (): string => `The operator ${quote(operator)}`;
+    const compare = (run: Run, valueResult: unknown, factResult: unknown): Pending<Outcome> => {
+      const answer = at(place, () => test(factResult, valueResult));
+      return after(received(answer, run.canWait, source), (result) => ({ factResult, valueResult, result }));
     };
+    const evaluate = (run: Run): Pending<Outcome> => {
+      const value = readValue(run);
+      if (!(value instanceof Promise))
+        return after(run.valueOf(reference), (fact) => compare(run, value, fact));
+      abandon(value);
+      return Promise.all([value, run.valueOf(reference)]).then((both) => compare(run, ...both));
+    };
+    const priority = written.priority
+      ? Number(written.priority) || priorityOf(written)
+      : this.rankOf(reference.fact);
+    return { kind: 'comparison', written, priority, parts: [], evaluate };
   }
 
-  /** Conditions of one priority are all tested, and lower ones only while the result is open. An empty list is true. */
-  private join(kind: 'all' | 'any', condition: Fields, depth: number): Evaluator {
-    const byPriority = new Map<number, Evaluator[]>();
-    const parts = listOf(kind, condition[kind]);
-    for (const part of parts) {
-      const evaluator = this.compile(part, depth + 1);
-      const priority = priorityOf(part as Fields);
-      if (byPriority.get(priority)?.push(evaluator) === undefined) byPriority.set(priority, [evaluator]);
-    }
-    const sets = [...byPriority].sort(([a], [b]) => b - a).map(([, evaluators]) => evaluators);
-    if (parts.length === 0) return () => true;
+  private rankOf(name: string): number {
+    const { facts, factOptions } = this.options;
+    const fact = facts?.[name];
+    return (isFactInstance(fact) ? fact.priority : factOptions?.[name]?.priority) || 1;
+  }
+
+  private join(kind: (typeof JOINS)[number], condition: Fields, depth: number): Condition {
+    const { [kind]: inner, ...rest } = condition;
+    const parts = (kind === 'not' ? [inner] : listOf(kind, inner)).map((part) =>
+      this.compile(part, depth + 1),
+    );
+    const [only] = parts;
     // A single condition at the top level only has to be truthy, and not `true`.
-    if (parts.length === 1 && depth === 0) return sets[0]?.[0] as Evaluator;
-    const settling = kind === 'any';
-    return (almanac) => {
-      for (const evaluators of sets) {
-        let isSettled = false;
-        for (const evaluator of evaluators) if ((evaluator(almanac) === true) === settling) isSettled = true;
-        if (isSettled) return settling;
-      }
-      return !settling;
-    };
+    const resultOf = (result: unknown): unknown =>
+      kind === 'not' ? !result : depth === 0 ? result : result === true;
+    const evaluate =
+      only !== undefined && parts.length === 1
+        ? (run: Run) =>
+            after(only.evaluate(run), (part) => ({ result: resultOf(part.result), parts: [part] }))
+        : inTurns(parts, kind === 'any');
+    return { kind, written: deepCopy(rest), priority: priorityOf(condition) || 1, parts, evaluate };
   }
 
-  private reference(name: string, depth: number): Evaluator {
+  private reference(condition: Fields, depth: number): Condition {
+    const name = stringOf('The name of a condition', condition.condition);
+    const common = {
+      kind: 'reference',
+      written: deepCopy(condition),
+      priority: priorityOf(condition),
+    } as const;
+    const named = this.lookUp(name, depth);
+    if (named === undefined) return { ...common, parts: [], evaluate: () => ({ result: false }) };
+    const evaluate = (run: Run): Pending<Outcome> => {
+      const outcome =
+        run.outcomes.get(name) ??
+        after(named.evaluate(run), (part) => ({ result: part.result, parts: [part] }));
+      run.outcomes.set(name, outcome);
+      return outcome;
+    };
+    return { ...common, parts: [named], evaluate };
+  }
+
+  private lookUp(name: string, depth: number): Condition | undefined {
     const { conditions = {}, allowUndefinedConditions } = this.options;
     if (!Object.hasOwn(conditions, name)) {
-      if (allowUndefinedConditions) return () => false;
+      if (allowUndefinedConditions) return undefined;
       throw new UsageError(`No condition ${quote(name)} exists. Give it in the option conditions.`);
     }
     if (this.open.has(name)) throw new UsageError(`The condition ${quote(name)} refers to itself.`);
@@ -111,12 +156,39 @@ export class Conditions {
       this.open.delete(name);
       this.deepest = outer;
     }
-    const [evaluator, height] = this.named.get(name) as [Evaluator, number];
+    const [condition, height] = this.named.get(name) as [Condition, number];
     this.deepest = Math.max(this.deepest, depth + height);
     checkNesting(depth + height);
-    return (almanac) => {
-      if (!almanac.conditionResults.has(name)) almanac.conditionResults.set(name, evaluator(almanac));
-      return almanac.conditionResults.get(name);
-    };
+    return condition;
   }
+}
+
+/** Conditions of one priority are all tested, and lower ones only while the result is open. An empty list is true. */
+function inTurns(parts: readonly Condition[], settling: boolean): Condition['evaluate'] {
+  if (parts.length === 0) return () => ({ result: true });
+  const turns = byPriority(parts.map(({ priority, evaluate }, index) => ({ priority, evaluate, index })));
+  return (run) => {
+    const outcomes: Outcome[] = [];
+    let isSettled = false;
+    const done = inOrder(
+      turns,
+      () => isSettled,
+      (turn) =>
+        allOf(turn, ({ evaluate, index }) =>
+          after(evaluate(run), (outcome) => {
+            outcomes[index] = outcome;
+            if ((outcome.result === true) === settling) isSettled = true;
+          }),
+        ),
+    );
+    return after(done, () => ({ result: isSettled === settling, parts: outcomes }));
+  };
+}
+
+/** Groups of one priority, the highest first. */
+export function byPriority<T extends { readonly priority: number }>(items: readonly T[]): T[][] {
+  const groups = new Map<number, T[]>();
+  for (const item of items)
+    if (groups.get(item.priority)?.push(item) === undefined) groups.set(item.priority, [item]);
+  return [...groups].sort(([a], [b]) => b - a).map(([, group]) => group);
 }

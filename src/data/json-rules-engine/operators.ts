@@ -1,6 +1,8 @@
 import { UsageError } from '../../values/errors';
+import { isAsyncFunction, isThenable } from '../../values/kinds';
 import { cut, quote, show } from '../../values/show';
 import { checkNesting } from '../limits';
+import { abandon } from './pending';
 
 export type Operator = { test(fact: unknown, value: unknown): unknown }['test'];
 export type Decorator = { test(fact: unknown, value: unknown, next: Operator): unknown }['test'];
@@ -62,5 +64,19 @@ export function operatorFor(name: string, extensions: Extensions, depth = 0): Op
     throw new UsageError(`The ${kind} ${quote(cut(first))} is not known. Give it in the option ${kind}s.`);
   }
   const next = operatorFor(rest as string, extensions, depth + 1);
-  return (fact, value) => decorator(fact, value, next);
+  if (first === 'swap' || decorator !== DECORATORS[first])
+    return (fact, value) => decorator(fact, value, next);
+  // json-rules-engine takes a promise for true here, whatever it comes to.
+  const refuse = (): never => {
+    throw new UsageError(
+      `The decorator ${quote(first)} cannot wait for the async ${quote(cut(rest as string))}. Write one operator that does both.`,
+    );
+  };
+  if (isAsyncFunction(next)) refuse();
+  const settled: Operator = (fact, value) => {
+    const answer = next(fact, value);
+    abandon(answer);
+    return isThenable(answer) ? refuse() : answer;
+  };
+  return (fact, value) => decorator(fact, value, settled);
 }

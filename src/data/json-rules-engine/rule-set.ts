@@ -1,46 +1,50 @@
-import { aBoolean, anObject, check, checkOptions, type Expectation } from '../../values/checks';
-import { deepCopy } from '../../values/contents';
+import {
+  aBoolean,
+  aFunction,
+  aNumber,
+  anObject,
+  check,
+  checkOptions,
+  type Expectation,
+} from '../../values/checks';
 import { UsageError } from '../../values/errors';
-import { type Fields, isObject, isPlainObject } from '../../values/kinds';
+import { type Fields, isObject } from '../../values/kinds';
 import { quote } from '../../values/show';
 import type { Source } from '../files/decode';
-import { documentOf, objectOf } from '../json/document';
+import { documentOf } from '../json/document';
 import { at, checkLimit, LIMITS } from '../limits';
-import { Almanac, awaiting, PendingFact } from './almanac';
-import { type ConditionOptions, Conditions, compileOperand, type Evaluator, priorityOf } from './conditions';
+import { byPriority, Conditions } from './conditions';
+import { Finding } from './finding';
+import { after, allOf, inOrder, type Pending } from './pending';
+import { compileRule, isRuleInstance, type Rule, type RuleOptions } from './rules';
+import { Run } from './run';
+import type { CustomAlmanac, RuleHandler, RuleResult, RuleSet, RunResult } from './types';
 
-export interface JsonRulesEngineOptions extends ConditionOptions {
-  readonly allowUndefinedFacts?: boolean;
-  readonly replaceFactsInEventParams?: boolean;
+export interface JsonRulesEngineOptions extends RuleOptions {
+  /** As given to `engine.on('success')`. It is called after the rule's own `onSuccess`. */
+  readonly onSuccess?: RuleHandler;
+  /** As given to `engine.on('failure')`. */
+  readonly onFailure?: RuleHandler;
 }
 
-export interface RuleEvent {
-  readonly type: string;
-  readonly params?: Record<string, unknown>;
-}
-
-/** The events of the rules that hold, and of those that do not: by priority, and then in the order of the rules. */
-export interface Events {
-  readonly events: RuleEvent[];
-  readonly failureEvents: RuleEvent[];
-}
-
-export interface RuleSet {
-  run(facts?: object): Events;
-  /** The same, where some facts are promises or async functions. */
-  runAsync(facts?: object): Promise<Events>;
-}
-
-interface Rule {
-  readonly priority: number;
-  readonly holds: Evaluator;
-  readonly event: (almanac: Almanac) => RuleEvent;
-}
-
-const someFunctions: Expectation = [
-  'an object of functions',
-  (value) => isObject(value) && Object.values(value).every((it) => typeof it === 'function'),
+const objectOfAll = (description: string, test: (value: unknown) => boolean): Expectation => [
+  `an object of ${description}`,
+  (value) => isObject(value) && Object.values(value).every(test),
 ];
+
+const OPTIONS: Record<keyof JsonRulesEngineOptions, Expectation> = {
+  conditions: anObject,
+  operators: objectOfAll('functions', aFunction[1]),
+  decorators: objectOfAll('functions', aFunction[1]),
+  facts: anObject,
+  factOptions: objectOfAll('objects', anObject[1]),
+  pathResolver: aFunction,
+  onSuccess: aFunction,
+  onFailure: aFunction,
+  allowUndefinedFacts: aBoolean,
+  allowUndefinedConditions: aBoolean,
+  replaceFactsInEventParams: aBoolean,
+};
 
 /**
  * Reads rules that were written for json-rules-engine, and gives the same events as it does.
@@ -48,73 +52,73 @@ const someFunctions: Expectation = [
  * @example const { events } = fromJsonRulesEngine(rules).run({ age: 20 });
  */
 export function fromJsonRulesEngine(rules: Source | object, options: JsonRulesEngineOptions = {}): RuleSet {
-  checkOptions('fromJsonRulesEngine()', options, {
-    conditions: anObject,
-    operators: someFunctions,
-    decorators: someFunctions,
-    allowUndefinedFacts: aBoolean,
-    allowUndefinedConditions: aBoolean,
-    replaceFactsInEventParams: aBoolean,
-  });
-  const list = [documentOf('fromJsonRulesEngine()', rules)].flat();
+  checkOptions('fromJsonRulesEngine()', options, OPTIONS);
+  for (const [name, given] of Object.entries(options.factOptions ?? {}))
+    checkOptions(`The fact ${quote(name)}`, given, { cache: aBoolean, priority: aNumber });
+  const list = [isRuleInstance(rules) ? rules : documentOf('fromJsonRulesEngine()', rules)].flat();
   checkLimit('The number of rules', list.length, LIMITS.rows);
   const conditions = new Conditions(options);
-  const compiled = list
-    .map((rule, i) => at(`Rule ${i + 1}`, () => compileRule(objectOf('A rule', rule), conditions, options)))
-    .sort((a, b) => b.priority - a.priority);
+  const turns = byPriority(
+    list.map((rule, i) => at(`Rule ${i + 1}`, () => compileRule(rule, conditions, options))),
+  );
 
-  /** Returns a function that runs the rules. After a pending fact, the next call resumes at the rule that needed it. */
-  function runner(facts: object): () => Events {
+  function start(facts: object, canWait: boolean, runOptions: unknown): Pending<RunResult> {
     check('The facts given to run()', facts, anObject);
-    const almanac = new Almanac(facts as Fields, options.allowUndefinedFacts ?? false);
-    const result: Events = { events: [], failureEvents: [] };
-    let next = 0;
-    return () => {
-      for (; next < compiled.length; next++) {
-        const { holds, event } = compiled[next] as Rule;
-        (holds(almanac) ? result.events : result.failureEvents).push(event(almanac));
-      }
-      return result;
-    };
+    const custom = isObject(runOptions)
+      ? ((runOptions as Fields).almanac as CustomAlmanac | undefined)
+      : undefined;
+    if (custom !== undefined && !canWait)
+      throw new UsageError('An almanac of your own is async. Use runAsync().');
+    const run = new Run(facts, options, canWait, custom);
+    const done = inOrder(
+      turns,
+      () => run.isStopped,
+      (turn) => runTurn(turn, run, options),
+    );
+    return after(done, () => resultOf(run));
   }
 
   return {
-    run(facts = {}) {
-      try {
-        return runner(facts)();
-      } catch (error) {
-        throw error instanceof PendingFact
-          ? new UsageError(`The fact ${quote(error.fact)} gives a promise. Use runAsync().`)
-          : error;
-      }
-    },
-    runAsync: async (facts = {}) => awaiting(runner(facts)),
+    run: (facts: object = {}, runOptions?: unknown) => start(facts, false, runOptions) as RunResult,
+    runAsync: async (facts = {}, runOptions) => start(facts, true, runOptions),
   };
 }
 
-function compileRule(
-  rule: Fields,
-  conditions: Conditions,
-  { replaceFactsInEventParams }: JsonRulesEngineOptions,
-): Rule {
-  const priority = priorityOf(rule);
-  if (priority < 0 || rule.priority === '0') throw new UsageError('Its priority must be above zero.');
-  if (rule.onSuccess !== undefined || rule.onFailure !== undefined)
-    throw new UsageError('onSuccess and onFailure are not supported. Act on the events that run() returns.');
-  const { type, params } = deepCopy(objectOf('Its event', rule.event)) as unknown as RuleEvent;
-  if (type === undefined) throw new UsageError('Its event needs a type.');
-  const replaced = replaceFactsInEventParams && isPlainObject(params) ? Object.entries(params) : undefined;
-  const evaluators = replaced?.map(([key, value]) => [key, compileOperand(value)] as const);
-  const isFlat = isPlainObject(params) && !Object.values(params).some(isObject);
-  const paramsIn = (almanac: Almanac): RuleEvent['params'] =>
-    evaluators
-      ? Object.fromEntries(evaluators.map(([key, read]) => [key, deepCopy(read(almanac))]))
-      : isFlat
-        ? { ...params }
-        : deepCopy(params);
-  return {
-    priority,
-    holds: conditions.compileRoot(rule.conditions),
-    event: (almanac) => (params ? { type, params: paramsIn(almanac) } : { type }),
+/** The rules of one priority are all tested before any of their handlers can add a fact. */
+function runTurn(rules: readonly Rule[], run: Run, options: JsonRulesEngineOptions): Pending<unknown> {
+  run.outcomes.clear();
+  const tested = allOf(rules, (rule) =>
+    after(rule.condition.evaluate(run), (outcome) =>
+      after(rule.event(run), (event) => new Finding(rule, outcome, event)),
+    ),
+  );
+  return after(tested, (findings) => {
+    const handled = allOf(findings, (it) => it.notify(it.holds ? it.rule.onSuccess : it.rule.onFailure, run));
+    return after(handled, () =>
+      allOf(findings, (it) => {
+        it.record(run);
+        const handler = it.holds ? options.onSuccess : options.onFailure;
+        return handler && it.notify([handler], run);
+      }),
+    );
+  });
+}
+
+function resultOf(run: Run): RunResult {
+  const lazily = (make: () => unknown): PropertyDescriptor => {
+    let made: unknown;
+    return {
+      get() {
+        made ??= make();
+        return made;
+      },
+    };
   };
+  const results = (holds: boolean): RuleResult[] =>
+    run.findings.filter((it) => it.holds === holds).map(({ result }) => result);
+  return Object.defineProperties({ events: run.events, failureEvents: run.failureEvents } as RunResult, {
+    results: lazily(() => results(true)),
+    failureResults: lazily(() => results(false)),
+    almanac: lazily(() => run.almanac),
+  });
 }
