@@ -8,6 +8,8 @@ export const LIMITS = {
   cells: 5_000_000,
   /** The values and ranges in a sheet's input cells. A cell that is repeated in its column counts once. */
   tests: 500_000,
+  /** The different texts in a sheet's output columns. */
+  outputTexts: 1_000_000,
   /** The texts that a workbook stores, and their characters. */
   strings: 2_000_000,
   stringCharacters: 50_000_000,

@@ -3,7 +3,7 @@ import { cut, quote } from '../../values/show';
 import { checkLimit, LIMITS } from '../limits';
 import { CsvReader, candidateParses, delimiterLine } from './csv';
 import { isZip, textOf } from './decode';
-import { folded, isBlank, type Line, type Sheet, sharing } from './sheet';
+import { detached, folded, isBlank, type Line, type Sheet, sharing } from './sheet';
 import type { SpellCode } from './xlsx/number-formats';
 import { worksheetsOf } from './xlsx/workbook';
 
@@ -53,7 +53,7 @@ function textSheet(whole: string, given: string | undefined): Sheet {
   const text = whole.slice(line.length).replace(/\cZ$/, '');
   const delimiter = given ?? named ?? (candidateParses(text)[0]?.delimiter as string);
   const lines: Line[] = [];
-  const shared = sharing((cell) => cell);
+  const shared = sharing(detached);
   let count = 0;
   for (const { number, cells } of new CsvReader(delimiter).push(text, true)) {
     count += cells.length;

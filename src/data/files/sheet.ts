@@ -40,6 +40,9 @@ export function tidy(text: string): string {
 export const isBlank = (cell: Entry | undefined): boolean =>
   cell === undefined || (typeof cell === 'string' && !/[^\s\u200b\u200e\u200f\u2060\u00ad]/.test(cell));
 
+/** A copy of a parsed text. The parser's own is a slice, which keeps all the text around it in memory. */
+export const detached = (text: string): string => (text.length < 13 ? text : ` ${text}`.slice(1));
+
 /** A function that gives one copy of a text each time, so that the cells that repeat it share its memory and its work. */
 export function sharing(convert: (text: string) => string): (text: string) => string {
   const known = new Map<string, string>();

@@ -28,11 +28,14 @@ const ODD = new RegExp(
     `^(?=.*[${ACCENTED}])(?![“„‘«¿¡].[”“’»]?$)(?:${HIGH}[@-~]?){0,20}${HIGH}{2}$(?<![A-Za-z].{0,40})`,
     `^(?=.{0,3}[${ACCENTED}])(?![“„‘«¿¡][${ACCENTED}]{2}[A-Za-z]{2})(?![${ACCENTED}]{3})${HIGH}{3}`,
     // Chinese and Japanese characters whose second byte is ASCII.
-    `^(?:[^\\0-\\x7f\\xa0${ACCENTED}€£¥°µ§±×][@-~]){2,}$|${HIGH}[\\\\^\`{}~]`,
-    '^[‚„‹›’”•—˜™][^\\0-\\x3fst\\xa0]$',
+    `^(?:[^\\0-\\x7f\\xa0${ACCENTED}€£¥°µ§±×][@-~]){2,}$|${HIGH}[\\\\^\`{}~]|^[¡-¿][@-~]?[¡-¿]?_$`,
+    '^[‚„‹›‘’“”•—˜™][^\\0-\\x3fst\\xa0]$',
     '^[¢-¿]{4}',
   ].join('|'),
 );
+
+/** The few Western words that have no ASCII letter. */
+const SHORT_WORD = /^([åäöæøü]{2,3}|þ[áóúæ]|[“„‘«].[”“’»])$/i;
 
 const SAMPLE = 1_000_000;
 /** A Western file may have a stray sign. In other encodings, far more than one word in this many looks odd. */
@@ -48,5 +51,5 @@ export function mayBeWestern(bytes: Uint8Array): boolean {
   const text = fromLatin1(new TextDecoder('windows-1252').decode(sample));
   if (new RegExp(`[${ACCENTED}]{5}`).test(text)) return false;
   const words = [...new Set(text.match(/[^\0-?|\xa0]{1,40}/g))].filter((word) => /[^ -~]/.test(word));
-  return TOLERANCE * words.filter((word) => ODD.test(word)).length <= words.length;
+  return TOLERANCE * words.filter((word) => ODD.test(word) && !SHORT_WORD.test(word)).length <= words.length;
 }

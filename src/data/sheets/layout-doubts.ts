@@ -11,11 +11,22 @@ import { isAllWords, isCommentedOut, looksLikeTest, textOf } from './looks';
 import type { SheetRow } from './read-rows';
 import { hasOperators, hasProse, isNamedAsRemarks } from './remarks';
 
+/** One decision of a table. */
+export interface Decision {
+  readonly facts: object;
+  /** The value of each input. */
+  readonly values: readonly unknown[];
+  readonly rows: readonly SheetRow[];
+  readonly winners: readonly SheetRow[];
+  /** Whether only the first row that matches wins. */
+  readonly isRanked: boolean;
+}
+
 /** A doubt about what a column or a row is for. The attributes that facts have or lack settle it. */
 export interface LayoutDoubt {
   /** The attribute that it looks for, if that is no input of the table. */
   readonly attribute?: string;
-  verify(facts: object, values: readonly unknown[], winners: readonly SheetRow[]): void;
+  verify(decision: Decision): void;
 }
 
 /** More rows than this that stand apart are groups of rules. */
@@ -66,8 +77,6 @@ function missingInputs(
   reasons: ReadonlyMap<Heading, string>,
   { line }: Layout,
   names: readonly string[],
-  rows: readonly SheetRow[],
-  isRanked: boolean,
 ): LayoutDoubt {
   const columns = [...reasons].map(([heading, reason]) => ({
     heading,
@@ -75,7 +84,7 @@ function missingInputs(
     column: names.indexOf(heading.name),
   }));
   return {
-    verify(facts, values, [winner]) {
+    verify({ facts, values, rows, winners: [winner], isRanked }) {
       const missing = columns.filter(
         ({ heading, column }) => values[column] === undefined && !has(facts, heading.name),
       );
@@ -98,13 +107,12 @@ function missingInputs(
 function unexpected(
   attribute: string,
   message: string,
-  applies: (...args: Parameters<LayoutDoubt['verify']>) => boolean = () => true,
+  applies: (decision: Decision) => boolean = () => true,
 ): LayoutDoubt {
   return {
     attribute,
-    verify(facts, values, winners) {
-      const value = readFact(facts, attribute);
-      if (!isNil(value) && applies(facts, values, winners)) throw new UsageError(message);
+    verify(decision) {
+      if (applies(decision) && !isNil(readFact(decision.facts, attribute))) throw new UsageError(message);
     },
   };
 }
@@ -128,13 +136,13 @@ function possibleHeaders(
     if (name === undefined) return [];
     const cause = `Row ${line.number} is read as a rule, but the facts have ${quote(name)}, so it may be a header.`;
     return line === lines[0]
-      ? unexpected(name, `${cause} Set the option headerRow.`, (_, values) =>
+      ? unexpected(name, `${cause} Set the option headerRow.`, ({ values }) =>
           values.every((it) => it === undefined),
         )
       : unexpected(
           name,
           `${cause} ${SECOND_TABLE}`,
-          (facts, _, winners) =>
+          ({ facts, winners }) =>
             winners.some(({ number }) => number > line.number) && names.every((it) => has(facts, it)),
         );
   });
@@ -144,14 +152,12 @@ export function layoutDoubtsOf(
   layout: Layout,
   lines: readonly Line[],
   names: readonly string[],
-  rows: readonly SheetRow[],
-  options: LayoutOptions & { readonly hitPolicy?: string },
+  options: LayoutOptions,
 ): LayoutDoubt[] {
   const { line, ignored } = layout;
   const reasons = doubtfulInputs(layout, lines, options);
   const doubts = possibleHeaders(layout, lines, options);
-  if (reasons.size > 0)
-    doubts.push(missingInputs(reasons, layout, names, rows, (options.hitPolicy ?? 'first') === 'first'));
+  if (reasons.size > 0) doubts.push(missingInputs(reasons, layout, names));
   if (options.inputs !== undefined) return doubts;
   for (const { name, index, kind } of ignored) {
     const mayCount = kind === undefined && name.length > 1 && isCommentedOut(name);

@@ -8,6 +8,7 @@ import type { CellKind, TableColumn } from '../tables/types';
 import { entryAt } from './body';
 import { InputColumn } from './input-column';
 import type { Heading, Layout } from './layout';
+import { isNothing } from './looks';
 import type { Reading } from './other-readings';
 import { type Output, OutputColumn } from './output-column';
 import { splitCell } from './split-cell';
@@ -24,7 +25,17 @@ export interface SheetRow extends Row<object> {
   readonly outputs: readonly Output[];
 }
 
-/** Reads the rules of a sheet. `names` are the inputs, each once: two columns of one name both have to match. */
+interface Reader<Column> {
+  readonly heading: Heading;
+  readonly column: Column;
+}
+
+type ColumnClass<C> = new (...args: ConstructorParameters<typeof InputColumn>) => C;
+
+/**
+ * Reads the rules of a sheet. `names` are the inputs, each once: two columns of one name both have to match. The cells
+ * of `lines` are emptied as they are read, so that a large table is not in memory twice.
+ */
 export function readRows(
   lines: readonly Line[],
   layout: Layout,
@@ -32,63 +43,78 @@ export function readRows(
   notation: Notation,
   { decimals }: Sheet,
 ): { rows: SheetRow[]; columns: TableColumn[] } {
-  const argumentsFor = ({ name, kind, index }: Heading) =>
-    [name, kind as CellKind | undefined, notation, decimals?.[index]] as const;
-  const inputs = layout.inputs.map((heading) => ({
-    heading,
-    column: new InputColumn(...argumentsFor(heading)),
-  }));
-  const outputs = layout.outputs.map((heading) => ({
-    heading,
-    column: new OutputColumn(...argumentsFor(heading)),
-  }));
+  const readers = <C>(headings: readonly Heading[], Column: ColumnClass<C>): Reader<C>[] =>
+    headings.map((heading) => ({
+      heading,
+      column: new Column(
+        heading.name,
+        heading.kind as CellKind | undefined,
+        notation,
+        decimals?.[heading.index],
+      ),
+    }));
+  const [inputs, outputs] = [readers(layout.inputs, InputColumn), readers(layout.outputs, OutputColumn)];
   // All columns are looked at before any is read, as one cell may show how the whole file writes numbers.
-  const learnt = new TestCount();
+  learnInputs(lines, inputs);
+  for (const { heading, column } of outputs) eachDistinct(lines, heading, (entry) => column.learn(entry));
+  const results = readOutputs(lines, outputs);
+  const isInput = new Set(layout.inputs.map(({ index }) => index));
+  for (const { cells } of lines) for (const i of cells.keys()) if (!isInput.has(i)) cells[i] = undefined;
+  const count = new TestCount();
+  const cells = inputs.map(({ heading, column }) => {
+    const place = { column: names.indexOf(heading.name), index: heading.index };
+    return eachDistinct(lines, heading, (entry) => cellOf(entry, column, place, count));
+  });
+  const rows = lines.map((line, y): SheetRow => {
+    const own = inputs.map(({ heading }, i) => cells[i]?.get(entryAt(line, heading)));
+    line.cells.length = 0;
+    const tested = own.filter((cell) => cell !== undefined).slice();
+    return { number: line.number, isHidden: line.isHidden, cells: tested, outputs: results[y] as Output[] };
+  });
+  const columns = [
+    ...inputs.map((reader) => describe(reader, 'input')),
+    ...outputs.map((reader) => describe(reader, 'output')),
+    ...layout.ignored.map(({ index, name }) => [index, { name, role: 'ignored', kind: 'ignored' }] as const),
+  ];
+  return { rows, columns: columns.sort(([a], [b]) => a - b).map(([, column]) => column) };
+}
+
+function describe(
+  { heading, column }: Reader<InputColumn | OutputColumn>,
+  role: TableColumn['role'],
+): readonly [index: number, TableColumn] {
+  return [heading.index, { name: heading.name, role, kind: heading.kind ?? summaryOf(column.kinds) }];
+}
+
+function learnInputs(lines: readonly Line[], inputs: readonly Reader<InputColumn>[]): void {
+  // Counting the distinct cells is far quicker than parsing them, and refuses most tables that are too large.
+  const [distinct, parsed] = [new TestCount(), new TestCount()];
+  if (lines.length * inputs.length > LIMITS.tests)
+    for (const { heading } of inputs)
+      eachDistinct(lines, heading, (entry) => distinct.add(isNothing(entry) ? 0 : 1));
   for (const { heading, column } of inputs) {
     eachDistinct(lines, heading, (entry) => {
       const unaryTests = typeof entry === 'number' ? undefined : splitCell(entry);
-      learnt.add(unaryTests?.tests.length ?? Number(typeof entry === 'number'));
+      parsed.add(unaryTests?.tests.length ?? 0);
       if (unaryTests !== undefined) column.learn(unaryTests);
     });
   }
-  for (const { heading, column } of outputs) eachDistinct(lines, heading, (entry) => column.learn(entry));
-  const kept = new TestCount();
-  const cells = inputs.map(({ heading, column }) => {
-    const place = { column: names.indexOf(heading.name), index: heading.index };
-    return eachDistinct(lines, heading, (entry) => cellOf(entry, column, place, kept));
-  });
-  const rows = lines.map((line) => ({
-    number: line.number,
-    isHidden: line.isHidden,
-    cells: inputs
-      .map(({ heading }, i) => cells[i]?.get(entryAt(line, heading)))
-      .filter((cell) => cell !== undefined)
-      .slice(),
-    outputs: outputs.map((): Output => null),
-  }));
+}
+
+function readOutputs(lines: readonly Line[], outputs: readonly Reader<OutputColumn>[]): Output[][] {
+  const results = lines.map(() => outputs.map((): Output => null));
+  let texts = 0;
   for (const [i, { heading, column }] of outputs.entries()) {
-    const values = eachDistinct(lines, heading, (entry) => column.read(entry));
-    for (const [y, row] of rows.entries())
-      row.outputs[i] = values.get(entryAt(lines[y] as Line, heading)) as Output;
+    const values = eachDistinct(lines, heading, (entry) => {
+      const value = column.read(entry);
+      if (typeof value === 'string')
+        checkLimit('The number of different texts in the output cells', ++texts, LIMITS.outputTexts);
+      return value;
+    });
+    for (const [y, line] of lines.entries())
+      (results[y] as Output[])[i] = values.get(entryAt(line, heading)) as Output;
   }
-  const described =
-    (role: 'input' | 'output') =>
-    ({ heading, column }: (typeof inputs | typeof outputs)[number]) =>
-      ({
-        index: heading.index,
-        name: heading.name,
-        role,
-        kind: heading.kind ?? summaryOf(column.kinds),
-      }) as const;
-  const columns = [
-    ...inputs.map(described('input')),
-    ...outputs.map(described('output')),
-    ...layout.ignored.map(({ index, name }) => ({ index, name, role: 'ignored', kind: 'ignored' }) as const),
-  ];
-  return {
-    rows,
-    columns: columns.sort((a, b) => a.index - b.index).map(({ index: _, ...column }) => column),
-  };
+  return results;
 }
 
 class TestCount {
@@ -111,7 +137,9 @@ function cellOf(
   if (unaryTests === undefined && typeof entry !== 'number') return undefined;
   const test = unaryTests ? input.testOf(unaryTests, text) : input.testOfNumber(entry as number);
   const readings = unaryTests ? input.readingsOf(unaryTests, test, text) : [];
-  count.add(readings.reduce((sum, { values }) => sum + (values?.length ?? 1), test.items.length));
+  // A date takes twice the memory of another value, and each other reading of a text as much as one.
+  count.add(test.items.length * (input.kinds.has('date') ? 2 : 1));
+  for (const { values } of readings) count.add(values?.length ?? 1);
   return { column, index, text, test, readings: readings.length > 0 ? readings.slice() : undefined };
 }
 

@@ -88,8 +88,8 @@ export function readSheet(source: Source, options: TableOptions): { logic: Sheet
   const lines = ruleLines({ ...sheet, lines: counted }, layout);
   const inputs = [...new Set(layout.inputs.map(({ name }) => name))];
   const notation = new Notation(options, sheet.delimiter);
+  const layoutDoubts = layoutDoubtsOf(layout, lines, inputs, options);
   const { rows, columns } = readRows(lines, layout, inputs, notation, sheet);
-  const layoutDoubts = layoutDoubtsOf(layout, lines, inputs, rows, options);
   const logic = new SheetLogic(sheet.name, layout, rows, columns, layoutDoubts, options.hitPolicy ?? 'first');
   return { logic, notation };
 }

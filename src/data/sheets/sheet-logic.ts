@@ -75,7 +75,7 @@ export class SheetLogic implements Logic<object, SheetRow, Result> {
     this.columns = inputs.map(
       ([input, kind], i) => new FactColumn(input, new Kinds(input, tests[i] as Set<Test>, kind)),
     );
-    this.grid = new Grid(this.columns, rows);
+    this.grid = new Grid(this.columns, rows, layout.outputs.length);
     this.outputs = layout.outputs.map((heading) => heading.name);
     this.paths = this.outputs.map(pathOf);
     this.doubts = new Doubts(rows, this.columns, hitPolicy === 'first');
@@ -90,7 +90,8 @@ export class SheetLogic implements Logic<object, SheetRow, Result> {
     const values = this.grid.valuesOf(facts);
     const hits = this.grid.hits(facts, hitPolicy === 'first' ? 1 : Infinity, values);
     this.doubts.verify(values, hits);
-    for (const doubt of this.layoutDoubts) doubt.verify(facts, values, hits);
+    for (const doubt of this.layoutDoubts)
+      doubt.verify({ facts, values, rows: this.grid.rows, winners: hits, isRanked: hitPolicy === 'first' });
     if (hits.length < 2 || hitPolicy === 'collect') return hits;
     const first = hits[0] as SheetRow;
     const rival = hitPolicy === 'any' ? hits.find((row) => !sameOutputs(row, first)) : hits[1];

@@ -12,7 +12,7 @@ export function explainRows<C, R extends Row<C>, Result>(
   result: Result,
   shown: (value: unknown) => unknown,
 ): TableExplanation<Result> {
-  const values = grid.valuesOf(context);
+  const matches = grid.matcherFor(grid.valuesOf(context), context);
   const actuals = grid.columns.map((column) => shown(column.read(context)));
   const won = new Set(winners);
   const outranked: number[] = [];
@@ -20,8 +20,7 @@ export function explainRows<C, R extends Row<C>, Result>(
   let distance = winners.length > 0 ? 1 : Infinity;
   for (const row of grid.rows) {
     const failing: Cell<C>[] = [];
-    for (const cell of row.cells)
-      if (!grid.matches(cell, values, context) && failing.push(cell) > distance) break;
+    for (const cell of row.cells) if (!matches(cell) && failing.push(cell) > distance) break;
     if (failing.length === 0 && !won.has(row)) outranked.push(row.number);
     if (failing.length === 0 || failing.length > distance) continue;
     if (failing.length < distance) [nearest, distance] = [[], failing.length];

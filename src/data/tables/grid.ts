@@ -44,6 +44,8 @@ export function filtersOfRow<C>(
   return filtersOf(testsOf(cells, (column) => (columns[column] as Column<C>).name));
 }
 
+const LONG_LIST = 8;
+
 /** The input side of a table. The core matches its rows against the list of a context's values. */
 export class Grid<C, R extends Row<C>> {
   private finder: Finder<R> | undefined = undefined;
@@ -54,6 +56,8 @@ export class Grid<C, R extends Row<C>> {
   constructor(
     readonly columns: readonly Column<C>[],
     readonly rows: readonly R[],
+    /** How many outputs each row has, as they leave less memory for the index. */
+    private readonly outputCount = 0,
   ) {
     this.hasExpressions = rows.some(({ cells }) => cells.some(({ holds }) => holds));
   }
@@ -63,8 +67,9 @@ export class Grid<C, R extends Row<C>> {
     this.finder ??= this.makeFinder();
     const { finder, indexed } = this;
     if (!this.hasExpressions && indexed === undefined) return finder.find(values, limit);
-    const passesRest = ({ test, column }: Cell<C>): boolean =>
-      test === undefined || (indexed?.has(column) ?? true) || passes(test, values[column]);
+    const matches = this.matcherFor(values, context);
+    const passesRest = (cell: Cell<C>): boolean =>
+      cell.test === undefined || (indexed?.has(cell.column) ?? true) || matches(cell);
     const holds = (cell: Cell<C>): boolean => cell.holds?.(context) ?? true;
     const hits: R[] = [];
     for (const row of indexed?.size === 0 ? this.rows : finder.find(values, Infinity))
@@ -76,13 +81,22 @@ export class Grid<C, R extends Row<C>> {
     return this.columns.map((column) => column.adapt(column.read(context)));
   }
 
-  matches(cell: Cell<C>, values: readonly unknown[], context: C): boolean {
-    return cell.holds === undefined ? passes(cell.test as Test, values[cell.column]) : cell.holds(context);
+  /** A function that tests cells against some values. A long list that many rows share is gone through once. */
+  matcherFor(values: readonly unknown[], context: C): (cell: Cell<C>) => boolean {
+    let known: Map<Cell<C>, boolean> | undefined;
+    return (cell) => {
+      const { column, test, holds } = cell;
+      if (holds !== undefined || test === undefined) return holds?.(context) ?? true;
+      if (test.items.length < LONG_LIST) return passes(test, values[column]);
+      known ??= new Map();
+      if (!known.has(cell)) known.set(cell, passes(test, values[column]));
+      return known.get(cell) as boolean;
+    };
   }
 
   private makeFinder(): Finder<R> {
     const finder = new Finder<R>();
-    const indexed = indexedColumns(this.columns.length, this.rows);
+    const indexed = indexedColumns(this.columns.length, this.outputCount, this.rows);
     this.indexed = indexed;
     if (indexed?.size === 0) return finder;
     for (const row of this.rows) {

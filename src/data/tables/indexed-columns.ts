@@ -1,7 +1,11 @@
 import type { Test } from './tests';
 
-/** The index takes several hundred bytes for each row, and for each value or bound in a row. */
-const MAX_ENTRIES = 400_000;
+/**
+ * The memory that a table may take, in entries of the index. An entry takes some 300 bytes, and there is one for each
+ * row, and for each value or bound in a row. The table's own tests and cells count by their share of that size.
+ */
+const MAX_ENTRIES = 1_150_000;
+const [PER_TEST, PER_CELL] = [1.5, 0.1];
 
 const entriesIn = ({ items }: Test): number =>
   items.reduce((sum, item) => sum + ('value' in item || !item.low || !item.high ? 1 : 2), 0);
@@ -12,6 +16,7 @@ const entriesIn = ({ items }: Test): number =>
  */
 export function indexedColumns(
   count: number,
+  outputCount: number,
   rows: readonly { readonly cells: readonly { readonly column: number; readonly test?: Test }[] }[],
 ): Set<number> | undefined {
   const columns = Array.from({ length: count }, (_, column) => ({
@@ -28,7 +33,8 @@ export function indexedColumns(
     }
   }
   const indexed = new Set<number>();
-  let room = MAX_ENTRIES - rows.length;
+  const tests = columns.reduce((sum, column) => sum + column.tests.size, 0);
+  let room = MAX_ENTRIES - PER_TEST * tests - rows.length * (1 + PER_CELL * (count + outputCount));
   for (const { column, entries } of columns.sort((a, b) => b.tests.size - a.tests.size)) {
     if (entries > room) continue;
     room -= entries;

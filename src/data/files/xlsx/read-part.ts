@@ -62,7 +62,4 @@ export function readPart(archive: Archive, path: string, listener: Listener): vo
   });
 }
 
-/** A copy of a parsed text. The parser's own is a slice, which keeps all the XML around it in memory. */
-export const detached = (text: string): string => (text.length < 13 ? text : ` ${text}`.slice(1));
-
 export const isOn = (attribute: string | undefined): boolean => attribute === '1' || attribute === 'true';

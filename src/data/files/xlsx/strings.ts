@@ -1,8 +1,8 @@
 import { cut, quote } from '../../../values/show';
 import { checkLimit, LIMITS } from '../../limits';
-import { isBlank, sharing } from '../sheet';
+import { detached, isBlank, sharing } from '../sheet';
 import type { Archive } from './archive';
-import { detached, readPart } from './read-part';
+import { readPart } from './read-part';
 
 /** An escape such as `_x000D_` takes seven characters for one. */
 const MAX_ESCAPED = 7 * LIMITS.cellCharacters;

@@ -1,10 +1,10 @@
 import { UsageError } from '../../../values/errors';
 import { cut, quote } from '../../../values/show';
 import { checkLimit, LIMITS } from '../../limits';
-import type { Sheet } from '../sheet';
+import { detached, type Sheet } from '../sheet';
 import { Archive } from './archive';
 import { builtInCode, type NumberFormat, numberFormatOf, type SpellCode } from './number-formats';
-import { type Attributes, detached, isOn, readPart } from './read-part';
+import { type Attributes, isOn, readPart } from './read-part';
 import { Strings } from './strings';
 import { readWorksheet } from './worksheet';
 
