@@ -1,43 +1,9 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Readable, Writable } from 'node:stream';
 import fc from 'fast-check';
-import { afterAll, describe, expect, test } from 'vitest';
-import { main } from '../../src/cli/main';
+import { describe, expect, test } from 'vitest';
+import { file, folder, volute } from '../support/command';
 import { decision, definitions, input, literal, table } from '../support/dmn';
 import { runs, SEED } from '../support/helpers';
-
-const folder = mkdtempSync(join(tmpdir(), 'volute-'));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-let files = 0;
-function file(contents) {
-  const path = join(folder, `file${++files}`);
-  writeFileSync(path, contents);
-  return path;
-}
-
-async function volute(args, stdin = '', { isTTY = false, onWrite = () => {} } = {}) {
-  const written = { stdout: '', stderr: '' };
-  const [stdout, stderr] = Object.keys(written).map(
-    (name) =>
-      new Writable({
-        write(chunk, _, done) {
-          written[name] += chunk;
-          onWrite();
-          done();
-        },
-      }),
-  );
-  const pieces = typeof stdin === 'string' || Buffer.isBuffer(stdin) ? [Buffer.from(stdin)] : stdin;
-  const code = await main(args, {
-    stdin: Readable.from(pieces),
-    stdout,
-    stderr: Object.assign(stderr, { isTTY }),
-  });
-  return { code, ...written };
-}
 
 const BANDS = file('age,-> band\n< 18,child\n>= 21,adult\n');
 const decided = async (facts, rules = BANDS, ...flags) =>

@@ -62,7 +62,7 @@ const someFacts = fc.record(
 );
 const operators = { lengthOf: (fact, value) => (fact?.length === value ? true : fact?.length) };
 
-test('random rules give the events that json-rules-engine gives, and fail where it fails', async () => {
+test('random rules give the events and the results that json-rules-engine gives, and fail where it fails', async () => {
   const outcomes = { agreed: 0, failed: 0 };
   await fc.assert(
     fc.asyncProperty(
@@ -99,6 +99,14 @@ test('random rules give the events that json-rules-engine gives, and fail where 
           events: inOrder(expected.events),
           failureEvents: inOrder(expected.failureEvents),
         });
+        const resultsIn = ({ results, failureResults }) =>
+          [results, failureResults].map((list) =>
+            list.toSorted((a, b) => a.event.params.i - b.event.params.i),
+          );
+        const asJson = (run) => resultsIn(run).map((list) => list.map((it) => JSON.parse(it.toJSON())));
+        const waited = await ours.runAsync({ ...facts, x: async () => facts.x });
+        expect(resultsIn(waited)).toEqual(resultsIn(expected));
+        expect(asJson(waited)).toEqual(asJson(expected));
       },
     ),
     { seed: SEED, numRuns: runs(2000) },

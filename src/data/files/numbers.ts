@@ -33,6 +33,8 @@ function valuesByMark(text: string): Partial<Record<DecimalMark, number>> {
 }
 
 const PLAIN = /^-?[1-9]\d{0,14}$|^0$/;
+/** A number whose point cannot be a thousands separator. */
+const DECIMAL = /^(?:-?[1-9]\d{0,14}|0)\.(?:\d\d?|\d{4,15})$/;
 
 /** The number format of one file, which is inferred from its unambiguous numbers. */
 export class Numbers {
@@ -55,14 +57,15 @@ export class Numbers {
   }
 
   learn(text: string): void {
-    if (PLAIN.test(text) || /^\d+(\.\d+){2,}$/.test(text)) return;
+    if (DECIMAL.test(text)) this.seen.add('.');
+    if (PLAIN.test(text) || DECIMAL.test(text) || /^\d+(\.\d+){2,}$/.test(text)) return;
     const { '.': point, ',': comma } = valuesByMark(text);
     if ((point === undefined) !== (comma === undefined)) this.seen.add(point === undefined ? ',' : '.');
     this.hasThousandths ||= /^-?\d{1,3}\.\d\d[1-9]$/.test(text);
   }
 
   read(text: string, isThreshold = false): number | undefined {
-    if (PLAIN.test(text)) return Number(text);
+    if (PLAIN.test(text) || DECIMAL.test(text)) return Number(text);
     const readings = valuesByMark(text);
     const { '.': point, ',': comma } = readings;
     // Several groups with only points between them are as likely an IP address or a version.

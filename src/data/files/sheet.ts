@@ -29,7 +29,7 @@ export interface Sheet {
 
 /** Removes what cannot be seen in a cell: spaces at its ends, unusual kinds of space, and zero-width characters. */
 export function tidy(text: string): string {
-  if (/^[!-~]*$/.test(text)) return text;
+  if (/^(?! )[ -~]*$/.test(text) && !text.endsWith(' ')) return text;
   return text
     .replace(/[\u200b\u200e\u200f\u2060\ufeff\u00ad]/g, '')
     .replace(/[^\S\n]/g, ' ')

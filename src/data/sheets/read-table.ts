@@ -99,7 +99,8 @@ const inQuotes = (code: string): string => `"${code.replace(/["\\]/g, '\\$&')}"`
 
 /** The first sheet that marks its outputs, or else the first that could hold a table. Its cells are tidied. */
 function chooseSheet(sheets: Iterable<Sheet>, options: TableOptions): Sheet {
-  const tidied = sharing(tidy);
+  const shared = sharing(tidy);
+  const tidied = (cell: string): string => (/^[!-~]{0,32}$/.test(cell) ? cell : shared(cell));
   let [best, isWide]: [Sheet | undefined, boolean] = [undefined, false];
   for (const sheet of sheets) {
     for (const { cells } of sheet.lines)
