@@ -11,7 +11,8 @@ const NOTHING = /^(|-|n\/?a|null|none)$/i;
 /** Reads the text of a fact as the kind of value that the rules compare it with. */
 export function valueReader({ type, texts = [] }: Input, notation: Notation): (written: Entry) => unknown {
   const spellings = new Map<string, string | undefined>();
-  const loosely = (text: string): string => text.toLowerCase().replace(/[‘’]/g, "'").replace(/ +/g, ' ');
+  const loosely = (text: string): string =>
+    text.normalize('NFKC').toLowerCase().replace(/[‘’]/g, "'").replace(/ +/g, ' ');
   for (const text of texts) spellings.set(loosely(text), spellings.has(loosely(text)) ? undefined : text);
   const named = new Set(texts);
 

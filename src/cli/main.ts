@@ -64,6 +64,7 @@ function messageOf(error: unknown): string {
   if (!(error instanceof VoluteError))
     return (error as NodeJS.ErrnoException).code ? (error as Error).message : String((error as Error).stack);
   return withFlags(error.message)
+    .replace(/^((?:Row|Object) \d+): Row (?=\d)/, '$1: in the rules, row ')
     .replace(' Give the contents of the file, not its path.', '')
     .replace(/\boption imports\b/, 'option --import')
     .split('\n')

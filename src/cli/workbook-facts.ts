@@ -40,7 +40,7 @@ export class WorkbookFacts {
     private readonly options: NotationOptions,
   ) {
     let best: Choice | undefined;
-    for (const sheet of sheetsOf(bytes, { sheet: name })) {
+    for (const sheet of sheetsOf(bytes, { sheet: name }, 'facts')) {
       const choice = choiceIn(sheet, counter.decider.inputs);
       if (choice === undefined || choice.named < (best?.named ?? -1)) continue;
       if (choice.named === best?.named) this.rivals.push(sheet.name ?? '');

@@ -10,9 +10,10 @@ export interface ParsedDate {
   readonly isDay: boolean;
 }
 
-const MONTHS = 'january february march april may june july august september october november december'.split(
-  ' ',
-);
+export const WEEKDAYS: readonly string[] =
+  /* @__PURE__ */ 'monday tuesday wednesday thursday friday saturday sunday'.split(' ');
+export const MONTHS: readonly string[] =
+  'january february march april may june july august september october november december'.split(' ');
 const TIME =
   /^(.{6,20}?),?[T ](\d\d?):(\d\d)(?::(\d\d(?:\.\d{1,9})?))? ?([AP]M)? ?(?:Z|UTC|([-+]\d\d):?(\d\d))?$/i;
 const YEAR_FIRST = /^(\d{4})([-/.])(\d\d?)\2(\d\d?)$/;

@@ -4,7 +4,7 @@ import { checkLimit, LIMITS } from '../limits';
 import { CsvReader, candidateParses, delimiterLine } from './csv';
 import { isZip, textOf } from './decode';
 import { detached, folded, isBlank, type Line, type Sheet, sharing } from './sheet';
-import type { SpellCode } from './xlsx/number-formats';
+import type { Purpose } from './xlsx/number-formats';
 import { worksheetsOf } from './xlsx/workbook';
 
 export interface SheetOptions {
@@ -20,7 +20,7 @@ export interface SheetOptions {
 export function* sheetsOf(
   contents: Uint8Array | string,
   options: SheetOptions,
-  spellCode?: SpellCode,
+  purpose: Purpose,
 ): Generator<Sheet> {
   if (typeof contents === 'string' && contents.startsWith('PK\u0003\u0004'))
     throw new UsageError(
@@ -30,7 +30,7 @@ export function* sheetsOf(
     yield textSheet(textOf(contents, options.encoding), options.delimiter);
     return;
   }
-  const worksheets = worksheetsOf(contents, spellCode);
+  const worksheets = worksheetsOf(contents, purpose);
   const { sheet } = options;
   if (sheet === undefined) {
     for (const worksheet of worksheets) if (!worksheet.isHidden) yield worksheet.read();

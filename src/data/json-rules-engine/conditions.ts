@@ -6,7 +6,7 @@ import { listOf, objectOf, stringOf } from '../json/document';
 import { at, checkNesting } from '../limits';
 import { compileOperand } from './operands';
 import { type Extensions, operatorFor } from './operators';
-import { abandon, after, allOf, inOrder, type Pending, received } from './pending';
+import { abandon, after, allOf, type Pending, received } from './pending';
 import { referenceOf } from './reference';
 import { isFactInstance, type Outcome, type Run, type RunOptions } from './run';
 import { refuseSlips } from './slips';
@@ -81,14 +81,19 @@ export class Conditions {
     const source = (): string => `The operator ${quote(operator)}`;
     const compare = (run: Run, valueResult: unknown, factResult: unknown): Pending<Outcome> => {
       const answer = at(place, () => test(factResult, valueResult));
-      return after(received(answer, run.canWait, source), (result) => ({ factResult, valueResult, result }));
+      const result = received(answer, run.canWait, source);
+      return result instanceof Promise
+        ? result.then((settled) => ({ factResult, valueResult, result: settled }))
+        : { factResult, valueResult, result };
     };
     const evaluate = (run: Run): Pending<Outcome> => {
       const value = readValue(run);
-      if (!(value instanceof Promise))
-        return after(run.valueOf(reference), (fact) => compare(run, value, fact));
+      // Reading the fact may throw.
       abandon(value);
-      return Promise.all([value, run.valueOf(reference)]).then((both) => compare(run, ...both));
+      const fact = run.valueOf(reference);
+      return value instanceof Promise || fact instanceof Promise
+        ? Promise.all([value, fact]).then((both) => compare(run, ...both))
+        : compare(run, value, fact);
     };
     const priority = written.priority
       ? Number(written.priority) || priorityOf(written)
@@ -167,22 +172,29 @@ export class Conditions {
 function inTurns(parts: readonly Condition[], settling: boolean): Condition['evaluate'] {
   if (parts.length === 0) return () => ({ result: true });
   const turns = byPriority(parts.map(({ priority, evaluate }, index) => ({ priority, evaluate, index })));
-  return (run) => {
-    const outcomes: Outcome[] = [];
+  /** Files the outcomes of one turn, and returns whether they settle the result. */
+  const file = (turn: number, own: readonly Outcome[], outcomes: Outcome[]): boolean => {
     let isSettled = false;
-    const done = inOrder(
-      turns,
-      () => isSettled,
-      (turn) =>
-        allOf(turn, ({ evaluate, index }) =>
-          after(evaluate(run), (outcome) => {
-            outcomes[index] = outcome;
-            if ((outcome.result === true) === settling) isSettled = true;
-          }),
-        ),
-    );
-    return after(done, () => ({ result: isSettled === settling, parts: outcomes }));
+    for (let i = 0; i < own.length; i++) {
+      outcomes[turns[turn]?.[i]?.index as number] = own[i] as Outcome;
+      isSettled ||= (own[i]?.result === true) === settling;
+    }
+    return isSettled;
   };
+  const evaluateFrom = (run: Run, first: number, outcomes: Outcome[]): Pending<Outcome> => {
+    for (let turn = first; turn < turns.length; turn++) {
+      const own = allOf(turns[turn] ?? [], ({ evaluate }) => evaluate(run));
+      if (own instanceof Promise)
+        return own.then((all) =>
+          file(turn, all, outcomes)
+            ? { result: settling, parts: outcomes }
+            : evaluateFrom(run, turn + 1, outcomes),
+        );
+      if (file(turn, own, outcomes)) return { result: settling, parts: outcomes };
+    }
+    return { result: !settling, parts: outcomes };
+  };
+  return (run) => evaluateFrom(run, 0, new Array(parts.length));
 }
 
 /** Groups of one priority, the highest first. */

@@ -11,13 +11,13 @@ export function after<T, R>(value: Pending<T>, next: (value: T) => Pending<R>): 
 
 /** Starts the work on all items at once, and gives the results in their order. */
 export function allOf<T, R>(items: readonly T[], start: (item: T) => Pending<R>): Pending<R[]> {
-  const results: Pending<R>[] = [];
+  const results = new Array<Pending<R>>(items.length);
   let isPending = false;
   try {
-    for (const item of items) {
-      const result = start(item);
+    for (let i = 0; i < items.length; i++) {
+      const result = start(items[i] as T);
       isPending ||= result instanceof Promise;
-      results.push(result);
+      results[i] = result;
     }
   } catch (error) {
     for (const result of results) abandon(result);

@@ -17,8 +17,9 @@ import { byPriority, Conditions } from './conditions';
 import { Finding } from './finding';
 import { after, allOf, inOrder, type Pending } from './pending';
 import { compileRule, isRuleInstance, type Rule, type RuleOptions } from './rules';
-import { Run } from './run';
-import type { CustomAlmanac, RuleHandler, RuleResult, RuleSet, RunResult } from './types';
+import { type Outcome, Run } from './run';
+import { runResultOf } from './run-result';
+import type { CustomAlmanac, RuleHandler, RuleSet, RunResult } from './types';
 
 export interface JsonRulesEngineOptions extends RuleOptions {
   /** As given to `engine.on('success')`. It is called after the rule's own `onSuccess`. */
@@ -75,7 +76,7 @@ export function fromJsonRulesEngine(rules: Source | object, options: JsonRulesEn
       () => run.isStopped,
       (turn) => runTurn(turn, run, options),
     );
-    return after(done, () => resultOf(run));
+    return after(done, () => runResultOf(run));
   }
 
   return {
@@ -86,39 +87,28 @@ export function fromJsonRulesEngine(rules: Source | object, options: JsonRulesEn
 
 /** The rules of one priority are all tested before any of their handlers can add a fact. */
 function runTurn(rules: readonly Rule[], run: Run, options: JsonRulesEngineOptions): Pending<unknown> {
-  run.outcomes.clear();
-  const tested = allOf(rules, (rule) =>
-    after(rule.condition.evaluate(run), (outcome) =>
-      after(rule.event(run), (event) => new Finding(rule, outcome, event)),
-    ),
+  if (run.outcomes.size > 0) run.outcomes.clear();
+  const record = (finding: Finding): Pending<unknown> => {
+    finding.record(run);
+    const handler = finding.holds ? options.onSuccess : options.onFailure;
+    return handler && finding.notify([handler], run);
+  };
+  return after(
+    allOf(rules, (rule) => findingOf(rule, run)),
+    (findings) => {
+      const handled = allOf(findings, (it) =>
+        it.notify(it.holds ? it.rule.onSuccess : it.rule.onFailure, run),
+      );
+      return after(handled, () => allOf(findings, record));
+    },
   );
-  return after(tested, (findings) => {
-    const handled = allOf(findings, (it) => it.notify(it.holds ? it.rule.onSuccess : it.rule.onFailure, run));
-    return after(handled, () =>
-      allOf(findings, (it) => {
-        it.record(run);
-        const handler = it.holds ? options.onSuccess : options.onFailure;
-        return handler && it.notify([handler], run);
-      }),
-    );
-  });
 }
 
-function resultOf(run: Run): RunResult {
-  const lazily = (make: () => unknown): PropertyDescriptor => {
-    let made: unknown;
-    return {
-      get() {
-        made ??= make();
-        return made;
-      },
-    };
-  };
-  const results = (holds: boolean): RuleResult[] =>
-    run.findings.filter((it) => it.holds === holds).map(({ result }) => result);
-  return Object.defineProperties({ events: run.events, failureEvents: run.failureEvents } as RunResult, {
-    results: lazily(() => results(true)),
-    failureResults: lazily(() => results(false)),
-    almanac: lazily(() => run.almanac),
-  });
+function findingOf(rule: Rule, run: Run, known?: Outcome): Pending<Finding> {
+  const outcome = known ?? rule.condition.evaluate(run);
+  if (outcome instanceof Promise) return outcome.then((settled) => findingOf(rule, run, settled));
+  const event = rule.event(run);
+  return event instanceof Promise
+    ? event.then((settled) => new Finding(rule, outcome, settled))
+    : new Finding(rule, outcome, event);
 }

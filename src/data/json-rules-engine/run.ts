@@ -60,9 +60,9 @@ export class Run {
   /** The outcomes of named conditions, while no handler can have changed a fact. */
   readonly outcomes = new Map<string, Pending<Outcome>>();
   isStopped = false;
-  private readonly added = new Map<string, Fact>();
+  private added: Map<string, Fact> | undefined = undefined;
   /** By fact, its values for each set of params. */
-  private readonly cache = new Map<string, Map<string, unknown>>();
+  private cache: Map<string, Map<string, unknown>> | undefined = undefined;
   private keys: ParamsKeys | undefined = undefined;
   private made: Almanac | undefined = undefined;
 
@@ -86,7 +86,9 @@ export class Run {
   valueOf({ fact, params, path, follow }: Reference, canWait: boolean = this.canWait): Pending<unknown> {
     if (this.custom !== undefined)
       return Promise.resolve(this.custom.factValue(fact, deepCopy(params) as object, path));
-    const value = received(this.read(fact, params), canWait, () => `The fact ${quote(fact)}`);
+    const read = this.read(fact, params);
+    if (!isObject(read)) return read;
+    const value = received(read, canWait, () => `The fact ${quote(fact)}`);
     if (follow === undefined) return value;
     return after(value, (whole) =>
       isObject(whole) ? received(follow(whole), canWait, () => `The path into ${quote(fact)}`) : whole,
@@ -94,10 +96,11 @@ export class Run {
   }
 
   private read(name: string, params: unknown): unknown {
-    const { calculate, value, isCached } = this.added.get(name) ?? this.given(name);
+    const { calculate, value, isCached } = this.added?.get(name) ?? this.given(name);
     if (calculate === undefined) return value;
     if (!isCached) return calculate(deepCopy(params ?? {}), this.almanac);
     this.keys ??= new ParamsKeys();
+    this.cache ??= new Map();
     const key = this.keys.keyOf(params ?? {});
     const known = this.cache.get(name) ?? new Map<string, unknown>();
     this.cache.set(name, known);
@@ -115,8 +118,9 @@ export class Run {
   }
 
   private add(name: string, fact: Fact): void {
+    this.added ??= new Map();
     this.added.set(name, fact);
-    this.cache.delete(name);
+    this.cache?.delete(name);
     this.outcomes.clear();
   }
 

@@ -2,7 +2,7 @@ import { UsageError } from '../../values/errors';
 import { quote } from '../../values/show';
 import { columnLetters, type Entry, folded, type Line, placeOf, type Sheet } from '../files/sheet';
 import type { Heading, Layout } from './layout';
-import { ARROW, filledIn, hasNoWords, isAllWords, isNothing, isWords, textOf } from './looks';
+import { ARROW, filledIn, hasNoWords, hasOperator, isAllWords, isNothing, isWords, textOf } from './looks';
 import { mayMeanAnyValue } from './phrases';
 
 // Tells the rules under a header from what else people put there: notes, the header again, or another table.
@@ -20,8 +20,10 @@ export function ruleLines({ lines, delimiter }: Sheet, layout: Layout): Line[] {
   const headings = [...layout.inputs, ...layout.outputs];
   const outputs = new Set(layout.outputs);
   const start = lines.indexOf(layout.line);
+  const titles = new Set(lines.slice(0, start).map(titleIn));
   const rules: Line[] = [];
   const setOff = new Set<Line>();
+  const sections: Section[] = [];
   for (let i = start + 1; i < lines.length; i++) {
     const [before, line] = [lines[i - 1] as Line, lines[i] as Line];
     const filled = headings.filter((heading) => entryAt(line, heading) !== '');
@@ -30,7 +32,7 @@ export function ruleLines({ lines, delimiter }: Sheet, layout: Layout): Line[] {
     const saysNothing = filled.every((heading) => outputs.has(heading) && isNothing(entryAt(line, heading)));
     if (line.isBanner || isRemark || saysNothing) continue;
     if (filled.every((heading) => isNameAgain(line, heading, layout.line))) {
-      if (rules.length > 0) refuseOtherTitle(before, line, lines.slice(0, start).slice(-NEARBY));
+      if (rules.length > 0 && isNewTitle(before, titles)) sections.push({ header: line, title: before });
       continue;
     }
     if (delimiter !== undefined) refuseShortLine(line, layout);
@@ -42,8 +44,9 @@ export function ruleLines({ lines, delimiter }: Sheet, layout: Layout): Line[] {
     throw new UsageError(`There are no rows under the header in row ${layout.line.number}.`);
   for (const [i, line] of rules.entries()) {
     if (i > 0 && isAllWords(line)) refuseSecondHeader(rules, i, setOff.has(line), layout);
-    if (setOff.has(line)) refuseNoteUnderOutputs(rules, i, layout);
+    if (i === 0 || setOff.has(line)) refuseNoteUnderOutputs(rules, i, layout);
   }
+  refuseRivalSections(sections, rules, layout);
   return rules;
 }
 
@@ -54,13 +57,37 @@ function isNameAgain(line: Line, heading: Heading, header: Line): boolean {
   return entry === name || (ARROW.test(textOf(entry)) && folded(textOf(entry)) === folded(textOf(name)));
 }
 
-/** A header may be repeated for each page. Under a title of its own, it starts another table. */
-function refuseOtherTitle(before: Line, header: Line, titles: readonly Line[]): void {
-  const title = before.cells.find((cell) => cell);
-  if (filledIn(before) > 1 || typeof title !== 'string' || /^(#|\/\/) /.test(title)) return;
-  if (titles.some(({ cells }) => cells.includes(title))) return;
+/** A part of the sheet that has the header again, under a title of its own. */
+interface Section {
+  readonly title: Line;
+  readonly header: Line;
+}
+
+const titleIn = (line: Line): string => textOf(line.cells.find((cell) => cell));
+
+function isNewTitle(line: Line, titles: ReadonlySet<string>): boolean {
+  const title = titleIn(line);
+  return filledIn(line) === 1 && !/^(#|\/\/|page) /i.test(title) && !titles.has(title);
+}
+
+/** Sections make one table if some input tells them apart. Otherwise they are rivals, such as the prices of two years. */
+function refuseRivalSections(sections: readonly Section[], rules: readonly Line[], { inputs }: Layout): void {
+  const [first] = sections;
+  if (first === undefined) return;
+  const tellsApart = (heading: Heading): boolean => {
+    const sectionOf = new Map<Entry, number>();
+    let section = 0;
+    return rules.every((line) => {
+      while (line.number >= (sections[section]?.title.number ?? Infinity)) section++;
+      const entry = entryAt(line, heading);
+      if (isNothing(entry)) return section === sections.length || filledIn(line) === 1;
+      if (!sectionOf.has(entry)) sectionOf.set(entry, section);
+      return !hasOperator(entry) && sectionOf.get(entry) === section;
+    });
+  };
+  if (inputs.some(tellsApart)) return;
   throw new UsageError(
-    `Row ${header.number} is the header of a second table, under the title ${quote(textOf(title))}. Move that table to a sheet of its own, or start its title with "# " to read both as one.`,
+    `Row ${first.header.number} is the header of a second table, under the title ${quote(titleIn(first.title))}. Move that table to a sheet of its own, or start its title with "# " to read both as one.`,
   );
 }
 
@@ -89,14 +116,18 @@ function refuseSecondHeader(rules: readonly Line[], i: number, isSetOff: boolean
   if (outputs.some(standsOut) && inputs.some(isSetOff ? standsOut : namesAgain)) refuse();
 }
 
-/** A note that stands apart in a column of numbers would be a rule that matches anything. */
+/** A unit under the header, or a note that stands apart, in a column of numbers would be a rule that matches anything. */
 function refuseNoteUnderOutputs(rules: readonly Line[], i: number, { inputs, outputs }: Layout): void {
   const line = rules[i] as Line;
-  const output = outputs.find((heading) => isWords(entryAt(line, heading)));
-  if (output === undefined || inputs.length === 0 || filledIn(line) > 1) return;
-  if (!hasNoWords(rules.slice(Math.max(0, i - NEARBY), i), output.index)) return;
+  if (inputs.length === 0 || inputs.some((heading) => entryAt(line, heading) !== '')) return;
+  const others = i === 0 ? rules.slice(1, NEARBY) : rules.slice(Math.max(0, i - NEARBY), i);
+  const isNote = (entry: Entry): boolean => isWords(entry) || /^[([]?[\p{Sc}%][)\]]?$/u.test(textOf(entry));
+  const output = outputs.find(
+    (heading) => isNote(entryAt(line, heading)) && hasNoWords(others, heading.index),
+  );
+  if (output === undefined) return;
   throw new UsageError(
-    `${placeOf(line.number, output.index, output.name)}: ${quote(textOf(entryAt(line, output)))} may be a note, or the output for all other facts. Start a note with "# " in column A. For a rule, write - under an input.`,
+    `${placeOf(line.number, output.index, output.name)}: ${quote(textOf(entryAt(line, output)))} may be a note or a unit, or the output for all other facts. Start a note with "# " in column A. For a rule, write - under an input.`,
   );
 }
 

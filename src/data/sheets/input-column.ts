@@ -195,7 +195,7 @@ export class InputColumn {
       );
     if (/\d/.test(text) && this.given === undefined)
       throw new UsageError(
-        `${quote(cut(text))} is text, in a column that compares. Write a test such as [18..65] or >= 18, or put the text in quotes.`,
+        `${quote(cut(text))} is text, in a column that compares. Write a test such as [18..65] or >= 18, give the column the kind 'number' with the option kinds, or put the text in quotes.`,
       );
   }
 }

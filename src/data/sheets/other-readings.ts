@@ -48,6 +48,7 @@ const ONE_NAME: Meaning = { as: 'one name with a comma in it', write: 'quotes ar
 const TRUTH: Meaning = { as: 'true or false', write: 'true or false', kind: 'boolean' };
 const NUMBERS: Meaning = { as: 'numbers', write: 'a test such as [1..5] or >= 18', kind: 'number' };
 const DATES: Meaning = { as: 'dates', write: 'a test such as [2026-01-01..2026-03-31]', kind: 'date' };
+const TIME: Meaning = { as: 'that same time', write: 'it as the facts do', isWeak: true };
 const TIMES: Meaning = { as: 'a range of times', write: 'a test such as ["08:00".."17:00"]' };
 const SERIES: Meaning = { as: 'a range', write: 'a list of the values' };
 const RANGES: Partial<Record<Scale, Meaning>> = { number: NUMBERS, date: DATES, time: TIMES };
@@ -108,6 +109,7 @@ function choiceOf(text: string): Reading | undefined {
   const listed =
     inner !== undefined && /^[a-z]+( of)?[ (]/i.test(text) && !/^in [a-z]/.test(text) ? inner : text;
   const values = listed
+    .replace(/^[A-Z]{2,3}( [A-Z]{2,3})+$/, (codes) => codes.replaceAll(' ', '/'))
     .split(/ or | oder | and | ?[|/&] ?| \+ /i)
     .map((part) => part.replace(/^(or|and) |\)$/i, ''));
   if (values.length === 1 && (values[0] === text || /\(.*\)$/.test(text))) return undefined;
@@ -163,6 +165,18 @@ function rangeOf(text: string): Reading | undefined {
   return spanOf(text, low.scale, Number.isNaN(high.at) ? high.at : low.at, high.at);
 }
 
+/** A time of day or a length of time, which facts may have as a number or spell otherwise. */
+function timeOf(text: string): Reading | undefined {
+  const [, hours, minutes, seconds = ':00'] = /^(\d{1,4})(:\d\d)(:\d\d)?$/.exec(text) ?? [];
+  if (hours === undefined) return undefined;
+  const ends = seconds === ':00' ? ['', seconds] : [seconds];
+  const starts = [String(Number(hours)), hours.padStart(2, '0')];
+  const spellings = starts.flatMap((start) => ends.map((end) => start + minutes + end));
+  const inHours = Number(hours) + Number(minutes?.slice(1)) / 60;
+  const values = [...new Set(spellings)].filter((it) => it !== text);
+  return { text, meaning: TIME, values: [...values, inHours, Math.round(60 * inHours), inHours / 24] };
+}
+
 /** A number with a unit or among words, as in `10 kg` and `ab 18`, or a period such as `March 2026`. */
 function amountOf(text: string): Reading | undefined {
   const point = pointOfBound(text);
@@ -194,7 +208,7 @@ export function otherReadingsOf(text: string, kind: CellKind | undefined): Readi
   const readings = [
     negationOf(text) ?? wildcardOf(text),
     meansNil(text) ? { text, meaning: NIL, values: [null, undefined, ''] } : undefined,
-    truthOf(text) ?? rangeOf(text) ?? patternOf(text) ?? choiceOf(text) ?? amountOf(text),
+    truthOf(text) ?? rangeOf(text) ?? patternOf(text) ?? choiceOf(text) ?? timeOf(text) ?? amountOf(text),
   ];
   return readings.filter((it): it is Reading => it !== undefined && !(kind === 'text' && it.meaning.kind));
 }

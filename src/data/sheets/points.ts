@@ -1,5 +1,5 @@
 import { isDate } from '../../values/kinds';
-import { Dates } from '../files/dates';
+import { Dates, MONTHS, WEEKDAYS } from '../files/dates';
 
 /** The orders that a range in words may run along. */
 export type Scale = 'number' | 'date' | 'time' | 'weekday' | 'month' | 'letter';
@@ -10,16 +10,13 @@ export interface Point {
   readonly at: number;
 }
 
-const WEEKDAYS = 'monday tuesday wednesday thursday friday saturday sunday'.split(' ');
-const MONTHS = 'january february march april may june july august september october november december'.split(
-  ' ',
-);
 const ISO = new Dates();
 
 function pointOfName(text: string): Point | undefined {
   if (/^[a-z]$/i.test(text)) return { scale: 'letter', at: text.charCodeAt(0) };
   if (!/^[a-z]{3,9}$/i.test(text)) return undefined;
-  const placeIn = (names: string[]): number => names.findIndex((name) => name.startsWith(text.toLowerCase()));
+  const placeIn = (names: readonly string[]): number =>
+    names.findIndex((name) => name.startsWith(text.toLowerCase()));
   if (placeIn(WEEKDAYS) >= 0) return { scale: 'weekday', at: placeIn(WEEKDAYS) };
   return placeIn(MONTHS) >= 0 ? { scale: 'month', at: placeIn(MONTHS) } : undefined;
 }

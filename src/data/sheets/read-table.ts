@@ -71,7 +71,7 @@ export async function readTable(source: Source, options: TableOptions = {}): Pro
 
 export function readSheet(source: Source, options: TableOptions): { logic: SheetLogic; notation: Notation } {
   checkOptions('readTable()', options, TABLE_OPTIONS);
-  const sheet = chooseSheet(sheetsOf(contentsOf('readTable()', source), options, inQuotes), options);
+  const sheet = chooseSheet(sheetsOf(contentsOf('readTable()', source), options, 'rules'), options);
   const header = findHeader(
     sheet.lines.filter(({ isBanner }) => !isBanner),
     options,
@@ -93,9 +93,6 @@ export function readSheet(source: Source, options: TableOptions): { logic: Sheet
   const logic = new SheetLogic(sheet.name, layout, rows, columns, layoutDoubts, options.hitPolicy ?? 'first');
   return { logic, notation };
 }
-
-/** A code that a number format makes is text, whatever signs it has. */
-const inQuotes = (code: string): string => `"${code.replace(/["\\]/g, '\\$&')}"`;
 
 /** The first sheet that marks its outputs, or else the first that could hold a table. Its cells are tidied. */
 function chooseSheet(sheets: Iterable<Sheet>, options: TableOptions): Sheet {

@@ -52,6 +52,9 @@ describe('text that may mean something else', () => {
     ['Nov-Feb', ['Jan'], ['Jun']],
     ['08:00-17:00', ['09:30'], ['18:00']],
     ['2026-03-01 - 2026-03-31', [new Date('2026-03-31T12:00Z'), '2026-03-04'], [new Date('2026-04-01')]],
+    ['36:00', [36, '36:00:00'], ['37:00']],
+    ['08:30', ['8:30'], ['9:30']],
+    ['DE AT CH', ['AT'], ['FR']],
     ['March 2026', [new Date('2026-03-04')], ['other']],
   ])('%j refuses %j by its cell, and leaves %j to the other rows', async (cell, doubtful, others) => {
     const { decide } = await withCatchAll(cell);

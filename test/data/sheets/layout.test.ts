@@ -117,7 +117,13 @@ describe('a second table', () => {
     expect(await decided(source, { tier: 'staff' })).toEqual({ discount: 30 });
   });
 
-  test('a note under the outputs is no catch-all', async () => {
+  test('is not seen in titled sections that an input tells apart', async () => {
+    const section = (tier, discount) => `For ${tier},\ntier,-> discount\n${tier},${discount}\n\n`;
+    expect(await decided(section('gold', 10) + section('tin', 1), { tier: 'tin' })).toEqual({ discount: 1 });
+  });
+
+  test('a note or a unit under the outputs is no catch-all', async () => {
+    await expect(readTable(FIRST.replace('\n', '\n,%\n'))).rejects.toThrow(/^Row 2, column B.*a unit/);
     await expect(readTable(`${FIRST}\n,prices include tax`)).rejects.toThrow(
       /^Row 5, column B.*may be a note/,
     );

@@ -8,13 +8,14 @@ export interface NumberFormat {
   readonly decimals?: number;
 }
 
-/** Marks the text of a formatted code, such as `(555) 123-4567`, so that its reader takes it as it is. */
-export type SpellCode = (code: string) => string;
+/** Cells of rules are parsed as tests, so a code goes in quotes. Facts keep the whole of a date that shows only a part. */
+export type Purpose = 'rules' | 'facts';
 
 /** The built-in formats that matter here, by ranges of their ids. */
 const BUILT_IN: readonly (readonly [from: number, to: number, code: string])[] = [
   [2, 2, '0.00'],
-  [14, 17, 'd-m-y'],
+  [14, 16, 'd-m-y'],
+  [17, 17, 'mmm-yy'],
   [18, 21, 'h:mm'],
   [22, 22, 'd-m-y h:mm'],
   [27, 31, 'd-m-y'],
@@ -94,12 +95,15 @@ function sectionFor(sections: readonly Section[], stored: number): Section | und
   return sections[stored < 0 ? 1 : stored === 0 ? 2 : 0] ?? sections[0];
 }
 
-export function numberFormatOf(code: string, is1904: boolean, spellCode?: SpellCode): NumberFormat {
+export function numberFormatOf(code: string, is1904: boolean, purpose: Purpose): NumberFormat {
   const all = sectionsOf(code);
   const sections = all.filter(({ tokens }, i) => i === 0 || spelt(tokens) !== '@');
-  const signs = sections.flatMap(({ tokens }) => tokens.filter((token) => !isLiteral(token))).join('');
+  const signs = sections
+    .flatMap(({ tokens }) => tokens.map((token) => (isLiteral(token) ? ' ' : token)))
+    .join('')
+    .trim();
   if (/[dmyhs]/i.test(signs) && !/#|^0/.test(signs))
-    return { textOf: timeFormatOf(signs.toLowerCase(), is1904) };
+    return { textOf: timeFormatOf(signs.toLowerCase(), is1904, purpose === 'rules') };
   // A format such as "Yes";;"No" shows a word in place of the number.
   if (signs === '')
     return { textOf: (stored) => spelt(sectionFor(sections, stored)?.tokens ?? []).trim() || undefined };
@@ -110,7 +114,7 @@ export function numberFormatOf(code: string, is1904: boolean, spellCode?: SpellC
       const section = sectionFor(sections, stored);
       if (section === undefined || !masks.has(section) || !/^\d+$/.test(String(stored))) return undefined;
       const text = masked(section, String(stored));
-      return /\D/.test(text) && spellCode ? spellCode(text) : text;
+      return /\D/.test(text) && purpose === 'rules' ? `"${text.replace(/["\\]/g, '\\$&')}"` : text;
     },
   };
 }

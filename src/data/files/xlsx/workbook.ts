@@ -3,7 +3,7 @@ import { cut, quote } from '../../../values/show';
 import { checkLimit, LIMITS } from '../../limits';
 import { detached, type Sheet } from '../sheet';
 import { Archive } from './archive';
-import { builtInCode, type NumberFormat, numberFormatOf, type SpellCode } from './number-formats';
+import { builtInCode, type NumberFormat, numberFormatOf, type Purpose } from './number-formats';
 import { type Attributes, isOn, readPart } from './read-part';
 import { Strings } from './strings';
 import { readWorksheet } from './worksheet';
@@ -44,11 +44,7 @@ function readLists(
 }
 
 /** The number format of each style. A format is parsed when a cell first uses it. */
-function formatsOf(
-  archive: Archive,
-  is1904: boolean,
-  spellCode?: SpellCode,
-): (style: number) => NumberFormat {
+function formatsOf(archive: Archive, is1904: boolean, purpose: Purpose): (style: number) => NumberFormat {
   const codes = new Map<number, string>();
   const ids: number[] = [];
   readLists(archive, 'xl/styles.xml', {
@@ -60,14 +56,14 @@ function formatsOf(
     const id = ids[style] ?? 0;
     if (!formats.has(id)) {
       checkLimit('The number of number formats in use', formats.size + 1, LIMITS.numberFormats);
-      formats.set(id, numberFormatOf(codes.get(id) ?? builtInCode(id), is1904, spellCode));
+      formats.set(id, numberFormatOf(codes.get(id) ?? builtInCode(id), is1904, purpose));
     }
     return formats.get(id) as NumberFormat;
   };
 }
 
 /** The sheets of a workbook. Each is unpacked when it is read. */
-export function worksheetsOf(bytes: Uint8Array, spellCode?: SpellCode): Worksheet[] {
+export function worksheetsOf(bytes: Uint8Array, purpose: Purpose): Worksheet[] {
   const archive = new Archive(bytes);
   if (pathIn(archive, 'xl/workbook.xml') === undefined)
     throw new UsageError(
@@ -91,7 +87,7 @@ export function worksheetsOf(bytes: Uint8Array, spellCode?: SpellCode): Workshee
   const strings = new Strings();
   const stringsPath = pathIn(archive, 'xl/sharedstrings.xml');
   if (stringsPath !== undefined) strings.readShared(archive, stringsPath);
-  const formatOf = formatsOf(archive, is1904, spellCode);
+  const formatOf = formatsOf(archive, is1904, purpose);
   return tabs.map(({ name, isHidden, link }) => {
     const target = targets.get(link);
     const path = target?.startsWith('/') ? target.slice(1) : `xl/${target}`;
