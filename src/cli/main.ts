@@ -66,7 +66,6 @@ function messageOf(error: unknown): string {
   return withFlags(error.message)
     .replace(/^((?:Row|Object) \d+): Row (?=\d)/, '$1: in the rules, row ')
     .replace(' Give the contents of the file, not its path.', '')
-    .replace(/\boption imports\b/, 'option --import')
     .split('\n')
     .map(printable)
     .join('\n');

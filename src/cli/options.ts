@@ -20,7 +20,7 @@ A file named -, or no FACTS, is standard input.
   --limit N            check: list at most N gaps and N overlaps
   --json               check: write the findings as JSON
   --decision NAME      the decision of a DMN model; by default, all that no other requires
-  --import FILE        a DMN model that RULES imports; give it once for each
+  --import FILE        a DMN model that RULES imports from another folder; once for each
   --outputs A,B        the output columns; by default those that start with ->, or the last
   --inputs A,B         the input columns; by default all the others
   --kinds A=KIND,…     how to read columns: text, number, date, boolean or ignored

@@ -32,6 +32,7 @@ function inputsOf(input: GraphNode, { types, nodes }: Graph): Input[] {
 export function dmnDecider(
   bytes: Uint8Array,
   name: string | undefined,
+  _path: string,
   _imports: readonly Uint8Array[],
 ): Decider {
   const graph = graphOf(bytes);

@@ -11,10 +11,10 @@ import { sheetDecider } from './sheet';
 export function deciderFor(
   bytes: Uint8Array,
   imports: readonly Uint8Array[],
-  { table, decision }: Options,
+  { table, decision, words }: Options,
 ): Decider {
   const start = isZip(bytes) ? '' : textOf(bytes, table.encoding).slice(0, 1000).trimStart();
-  if (/^<[?!a-z]/i.test(start)) return withSafeOutputs(dmnDecider(bytes, decision, imports));
+  if (/^<[?!a-z]/i.test(start)) return withSafeOutputs(dmnDecider(bytes, decision, words[1] ?? '-', imports));
   if (imports.length > 0) throw new UsageError('--import is for a DMN model, and this is none.');
   if (decision !== undefined) throw new UsageError('--decision is for a DMN model, and this is none.');
   if (/^\[\s*\{/.test(start))
