@@ -1,6 +1,6 @@
 import { UsageError } from '../../values/errors';
 import { cut, quote } from '../../values/show';
-import { type Notation, refuseFormulaError } from '../files/notation';
+import { refuseFormulaError } from '../files/notation';
 import {
   comparison,
   highBound,
@@ -14,8 +14,7 @@ import {
   type Test,
   valuesIn,
 } from '../tables/tests';
-import type { CellKind } from '../tables/types';
-import { Numerals } from './numerals';
+import { type ColumnContext, Numerals } from './numerals';
 import { otherReadingsOf, otherReadingsOfCell, type Reading } from './other-readings';
 import { notOfKind } from './output-column';
 import { mayMeanAnyValue, testInWords, yesOrNo } from './phrases';
@@ -38,13 +37,8 @@ export class InputColumn {
   /** The spellings of each word of three letters or more. Shorter ones may be codes, in which a and A differ. */
   private readonly spellings = new Map<string, string | Set<string>>();
 
-  constructor(
-    name: string,
-    private readonly given: CellKind | undefined,
-    private readonly notation: Notation,
-    decimals: number | undefined,
-  ) {
-    this.numerals = new Numerals(name, given, decimals, notation);
+  constructor(private readonly context: ColumnContext) {
+    this.numerals = new Numerals(context);
   }
 
   learn({ tests }: UnaryTests): void {
@@ -55,15 +49,15 @@ export class InputColumn {
         this.numerals.learn(text);
         if (/\p{L}{3}/u.test(text)) this.learnSpelling(text);
         // On its own, 2,5 may be a list.
-        if (this.given !== 'text' && (isOrdering(unaryTest) || !/^-?\d+,\d+$|^[\d,]+$/.test(text)))
-          this.notation.learn(text);
+        if (this.context.given !== 'text' && (isOrdering(unaryTest) || !/^-?\d+,\d+$|^[\d,]+$/.test(text)))
+          this.context.notation.learn(text);
       }
     }
   }
 
   testOfNumber(stored: number): Test {
     const value =
-      this.given === 'boolean' ? (yesOrNo(String(stored)) ?? stored) : this.numerals.ofStored(stored);
+      this.context.given === 'boolean' ? (yesOrNo(String(stored)) ?? stored) : this.numerals.ofStored(stored);
     return this.checked({ isNegated: false, items: [{ value }] }, String(stored));
   }
 
@@ -95,7 +89,7 @@ export class InputColumn {
           : [],
     );
     return [
-      ...candidates.flatMap((text) => otherReadingsOf(text, this.given)),
+      ...candidates.flatMap((text) => otherReadingsOf(text, this.context.given)),
       ...otherReadingsOfCell(cell, written.length > 1 || !texts.has(written[0] as string)),
     ];
   }
@@ -104,8 +98,8 @@ export class InputColumn {
   private checked(test: Test, cell: string): Test {
     for (const value of test.items.flatMap(valuesIn)) {
       const kind = kindOfValue(value);
-      if (this.given !== undefined && kind !== 'nil' && kind !== this.given)
-        throw notOfKind(cell, this.given);
+      if (this.context.given !== undefined && kind !== 'nil' && kind !== this.context.given)
+        throw notOfKind(cell, this.context.given);
       this.kinds.add(kind);
     }
     if (this.kinds.has('number') && this.kinds.has('date'))
@@ -121,7 +115,7 @@ export class InputColumn {
 
   /** In a column that is said to hold numbers or dates, `1-5` and `under 18` have one meaning. */
   private inSymbols(unaryTest: UnaryTest): UnaryTest {
-    if (this.given !== 'number' && this.given !== 'date') return unaryTest;
+    if (this.context.given !== 'number' && this.context.given !== 'date') return unaryTest;
     const text = 'literal' in unaryTest && unaryTest.operator === '' ? bareTextOf(unaryTest) : undefined;
     return (text !== undefined && !/^[\d.]+e-\d+$/i.test(text) && testInWords(text)) || unaryTest;
   }
@@ -134,7 +128,7 @@ export class InputColumn {
     )
       return [unaryTest];
     const { operator, literal } = unaryTest;
-    if (this.given !== 'text' && !this.notation.numbers.isList(literal.text, operator !== ''))
+    if (this.context.given !== 'text' && !this.context.notation.numbers.isList(literal.text, operator !== ''))
       return [unaryTest];
     return literal.text
       .split(',')
@@ -155,7 +149,8 @@ export class InputColumn {
     const { value } = operand;
     if (typeof value !== 'string') return [comparison('=', operand)];
     const isBare = unaryTest.literal.form === 'bare';
-    if (isBare && (this.numerals.compares || (this.given ?? 'text') !== 'text')) this.refuseStrayText(value);
+    if (isBare && (this.numerals.compares || (this.context.given ?? 'text') !== 'text'))
+      this.refuseStrayText(value);
     const others = isBare ? this.spellings.get(value.toLowerCase()) : undefined;
     // A spreadsheet curls the apostrophes that people type.
     const texts = new Set([
@@ -179,21 +174,21 @@ export class InputColumn {
     if (form === 'quoted') return { value: text };
     if (form === 'bare' && /^null$/i.test(text)) return { value: null };
     refuseFormulaError(text);
-    const truth = this.given === 'boolean' ? yesOrNo(text) : undefined;
+    const truth = this.context.given === 'boolean' ? yesOrNo(text) : undefined;
     const read =
       form === 'date'
-        ? this.notation.dates.read(text)
-        : (truth ?? this.numerals.read(text) ?? this.notation.read(text, true));
+        ? this.context.notation.dates.read(text)
+        : (truth ?? this.numerals.read(text) ?? this.context.notation.read(text, true));
     if (read === undefined && form === 'date') throw new UsageError(`${quote(cut(text))} is not a date.`);
     return typeof read === 'object' ? { value: read.date, isDay: read.isDay } : { value: read ?? text };
   }
 
   private refuseStrayText(text: string): void {
-    if (/^(\*|any|all|else|otherwise|default)$/i.test(text) || (this.given && mayMeanAnyValue(text)))
+    if (/^(\*|any|all|else|otherwise|default)$/i.test(text) || (this.context.given && mayMeanAnyValue(text)))
       throw new UsageError(
         `${quote(text)} would match only that very text. For any value, write - or nothing. For the text, put it in quotes.`,
       );
-    if (/\d/.test(text) && this.given === undefined)
+    if (/\d/.test(text) && this.context.given === undefined)
       throw new UsageError(
         `${quote(cut(text))} is text, in a column that compares. Write a test such as [18..65] or >= 18, give the column the kind 'number' with the option kinds, or put the text in quotes.`,
       );

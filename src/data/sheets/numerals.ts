@@ -13,6 +13,16 @@ const VERSION =
 const NAMES_CODES =
   /(?<![a-z])(versions?|releases?|sections?|clauses?|chapters?|codes?|sku|id|phone|prefix)$/i;
 
+/** What the cells of a column are read by, beside each other. */
+export interface ColumnContext {
+  readonly name: string;
+  /** The kind that the options give the column. */
+  readonly given: CellKind | undefined;
+  readonly notation: Notation;
+  /** The decimal places that the column's stored numbers are shown with. */
+  readonly decimals: number | undefined;
+}
+
 /** Tells where the digits of one column are no numbers, but codes such as 007 or versions such as 1.10. */
 export class Numerals {
   /** Whether some cell compares with a number or a date. Such a column holds numbers. */
@@ -25,13 +35,8 @@ export class Numerals {
   private readonly tenths = new Set<string>();
   private readonly isNamedAsCodes: boolean;
 
-  constructor(
-    name: string,
-    private readonly given: CellKind | undefined,
-    /** The decimal places that the column's stored numbers are shown with. */
-    private readonly decimals: number | undefined,
-    private readonly notation: Notation,
-  ) {
+  constructor(private readonly column: ColumnContext) {
+    const { name } = column;
     this.isNamedAsCodes = NAMES_CODES.test(name.replace(/(?<=[a-z])(?=[A-Z])/g, ' '));
   }
 
@@ -46,19 +51,21 @@ export class Numerals {
   /** A number that a workbook stores, or its text if the column holds text. */
   ofStored(stored: number): number | string {
     const isText =
-      this.given === undefined
+      this.column.given === undefined
         ? !this.compares && (this.hasVersions || (this.hasCodes && Number.isInteger(stored) && stored >= 0))
-        : this.given === 'text';
+        : this.column.given === 'text';
     if (!isText) return stored;
-    return this.decimals === undefined ? String(stored) : stored.toFixed(Math.min(this.decimals, 100));
+    return this.column.decimals === undefined
+      ? String(stored)
+      : stored.toFixed(Math.min(this.column.decimals, 100));
   }
 
   /** The value of a text where the column decides it. Otherwise it is `undefined`, and the file's notation does. */
   read(text: string): number | string | undefined {
-    if (this.given === 'text') return text;
-    if (this.given === 'number')
-      return /^0\d/.test(text) ? this.notation.numbers.read(text.replace(/^0+(?=\d)/, '')) : undefined;
-    if (this.given !== undefined) return undefined;
+    if (this.column.given === 'text') return text;
+    if (this.column.given === 'number')
+      return /^0\d/.test(text) ? this.column.notation.numbers.read(text.replace(/^0+(?=\d)/, '')) : undefined;
+    if (this.column.given !== undefined) return undefined;
     if (this.compares)
       return this.hasCodes && /^\d+$/.test(text) ? (text.length < 16 ? Number(text) : text) : undefined;
     if (this.hasCodes && /^\+?\d+( \d+)*$/.test(text)) return text;

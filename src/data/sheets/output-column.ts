@@ -1,11 +1,11 @@
 import { UsageError } from '../../values/errors';
 import { cut, quote } from '../../values/show';
 import { dateText } from '../files/dates';
-import { type Notation, refuseFormulaError } from '../files/notation';
+import { refuseFormulaError } from '../files/notation';
 import type { Entry } from '../files/sheet';
 import type { CellKind } from '../tables/types';
 import { isNothing } from './looks';
-import { Numerals } from './numerals';
+import { type ColumnContext, Numerals } from './numerals';
 import { yesOrNo } from './phrases';
 import { literalOf } from './split-cell';
 
@@ -24,19 +24,14 @@ export class OutputColumn {
   readonly kinds = new Set<CellKind>();
   private readonly numerals: Numerals;
 
-  constructor(
-    name: string,
-    private readonly given: CellKind | undefined,
-    private readonly notation: Notation,
-    decimals: number | undefined,
-  ) {
-    this.numerals = new Numerals(name, given, decimals, notation);
+  constructor(private readonly context: ColumnContext) {
+    this.numerals = new Numerals(context);
   }
 
   learn(entry: Entry): void {
     if (typeof entry === 'number') return;
     this.numerals.learn(entry);
-    if (this.given !== 'text') this.notation.learn(entry);
+    if (this.context.given !== 'text') this.context.notation.learn(entry);
   }
 
   read(entry: Entry): Output {
@@ -44,19 +39,19 @@ export class OutputColumn {
     const value = this.valueOf(entry);
     const kind =
       typeof value === 'object' ? 'date' : typeof value === 'string' ? 'text' : (typeof value as CellKind);
-    if (kind !== (this.given ?? kind)) throw notOfKind(String(entry), this.given as CellKind);
+    if (kind !== (this.context.given ?? kind)) throw notOfKind(String(entry), this.context.given as CellKind);
     this.kinds.add(kind);
     return typeof value === 'object' ? dateText(value) : value;
   }
 
   private valueOf(entry: Entry): number | string | boolean | Date {
-    if (this.given === 'boolean' && yesOrNo(String(entry)) !== undefined)
+    if (this.context.given === 'boolean' && yesOrNo(String(entry)) !== undefined)
       return yesOrNo(String(entry)) as boolean;
     if (typeof entry === 'number') return this.numerals.ofStored(entry);
     const { text, form } = literalOf(entry);
     if (form === 'quoted') return text;
     refuseFormulaError(text);
-    const value = this.numerals.read(text) ?? this.notation.read(text) ?? text;
+    const value = this.numerals.read(text) ?? this.context.notation.read(text) ?? text;
     return typeof value === 'object' ? value.date : value;
   }
 }

@@ -9,6 +9,7 @@ import { entryAt } from './body';
 import { InputColumn } from './input-column';
 import type { Heading, Layout } from './layout';
 import { isNothing } from './looks';
+import type { ColumnContext } from './numerals';
 import type { Reading } from './other-readings';
 import { type Output, OutputColumn } from './output-column';
 import { splitCell } from './split-cell';
@@ -30,8 +31,6 @@ interface Reader<Column> {
   readonly column: Column;
 }
 
-type ColumnClass<C> = new (...args: ConstructorParameters<typeof InputColumn>) => C;
-
 /**
  * Reads the rules of a sheet. `names` are the inputs, each once: two columns of one name both have to match. The cells
  * of `lines` are emptied as they are read, so that a large table is not in memory twice.
@@ -43,15 +42,15 @@ export function readRows(
   notation: Notation,
   { decimals }: Sheet,
 ): { rows: SheetRow[]; columns: TableColumn[] } {
-  const readers = <C>(headings: readonly Heading[], Column: ColumnClass<C>): Reader<C>[] =>
+  const readers = <C>(headings: readonly Heading[], Column: new (context: ColumnContext) => C): Reader<C>[] =>
     headings.map((heading) => ({
       heading,
-      column: new Column(
-        heading.name,
-        heading.kind as CellKind | undefined,
+      column: new Column({
+        name: heading.name,
+        given: heading.kind as CellKind | undefined,
         notation,
-        decimals?.[heading.index],
-      ),
+        decimals: decimals?.[heading.index],
+      }),
     }));
   const [inputs, outputs] = [readers(layout.inputs, InputColumn), readers(layout.outputs, OutputColumn)];
   // All columns are looked at before any is read, as one cell may show how the whole file writes numbers.
