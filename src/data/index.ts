@@ -3,7 +3,8 @@ export { type DmnOptions, type Model, readDmn } from './dmn/read-dmn';
 export type { RulesDocument } from './json/format';
 export { loadRules } from './json/load-rules';
 export { saveRules } from './json/save-rules';
-export { type Events, fromJsonRulesEngine, type RuleEvent, type RuleSet } from './json-rules-engine/rule-set';
+export { fromJsonRulesEngine } from './json-rules-engine/rule-set';
+export type { Almanac, Events, RuleEvent, RuleResult, RuleSet, RunResult } from './json-rules-engine/types';
 export { readTable, type TableOptions } from './sheets/read-table';
 export type {
   CheckOptions,
@@ -13,5 +14,6 @@ export type {
   Outputs,
   Overlap,
   Table,
+  TableColumn,
   TableExplanation,
 } from './tables/types';

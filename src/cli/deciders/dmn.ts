@@ -49,8 +49,8 @@ function modelAt(path: string): Element | undefined {
   }
 }
 
-/** Looks for an import at its `locationURI`, and else among the .dmn files in the folder of the model that imports it. */
-function importsBeside(main: Element, mainPath: string): FindImports {
+/** Looks for an import among the models given, then at its `locationURI`, then beside the model that imports it. */
+function importsBeside(main: Element, mainPath: string, given: readonly Element[]): FindImports {
   const paths = new Map([[main, resolve(mainPath)]]);
   const models = new Map<string, Element | undefined>([[resolve(mainPath), main]]);
   const load = (path: string): Element[] => {
@@ -60,7 +60,9 @@ function importsBeside(main: Element, mainPath: string): FindImports {
     return model === undefined ? [] : [model];
   };
   return ({ attributes: { locationURI = '', namespace = '' } }, importer) => {
-    const folder = dirname(paths.get(importer) as string);
+    const named = given.filter((it) => it !== importer && it.attributes.namespace === namespace);
+    if (named.length > 0) return named;
+    const folder = dirname(paths.get(importer) ?? resolve(mainPath));
     const matching = (candidates: string[]): Element[] =>
       candidates.flatMap(load).filter((it) => it !== importer && it.attributes.namespace === namespace);
     // Only a relative path is followed, and so nothing is fetched from another machine.
@@ -69,14 +71,29 @@ function importsBeside(main: Element, mainPath: string): FindImports {
     const beside = readdirSync(folder).filter((name) => /\.dmn$/i.test(name));
     const found = matching(beside.map((name) => join(folder, name)));
     if (found.length > 0) return found;
-    throw new UsageError(`No readable .dmn file in ${quote(folder)} has its namespace ${quote(namespace)}.`);
+    throw new UsageError(
+      `No readable .dmn file in ${quote(folder)} has its namespace ${quote(namespace)}. Give it with --import.`,
+    );
   };
 }
 
 /** `path` is that of the model's file. The imports of one from standard input are looked for in the current folder. */
-export function dmnDecider(bytes: Uint8Array, name: string | undefined, path = '-'): Decider {
+export function dmnDecider(
+  bytes: Uint8Array,
+  name: string | undefined,
+  path = '-',
+  imports: readonly Uint8Array[] = [],
+): Decider {
   const root = parseModel(bytes);
-  const graph = new Graph(root, importsBeside(root, path), false);
+  const graph = new Graph(
+    root,
+    importsBeside(
+      root,
+      path,
+      imports.map((it) => parseModel(it)),
+    ),
+    false,
+  );
   // A service only offers its decisions, unless something calls it.
   const users = graph.nodes.filter(({ kind }) => kind !== 'decisionService');
   const required = new Set(users.flatMap((node) => node.required));

@@ -1,6 +1,7 @@
-import { Finder, testOf } from '../../plugin';
+import { Finder } from '../../plugin';
 import { UsageError } from '../../values/errors';
-import { filtersOf, type Test, type Value } from './tests';
+import { indexedColumns } from './indexed-columns';
+import { filtersOf, passes, type Test, type Value } from './tests';
 
 /** An input column. `C` is the context that its value is read from: the facts, or the scope of a DMN decision. */
 export interface Column<C> {
@@ -28,6 +29,7 @@ export interface Cell<C> {
 
 export interface Row<C> {
   readonly number: number;
+  readonly isHidden?: boolean;
   readonly cells: readonly Cell<C>[];
 }
 
@@ -42,30 +44,36 @@ export function filtersOfRow<C>(
   return filtersOf(testsOf(cells, (column) => (columns[column] as Column<C>).name));
 }
 
+const LONG_LIST = 8;
+
 /** The input side of a table. The core matches its rows against the list of a context's values. */
 export class Grid<C, R extends Row<C>> {
   private finder: Finder<R> | undefined = undefined;
-  private readonly tests = new WeakMap<Cell<C>, (values: object) => boolean>();
+  /** The columns that the finder tests, if that is not all of them. */
+  private indexed: ReadonlySet<number> | undefined = undefined;
   readonly hasExpressions: boolean;
 
   constructor(
     readonly columns: readonly Column<C>[],
     readonly rows: readonly R[],
+    /** How many outputs each row has, as they leave less memory for the index. */
+    private readonly outputCount = 0,
   ) {
     this.hasExpressions = rows.some(({ cells }) => cells.some(({ holds }) => holds));
   }
 
   /** The first rows that match. */
-  hits(context: C, limit: number): R[] {
-    if (this.finder === undefined) {
-      this.finder = new Finder();
-      for (const row of this.rows) this.finder.add(row, filtersOf(testsOf(row.cells, String)));
-    }
-    const values = this.valuesOf(context);
-    if (!this.hasExpressions) return this.finder.find(values, limit);
+  hits(context: C, limit: number, values: readonly unknown[] = this.valuesOf(context)): R[] {
+    this.finder ??= this.makeFinder();
+    const { finder, indexed } = this;
+    if (!this.hasExpressions && indexed === undefined) return finder.find(values, limit);
+    const matches = this.matcherFor(values, context);
+    const passesRest = (cell: Cell<C>): boolean =>
+      cell.test === undefined || (indexed?.has(cell.column) ?? true) || matches(cell);
+    const holds = (cell: Cell<C>): boolean => cell.holds?.(context) ?? true;
     const hits: R[] = [];
-    for (const row of this.finder.find(values, Infinity))
-      if (row.cells.every(({ holds }) => holds?.(context) ?? true) && hits.push(row) === limit) break;
+    for (const row of indexed?.size === 0 ? this.rows : finder.find(values, Infinity))
+      if (row.cells.every(passesRest) && row.cells.every(holds) && hits.push(row) === limit) break;
     return hits;
   }
 
@@ -73,10 +81,29 @@ export class Grid<C, R extends Row<C>> {
     return this.columns.map((column) => column.adapt(column.read(context)));
   }
 
-  matches(cell: Cell<C>, values: readonly unknown[], context: C): boolean {
-    if (cell.holds !== undefined) return cell.holds(context);
-    if (!this.tests.has(cell)) this.tests.set(cell, testOf(filtersOf(testsOf([cell], String))));
-    return Boolean(this.tests.get(cell)?.(values));
+  /** A function that tests cells against some values. A long list that many rows share is gone through once. */
+  matcherFor(values: readonly unknown[], context: C): (cell: Cell<C>) => boolean {
+    let known: Map<Cell<C>, boolean> | undefined;
+    return (cell) => {
+      const { column, test, holds } = cell;
+      if (holds !== undefined || test === undefined) return holds?.(context) ?? true;
+      if (test.items.length < LONG_LIST) return passes(test, values[column]);
+      known ??= new Map();
+      if (!known.has(cell)) known.set(cell, passes(test, values[column]));
+      return known.get(cell) as boolean;
+    };
+  }
+
+  private makeFinder(): Finder<R> {
+    const finder = new Finder<R>();
+    const indexed = indexedColumns(this.columns.length, this.outputCount, this.rows);
+    this.indexed = indexed;
+    if (indexed?.size === 0) return finder;
+    for (const row of this.rows) {
+      const cells = indexed ? row.cells.filter(({ column }) => indexed.has(column)) : row.cells;
+      finder.add(row, filtersOf(testsOf(cells, String)));
+    }
+    return finder;
   }
 }
 
