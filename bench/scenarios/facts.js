@@ -1,6 +1,11 @@
 import { seeded, times } from '../random.js';
 import { heapUsed } from './access.js';
-import { guestsFor, hasClips, isSeated, withClips, withNools, withVolute } from './manners.js';
+import { hasClips } from './clips.js';
+import { closure, graphOf } from './closure.js';
+import { drawingOf, labelling } from './labelling.js';
+import { guestsFor, isSeated, withClips, withNools, withVolute } from './manners.js';
+import { factClasses, timeOf } from './programs.js';
+import { defining, keeping, serving } from './requests.js';
 
 /** With `isSlow`, the first run counts for all rounds. */
 const seating = (setUp, seats, isSlow) => async () => {
@@ -9,13 +14,58 @@ const seating = (setUp, seats, isSlow) => async () => {
   let last;
   return async () => {
     if (isSlow && last !== undefined) return last;
-    const start = performance.now();
-    const names = await seat(guests, seats);
+    const { ms, names } = await seat(guests, seats);
     last = {
-      figure: (performance.now() - start) * 1e6,
+      figure: ms * 1e6,
       checksum: isSeated(guests, names, seats) || undefined,
     };
     return last;
+  };
+};
+
+/** Each engine runs a whole program and times itself. They must leave the same rows, in any order. */
+function racing({ volute, CLIPS }, makeInput) {
+  const running = (program) => () => {
+    const input = makeInput();
+    return async () => {
+      const { ms, rows } = await program(input);
+      return { figure: ms * 1e6, checksum: rows.length > 0 ? rows.map(String).sort() : undefined };
+    };
+  };
+  return { volute: running(volute), ...(hasClips() && { CLIPS: running(CLIPS) }) };
+}
+
+const [Account, Payment] = factClasses(2);
+
+/** Only the inserts are timed. Each batch is retracted afterwards, so the aggregate keeps its size. */
+const aggregating = (members, batches) => async () => {
+  const { createEngine, ref } = await import('volute');
+  const { count, createFacts, max, sum } = await import('volute/facts');
+  const { insert, retract, match } = createFacts(createEngine());
+  match('account', Account)
+    .aggregate(
+      'paid',
+      Payment,
+      { account: ref('account.id') },
+      { n: count(), total: sum('cents'), top: max('cents') },
+    )
+    .conclude('account', { balance: ref('paid.total') });
+  const account = insert(new Account({ id: 1, balance: 0 }));
+  const pay = (random) => insert(new Payment({ account: 1, cents: 1 + random(1_000_000) }));
+  const [old, fresh] = [seeded(1), seeded(2)];
+  times(members, () => pay(old));
+  const opening = account.balance;
+  return () => {
+    let [ms, checksum] = [0, 0];
+    for (let i = 0; i < batches; i++) {
+      let batch;
+      ms += timeOf(() => {
+        batch = times(100, () => pay(fresh));
+      });
+      checksum += account.balance - opening;
+      for (const payment of batch) retract(payment);
+    }
+    return { figure: (ms * 1e6) / (100 * batches), checksum };
   };
 };
 
@@ -126,6 +176,50 @@ export const facts = (isTiny) => [
       nools: seating(withNools, seats, true),
     },
   })),
+  ...(isTiny ? [4] : [50, 200]).map((boxes) => ({
+    id: `facts-labelling-${boxes}`,
+    section: 'labelling',
+    title: `Line labelling, ${(9 * boxes).toLocaleString('en')} lines`,
+    reportsItself: true,
+    rounds: 5,
+    contestants: racing(labelling, () => drawingOf(boxes)),
+  })),
+  ...(isTiny ? [20] : [100, 300]).map((nodes) => ({
+    id: `facts-closure-${nodes}`,
+    section: 'closure',
+    title: `Transitive closure, ${nodes} nodes`,
+    reportsItself: true,
+    rounds: 5,
+    contestants: racing(closure, () => graphOf(nodes)),
+  })),
+  {
+    id: 'facts-aggregate',
+    section: 'aggregate',
+    processes: 3,
+    title: 'One insert under an aggregate',
+    reportsItself: true,
+    contestants: {
+      '1,000 members': aggregating(isTiny ? 10 : 1000, isTiny ? 1 : 50),
+      '100,000 members': aggregating(isTiny ? 20 : 100_000, isTiny ? 1 : 50),
+    },
+  },
+  {
+    id: 'facts-requests-time',
+    section: 'requests',
+    processes: 3,
+    title: 'Time',
+    checked: 10,
+    contestants: { 'defining 200 rules': defining, 'one `run` on 20 facts': serving },
+  },
+  {
+    id: 'facts-requests-heap',
+    section: 'requests-heap',
+    title: 'Heap kept after 100,000 requests',
+    unit: 'kB',
+    reportsItself: true,
+    rounds: 1,
+    contestants: { volute: keeping(isTiny ? 10 : 100_000) },
+  },
   {
     id: 'facts-shop',
     section: 'shop',

@@ -1,11 +1,9 @@
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { times } from '../random.js';
+import { runClips } from './clips.js';
+import { factClasses, timeOf } from './programs.js';
 
 // Miss Manners seats guests so that neighbours differ in sex and share a hobby. Each engine has the same four rules, and
-// gives the names in the order of the seats.
+// gives its time and the names in the order of the seats.
 
 export const guestsFor = (count) =>
   times(count, (i) =>
@@ -21,15 +19,7 @@ export function isSeated(guests, names, seats) {
   return new Set(names).size === seats && names.every((name, i) => i === 0 || getOn(names[i - 1], name));
 }
 
-const [Guest, Step, Counter, Seating, Place, Tried] = times(
-  6,
-  () =>
-    class {
-      constructor(fields) {
-        Object.assign(this, fields);
-      }
-    },
-);
+const [Guest, Step, Counter, Seating, Place, Tried] = factClasses(6);
 
 const lastSeating = (places, seats) => {
   const { id } = places.find(({ seat }) => seat === seats);
@@ -78,13 +68,15 @@ export async function withVolute() {
       seating.copied = true;
       step.phase = seating.seat === seats ? 'done' : 'assign';
     });
-    for (const fact of [
-      ...guests.map((guest) => new Guest(guest)),
-      new Counter({ next: 1 }),
-      new Step({ phase: 'start' }),
-    ])
-      insert(fact);
-    return lastSeating(all(Place), seats);
+    const ms = timeOf(() => {
+      for (const fact of [
+        ...guests.map((guest) => new Guest(guest)),
+        new Counter({ next: 1 }),
+        new Step({ phase: 'start' }),
+      ])
+        insert(fact);
+    });
+    return { ms, names: lastSeating(all(Place), seats) };
   };
 }
 
@@ -141,19 +133,18 @@ export async function withNools() {
         goTo(session, step, seating.seat === seats ? 'done' : 'assign');
       });
     });
+    const start = performance.now();
     const session = flow.getSession(
       ...guests.map((guest) => new Guest(guest)),
       new Counter({ next: 1 }),
       new Step({ phase: 'start' }),
     );
     await session.match();
-    return lastSeating(session.getFacts(Place), seats);
+    return { ms: performance.now() - start, names: lastSeating(session.getFacts(Place), seats) };
   };
 }
 
-export const hasClips = () => spawnSync('clips', { input: '(exit)\n' }).error === undefined;
-
-const clipsProgram = (guests, seats) => `
+const clipsRules = (seats) => `
 (deftemplate seating (slot id) (slot parent) (slot copied) (slot seat) (slot name))
 (defrule start ?step <- (step start) (guest ?name ? ?) ?counter <- (counter ?next) =>
   (retract ?step ?counter)
@@ -168,21 +159,15 @@ const clipsProgram = (guests, seats) => `
   (place ?parent ?seat ?name) (not (place ?id ? ?name)) => (assert (place ?id ?seat ?name)))
 (defrule copied ?step <- (step copy) ?seating <- (seating (copied no) (seat ?seat)) =>
   (retract ?step) (modify ?seating (copied yes)) (assert (step (if (= ?seat ${seats}) then done else assign))))
-(defrule report (step done) (place ?id ${seats} ?) (place ?id ?seat ?name) => (printout t "seat " ?seat " " ?name crlf))
-${guests.map(({ name, sex, hobby }) => `(assert (guest ${name} ${sex} ${hobby}))`).join('\n')}
-(assert (counter 1) (step start))
-(run)
-(exit)
 `;
 
-/** Its time includes the start of its process, which takes a few milliseconds. */
 export const withClips = () => (guests, seats) => {
-  const folder = mkdtempSync(join(tmpdir(), 'volute-'));
-  writeFileSync(join(folder, 'manners.clp'), clipsProgram(guests, seats));
-  const { stdout } = spawnSync('clips', ['-f2', join(folder, 'manners.clp')], { encoding: 'utf8' });
-  rmSync(folder, { recursive: true });
-  return lastSeating(
-    [...stdout.matchAll(/seat (\d+) (\w+)/g)].map(([, seat, name]) => ({ seat: Number(seat), name })),
-    seats,
-  );
+  const facts = [
+    ...guests.map(({ name, sex, hobby }) => `(guest ${name} ${sex} ${hobby})`),
+    '(counter 1)',
+    '(step start)',
+  ];
+  const { ms, rows } = runClips(clipsRules(seats), facts, 'place');
+  const places = rows.map(([id, seat, name]) => ({ id, seat: Number(seat), name }));
+  return { ms, names: lastSeating(places, seats) };
 };
