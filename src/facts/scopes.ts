@@ -19,7 +19,10 @@ export function retractAll({ store }: WorkingMemory, facts: Iterable<Fact | unde
   for (const fact of facts) if (fact?.isStated) store.state(fact, false);
 }
 
-/** Retracts some facts for certain: no requirement refuses that, and if a handler throws, it is done again without them. */
+/**
+ * Retracts some facts for certain: no requirement refuses that, and if a handler throws, it is done again without them. If a
+ * conclusion throws as well, the facts go as they would in a rollback.
+ */
 export function forceOut(memory: WorkingMemory, facts: readonly (Fact | undefined)[]): void {
   const retract = (skipsRules: boolean): void =>
     memory.host.transaction((cascade) => {
@@ -29,7 +32,12 @@ export function forceOut(memory: WorkingMemory, facts: readonly (Fact | undefine
   try {
     retract(false);
   } catch (error) {
-    retract(true);
+    try {
+      retract(true);
+    } catch {
+      for (const fact of facts) if (fact?.isStated) memory.store.setStated(fact, false);
+      memory.host.repair();
+    }
     throw error;
   }
 }

@@ -259,7 +259,7 @@ export interface Facts<T = object> extends Slots<Record<never, never>, T> {
    *
    * @example const codes = facts.run([cart, ...items], () => facts.all(Offer).map(({ code }) => code));
    */
-  run<R>(facts: readonly object[], fn: () => R): R;
+  run<R>(facts: readonly object[], fn: () => R extends PromiseLike<unknown> ? never : R): R;
   /** Retracts all facts, and keeps the rules. */
   clear(): void;
   /** Removes the rules and retracts all facts, for good. */

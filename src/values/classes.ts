@@ -48,7 +48,7 @@ export class ClassInfo {
   }
 
   /** Whether it has private state that its getters cannot all show, as they are too few. */
-  get hidesState(): boolean {
+  get hasTooFewGetters(): boolean {
     return this.isTied && this.privateGetters.length < Math.max(this.privateFieldCount, 1);
   }
 

@@ -184,3 +184,103 @@ test('a function runs again only when something that it read has changed', () =>
   a.rules.isOn = false;
   expect(facts.all(Box)).toEqual([]);
 });
+
+describe('what a fact was made from', () => {
+  class Source {
+    constructor(public content) {}
+  }
+  function boxing(engine = createEngine()) {
+    const facts = createFacts(engine);
+    facts.match('source', Source).infer(({ source }) => new Box(source.content));
+    const contents = () => facts.all(Box).map(({ content }) => JSON.stringify(content));
+    const undone = (fn) =>
+      expect(() =>
+        engine.transaction(() => {
+          fn();
+          throw new Error('undo');
+        }),
+      ).toThrow('undo');
+    return { engine, facts, contents: () => contents().sort(), undone };
+  }
+
+  test('comes back after a savepoint and its transaction have both been undone', () => {
+    const { facts, contents, undone } = boxing();
+    const source = facts.insert(new Source(0));
+    const [box] = facts.all(Box);
+    undone(() => {
+      undone(() => {
+        source.content = 1;
+        expect(contents()).toEqual(['1']);
+      });
+      expect(contents()).toEqual(['0']);
+    });
+    expect(contents()).toEqual(['0']);
+    expect(facts.all(Box)[0]).toBe(box);
+  });
+
+  test.each([
+    ['stays', ['[1,2]', '[1]']],
+    ['has gone', ['[1]']],
+  ])('changes only the fact of its own match, when the first source %s', (fate, expected) => {
+    const { facts, contents, undone } = boxing();
+    const first = facts.insert(new Source([1]));
+    facts.insert(new Source([1]));
+    const [box] = facts.all(Box);
+    if (fate === 'has gone') facts.retract(first);
+    expect(facts.all(Box)).toHaveLength(1);
+    expect(facts.all(Box)[0]).toBe(box);
+    undone(() => {
+      first.content.push(2);
+      expect(contents()).toEqual(expected);
+    });
+    expect(contents()).toEqual(['[1]']);
+    first.content.push(2);
+    expect(contents()).toEqual(expected);
+  });
+
+  test('may be a Date, or data inside new data', () => {
+    const facts = createFacts(createEngine());
+    facts.match('source', Source).infer(({ source }) => new Box({ at: source.content }));
+    const first = facts.insert(new Source(new Date(1)));
+    facts.insert(new Source(new Date(1)));
+    first.content.setTime(2);
+    expect(
+      facts
+        .all(Box)
+        .map(({ content }) => content.at.getTime())
+        .sort(),
+    ).toEqual([1, 2]);
+  });
+});
+
+test('facts stay apart if a method sees more of a private field than the getters show', () => {
+  class Score {
+    #points;
+    constructor(points) {
+      this.#points = points;
+    }
+    get isHigh() {
+      return this.#points > 10;
+    }
+    beats(points) {
+      return this.#points > points;
+    }
+  }
+  const facts = createFacts(createEngine());
+  facts.none(Secret).infer(() => [new Score(1), new Score(2)]);
+  expect(facts.all(Score).map((score) => score.beats(1))).toEqual([false, true]);
+});
+
+test('run retracts its facts even if a conclusion throws without them', () => {
+  const facts = createFacts(createEngine());
+  facts
+    .match('box', Box)
+    .collect('shown', Shown)
+    .conclude('box', { code: ({ box, shown }) => (box.content ? shown[0].code : 0) } as never);
+  const box = facts.insert(new Box(false));
+  const open = () => {
+    box.content = true;
+  };
+  expect(() => facts.run([new Shown(1)], open)).toThrow('threw TypeError');
+  expect(facts.all(Shown)).toEqual([]);
+});

@@ -1,5 +1,6 @@
 import type { PluginHost } from '../../plugin';
-import { classInfoOf } from '../../values/classes';
+import { codeOf } from '../../values/class-source';
+import { type ClassInfo, classInfoOf } from '../../values/classes';
 import { same } from '../../values/equal';
 import { identityOf, unwrap } from '../../values/identity';
 import { isDate, isKeyed, isObject, kindOf } from '../../values/kinds';
@@ -21,22 +22,41 @@ const [START, END, CYCLE] = [Symbol('start'), Symbol('end'), Symbol('cycle')];
 type Key = string | symbol;
 const byName = (a: Key, b: Key): number => (String(a) < String(b) ? -1 : Number(String(a) > String(b)));
 
+const hiding = new WeakMap<ClassInfo, boolean>();
+
+/** Whether a method may tell two instances apart where their getters do not: it uses a private field that no getter returns. */
+function hidesState(info: ClassInfo): boolean {
+  if (!info.isTied) return false;
+  if (!hiding.has(info)) {
+    const members = [...info.members.values()];
+    const codeIn = (fn: unknown): string => (typeof fn === 'function' && codeOf(fn)) || '';
+    const shown = members.map(({ get }) => /\{ return this \. (#\S+) (?:; )?\}$/.exec(codeIn(get))?.[1]);
+    const used = members.flatMap(({ value }) => codeIn(value).match(/#\S+/g) ?? []);
+    hiding.set(info, info.hasTooFewGetters || used.some((name) => !shown.includes(name)));
+  }
+  return hiding.get(info) as boolean;
+}
+
 /** Makes and compares fingerprints. Two facts have equal ones if nothing but `===` can tell them apart. */
 export class Fingerprints {
   /** The keys of the last fact, as they came and in order. The facts of a rule nearly always have the same. */
   private last: [given: readonly Key[], sorted: readonly Key[]] = [[], []];
 
+  private shared: object[] | undefined = undefined;
+
   constructor(private readonly host: PluginHost) {}
 
-  of(fact: object): Fingerprint {
+  /** `shared` is given the watched data that the fact holds. */
+  of(fact: object, shared?: object[]): Fingerprint {
     const prototype: object | null = Object.getPrototypeOf(fact);
     const info = classInfoOf(prototype);
     const keys = this.sorted(ownKeys(fact));
     // Its methods may tell it from another, by private state or by the variables of a closure.
-    if (info.hidesState || (keys.length + info.getters.length === 0 && info.members.size > 0))
+    if (hidesState(info) || (keys.length + info.getters.length === 0 && info.members.size > 0))
       return [identityOf(fact)];
     const tokens: unknown[] = [prototype];
     const holders = [unwrap(fact)];
+    this.shared = shared;
     this.addFields(tokens, fact, keys, holders);
     if (info.getters.length > 0) this.addFields(tokens, fact, info.getters, holders);
     if (kindOf(fact) !== undefined && kindOf(fact) !== 'object') this.addItems(tokens, fact, holders);
@@ -94,6 +114,7 @@ export class Fingerprints {
     else if (kind === undefined || watcher.find(raw)?.config.isRoot || holders.length > MAX_DEPTH)
       tokens.push(identityOf(raw));
     else {
+      if (value !== raw) this.shared?.push(value);
       tokens.push(START, Object.getPrototypeOf(raw));
       holders.push(raw);
       if (kind === 'object') this.addFields(tokens, value, ownKeys(value).sort(byName), holders);

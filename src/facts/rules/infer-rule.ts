@@ -8,13 +8,12 @@ import type { Tuple } from '../join/tuple';
 import { resultOf } from '../result';
 import { ChainRule, type Memory } from './chain-rule';
 import { checkDepth, depthAfter } from './depth';
-import type { Fingerprint } from './fingerprint';
 import type { Inference, Support } from './inference';
-import type { Inferences } from './inferences';
+import type { Candidate, Inferences } from './inferences';
 import type { Match } from './match';
 import { Run } from './reads';
 
-type Made = readonly (readonly [object, Fingerprint])[];
+type Made = readonly Candidate[];
 
 const NONE: readonly never[] = [];
 const keyOf = (facts: readonly Fact[]): string => facts.map(({ id }) => id).join();
@@ -34,6 +33,10 @@ class Product implements Support {
 
   reread(): Tuple | undefined {
     return this.rule.reread(this.match);
+  }
+
+  revisit(): void {
+    this.rule.revisit(this.match.facts);
   }
 }
 
@@ -124,20 +127,19 @@ export class InferRule extends ChainRule {
   }
 
   /** Has the match of some facts run again, if it is there. */
-  private readonly revisit = (facts: readonly Fact[]): void => {
+  readonly revisit = (facts: readonly Fact[]): void => {
     const match = this.matcher.matches.get(facts);
     if (match !== undefined) this.matcher.agenda.add(match);
     this.memory.wake(this);
   };
 
   private checked(made: unknown): Made {
-    if (!Array.isArray(made)) return isNil(made) ? NONE : [this.fingerprinted(made, made)];
-    return Array.from(made).flatMap((item) => (isNil(item) ? [] : [this.fingerprinted(item, made)]));
+    if (!Array.isArray(made)) return isNil(made) ? NONE : [this.candidateOf(made, made)];
+    return Array.from(made).flatMap((item) => (isNil(item) ? [] : [this.candidateOf(item, made)]));
   }
 
-  private fingerprinted(item: unknown, made: unknown): Made[number] {
-    if (isObject(item) && !Array.isArray(item) && !isThenable(item))
-      return [item, this.inferences.fingerprintOf(item)];
+  private candidateOf(item: unknown, made: unknown): Candidate {
+    if (isObject(item) && !Array.isArray(item) && !isThenable(item)) return this.inferences.candidateOf(item);
     throw new UsageError(
       `The rule ${this.name} has to infer one object or nil, or a list of those, at once, but gave ${show(made)}.`,
     );
@@ -149,11 +151,12 @@ export class InferRule extends ChainRule {
     // A rollback brings back the very facts, even if the function makes others each time.
     const kept = host.isRepairing && fresh.length > 0 ? (earlier ?? product.inferences) : NONE;
     const made: Made =
-      kept.length > 0 ? kept.map(({ fact, fingerprint }) => [fact.object, fingerprint]) : fresh;
+      kept.length > 0 && kept.every(({ isIntact }) => isIntact)
+        ? kept.map(({ fact, fingerprint, shared }) => ({ object: fact.object, fingerprint, shared }))
+        : fresh;
     const { lastId } = store;
-    const inferences = made.map(([object, fingerprint]) =>
-      this.inferences.inferenceFor(object, fingerprint, this, earlier),
-    );
+    const inferences = made.map((candidate) => this.inferences.inferenceFor(candidate, this, earlier));
+    for (const inference of inferences) inference.watchSharedData();
     if (store.lastId > lastId) {
       const depth = depthAfter(match, ({ justification }) => justification !== undefined);
       checkDepth(depth, 'inferred', this.node, host);
@@ -166,7 +169,9 @@ export class InferRule extends ChainRule {
     const { alphaNetwork, host } = this.memory;
     const before = product.inferences;
     const [coming, going] = [difference(after, before), difference(before, after)];
-    if (coming.length + going.length === 0) return;
+    // A savepoint that was undone has taken its reminders along, so the journal knows nothing later than this.
+    const reminded = host.isRepairing || this.earlier.size === 0 ? undefined : this.takeEarlier(facts);
+    if (coming.length + going.length === 0 && reminded === undefined) return;
     product.inferences = after;
     for (const inference of going) inference.remove(product);
     for (const inference of coming) {
@@ -174,8 +179,15 @@ export class InferRule extends ChainRule {
       inference.add(product);
     }
     // To take back a first inference needs no reminder. Only a redo does, which takes a plug-in that keeps cascades.
-    if (before.length > 0 || host.plugins.some(({ committed }) => committed))
-      host.record(new Reminder(this, facts, before, after));
+    if ((reminded ?? before).length > 0 || host.plugins.some(({ committed }) => committed))
+      host.record(new Reminder(this, facts, reminded ?? before, after));
+  }
+
+  private takeEarlier(facts: readonly Fact[]): readonly Inference[] | undefined {
+    const key = keyOf(facts);
+    const inferences = this.earlier.get(key);
+    this.earlier.delete(key);
+    return inferences;
   }
 }
 

@@ -13,6 +13,7 @@ import { type Bag, membersOf, withMember, withoutMember } from '../join/multimap
 import type { Slot } from '../join/slot';
 import type { Tuple } from '../join/tuple';
 import type { Fingerprint } from './fingerprint';
+import type { SharedData } from './shared-data';
 
 /** A rule that infers. */
 export interface Producer {
@@ -26,6 +27,8 @@ export interface Support extends AtomOwner {
   readonly rule: Producer;
   /** The match as its facts are at this moment, if it holds. */
   reread(): Tuple | undefined;
+  /** Has its function run again. */
+  revisit(): void;
 }
 
 /** What an inference needs from the set of them all. */
@@ -51,6 +54,7 @@ export class Inference implements AtomOwner, Justification, Hashed<Inference> {
     readonly fact: Fact,
     readonly fingerprint: Fingerprint,
     readonly hash: number,
+    readonly shared: SharedData | undefined,
     /** The rule that last inferred it. */
     public rule: Producer,
     readonly owner: InferenceOwner,
@@ -63,6 +67,11 @@ export class Inference implements AtomOwner, Justification, Hashed<Inference> {
     const { proof = this.prove() } = this;
     graph.read(this, undefined);
     return proof.value;
+  }
+
+  /** Whether its fact still holds the data that it was made with. */
+  get isIntact(): boolean {
+    return this.shared?.isUnchanged ?? true;
   }
 
   get producers(): readonly Producer[] {
@@ -98,7 +107,14 @@ export class Inference implements AtomOwner, Justification, Hashed<Inference> {
     if (support.rule.isRecursive) this.prove();
   }
 
+  watchSharedData(): void {
+    this.shared?.watch(this.owner.host, () => {
+      for (const support of membersOf(this.supports)) support.revisit();
+    });
+  }
+
   release(): void {
+    this.shared?.release();
     this.proof?.release();
   }
 

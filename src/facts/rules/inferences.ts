@@ -6,9 +6,17 @@ import { HashTable } from '../join/hash';
 import type { Store } from '../store';
 import { type Fingerprint, Fingerprints } from './fingerprint';
 import { Inference, type InferenceOwner, type Producer } from './inference';
+import { SharedData } from './shared-data';
 
 /** A fact may come and go with each other one that is inferred. So many times more than that, and it will never stop. */
 const SPARE_EXITS = 1000;
+
+/** An object that a function has made, and that becomes a fact unless there is an equal one. */
+export interface Candidate {
+  readonly object: object;
+  readonly fingerprint: Fingerprint;
+  readonly shared: SharedData | undefined;
+}
 
 /** The inferred facts of a working memory. */
 export class Inferences implements InferenceOwner {
@@ -39,28 +47,35 @@ export class Inferences implements InferenceOwner {
   }
 
   /** An object that is a fact already is itself alone. */
-  fingerprintOf(object: object): Fingerprint {
+  candidateOf(object: object): Candidate {
+    const { fingerprints } = this;
     const fact = this.store.find(object);
-    if (fact === undefined) return this.fingerprints.of(object);
-    return (fact.justification as Inference | undefined)?.fingerprint ?? [identityOf(object)];
+    if (fact !== undefined) {
+      const { fingerprint = [identityOf(object)] } = (fact.justification as Inference | undefined) ?? {};
+      return { object, fingerprint, shared: undefined };
+    }
+    const data: object[] = [];
+    const fingerprint = fingerprints.of(object, data);
+    return { object, fingerprint, shared: data.length > 0 ? new SharedData(data, fingerprints) : undefined };
   }
 
   /** `earlier` are those that the match had before what is being taken back. An equal one of them comes back. */
   inferenceFor(
-    object: object,
-    fingerprint: Fingerprint,
+    { object, fingerprint, shared }: Candidate,
     rule: Producer,
     earlier: readonly Inference[] | undefined,
   ): Inference {
     const { fingerprints, store } = this;
     const hash = fingerprints.hashOf(fingerprint);
+    const isEqual = (it: Inference): boolean =>
+      it.hash === hash &&
+      fingerprints.areEqual(it.fingerprint, fingerprint) &&
+      (it.isIntact || it.fact.object === object);
     for (let known = this.known.first(hash); known !== undefined; known = known.collision)
-      if (fingerprints.areEqual(known.fingerprint, fingerprint)) return known;
-    const last = earlier?.find(
-      (it) => it.hash === hash && fingerprints.areEqual(it.fingerprint, fingerprint),
-    )?.fact;
-    const fact = last === undefined ? store.factFor(object) : (store.find(last.object) ?? last);
-    const inference = new Inference(fact, fingerprint, hash, rule, this);
+      if (isEqual(known)) return known;
+    const last = earlier?.find(isEqual);
+    const fact = last === undefined ? store.factFor(object) : (store.find(last.fact.object) ?? last.fact);
+    const inference = new Inference(fact, fingerprint, hash, last ? last.shared : shared, rule, this);
     fact.justification = inference;
     this.known.add(inference);
     this.changed(inference);
