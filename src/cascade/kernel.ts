@@ -151,7 +151,7 @@ export abstract class Kernel implements WriteSink {
   }
 
   /** Runs a pass at once, for a change that is not in the queue: for all rules, or for `only` one. */
-  apply(event: ChangeEvent, only?: RuleNode): Outcome {
+  apply(event: ChangeEvent, only?: RuleNode, entered?: Set<RuleNode>): Outcome {
     return this.transaction((cascade) => {
       const pass = new AppliedPass(event, cascade, this);
       if (this.graph.version > 0) pass.draw = () => this.conclusions.draw(event.object, only);
@@ -159,6 +159,7 @@ export abstract class Kernel implements WriteSink {
       countChange(cascade, event, this.limits);
       this.tracer?.offered(event);
       pass.only = only;
+      pass.entered = entered;
       pass.run();
       return { fired: pass.fired, stoppedBy: pass.stoppedBy };
     });

@@ -118,6 +118,8 @@ export class AppliedPass extends Pass {
   draw: (() => void) | undefined = undefined;
   /** The one rule or group to run, if not all. */
   only: RuleNode | undefined = undefined;
+  /** The groups that have let in an earlier rule for the same cause. They are not tested again, and the pass adds to them. */
+  entered: Set<RuleNode> | undefined = undefined;
 
   override settle(): void {
     if (this.draw === undefined) super.settle();
@@ -125,13 +127,19 @@ export class AppliedPass extends Pass {
   }
 
   protected override offer(): void {
-    const { occurrence, only } = this;
+    const { occurrence, only, entered } = this;
     const holds = (rule: RuleNode | undefined): boolean =>
       rule === undefined ||
-      (holds(rule.group) && !rule.isRemoved && !rule.isSpent && rule.matches(occurrence));
+      (holds(rule.group) &&
+        !rule.isRemoved &&
+        !rule.isSpent &&
+        (entered?.has(rule) || rule.matches(occurrence)));
     this.settle();
     if (only === undefined) this.offerTo(this.kernel.rules.select(occurrence));
-    else if (only.claim === undefined && holds(only)) this.fire(only);
+    else if (only.claim === undefined && holds(only)) {
+      for (let { group } = only; group !== undefined; group = group.group) entered?.add(group);
+      this.fire(only);
+    }
   }
 
   protected override runHandler(rule: RuleNode): void {

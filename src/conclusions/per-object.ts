@@ -6,8 +6,13 @@ import type { Node } from '../watch/node';
 import { subjectOf } from './object-state';
 import type { Registry } from './registry';
 
+export interface Companion extends Computed {
+  /** Goes on from where an earlier value about the same object had come to. */
+  takeOver(earlier: this): void;
+}
+
 /** Keeps a computed value for each watched object of some classes, from when the object meets the rules until it is unwatched. */
-export class PerObject<C extends Computed> implements AtomOwner {
+export class PerObject<C extends Companion> implements AtomOwner {
   /** Has one atom, which each of the values reads, so that `end` finds them all. */
   atoms: Atoms | undefined = undefined;
   isEnded = false;
@@ -33,6 +38,9 @@ export class PerObject<C extends Computed> implements AtomOwner {
     return node && this.values.get(node);
   }
 
+  /** A draft in a what-if gets no value, unless a subclass says so. */
+  meetDraft(_draft: Node): void {}
+
   meet(node: Node): void {
     if (this.values.has(node) || !this.isAbout(subjectOf(node))) return;
     const value = this.create(node);
@@ -41,9 +49,26 @@ export class PerObject<C extends Computed> implements AtomOwner {
     this.registry.kernel.graph.schedule(value, Phase.initial);
   }
 
+  /** Has an object meet it, and go on from an earlier value. */
+  resume(node: Node, earlier: C): void {
+    this.meet(node);
+    this.values.get(node)?.takeOver(earlier);
+  }
+
   release(node: Node): void {
-    this.values.get(node)?.release();
+    const { cascade, watcher } = this.registry.kernel;
+    const value = this.values.get(node);
+    if (value === undefined) return;
+    value.release();
     this.values.delete(node);
+    cascade?.addAction({ undo: () => this.resume(watcher.find(node.raw) as Node, value) });
+  }
+
+  /** The values that have run. */
+  all(): C[] {
+    const values: C[] = [];
+    this.atoms?.get(undefined)?.forEachSubscriber((value) => values.push(value as C), undefined);
+    return values;
   }
 
   /** Call it at the start of each run of a value. Answers whether that is still wanted. */

@@ -26,7 +26,7 @@ export class Registry implements AtomOwner {
   /** Has one atom, for which rules there are. */
   atoms: Atoms | undefined = undefined;
   /** What plug-ins work out for each watched object. An object meets these together with the conclusions. */
-  readonly companions = new Set<{ meet(node: Node): void; release(node: Node): void }>();
+  readonly companions = new Set<Record<'meet' | 'meetDraft' | 'release', (node: Node) => void>>();
   private readonly rules = new RuleBase();
   private readonly states = new WeakMap<Node, ObjectState>();
   /** The attributes that any conclusion is about. */
@@ -80,6 +80,12 @@ export class Registry implements AtomOwner {
   /** Other keys leave an object as it is, which may still be under construction. */
   reachFor(node: Node, key: unknown): void {
     if (key === KEYS || this.concluded.has(key)) this.kernel.graph.deferring(() => this.reach(node, false));
+  }
+
+  /** Timers cannot wait for the first change of the object. */
+  completed(node: Node): void {
+    if (this.companions.size > 0 && this.isOurs(node))
+      this.kernel.failures.runSafely(() => this.drawNow(node));
   }
 
   /** Ends the conclusions and requirements of one object. Its values and its base values stay. */
@@ -170,7 +176,8 @@ export class Registry implements AtomOwner {
     let state = this.states.get(node);
     const known = state?.computeds ?? [];
     node.config = node.config.drawn(this.kernel.graph.version);
-    if (!watcher.isTemporary) for (const companion of this.companions) companion.meet(node);
+    if (scratch === undefined)
+      for (const companion of this.companions) companion[watcher.isTemporary ? 'meetDraft' : 'meet'](node);
     if (state === undefined && rules.isEmpty && covered.length === 0) return known;
     state ??= new ObjectState(node, subject, this.kernel, this.bases);
     this.states.set(node, state);

@@ -82,6 +82,10 @@ export class Host extends Kernel implements Home {
     this.time = values.time = new Time(this, this.conclusions, scheduler);
   }
 
+  noteReplacement(old: RuleNode, successor: RuleNode): void {
+    this.time.handOver(old, successor);
+  }
+
   noteRule(rule: RuleNode, change: 'add' | 'remove'): void {
     this.time.noteRule(rule, change);
     if (change === 'add') reserveNames(this.watcher, [...(rule.group?.chain ?? []), ...rule.mentioned]);

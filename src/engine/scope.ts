@@ -56,7 +56,11 @@ export function createScope<T>(
     const old = options?.replaces as RuleNode | undefined;
     rule.add();
     try {
-      if (old !== undefined) home.withdrawing(() => old.suspend(true));
+      if (old !== undefined)
+        home.withdrawing(() => {
+          home.noteReplacement(old, rule);
+          old.suspend(true);
+        });
     } catch (error) {
       // The objects that the old rule held for have refused the new one.
       home.withdrawing(() => {

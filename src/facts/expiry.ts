@@ -7,12 +7,16 @@ export class FactExpiry extends Deadline {
     host: PluginHost,
     readonly subject: Fact,
     readonly expiresAt: number,
-    private readonly owner: { state(fact: Fact, isStated: boolean): void },
+    private readonly store: { state(fact: Fact, isStated: boolean): void },
   ) {
     super(host.time.deadlines);
   }
 
+  override get group(): object {
+    return this.store;
+  }
+
   run(): void {
-    if (this.subject.isStated) this.owner.state(this.subject, false);
+    if (this.subject.isStated) this.store.state(this.subject, false);
   }
 }

@@ -93,6 +93,14 @@ export class Store implements AtomOwner {
     this.setExpiry(fact, after);
   }
 
+  /** Hears that `hasHandlers` has another answer, which decides whether timers keep the process alive. */
+  reviewTimers(): void {
+    for (const fact of this.stored(undefined)) {
+      this.setExpiry(fact, this.expiries.get(fact));
+      if (fact.reaction?.cleanup !== undefined) this.markStale(fact);
+    }
+  }
+
   /** Has another object stand for a fact, and tells all that has read the first. */
   substitute(fact: Fact, from: Node, to: Node): void {
     fact.object = to.proxy;

@@ -78,7 +78,7 @@ export class WorkingMemory implements Plugin, Memory {
     this.rules.add(rule);
     if (rule.derives) this.derivation.rules.add(rule);
     if (rule.derives) this.reorder();
-    else this.handlerCount++;
+    else if (this.handlerCount++ === 0) this.store.reviewTimers();
     this.wake(rule);
   }
 
@@ -87,7 +87,7 @@ export class WorkingMemory implements Plugin, Memory {
     this.relaxing.delete(rule);
     for (const [key, rules] of this.readersOf)
       if (rules.delete(rule) && rules.size === 0) this.readersOf.delete(key);
-    if (!rule.derives) this.handlerCount--;
+    if (!rule.derives && --this.handlerCount === 0) this.store.reviewTimers();
     if (!this.derivation.rules.delete(rule)) return;
     this.alphaNetwork.forgetProducer(rule);
     this.reorder();

@@ -159,6 +159,11 @@ export abstract class Computed {
     return 'refuses writes';
   }
 
+  /** What it belongs to, if time has to change all the values of that in one cascade. */
+  get group(): object | undefined {
+    return undefined;
+  }
+
   /** Whether a handler may run when its result changes, so that a timer for it has to keep it and the process alive. */
   get hasEffects(): boolean {
     return false;

@@ -67,10 +67,10 @@ export class DraftWatcher extends Watcher {
     const live = this.liveNodeOf(raw);
     const { keeper: _, isInPlace: __, ...own } = live?.config.options ?? {};
     const isNew = !this.find(raw)?.config.isRoot;
+    if (isNew && live?.config.isRoot) noteOrigin(raw, live.raw);
     return this.kernel.graph.deferring(() => {
       const node = super.watch(raw, isNew && Object.keys(own).length > 0 ? { ...own, ...options } : options);
       if (isNew && live?.config.isRoot) {
-        noteOrigin(raw, live.raw);
         for (const plugin of this.kernel.plugins as readonly Plugin[]) plugin.drafted?.(live, node);
       }
       return this.shownToImmer(node);

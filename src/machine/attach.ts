@@ -5,6 +5,15 @@ import type { Dispatcher } from './runtime/dispatcher';
 import { Timeouts } from './runtime/timeouts';
 import { isOwnWrite } from './runtime/write';
 
+interface Attached {
+  readonly attribute: string;
+  readonly applies: (object: object) => boolean;
+  readonly timeouts: Timeouts | undefined;
+}
+
+/** The machines of each engine, in the order that they were attached. Of several on one attribute, the last one counts. */
+const machines = new WeakMap<PluginHost, Attached[]>();
+
 /**
  * Turns assignments into transitions. A rule would come too late: the write would precede the guards, and two
  * assignments in one transaction would have been merged into one.
@@ -16,9 +25,20 @@ export function attach(dispatcher: Dispatcher, engine: PluginHost, filters: read
   const applies = (object: object): boolean =>
     (types.length === 0 || types.some((type) => object instanceof type)) && matches(object);
 
+  const all = machines.get(engine) ?? [];
+  const rivals = (): Attached[] => all.filter((it) => it.attribute === attribute);
+  const counts = (object: object): boolean => rivals().findLast((it) => it.applies(object)) === attached;
+  const reviewRivals = (): void => {
+    for (const it of rivals()) if (it !== attached) it.timeouts?.review();
+  };
+
   const timeouts = definition.states.all.some((state) => state.timeouts.length > 0)
-    ? new Timeouts(dispatcher, engine, applies)
+    ? new Timeouts(dispatcher, engine, counts)
     : undefined;
+  const attached: Attached = { attribute, applies, timeouts };
+  all.push(attached);
+  machines.set(engine, all);
+  reviewRivals();
   const attachment = timeouts ?? { engine };
   dispatcher.attachments = [...dispatcher.attachments, attachment];
   const stop = engine.intercept(attribute, types, (object, value) => {
@@ -32,6 +52,8 @@ export function attach(dispatcher: Dispatcher, engine: PluginHost, filters: read
   return () => {
     stop();
     timeouts?.end();
+    if (all.includes(attached)) all.splice(all.indexOf(attached), 1);
+    reviewRivals();
     dispatcher.attachments = dispatcher.attachments.filter((other) => other !== attachment);
   };
 }

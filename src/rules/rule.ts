@@ -66,6 +66,7 @@ export interface Rulebook {
   readonly values: ValueClasses;
   /** Hears of each rule that is no group when it comes into force, and when it goes. */
   noteRule(rule: RuleNode, change: 'add' | 'remove'): void;
+  noteReplacement(old: RuleNode, successor: RuleNode): void;
   /** Hears that a conclusion or a requirement has been suspended or resumed. */
   noteSuspension(rule: RuleNode): void;
   /** Makes one cascade of all that removing some rules withdraws. */

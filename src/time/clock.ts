@@ -26,6 +26,10 @@ export class Expiry extends Deadline {
     return computed?.owner ?? computed;
   }
 
+  override get group(): object | undefined {
+    return this.ref.deref()?.group;
+  }
+
   run(): void {
     this.ref.deref()?.invalidate();
   }
@@ -88,46 +92,57 @@ export class Clock {
   }
 
   private runAll(due: readonly Deadline[], at: number, round: number): void {
-    const bySubject = new Map<unknown, Deadline[]>();
-    for (const deadline of due) {
-      const { subject } = deadline;
-      if (subject !== undefined) bySubject.set(subject, [...(bySubject.get(subject) ?? []), deadline]);
-    }
     if (round > MAX_ROUNDS) {
       const message =
         'Timeouts keep setting each other for a time that has come already, so they were stopped. Give one a duration, or a guard.';
       this.kernel.failures.report(new CycleError(message, [], []));
       return;
     }
+    const justBefore = Math.max(at - 1, this.floor);
     this.dueAt = this.floor = Math.max(at, this.floor);
     try {
-      for (const deadlines of bySubject.values())
-        this.runTogether(deadlines.filter(({ place }) => place === -2));
+      for (const deadlines of split(due, (it) => it.group ?? it.subject)) {
+        const bySubject = split(deadlines, ({ subject }) => subject);
+        if (bySubject.length > 1 && this.tryTogether(deadlines.filter(isDue), justBefore)) continue;
+        for (const ofSubject of bySubject) this.runTogether(ofSubject.filter(isDue));
+      }
     } finally {
       this.dueAt = undefined;
+    }
+  }
+
+  /** Answers whether it has worked. If not, all is as it was just before, so that each subject can go alone. */
+  private tryTogether(deadlines: readonly Deadline[], justBefore: number): boolean {
+    this.kernel.tracer?.timePassed(this.now(), undefined);
+    try {
+      this.attempt(deadlines, false);
+      return true;
+    } catch {
+      const now = this.now();
+      this.dueAt = this.floor = justBefore;
+      for (const deadline of deadlines) if (deadline instanceof Expiry) deadline.run();
+      this.kernel.repair();
+      this.dueAt = this.floor = now;
+      for (const deadline of deadlines) {
+        deadline.stop();
+        deadline.place = -2;
+      }
+      return false;
+    } finally {
+      this.kernel.tracer?.timePassed();
     }
   }
 
   /** Time is not undone. So if a handler throws, what time alone has done is done again, for streams to hear. */
   private runTogether(deadlines: readonly Deadline[]): void {
     const { kernel } = this;
-    const isEvent = deadlines[0]?.isEvent;
-    const attempt = (skipsRules: boolean): void =>
-      kernel.transaction((cascade) => {
-        cascade.options = { isRetried: !skipsRules && !isEvent };
-        for (const deadline of deadlines) deadline.run();
-        if (isEvent) return;
-        kernel.graph.settle(Phase.checks);
-        const excused = new Set(cascade.checked?.keys());
-        cascade.options = { ...cascade.options, skipsRules, excuses: (it) => skipsRules || excused.has(it) };
-      });
     if (deadlines.length === 0) return;
     kernel.tracer?.timePassed(this.now(), rawOf(deadlines[0]?.subject));
     try {
-      attempt(false);
+      this.attempt(deadlines, false);
     } catch (error) {
       try {
-        if (!isEvent) attempt(true);
+        if (!deadlines[0]?.isEvent) this.attempt(deadlines, true);
       } catch {
         // A conclusion has thrown, which is the error that is reported below.
       }
@@ -135,6 +150,31 @@ export class Clock {
     }
     kernel.tracer?.timePassed();
   }
+
+  private attempt(deadlines: readonly Deadline[], skipsRules: boolean): void {
+    const { kernel } = this;
+    const isEvent = deadlines[0]?.isEvent;
+    kernel.transaction((cascade) => {
+      cascade.options = { isRetried: !skipsRules && !isEvent };
+      for (const deadline of deadlines) deadline.run();
+      if (isEvent) return;
+      kernel.graph.settle(Phase.checks);
+      const excused = new Set(cascade.checked?.keys());
+      cascade.options = { ...cascade.options, skipsRules, excuses: (it) => skipsRules || excused.has(it) };
+    });
+  }
+}
+
+const isDue = ({ place }: Deadline): boolean => place === -2;
+
+/** Those with no key are left out. */
+function split(deadlines: readonly Deadline[], keyOf: (it: Deadline) => object | undefined): Deadline[][] {
+  const parts = new Map<object, Deadline[]>();
+  for (const deadline of deadlines) {
+    const key = keyOf(deadline);
+    if (key !== undefined && !parts.get(key)?.push(deadline)) parts.set(key, [deadline]);
+  }
+  return [...parts.values()];
 }
 
 /** The original that a deadline is about: its subject is a node or a fact, or belongs to one. */

@@ -6,6 +6,7 @@ import { compileChain, type Match } from '../filters/match-filter';
 import { type AtomOwner, type Atoms, atomAt, Computed } from '../graph/atom';
 import { Phase } from '../graph/graph';
 import type { RuleNode } from '../rules/rule';
+import { identityOf } from '../values/identity';
 import type { Node } from '../watch/node';
 import type { Clock, Expiry } from './clock';
 
@@ -18,12 +19,21 @@ export class TimedFilters<C extends Condition = Condition> extends PerObject<C> 
   constructor(
     registry: Registry,
     readonly clock: Clock,
-    filters: readonly FilterData[],
+    readonly filters: readonly FilterData[],
     readonly onChange: (condition: Condition) => void,
     create: (node: Node, of: TimedFilters<C>) => C,
   ) {
     super(registry, filters, (node) => create(node, this));
     this.matches = compileChain(filters);
+  }
+
+  /** A write to a draft may complete the filters after a `for`, and so run a handler. */
+  override meetDraft(draft: Node): void {
+    const { watcher, cascade } = this.registry.kernel;
+    const original = this.of(watcher.find(identityOf(draft.proxy)));
+    if (!(original instanceof Edge) || original.becomes !== undefined || cascade === undefined) return;
+    this.resume(draft, original as C);
+    cascade.addAction({ undo: () => this.of(draft)?.release() });
   }
 }
 
@@ -42,6 +52,8 @@ export abstract class Condition extends Computed {
 
   /** Hears that its cascade has been committed or undone. */
   abstract ended(): void;
+
+  abstract takeOver(earlier: this): void;
 
   compute(): boolean {
     return this.of.isWanted() && this.of.matches(subjectOf(this.owner));
@@ -90,6 +102,10 @@ export class Spell extends Condition implements AtomOwner {
   ended(): void {
     if (!this.holds) this.since = undefined;
   }
+
+  takeOver({ since }: Spell): void {
+    this.since = since;
+  }
 }
 
 /** Runs handlers when an object comes to match: all the filters of a rule with `for`, or a `becomes` that time makes true. */
@@ -133,6 +149,10 @@ export class Edge extends Condition {
     if (this.holds === this.held) return;
     this.dueAt = this.of.clock.now();
     this.of.clock.expireAt(this.dueAt, this);
+  }
+
+  takeOver({ held, dueAt }: Edge): void {
+    Object.assign(this, { held, dueAt });
   }
 
   override release(): void {

@@ -20,6 +20,11 @@ export abstract class Deadline {
   /** Deadlines of one time and one subject run in one cascade. With no subject, it has been collected. */
   abstract get subject(): object | undefined;
 
+  /** Those of one time and one group run in one cascade, whatever their subjects, unless that fails. */
+  get group(): object | undefined {
+    return undefined;
+  }
+
   /** Whether it is an event, which requirements may refuse, as opposed to the mere passing of time. */
   get isEvent(): boolean {
     return false;

@@ -12,6 +12,7 @@ import { Phase } from '../graph/graph';
 import type { RuleNode } from '../rules/rule';
 import { byTurn } from '../rules/turns';
 import { millisecondsOf } from '../values/duration';
+import { equal } from '../values/equal';
 import { identityOf } from '../values/identity';
 import type { TimeSource } from '../values/value-classes';
 import type { Node } from '../watch/node';
@@ -55,6 +56,26 @@ export class Time extends Clock implements Plugin, TimeSource {
     }
   }
 
+  /** The objects that a rule was waiting for go on to the one that replaces it. Filters that are the same lose no time. */
+  handOver(old: RuleNode, successor: RuleNode): void {
+    const followedBy = (root: RuleNode): TimedFilters[] =>
+      [...this.followed.values()].filter(({ rules }) =>
+        [...rules].some((it) => lineageOf(it).includes(root)),
+      );
+    const successors = followedBy(successor);
+    if (successors.length === 0) return;
+    this.kernel.graph.paused(() => {
+      for (const followed of followedBy(old)) {
+        const twins = successors.filter((it) => it !== followed && equal(it.filters, followed.filters));
+        for (const condition of followed.all()) {
+          this.registry.reach(condition.owner, false);
+          for (const twin of twins.map((it) => it.of(condition.owner)))
+            if (twin?.constructor === condition.constructor) twin.takeOver(condition);
+        }
+      }
+    });
+  }
+
   /** A draft has held for as long as the object that it stands for. What nobody watches has only just been met. */
   heldFor(
     given: object,
@@ -83,11 +104,12 @@ export class Time extends Clock implements Plugin, TimeSource {
     }
     const firings = turned.flatMap((edge) => Array.from(edge.of.rules, (rule) => [rule, edge] as const));
     const stopped = new Set<Node>();
+    const entered = new Map(turned.map(({ owner }) => [owner, new Set<RuleNode>()]));
     for (const [rule, { owner, becomes }] of firings.sort(([a], [b]) => inPass(a, b))) {
       if (stopped.has(owner) || !owner.config.isRoot) continue;
       const event = subjectOf(owner);
       event.source = { batchOf: () => ({ ...supposed, completes: (_, filter) => filter === becomes }) };
-      if (this.kernel.apply(event, rule).stoppedBy !== undefined) stopped.add(owner);
+      if (this.kernel.apply(event, rule, entered.get(owner)).stoppedBy !== undefined) stopped.add(owner);
       this.kernel.flush(event);
     }
     return firings.length > 0;

@@ -62,6 +62,8 @@ export interface WriteSink {
     reach(node: Node, isInChange: boolean): void;
     /** The same before a read, if a conclusion may be about that key. */
     reachFor(node: Node, key: unknown): void;
+    /** Hears that the constructors of an object have ended. */
+    completed(node: Node): void;
   };
   /** The data that has come with the assignments of this batch, and that nothing held before. */
   readonly newData: Node[];

@@ -27,6 +27,10 @@ class Reading extends Reaction {
     super(look, () => store.markStale(fact));
   }
 
+  override get group(): object {
+    return this.store;
+  }
+
   override get hasEffects(): boolean {
     return this.store.hasHandlers();
   }

@@ -17,6 +17,8 @@ export interface Request {
   readonly metadata?: unknown;
   /** Whether a refusal is returned as false, as by `tryFire`, and not thrown. */
   readonly isOptional?: boolean;
+  /** Whether its cause has gone while it waited for an async transition. */
+  readonly isStale?: () => boolean;
 }
 
 /** A transition that is being considered or made, as guards and hooks see it. */

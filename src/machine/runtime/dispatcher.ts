@@ -99,7 +99,7 @@ export class Dispatcher extends Runtime {
     const failures = this.failuresFor(hostWatching(object));
     for (const [i, request] of followUps.entries()) {
       if (i >= MAX_FOLLOW_UPS) throw this.endlessFollowUps(request);
-      await attempt(request).catch(failures.report);
+      if (!request.isStale?.()) await attempt(request).catch(failures.report);
     }
     return outcome;
   }

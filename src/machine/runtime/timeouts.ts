@@ -32,6 +32,11 @@ export class Timeouts implements Attachment {
     this.followers.of(this.engine.watcher.find(object))?.restart();
   }
 
+  /** Hears that `applies` may have other answers. */
+  review(): void {
+    this.engine.transaction(() => this.followers.atoms?.touchAll());
+  }
+
   end(): void {
     this.engine.transaction(() => this.followers.end());
   }
@@ -53,6 +58,10 @@ class Follower extends Computed {
   restart(): void {
     this.setStay(undefined);
     this.invalidate();
+  }
+
+  takeOver({ stay }: Follower): void {
+    this.stay = stay;
   }
 
   compute(): void {
@@ -80,8 +89,10 @@ class Follower extends Computed {
     const skew =
       definition.clock === undefined || this.countsFromEntry(next[0])
         ? 0
-        : engine.time.now() - definition.clock().getTime();
+        : engine.time.now() - engine.graph.untracked(definition.clock).getTime();
     this.next.set(next[1] + skew, true);
+    // One that was overdue when it was set must not turn the engine's time back.
+    if (this.next.at < engine.time.now()) engine.time.hasPassed(this.next.at);
   }
 
   override accept(): void {
@@ -102,6 +113,7 @@ class Follower extends Computed {
       name: timeout.event,
       args: NO_ARGS,
       isOptional: true,
+      isStale: () => this.stay !== stay || this.timeOf(timeout, stay) !== at,
     });
   }
 

@@ -7,7 +7,7 @@ import { InstanceNode } from './instance-node';
 // when the constructors of the subclass have finished. So we go by what constructors do: they add attributes.
 
 /** The instances made in this synchronous run, which no constructor outlasts, and the last one of them. */
-let young: WeakSet<SubclassNode> | undefined;
+let young: Set<SubclassNode> | undefined;
 let youngest: SubclassNode | undefined;
 
 /** An instance of a subclass of a watched class, which was watched before it was complete. */
@@ -21,10 +21,12 @@ export class SubclassNode extends InstanceNode {
     super(raw, config);
     if (young === undefined) {
       void Promise.resolve().then(() => {
+        const made = young ?? [];
         young = youngest = undefined;
+        for (const node of made) node.config.watcher.kernel.conclusions.completed(node);
       });
     }
-    young = (young ?? new WeakSet()).add(this);
+    young = (young ?? new Set<SubclassNode>()).add(this);
     youngest = this;
   }
 
