@@ -65,7 +65,7 @@ export class States {
     const isHeard = concerned.length + events.length > 0;
     // An assignment under a conclusion shows nothing, but is a step to whoever made it.
     const isMinor = !isHeard && !editsAfter(cascade.latest, 0).some(isConcluded);
-    if (edits.length + concerned.length === 0 || (isMinor && restored === undefined && comeToNothing(edits)))
+    if (edits.length + concerned.length === 0 || (!isHeard && restored === undefined && comeToNothing(edits)))
       return undefined;
     const number = ++this.count;
     const nodes = [...new Set([...changed, ...(restored?.keys() ?? [])])];
