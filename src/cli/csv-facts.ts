@@ -15,6 +15,8 @@ export class CsvFacts implements Rewriter {
   private readonly reader: CsvReader;
   private readonly header: CsvRecord;
   private readonly rows: FactRows;
+  /** The number of columns, up to the last that has a name. */
+  private readonly width: number;
   private preamble: string;
 
   /** `start` is the first chunk of the file, from which the delimiter and the header are detected. */
@@ -28,8 +30,12 @@ export class CsvFacts implements Rewriter {
     this.reader = new CsvReader(delimiter);
     const notation = new Notation(options, delimiter);
     this.rows = new FactRows(header, counter, notation, delimiter);
-    for (const record of records.slice(header.number)) this.rows.learn(record);
-    this.rows.hasCommas = (notation.numbers.mark ?? (delimiter === ';' ? counter.decider.mark : '.')) === ',';
+    const body = records.slice(header.number);
+    for (const record of body) this.rows.learn(record);
+    // Where commas are between the cells, "2,5" in a column that is not read is as likely a list.
+    const shown = notation.numbers.mark ?? (delimiter === ',' ? '.' : this.rows.markBeside(body));
+    this.rows.hasCommas = (shown ?? (delimiter === ';' ? counter.decider.mark : '.')) === ',';
+    this.width = header.cells.findLastIndex((cell) => !isBlank(cell)) + 1;
   }
 
   *push(text: string, isLast: boolean): Iterable<string> {
@@ -37,12 +43,21 @@ export class CsvFacts implements Rewriter {
     this.preamble = '';
     yield preamble;
     for (const record of this.reader.push(text.slice(preamble.length), isLast)) {
+      this.checkWidth(record);
       const cells = record.cells.map((cell, i) =>
         LIVE_FORMULA.test(cell) ? quoted(`'${cell}`, delimiter) : (record.written[i] as string),
       );
       this.rows.complete(record, cells);
       yield cells.join(delimiter) + (record.lineEnd || header.lineEnd || '\n');
     }
+  }
+
+  /** Nothing shows which cell a short row lacks, so those after it may be under the wrong names. */
+  private checkWidth({ number, cells }: CsvRecord): void {
+    if (number <= this.header.number || cells.length >= this.width || cells.every(isBlank)) return;
+    throw new UsageError(
+      `Row ${number} has ${cells.length} of the ${this.width} cells that row ${this.header.number} names. Write an empty cell for each value that it lacks.`,
+    );
   }
 }
 

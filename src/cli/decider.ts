@@ -15,6 +15,16 @@ export interface Input {
   readonly isUnread?: boolean;
   /** The strings that the rules compare this input with. */
   readonly texts?: readonly string[];
+  /** The strings that it is compared with, if they are not to correct its spelling as `texts` do. */
+  readonly codes?: readonly string[];
+  /** The strings at the ends of the ranges that it is compared with. */
+  readonly bounds?: readonly string[];
+  /** Whether text in JSON is left for the rules to read, which keeps the zone of a date and time. */
+  readonly keepsJsonText?: boolean;
+  /** For `guess`: whether the rules calculate with it, so that it is a number, a date, a time or a duration. */
+  readonly isMeasure?: boolean;
+  /** For `guess`: the inputs that it is compared with or added to, and that have to be of its kind. */
+  readonly peers?: readonly string[];
 }
 
 /** Rules of any kind, as the commands use them. */

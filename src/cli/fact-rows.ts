@@ -1,6 +1,7 @@
 import { quoted } from '../data/files/csv';
 import { dateText } from '../data/files/dates';
 import type { Notation } from '../data/files/notation';
+import { type DecimalMark, Numbers } from '../data/files/numbers';
 import { columnLetters, type Entry, folded, isBlank, placeOf, tidy } from '../data/files/sheet';
 import { at } from '../data/limits';
 import { nested, pathOf } from '../data/tables/paths';
@@ -80,6 +81,15 @@ export class FactRows {
     }
   }
 
+  /** The decimal mark that some rows show in the columns that the rules do not read. */
+  markBeside(rows: readonly FactRow[]): DecimalMark | undefined {
+    const numbers = new Numbers(undefined, this.delimiter);
+    const read = new Set(this.columns.map(({ index }) => index));
+    for (const { cells } of rows)
+      for (const [i, cell] of cells.entries()) if (!read.has(i)) numbers.learn(tidy(String(cell ?? '')));
+    return numbers.mark;
+  }
+
   /** Adds the names or the values of the outputs to the written cells of a row. Titles and empty rows get none. */
   complete(row: FactRow, written: string[]): void {
     const { header, counter } = this;
@@ -136,15 +146,27 @@ export class FactRows {
       throw new UsageError(
         `Row ${number} has a value in column ${columnLetters(stray)}, which has no name. Name the column, or put quotes around a cell that holds the delimiter.`,
       );
-    return nested(
-      this.columns.map(({ index, input, path, read }) => [
-        path,
-        at(
-          () => placeOf(number, index, input.name),
-          () => read(cells[index] ?? ''),
-        ),
-      ]),
+    const values = this.columns.map(({ index, input, read }) =>
+      at(
+        () => placeOf(number, index, input.name),
+        () => read(cells[index] ?? ''),
+      ),
     );
+    this.checkPeers(number, values);
+    return nested(this.columns.map(({ path }, i) => [path, values[i]]));
+  }
+
+  /** Refuses a number beside text, in two inputs that the rules compare and whose kind they do not show. */
+  private checkPeers(number: number, values: readonly unknown[]): void {
+    for (const [i, { index, input }] of this.columns.entries()) {
+      for (const peer of typeof values[i] === 'number' ? (input.peers ?? []) : []) {
+        const other = values[this.columns.findIndex((it) => it.input.name === peer)];
+        if (typeof other !== 'string') continue;
+        throw new UsageError(
+          `${placeOf(number, index, input.name)}: It reads as a number, but the rules use it with ${quote(peer)}, which is the text ${quote(cut(other))}. Mend the cell, or give both inputs a type in the model.`,
+        );
+      }
+    }
   }
 
   private written(value: unknown): string {

@@ -29,7 +29,9 @@ export class JsonFacts implements Rewriter {
   ) {
     const { inputs } = counter.decider;
     const notation = new Notation(options);
-    const typed = inputs.filter(({ type }) => type !== 'text' && type !== 'guess');
+    const typed = inputs.filter(
+      ({ type, keepsJsonText }) => type !== 'text' && type !== 'guess' && !keepsJsonText,
+    );
     this.readers = typed.map((input) => [input.name, valueReader(input, notation)]);
     this.unseen = new Set(inputs.flatMap(({ name, isOptional }) => (isOptional ? [] : name)));
   }

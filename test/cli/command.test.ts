@@ -12,7 +12,7 @@ const decided = async (facts, rules = BANDS, ...flags) =>
 describe('decide', () => {
   test('adds the outputs, and passes all else through as it was written', async () => {
     const facts =
-      'People 2026\n\nid,"name", Age ,sum\r\n007,"Ann ""A""\nLee",9,1.10\n\n+49 (0) 1,-5,19,1e5\r008,,021';
+      'People 2026\n\nid,"name", Age ,sum\r\n007,"Ann ""A""\nLee",9,1.10\n\n+49 (0) 1,-5,19,1e5\r008,,021,';
     expect(await volute(['decide', BANDS, file(facts)])).toEqual({
       code: 0,
       stdout:

@@ -1,12 +1,10 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { Graph } from '../../data/dmn/graph';
-import { pathsIn, typeAt } from '../../data/dmn/item-types';
 import { type FindImports, parseModel } from '../../data/dmn/model-file';
 import type { GraphNode } from '../../data/dmn/node';
 import { decideNode, decisionIn } from '../../data/dmn/read-dmn';
 import { logicOf } from '../../data/dmn/table-logic';
-import { simpleNameOf } from '../../data/feel/types';
 import type { Element } from '../../data/files/xml';
 import { LIMITS } from '../../data/limits';
 import { linesOf } from '../../data/tables/explain';
@@ -14,30 +12,8 @@ import { tableOf } from '../../data/tables/table';
 import { UsageError } from '../../values/errors';
 import { type Fields, isObject } from '../../values/kinds';
 import { quote } from '../../values/show';
-import type { Decider, Input, InputType } from '../decider';
-
-const INPUT_TYPES: Readonly<Record<string, InputType>> = {
-  number: 'number',
-  boolean: 'boolean',
-  date: 'date',
-  'date and time': 'date',
-};
-
-/**
- * A structured input is read from one column for each component. An untyped one takes its type from the tables that
- * test it.
- */
-function inputsOf(input: GraphNode, { nodes }: Graph): Input[] {
-  const columns = nodes.flatMap(({ tables }) => tables.flatMap((table) => table.columns));
-  const paths = pathsIn(input.type);
-  return paths.map((path) => {
-    const name = [input.name, ...path].join('.');
-    const type =
-      simpleNameOf(typeAt(input.type, path)) ?? columns.find((column) => column.name === name)?.expected;
-    const inputType = type === undefined ? 'guess' : (INPUT_TYPES[type] ?? 'text');
-    return { name, type: inputType, isOptional: type === undefined || paths.length > 1 };
-  });
-}
+import type { Decider } from '../decider';
+import { inputsOf } from './dmn-inputs';
 
 /** The model in a file, or `undefined` if there is none that can be read. */
 function modelAt(path: string): Element | undefined {
@@ -121,9 +97,10 @@ export function dmnDecider(
     const outputs = service?.outputs ?? (table?.isSingle ? table.outputs : []);
     return outputs.length > 1 ? outputs.map((output) => output.name) : undefined;
   };
-  const inputs = [...needed]
-    .filter((node) => node.kind === 'inputData' || given.has(node))
-    .flatMap((input) => inputsOf(input, graph));
+  const inputs = inputsOf(
+    [...needed].filter((node) => node.kind === 'inputData' || given.has(node)),
+    graph.nodes,
+  );
   return {
     inputs: [...new Map(inputs.map((input) => [input.name, input])).values()],
     outputs: decisions.flatMap(

@@ -14,6 +14,14 @@ function inputTypeFor(kinds: Kinds): InputType {
   return second === undefined ? first : 'guess';
 }
 
+/** The texts at the ends of the ranges in a column. */
+function boundsIn({ grid }: SheetLogic, column: number): string[] {
+  const ends = grid.rows
+    .flatMap(({ cells }) => cells.flatMap((cell) => (cell.column === column && cell.test?.items) || []))
+    .flatMap((item) => ('value' in item ? [] : [item.low?.value, item.high?.value]));
+  return ends.filter((end) => typeof end === 'string');
+}
+
 /** For each column, the first cell that may be meant as something else than its text. */
 function doubtsIn({ grid, columns }: SheetLogic): string[] {
   const notes = new Map<number, string>();
@@ -36,11 +44,12 @@ export function sheetDecider(bytes: Uint8Array, options: TableOptions): Decider 
   return {
     inputs: [
       ...logic.columns.map(
-        ({ name, kinds }): Input => ({
+        ({ name, kinds }, i): Input => ({
           name,
           type: inputTypeFor(kinds),
           isOptional: kinds.named.size === 0,
           texts: [...kinds.named].filter((value) => typeof value === 'string'),
+          bounds: kinds.has('text') ? boundsIn(logic, i) : [],
         }),
       ),
       ...[...sought].map((name): Input => ({ name, type: 'text', isOptional: true, isUnread: true })),

@@ -2,6 +2,7 @@ import { UsageError } from '../../values/errors';
 import { quote } from '../../values/show';
 import { compile } from '../feel/compile';
 import { normalName, type Vocabulary } from '../feel/scanner';
+import { noteKind } from '../feel/shapes';
 import type { Entry, Evaluator, Expression, Names } from '../feel/syntax';
 import { ANY, resolved, type Type } from '../feel/types';
 import { typeOf } from '../feel/values';
@@ -49,6 +50,7 @@ export function declare(
 function condition(subject: Expression, name: string, ...types: string[]): Expression {
   const compileChecked = (names: Names): Evaluator => {
     const evaluate = compile(subject, names);
+    if (types.length === 1) noteKind(subject, types[0], names);
     return (frame) => {
       const value = evaluate(frame);
       if (value === null || types.includes(typeOf(value))) return value;

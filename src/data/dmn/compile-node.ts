@@ -1,4 +1,5 @@
 import { compile } from '../feel/compile';
+import { shapeOf } from '../feel/shapes';
 import type { Evaluator, Names } from '../feel/syntax';
 import { ANY, type Type } from '../feel/types';
 import type { Element } from '../files/xml';
@@ -32,6 +33,10 @@ export function compileNode(node: GraphNode, scopes: Scopes): void {
     declare(expression, logic, isChecked ? node.type : typeOf(typeRef), 'Its value'),
     names,
   );
+  // Uses lead from a value to the variable that holds it, and from the name of a function to its parameters.
+  const { uses } = shapeOf(expression, names);
+  if (uses !== undefined && expression.kind === 'function') node.uses.targets.add(uses);
+  else uses?.targets.add(node.uses);
   const { table } = node;
   const conversion = table === undefined ? conversionTo(typeRef, vendor) : undefined;
   node.evaluate = conversion

@@ -12,7 +12,7 @@ import { Callable, Decimal, isContext, isList, isNumber, textOf, type Value } fr
 export class ObjectContext extends InputContext {
   constructor(
     readonly object: object,
-    private readonly convert: (value: unknown, key: string) => Value = (value) => fromJs(value),
+    private readonly convert: (value: unknown, key: string) => Value,
   ) {
     super();
   }
@@ -40,7 +40,9 @@ export function hasAttribute(object: object, key: string): boolean {
   return key in Object.prototype ? Object.hasOwn(object, key) : key in object;
 }
 
-export function fromJs(value: unknown, depth = 0): Value {
+/** `onText` is told of each text in the value, when that is read. */
+export function fromJs(value: unknown, onText?: (text: string) => void, depth = 0): Value {
+  if (typeof value === 'string') onText?.(value);
   if (isNil(value) || typeof value === 'function') return null;
   if (typeof value === 'string' || typeof value === 'boolean') return value;
   if (Number.isFinite(value)) return new Decimal((value as number) + 0);
@@ -50,8 +52,11 @@ export function fromJs(value: unknown, depth = 0): Value {
   if (!isObject(value) || kind === 'date' || depth > 100)
     throw new UsageError(`${show(value)} is not a value that DMN has.`);
   if (kind === 'array' || kind === 'set')
-    return Array.from(value as unknown[], (item) => fromJs(item, depth + 1));
-  return new ObjectContext(kind === 'map' ? Object.fromEntries(value as Map<string, unknown>) : value);
+    return Array.from(value as unknown[], (item) => fromJs(item, onText, depth + 1));
+  return new ObjectContext(
+    kind === 'map' ? Object.fromEntries(value as Map<string, unknown>) : value,
+    (item) => fromJs(item, onText),
+  );
 }
 
 /** A number comes as the nearest one that JavaScript has, and a date, a time or a duration as ISO text. */

@@ -5,9 +5,11 @@ import { compileTests } from '../feel/compile';
 import { DAYS, Duration, MONTHS } from '../feel/duration';
 import { withReread } from '../feel/input-text';
 import { Moment } from '../feel/moment';
+import { noteComparison } from '../feel/shapes';
 import { StepBudget } from '../feel/step-budget';
 import type { Evaluator, Frame, Names, TextReader, UnaryTests } from '../feel/syntax';
 import { asTemporal } from '../feel/temporal';
+import type { Shape } from '../feel/uses';
 import { isList, isNumber, Range, typeOf, type Value } from '../feel/values';
 import { DAY, dateText } from '../files/dates';
 import type { Cell, Column } from '../tables/grid';
@@ -30,6 +32,8 @@ export interface ColumnOptions {
   /** The name by which cells may refer to the column's value, beside `?`. */
   readonly alias: string | undefined;
   readonly conversion: Conversion | undefined;
+  /** That of its input expression. */
+  readonly shape: Shape;
 }
 
 /** An input column of a DMN table. Cells that are constants become the core's patterns, and the others run as FEEL. */
@@ -44,6 +48,7 @@ export class DmnColumn implements Column<Frame> {
   private readonly type: string | undefined;
   private readonly alias: string;
   private readonly conversion: Conversion | undefined;
+  private readonly shape: Shape;
   private readonly givenName: string;
   private readonly title: string;
 
@@ -51,10 +56,12 @@ export class DmnColumn implements Column<Frame> {
     readonly name: string,
     private readonly evaluate: Evaluator,
     private readonly names: Names,
-    { type, alias = '?', conversion }: ColumnOptions,
+    { type, alias = '?', conversion, shape }: ColumnOptions,
   ) {
     this.type = conversion?.type ?? type;
     this.alias = alias;
+    this.shape = shape;
+    if (this.type !== undefined) shape.uses?.kinds.add(this.type);
     this.conversion = conversion;
     this.givenName = GIVEN + name;
     this.title = `The input ${quote(cut(name))}`;
@@ -142,13 +149,14 @@ export class DmnColumn implements Column<Frame> {
 
   cellOf(column: number, text: string, tests: UnaryTests): Cell<Frame> {
     const test = this.testOf(tests);
+    if (test !== undefined) for (const it of tests.tests) noteComparison(this.shape, it, this.names);
     return test === undefined ? { column, text, holds: this.conditionOf(tests) } : { column, text, test };
   }
 
   private conditionOf({ isNegated, tests }: UnaryTests): (frame: Frame) => boolean {
     // A cell such as `< today()` shows only when it runs that a column with no type is one of dates.
     const reader = this.names.textReader?.(this.path[0] as string, undefined);
-    const test = withReread(compileTests(tests, this.names, this.alias), reader);
+    const test = withReread(compileTests(tests, this.names, this.alias, this.shape), reader);
     return (frame) => test(this.read(frame), frame) === !isNegated;
   }
 
@@ -157,6 +165,8 @@ export class DmnColumn implements Column<Frame> {
     const names = {
       ...this.names,
       has: (name: string) => name === '?' || name === this.alias || this.names.has(name),
+      shapeOf: (name: string) =>
+        name === '?' || name === this.alias ? this.shape : this.names.shapeOf?.(name),
     };
     const constants = tests.map((test) => constantOf(test.kind === 'equality' ? test.operand : test, names));
     const isSimple = (constant: Value | undefined, i: number): boolean =>

@@ -5,6 +5,7 @@ import { extreme } from '../feel/functions/lists';
 import { add } from '../feel/operators';
 import { parseUnaryTests } from '../feel/parser';
 import { normalName } from '../feel/scanner';
+import { shapeOf } from '../feel/shapes';
 import type { Evaluator, Frame, Names } from '../feel/syntax';
 import type { Type } from '../feel/types';
 import { simpleNameOf } from '../feel/types';
@@ -109,7 +110,7 @@ export class DmnTable {
       values.push(this.valueOf({ outputs: outputs.map(({ fallback }) => fallback ?? (() => null)) }, frame));
     if (isSingle || (aggregation !== undefined && values.length === 0)) return values[0] ?? null;
     if (aggregation === 'sum') return values.reduce((sum, value) => add(sum, value, frame.budget));
-    return aggregation === undefined ? values : extreme(values, aggregation === 'max' ? 1 : -1);
+    return aggregation === undefined ? values : extreme(values, aggregation === 'max' ? 1 : -1, frame.budget);
   }
 
   /** The variables that Camunda 7 sets for later decisions: one for each output that some winning row fills. */
@@ -175,6 +176,7 @@ export class DmnTable {
       (text !== '' && variable === undefined && byText.get(key)) ||
       new DmnColumn(name, compile(source, this.model.inputNames(names)), names, {
         type: simpleNameOf(type),
+        shape: shapeOf(source, names),
         alias: variable || (vendor.camunda && 'cellInput'),
         conversion: isVariable ? undefined : conversionTo(typeRef, vendor),
       });
@@ -197,6 +199,7 @@ export class DmnTable {
       count > 1 ? typeAt(type, [name]) : type,
       { ...names, textReader },
       file,
+      this.aggregation === 'count',
     );
   }
 

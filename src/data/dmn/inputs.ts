@@ -13,11 +13,11 @@ import type { GraphNode } from './node';
 
 /** The value that the inputs give for a node, or `undefined` if they have none. */
 export function readInput(inputs: object, node: GraphNode, budget: StepBudget): Value | undefined {
-  if (node.file.paths.length === 0) return readFrom(inputs, node);
+  if (node.file.paths.length === 0) return readFrom(inputs, node, budget);
   const [first, ...others] = holdersOf(inputs, node)
-    .map((holder) => readFrom(holder, node))
+    .map((holder) => readFrom(holder, node, budget))
     .filter((value) => value !== undefined);
-  if (first === undefined) return readFrom(inputs, node);
+  if (first === undefined) return readFrom(inputs, node, budget);
   if (others.some((other) => !equals(first, other, budget)))
     throw new UsageError(
       `The input ${quote(node.name)} is given under several imports, with different values.`,
@@ -37,7 +37,11 @@ function holdersOf(inputs: object, { file, name }: GraphNode): object[] {
   });
 }
 
-function readFrom(holder: object, { name, variable, type, file, label }: GraphNode): Value | undefined {
+function readFrom(
+  holder: object,
+  { name, variable, type, file, label }: GraphNode,
+  budget: StepBudget,
+): Value | undefined {
   const key = hasAttribute(holder, variable)
     ? variable
     : hasAttribute(holder, name)
@@ -47,38 +51,48 @@ function readFrom(holder: object, { name, variable, type, file, label }: GraphNo
   const given = readerOf(key)(holder);
   // To Camunda, the inputs of a diagram are only drawings. The types that count are those of its columns.
   const unchecked = file.vendor.camunda && simpleNameOf(type);
-  return unchecked
-    ? asTemporal(convertInput(given, ANY, label), unchecked)
-    : convertInput(given, type, label);
+  if (unchecked) return asTemporal(convertInput(given, ANY, label), unchecked);
+  const noteText = (text: string): void => {
+    if (!/^[-\dPT]/.test(text)) return;
+    budget.untypedTexts ??= new Set();
+    budget.untypedTexts.add(text);
+  };
+  return convertInput(given, type, label, file.vendor.camunda ? undefined : noteText);
 }
 
-/** An input as FEEL has it. One that is not of its declared type is refused. */
-function convertInput(given: unknown, type: Type, place: string, depth = 0): Value {
+/** An input as FEEL has it. One that is not of its declared type is refused. `onText` is told of text with no type. */
+function convertInput(
+  given: unknown,
+  type: Type,
+  place: string,
+  onText?: (text: string) => void,
+  depth = 0,
+): Value {
   if (isNil(given)) return null;
   checkNesting(depth);
   if (type.kind === 'named') {
-    const value = convertInput(given, type.base, place, depth + 1);
+    const value = convertInput(given, type.base, place, onText, depth + 1);
     return type.allowed?.includes(value) === false
       ? refuse(given, place, `one of ${cut(type.allowed.text, 200)}`)
       : value;
   }
   if (type.kind === 'list') {
     const items = ['array', 'set'].includes(kindOf(given) ?? '') ? [...(given as unknown[])] : [given];
-    return items.map((item, i) => convertInput(item, type.item, `${place}[${i + 1}]`, depth + 1));
+    return items.map((item, i) => convertInput(item, type.item, `${place}[${i + 1}]`, onText, depth + 1));
   }
   if (type.kind === 'context' && type.entries.size > 0) {
     const plain = isObject(given) && !isDate(given) ? fromJs(given) : null;
     if (!(plain instanceof ObjectContext))
       return refuse(given, place, `an object with ${[...type.entries.keys()].join(', ')}`);
     const context = new ObjectContext(plain.object, (item, key) =>
-      convertInput(item, type.entries.get(key) ?? ANY, `${place}.${key}`),
+      convertInput(item, type.entries.get(key) ?? ANY, `${place}.${key}`, onText),
     );
     context.type = type;
     return context;
   }
   const value = at(
     () => `The input ${place}`,
-    () => fromJs(given),
+    () => fromJs(given, type.kind === 'simple' ? undefined : onText),
   );
   if (type.kind !== 'simple') return value;
   const typed = asTemporal(value, type.name);

@@ -2,6 +2,7 @@ import { quote } from '../../values/show';
 import type { StepBudget } from '../feel/step-budget';
 import type { Evaluator } from '../feel/syntax';
 import { ANY, type Type } from '../feel/types';
+import { Uses } from '../feel/uses';
 import type { Callable, Context, Value } from '../feel/values';
 import type { Element } from '../files/xml';
 import type { DmnTable } from './dmn-table';
@@ -41,6 +42,7 @@ export class GraphNode {
   readonly label: string;
   readonly title: string;
   type: Type = ANY;
+  readonly uses: Uses = new Uses();
   readonly required: GraphNode[] = [];
   evaluate: Evaluator | undefined = undefined;
   service: Service | undefined = undefined;

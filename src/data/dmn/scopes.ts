@@ -1,7 +1,7 @@
+import { parseTemporal } from '../feel/parse-temporal';
 import { normalName } from '../feel/scanner';
 import type { Names } from '../feel/syntax';
-import { parseTemporal } from '../feel/temporal';
-import { resolved } from '../feel/types';
+import { ANY, resolved, simpleNameOf } from '../feel/types';
 import type { ModelFile } from './model-file';
 import { type Binding, GraphNode } from './node';
 
@@ -56,6 +56,14 @@ export class Scopes {
       has: isBound,
       hasFunction: isBound,
       isImport: (name) => file.imports.some((it) => it.name === name),
+      shapeOf(name) {
+        const { node: other, output } = bindings.get(name) ?? {};
+        if (other === undefined || output !== undefined) return undefined;
+        // Camunda does not look at structures, and many tools declare a function with the type of its result.
+        const isValue = other.kind === 'inputData' || other.kind === 'decision';
+        const isKept = isValue && (!camunda || simpleNameOf(other.type) !== undefined);
+        return { type: isKept ? other.type : ANY, uses: other.uses };
+      },
       textReader(name) {
         const input = bindings.get(name)?.node;
         const isUntyped = input?.kind === 'inputData' && resolved(input.type).kind === 'any';

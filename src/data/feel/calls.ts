@@ -2,6 +2,7 @@ import { UsageError } from '../../values/errors';
 import { quote } from '../../values/show';
 import { convertOrFault } from './conformance';
 import { readerFor, reread } from './input-text';
+import { noteComparison, noteFlow, noteKind, parameterKey, shapeOf } from './shapes';
 import { StepBudget } from './step-budget';
 import type { Compile, Dialect, Evaluator, ExpressionOf, Names, Parameter } from './syntax';
 import type { FunctionType, Type } from './types';
@@ -48,6 +49,9 @@ function mismatchText(
 /** Conversions that give null for a mistyped constant whatever the inputs are, so constants are checked at compile time. */
 const CONVERSIONS = ['date', 'time', 'date and time', 'duration', 'range'];
 
+/** The built-in functions that compare their arguments with each other. */
+const COMPARING = ['list contains', 'index of', 'min', 'max', 'is', 'before', 'after', 'during', 'includes'];
+
 export function compileCall(
   { callee, args }: ExpressionOf<'call'>,
   names: Names,
@@ -74,6 +78,7 @@ export function compileCall(
   const given = args.map(([, argument]) => compile(argument, names));
   const readers = args.map(([, argument]) => readerFor(argument, names));
   const find = isDeclared ? compile(callee, names) : () => null;
+  noteArguments({ kind: 'call', callee, args }, isDeclared ? undefined : name, names);
   // A call nearly always finds the same function, so the arrangement is kept from one run to the next.
   let forms: Callable['forms'] | undefined;
   let arrangement: Arrangement | undefined;
@@ -101,6 +106,19 @@ export function compileCall(
     );
     return result;
   };
+}
+
+/** Notes how a call uses its arguments. `name` is given for a built-in function. */
+function noteArguments({ callee, args }: ExpressionOf<'call'>, name: string | undefined, names: Names): void {
+  const builtIn = name === undefined ? undefined : names.dialect.functions.get(name);
+  const signature = builtIn ? undefined : shapeOf(callee, names).uses;
+  for (const [i, [key, argument]] of args.entries()) {
+    noteFlow(argument, signature?.part(parameterKey(key ?? i)), names);
+    noteKind(argument, name === 'not' ? 'boolean' : builtIn?.kindOf?.(key ?? i), names);
+    if (args.length > 10 || !COMPARING.includes(name ?? '')) continue;
+    for (const [, other] of args)
+      if (other !== argument) noteComparison(shapeOf(argument, names), other, names);
+  }
 }
 
 /** Makes the functions of a signature from their bodies. A body does not run if an argument is not of its type. */

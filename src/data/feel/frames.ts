@@ -1,5 +1,6 @@
 import type { StepBudget } from './step-budget';
 import type { Frame, Names } from './syntax';
+import type { Shape } from './uses';
 import type { Value } from './values';
 
 export function frameWith(
@@ -14,12 +15,12 @@ export function frameWith(
   return { get, budget };
 }
 
-export function namesWith(outer: Names, names: Iterable<string>): Names {
-  const own = names instanceof Set ? names : new Set(names);
+export function namesWith(outer: Names, own: ReadonlyMap<string, Shape | undefined>): Names {
   return {
     ...outer,
     has: (name) => own.has(name) || outer.has(name),
     hasFunction: (name) => own.has(name) || outer.hasFunction(name),
+    shapeOf: (name) => (own.has(name) ? own.get(name) : outer.shapeOf?.(name)),
     textReader: (name, operator) => (own.has(name) ? undefined : outer.textReader?.(name, operator)),
   };
 }

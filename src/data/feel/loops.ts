@@ -1,7 +1,10 @@
 import { frameWith, namesWith } from './frames';
 import { Moment } from './moment';
+import { itemTypeOf, noteKind, shapeOf } from './shapes';
 import type { StepBudget } from './step-budget';
 import type { Compile, Evaluator, ExpressionOf, Frame, Loop, Names } from './syntax';
+import { resolved } from './types';
+import { MEASURE } from './uses';
 import { allOf, anyOf, compare, isContext, isList, isNumber, Range, type Value } from './values';
 
 // The expressions that go through a list: `for`, `some`, `every` and filters.
@@ -12,7 +15,17 @@ const itemsOf = (value: Value, { dialect }: Names): readonly Value[] | undefined
 
 export function compileFilter(filter: ExpressionOf<'filter'>, names: Names, compile: Compile): Evaluator {
   const subject = compile(filter.subject, names);
-  const condition = compile(filter.condition, { ...namesWith(names, ['item']), isOpen: true });
+  const type = itemTypeOf(shapeOf(filter.subject, names).type);
+  const entries = resolved(type);
+  const own = [['item', type] as const, ...(entries.kind === 'context' ? entries.entries : [])];
+  const shapes = new Map(own.map(([name, it]) => [name, { type: it }]));
+  const inside = namesWith(names, new Map([['item', { type }]]));
+  const condition = compile(filter.condition, {
+    ...inside,
+    shapeOf: (name) => shapes.get(name) ?? inside.shapeOf?.(name),
+    isOpen: true,
+    itemTypes: [type, ...(names.itemTypes ?? [])],
+  });
   const { kind, operator = '+' } = filter.condition as { kind: string; operator?: string };
   const isBoolean = kind === 'constant' && typeof (filter.condition as { value: Value }).value === 'boolean';
   const mayBeIndex =
@@ -44,10 +57,14 @@ export function compileLoops(
   let inside = names;
   const sources = loops.map((loop) => {
     const source = compileSource(loop, inside, compile);
-    inside = namesWith(inside, [loop.name]);
+    const type = itemTypeOf(shapeOf(loop.from, inside).type);
+    if (loop.to !== undefined) for (const end of [loop.from, loop.to]) noteKind(end, MEASURE, inside);
+    inside = namesWith(inside, new Map([[loop.name, { type }]]));
     return source;
   });
-  const evaluate = compile(body, namesWith(inside, ['partial']));
+  inside = namesWith(inside, new Map([['partial', undefined]]));
+  const evaluate = compile(body, inside);
+  if (kind !== 'for') noteKind(body, 'boolean', inside);
   return (outer) => {
     const results: Value[] = [];
     const partial = (frame: Frame): Frame => ({
@@ -83,7 +100,8 @@ function compileSource(
     if (last !== undefined) return sequence(start, last(frame), frame.budget);
     if (!(start instanceof Range)) return itemsOf(start, names);
     const { low, high, operator } = start;
-    if (!low || !high || operator !== undefined || compare(low.value, high.value) > 0) return undefined;
+    if (!low || !high || operator !== undefined || compare(low.value, high.value, frame.budget) > 0)
+      return undefined;
     return sequence(low.value, high.value, frame.budget)?.slice(
       Number(low.isOpen),
       high.isOpen ? -1 : undefined,

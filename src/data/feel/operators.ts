@@ -20,8 +20,8 @@ type Operation = (a: Value, b: Value, budget: StepBudget) => Value;
 
 const ordering =
   (holds: (order: number) => boolean): Operation =>
-  (a, b) => {
-    const order = compare(a, b);
+  (a, b, budget) => {
+    const order = compare(a, b, budget);
     return Number.isNaN(order) ? null : holds(order);
   };
 

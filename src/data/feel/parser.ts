@@ -1,9 +1,10 @@
 import { UsageError } from '../../values/errors';
 import { cut, quote } from '../../values/show';
 import { checkLimit, checkNesting, LIMITS } from '../limits';
+import { parseTemporal } from './parse-temporal';
 import { normalName, Scanner, type Vocabulary } from './scanner';
+import { checkJoined, checkOrdered, checkTest } from './slips';
 import type { Branch, End, Entry, Expression, Loop, Operator, UnaryTests } from './syntax';
-import { parseTemporal } from './temporal';
 import { parseType } from './type-parser';
 import { ANY } from './types';
 import { Decimal, finite, type Value } from './values';
@@ -46,7 +47,10 @@ class Parser {
   private depth = 0;
   private chained = 0;
 
-  constructor(text: string, vocabulary: Vocabulary) {
+  constructor(
+    private readonly text: string,
+    vocabulary: Vocabulary,
+  ) {
     checkLimit('The length of an expression', text.length, LIMITS.expressionCharacters);
     this.scanner = new Scanner(text, vocabulary);
   }
@@ -59,10 +63,15 @@ class Parser {
     const { scanner } = this;
     if (scanner.match(/not\s*\(/y)) {
       const tests = scanner.until(')', () => this.expression());
-      if (scanner.isDone && tests.length > 0) return { isNegated: true, tests };
+      if (scanner.isDone && tests.length > 0) return { isNegated: true, tests: this.checked(tests) };
       scanner.position = 0;
     }
-    return { isNegated: false, tests: scanner.several(() => this.expression()) };
+    return { isNegated: false, tests: this.checked(scanner.several(() => this.expression())) };
+  }
+
+  private checked(tests: Expression[]): Expression[] {
+    for (const test of tests) checkTest(this.text, test);
+    return tests;
   }
 
   expression(): Expression {
@@ -77,7 +86,9 @@ class Parser {
       this.chained = chained;
       operands.push(operand());
     }
-    return operands.length === 1 ? (operands[0] as Expression) : { kind: 'logical', operator, operands };
+    if (operands.length === 1) return operands[0] as Expression;
+    checkJoined(this.text, operator, operands, false);
+    return { kind: 'logical', operator, operands };
   }
 
   private deeper(parse: () => Expression): Expression {
@@ -121,6 +132,7 @@ class Parser {
         throw new UsageError(
           'FEEL compares with =, not ==. A test that starts with = stands only in an input cell, after "in", or in brackets.',
         );
+      if (/^[<>]/.test(operator)) checkOrdered(this.text, subject);
       if (operator === 'in') subject = { kind: 'in', subject, tests: this.testsAfterIn() };
       else if (operator === 'instance') {
         scanner.expect('of');
@@ -145,7 +157,7 @@ class Parser {
     const tests = scanner.several(() => this.expression());
     return tests.length === 1 && scanner.sees('..')
       ? [this.range(tests[0] as Expression, true)]
-      : scanner.closed(')', tests);
+      : scanner.closed(')', this.checked(tests));
   }
 
   private negation(): Expression {

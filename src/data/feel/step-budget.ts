@@ -5,6 +5,8 @@ const MAX_CALL_DEPTH = 300;
 
 /** Keeps one decision from running for ever, or filling the memory. */
 export class StepBudget {
+  /** The texts that this evaluation has read from inputs with no type, and that may spell a date, a time or a duration. */
+  untypedTexts: Set<string> | undefined = undefined;
   private steps = 0;
   private depth = 0;
   /** Whether a limit was passed. That is an error even in a lenient model, as the standard has a value for it. */

@@ -1,5 +1,6 @@
 import type { StepBudget } from './step-budget';
 import type { Type } from './types';
+import type { Shape } from './uses';
 import type { Callable, Value } from './values';
 
 /** An expression of FEEL, or a boxed one of DMN. */
@@ -85,6 +86,9 @@ export interface Names {
   hasFunction(name: string): boolean;
   /** Inside a filter, any name may be an entry of the items. */
   readonly isOpen?: boolean;
+  /** The types of the items of the filters around. */
+  readonly itemTypes?: readonly Type[];
+  shapeOf?(name: string): Shape | undefined;
   isImport?(name: string): boolean;
   /** How an operation that has no answer for the text in a variable may read it. See input-text.ts. */
   textReader?(name: string, operator: string | undefined): TextReader | undefined;

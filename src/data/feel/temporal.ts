@@ -2,16 +2,6 @@ import { DAYS, Duration, MONTHS } from './duration';
 import { Moment } from './moment';
 import type { Value } from './values';
 
-/** What `@"…"` stands for. */
-export function parseTemporal(text: string): Moment | Duration | null {
-  return (
-    Moment.parse('date', text) ??
-    Moment.parse('time', text) ??
-    Moment.parse('date and time', text) ??
-    Duration.parse(text)
-  );
-}
-
 /** Text or a Date as a value of a type that JavaScript lacks. Anything else stays as it is. */
 export function asTemporal(value: Value, type: string | undefined): Value {
   if (typeof value !== 'string')

@@ -1,7 +1,11 @@
 import { frameWith } from './frames';
 import { passes } from './operators';
+import { noteComparison, noteKind, shapeOf } from './shapes';
+import { JOINING_ADVICE } from './slips';
 import type { Compile, Expression, Frame, Names } from './syntax';
-import { equals, not, type Value } from './values';
+import { simpleNameOf } from './types';
+import type { Shape } from './uses';
+import { equals, not, typeOf, type Value } from './values';
 
 export type UnaryTest = (value: Value, frame: Frame) => boolean | null;
 
@@ -10,9 +14,10 @@ export function compileAnyOf(
   tests: readonly Expression[],
   names: Names,
   alias: string,
+  subject: Shape,
   compile: Compile,
 ): UnaryTest {
-  const compiled = tests.map((test) => compileTest(test, names, alias, compile));
+  const compiled = tests.map((test) => compileTest(test, names, alias, subject, compile));
   return (value, frame) => {
     let answer: boolean | null = false;
     for (const test of compiled) {
@@ -24,14 +29,49 @@ export function compileAnyOf(
   };
 }
 
-function compileTest(test: Expression, names: Names, alias: string, compile: Compile): UnaryTest {
+/** Makes it a fault that `and` or `or` joins values, as in `low or high`, which only shows when the test runs. */
+function withConditions(test: Expression, compile: Compile): Expression {
+  if (test.kind !== 'logical') return test;
+  const { operator } = test;
+  const checked = (operand: Expression): Expression => ({
+    kind: 'foreign',
+    compile(names) {
+      const evaluate = compile(withConditions(operand, compile), names);
+      noteKind(operand, 'boolean', names);
+      return (frame) => {
+        const value = evaluate(frame);
+        return value === null || typeof value === 'boolean'
+          ? value
+          : names.dialect.fault(
+              `A test uses "${operator}" on a ${typeOf(value)}. ${JOINING_ADVICE[operator]}`,
+            );
+      };
+    },
+  });
+  return { ...test, operands: test.operands.map(checked) };
+}
+
+function compileTest(
+  test: Expression,
+  names: Names,
+  alias: string,
+  subject: Shape,
+  compile: Compile,
+): UnaryTest {
   let isCondition = false;
   const has = (name: string): boolean => {
     const isSubject = name === '?' || name === alias;
     isCondition ||= isSubject;
     return isSubject || names.has(name);
   };
-  const evaluate = compile(test.kind === 'equality' ? test.operand : test, { ...names, has });
+  const inside: Names = {
+    ...names,
+    has,
+    shapeOf: (name) => (name === '?' || name === alias ? subject : names.shapeOf?.(name)),
+  };
+  const evaluate = compile(test.kind === 'equality' ? test.operand : withConditions(test, compile), inside);
+  const mayBeCondition = test.kind !== 'constant' && simpleNameOf(shapeOf(test, inside).type) === 'boolean';
+  if (!isCondition && !mayBeCondition) noteComparison(subject, test, inside);
   // A condition on other inputs, such as age > limit, is the result itself, unless the value could equal it.
   // Camunda takes a true one as a match even then.
   const isOwnResult = (result: boolean, value: Value): boolean =>

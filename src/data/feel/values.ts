@@ -1,6 +1,7 @@
 import { Decimal as AnyDecimal } from 'decimal.js';
 import { Duration } from './duration';
 import { Moment } from './moment';
+import { parseTemporal } from './parse-temporal';
 import type { StepBudget } from './step-budget';
 import type { FunctionType } from './types';
 
@@ -44,6 +45,8 @@ export class Callable {
       form?: readonly string[],
     ) => Value,
     readonly type?: FunctionType,
+    /** For a built-in function, the simple type that a parameter has to be of. */
+    readonly kindOf?: (parameter: string | number) => string | undefined,
   ) {}
 }
 
@@ -63,8 +66,21 @@ export function typeOf(value: Value): string {
   return value instanceof Range ? 'range' : value instanceof Callable ? 'function' : 'context';
 }
 
+/** Beside a date, a time or a duration, the text of an input with no type is what it spells. */
+export function readBeside(value: Value, other: Value, budget: StepBudget): Value {
+  const isRead =
+    typeof value === 'string' &&
+    (other instanceof Moment || other instanceof Duration) &&
+    budget.untypedTexts?.has(value);
+  return (isRead && parseTemporal(value)) || value;
+}
+
 /** Below zero, zero or above, and `NaN` for two values that have no order. */
-export function compare(a: Value, b: Value): number {
+export function compare(a: Value, b: Value, budget: StepBudget): number {
+  return orderOf(readBeside(a, b, budget), readBeside(b, a, budget));
+}
+
+function orderOf(a: Value, b: Value): number {
   if (isNumber(a) && isNumber(b)) return a.cmp(b);
   if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : Number(a > b);
   if (a instanceof Duration && b instanceof Duration && a.type === b.type) return Number(a.amount - b.amount);
@@ -86,7 +102,7 @@ export const not = (answer: Value): boolean | null => (typeof answer === 'boolea
 export function equals(a: Value, b: Value, budget: StepBudget): boolean | null {
   budget.spend(1);
   if (a === null || b === null || a === b) return a === b;
-  const order = compare(a, b);
+  const order = compare(a, b, budget);
   if (!Number.isNaN(order)) return order === 0;
   if (typeOf(a) !== typeOf(b)) return null;
   const same = (x: Value | undefined, y: Value | undefined): boolean =>
@@ -108,8 +124,8 @@ export function isWithin(value: Value, { low, high, operator }: Range, budget: S
   const holds = (order: number, isOpen: boolean): boolean | null =>
     Number.isNaN(order) ? null : isOpen ? order > 0 : order >= 0;
   return allOf([
-    low ? holds(compare(value, low.value), low.isOpen) : true,
-    high ? holds(compare(high.value, value), high.isOpen) : true,
+    low ? holds(compare(value, low.value, budget), low.isOpen) : true,
+    high ? holds(compare(high.value, value, budget), high.isOpen) : true,
   ]);
 }
 

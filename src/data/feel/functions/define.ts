@@ -66,6 +66,7 @@ function converted(value: Value, type: keyof Types, wraps: boolean): unknown {
 
 export interface Form {
   readonly names: readonly string[];
+  readonly types?: readonly string[];
   /** Gives `undefined` if the arguments are not of its types. */
   attempt(args: readonly (Value | undefined)[], budget: StepBudget, wraps: boolean): Value | undefined;
 }
@@ -83,6 +84,7 @@ export function form<const P extends readonly Parameter[]>(
   const parts = parameters.map((parameter) => parameter.split(': ') as [string, keyof Types]);
   return {
     names: parts.map(([name]) => name),
+    types: parts.map(([, type]) => type),
     attempt(args, budget, wraps) {
       if (args.length > parts.length && !parts.at(-1)?.[0].startsWith('...')) return undefined;
       const values = parts.map(([name, type], i) => {
@@ -106,6 +108,19 @@ export function form<const P extends readonly Parameter[]>(
 
 export type Functions = Readonly<Record<string, Form | readonly Form[]>>;
 
+/** `number` or `string`, if all the forms that have a parameter, by its name or its position, take that. */
+function kindIn(forms: readonly Form[], parameter: string | number): string | undefined {
+  const kinds = forms.flatMap(({ names, types }) => {
+    const last = names.at(-1)?.startsWith('...') ? names.length - 1 : Infinity;
+    const index =
+      typeof parameter === 'number'
+        ? Math.min(parameter, last)
+        : names.findIndex((name) => name.replace(/[.?]/g, '') === parameter);
+    return index in names ? (types?.[index]?.replace('integer', 'number') ?? 'any') : [];
+  });
+  return ['number', 'string'].find((kind) => kinds.length > 0 && kinds.every((it) => it === kind));
+}
+
 /** As the standard has it, arguments of the wrong type give null. */
 function callableOf(forms: readonly Form[], wraps: boolean): Callable {
   return new Callable(
@@ -118,6 +133,8 @@ function callableOf(forms: readonly Form[], wraps: boolean): Callable {
       }
       return null;
     },
+    undefined,
+    (parameter) => kindIn(forms, parameter),
   );
 }
 

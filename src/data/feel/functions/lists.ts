@@ -3,10 +3,10 @@ import { allOf, anyOf, Callable, compare, Decimal, equals, isList, not, type Val
 import { type Form, type Functions, form } from './define';
 import { partOf } from './strings';
 
-export function extreme(values: readonly Value[], sign: 1 | -1): Value {
+export function extreme(values: readonly Value[], sign: 1 | -1, budget: StepBudget): Value {
   const [first = null] = values;
-  if (values.some((value) => Number.isNaN(compare(value, first)))) return null;
-  return values.reduce((best, value) => (sign * compare(value, best) > 0 ? value : best), first);
+  if (values.some((value) => Number.isNaN(compare(value, first, budget)))) return null;
+  return values.reduce((best, value) => (sign * compare(value, best, budget) > 0 ? value : best), first);
 }
 
 export function distinct(values: readonly Value[], budget: StepBudget): Value[] {
@@ -73,8 +73,8 @@ export const LIST_FUNCTIONS: Functions = {
     list.some((item) => equals(item, element, budget)),
   ),
   count: form(['list: list'], (list) => list.length),
-  min: form(['...list: any'], (list) => extreme(list, -1)),
-  max: form(['...list: any'], (list) => extreme(list, 1)),
+  min: form(['...list: any'], (list, budget) => extreme(list, -1, budget)),
+  max: form(['...list: any'], (list, budget) => extreme(list, 1, budget)),
   all: form(['...list: any'], allOf),
   any: form(['...list: any'], anyOf),
   sublist: form(['list: list', 'start position: integer', 'length?: integer'], (list, start, length) =>
@@ -108,7 +108,9 @@ export const LIST_FUNCTIONS: Functions = {
   flatten: form(['list: list'], flattened),
   sort: form(['list: list', 'precedes?: function'], (list, precedes, budget) => {
     if (!(precedes instanceof Callable))
-      return list.length > 0 && extreme(list, 1) === null ? null : list.toSorted(compare);
+      return list.length > 0 && extreme(list, 1, budget) === null
+        ? null
+        : list.toSorted((a, b) => compare(a, b, budget));
     const isBefore = (a: Value, b: Value): number => Number(precedes.call([a, b], budget) === true);
     return list.toSorted((a, b) => isBefore(b, a) - isBefore(a, b));
   }),

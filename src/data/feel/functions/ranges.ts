@@ -4,6 +4,7 @@ import { Moment } from '../moment';
 import { negate } from '../operators';
 import { parseExpression } from '../parser';
 import { Vocabulary } from '../scanner';
+import type { StepBudget } from '../step-budget';
 import type { End, Expression } from '../syntax';
 import { TYPE_NAMES } from '../types';
 import { compare, Range, type RangeEnd, typeOf, type Value } from '../values';
@@ -34,10 +35,10 @@ function placesOf(interval: Value): [start: Place, end: Place] {
   return [placeOf(interval.low, 1), placeOf(interval.high, -1)];
 }
 
-function orderOf(a: Place, b: Place): number {
+function orderOf(a: Place, b: Place, budget: StepBudget): number {
   if (a.value === undefined || b.value === undefined)
     return (a.value === undefined ? a.shift : 0) - (b.value === undefined ? b.shift : 0);
-  const order = compare(a.value, b.value);
+  const order = compare(a.value, b.value, budget);
   return order === 0 ? a.shift - b.shift : order;
 }
 
@@ -50,19 +51,19 @@ const SIGNATURES = {
 
 /** A relation between two ranges, and between the other pairs that are named. A point is an interval of one value. */
 function relation(holds: (orders: Orders) => boolean, ...others: (keyof typeof SIGNATURES)[]): Form[] {
-  const relate = (a: Value, b: Value): boolean | null => {
+  const relate = (a: Value, b: Value, budget: StepBudget): boolean | null => {
     if ([a, b].some((it) => it instanceof Range && it.operator === '!=')) return null;
     const [[start, end], [otherStart, otherEnd]] = [placesOf(a), placesOf(b)];
     const orders = {
-      starts: orderOf(start, otherStart),
-      ends: orderOf(end, otherEnd),
-      endToStart: orderOf(end, otherStart),
-      startToEnd: orderOf(start, otherEnd),
+      starts: orderOf(start, otherStart, budget),
+      ends: orderOf(end, otherEnd, budget),
+      endToStart: orderOf(end, otherStart, budget),
+      startToEnd: orderOf(start, otherEnd, budget),
     };
     return Object.values(orders).some(Number.isNaN) ? null : holds(orders);
   };
   return [...others, 'ranges' as const].map((name) =>
-    form(SIGNATURES[name], (...args) => relate(args[0], args[1])),
+    form(SIGNATURES[name], (...args) => relate(args[0], args[1], args[2])),
   );
 }
 
@@ -80,7 +81,7 @@ function literalOf(expression: Expression): Value {
     : null;
 }
 
-function parseRange(text: string): Range | null {
+function parseRange(text: string, budget: StepBudget): Range | null {
   let parsed: Expression;
   try {
     parsed = parseExpression(text, new Vocabulary(TYPE_NAMES));
@@ -91,7 +92,7 @@ function parseRange(text: string): Range | null {
   if (parsed.kind !== 'range' || !parsed.low || !parsed.high) return null;
   const endOf = ({ expression, isOpen }: End): RangeEnd => ({ value: literalOf(expression), isOpen });
   const [low, high] = [endOf(parsed.low), endOf(parsed.high)];
-  const isAscending = typeOf(low.value) === typeOf(high.value) && compare(low.value, high.value) <= 0;
+  const isAscending = typeOf(low.value) === typeOf(high.value) && compare(low.value, high.value, budget) <= 0;
   return isAscending ? new Range(low, high) : null;
 }
 

@@ -2,7 +2,7 @@ import { dateOf, dayOfYear, weekdayOf, weekOfYear } from '../calendar';
 import { DAYS, Duration, NANOS_PER_SECOND } from '../duration';
 import { checkedDay, checkedTime, Moment } from '../moment';
 import type { StepBudget } from '../step-budget';
-import { type Decimal, equals, typeOf, type Value } from '../values';
+import { type Decimal, equals, readBeside, typeOf, type Value } from '../values';
 import { MAX_OFFSET } from '../zones';
 import { type Form, type Functions, form } from './define';
 
@@ -24,7 +24,9 @@ function timeOf(hour: number, minute: number, second: Decimal, offset: Duration 
 /** Equal values may still differ in their type, or in the zone that they are written in. */
 function isSame(a: Value, b: Value, budget: StepBudget): boolean {
   if (a instanceof Moment && b instanceof Moment && a.zone !== b.zone) return false;
-  return typeOf(a) === typeOf(b) && equals(a, b, budget) === true;
+  return (
+    typeOf(readBeside(a, b, budget)) === typeOf(readBeside(b, a, budget)) && equals(a, b, budget) === true
+  );
 }
 
 /** Gives the time. `validFor` says, from that, how many milliseconds later the answer should be worked out again. */
