@@ -153,6 +153,21 @@ test('facts may be async and ask for other facts, each of which is worked out on
   );
 });
 
+test('a getter of a class is a fact, unless json-rules-engine would answer without it', () => {
+  class Facts {
+    get age() {
+      return 20;
+    }
+  }
+  const rule = ruleOf({ fact: 'age', operator: 'equal', value: 20 });
+  expect(fromJsonRulesEngine(rule).run(new Facts()).events).toHaveLength(1);
+  for (const options of [{ allowUndefinedFacts: true }, { facts: { age: 3 } }]) {
+    const { run } = fromJsonRulesEngine(rule, options);
+    expect(() => run(new Facts())).toThrow("The fact 'age' is not enumerable");
+    expect(run(Object.create({ age: 20 })).events).toHaveLength(1);
+  }
+});
+
 test('a missing fact is an error with the same code, and what objects inherit is no fact', () => {
   const { run } = fromJsonRulesEngine(ruleOf({ fact: 'constructor', operator: 'notEqual', value: 1 }));
   expect(() => run({})).toThrow(
@@ -172,6 +187,8 @@ test.each([
     'is not supported',
   ],
   [{ fact: 'a', operator: 'equal', value: 1, path: '$[(@.length-1)]' }, 'is not supported'],
+  [{ fact: 'a', operator: 'equal', value: 1, path: '.age' }, "Write '$.age'"],
+  [{ fact: 'a', operator: 'equal', value: 1, path: '[0].age' }, "Write '$[0].age'"],
   [{ condition: 'absent' }, "No condition 'absent' exists"],
   [{ condition: 'ring' }, "'ring' refers to itself"],
 ])('%j is refused when it is read', (condition, message) => {

@@ -46,6 +46,10 @@ function descend(value: unknown, found: unknown[], depth = 0): void {
 /** A path that can find several values gives a list of them. Any gives `undefined` if it finds none. */
 export function compilePath(path: string): (value: unknown) => unknown {
   checkLimit('The length of a path', path.length, 2000);
+  if (/^[.[]/.test(path))
+    throw new UsageError(
+      `The path ${quote(cut(path))} finds nothing in json-rules-engine 7, as it lacks its $. Write ${quote(cut(`$${path}`))}.`,
+    );
   const steps: Step[] = [];
   let isPlural = false;
   for (let position = /^\$(?=$|[.[])/.test(path) ? 1 : 0; position < path.length; position = STEP.lastIndex) {

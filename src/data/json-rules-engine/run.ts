@@ -52,6 +52,13 @@ function factOf(given: unknown, options: FactOptions | undefined): Fact {
 const holds = (facts: object | undefined, name: string): facts is Fields =>
   facts !== undefined && (Object.hasOwn(facts, name) || (name in facts && !(name in Object.prototype)));
 
+/** Whether `for…in` lists a name, which is how json-rules-engine finds the facts of a run. */
+function isListed(facts: object, name: string): boolean {
+  let holder: object | null = facts;
+  while (holder !== null && !Object.hasOwn(holder, name)) holder = Object.getPrototypeOf(holder);
+  return holder !== null && Object.prototype.propertyIsEnumerable.call(holder, name);
+}
+
 /** The state of one run. Its facts are those that were added, then those that were given, then those of the options. */
 export class Run {
   readonly events: RuleEvent[] = [];
@@ -110,7 +117,13 @@ export class Run {
 
   private given(name: string): Fact {
     const { facts, options } = this;
-    if (holds(facts, name)) return factOf(facts[name], options.factOptions?.[name]);
+    if (holds(facts, name)) {
+      if ((options.allowUndefinedFacts || holds(options.facts, name)) && !isListed(facts, name))
+        throw new UsageError(
+          `The fact ${quote(name)} is not enumerable, as a getter of a class is not, so json-rules-engine would run without it. Give it in a plain object.`,
+        );
+      return factOf(facts[name], options.factOptions?.[name]);
+    }
     if (holds(options.facts, name)) return factOf(options.facts[name], options.factOptions?.[name]);
     if (options.allowUndefinedFacts) return factOf(undefined, undefined);
     const error = new UsageError(`Undefined fact: ${name}. Give it, or set the option allowUndefinedFacts.`);
