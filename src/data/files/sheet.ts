@@ -15,7 +15,13 @@ export interface Line {
   isMerged?: boolean;
   /** Whether its only cell is merged across columns, as a title or a note is. */
   isBanner?: boolean;
+  /** The columns in which it has a formula that sums up other rows. */
+  totals?: number[];
+  /** By column, the comparison that a number format shows around the stored value. */
+  comparisons?: (Affixes | undefined)[];
 }
+
+export type Affixes = readonly [before: string, after: string];
 
 /** The rows of a sheet that are not empty. */
 export interface Sheet {

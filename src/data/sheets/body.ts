@@ -1,5 +1,5 @@
 import { UsageError } from '../../values/errors';
-import { quote } from '../../values/show';
+import { cut, quote } from '../../values/show';
 import { columnLetters, type Entry, folded, type Line, placeOf, type Sheet } from '../files/sheet';
 import type { Heading, Layout } from './layout';
 import { ARROW, filledIn, hasNoWords, hasOperator, isAllWords, isNothing, isWords, textOf } from './looks';
@@ -21,6 +21,7 @@ export function ruleLines({ lines, delimiter }: Sheet, layout: Layout): Line[] {
   const outputs = new Set(layout.outputs);
   const start = lines.indexOf(layout.line);
   const titles = new Set(lines.slice(0, start).map(titleIn));
+  const twins = twinsIn(layout.inputs);
   const rules: Line[] = [];
   const setOff = new Set<Line>();
   const sections: Section[] = [];
@@ -38,6 +39,9 @@ export function ruleLines({ lines, delimiter }: Sheet, layout: Layout): Line[] {
     if (delimiter !== undefined) refuseShortLine(line, layout);
     const last = rules.at(-1);
     if (last !== undefined && (line.number > last.number + 1 || isTitle(last))) setOff.add(line);
+    refuseTotal(line, layout);
+    refuseShownComparison(line, layout);
+    refuseBareBounds(line, twins);
     rules.push(line);
   }
   if (rules.length === 0)
@@ -129,6 +133,55 @@ function refuseNoteUnderOutputs(rules: readonly Line[], i: number, { inputs, out
   throw new UsageError(
     `${placeOf(line.number, output.index, output.name)}: ${quote(textOf(entryAt(line, output)))} may be a note or a unit, or the output for all other facts. Start a note with "# " in column A. For a rule, write - under an input.`,
   );
+}
+
+/** A row of totals with no label would be a rule that matches anything. */
+function refuseTotal(line: Line, { inputs, outputs }: Layout): void {
+  const { totals } = line;
+  if (totals === undefined) return;
+  const output = outputs.find(({ index }) => totals.includes(index));
+  const isRule = inputs.some((heading) => entryAt(line, heading) !== '' && !totals.includes(heading.index));
+  if (output === undefined || isRule) return;
+  throw new UsageError(
+    `${placeOf(line.number, output.index, output.name)}: Its formula sums up other rows, so the row may be a total or a rule. Take a total out of the table. For a rule, write - under an input.`,
+  );
+}
+
+function refuseShownComparison(line: Line, { inputs }: Layout): void {
+  if (line.comparisons === undefined) return;
+  for (const heading of inputs) {
+    const [affixes, entry] = [line.comparisons[heading.index], entryAt(line, heading)];
+    if (affixes === undefined || isNothing(entry) || hasOperator(entry)) continue;
+    throw new UsageError(
+      `${placeOf(line.number, heading.index, heading.name)}: The cell holds ${cut(textOf(entry))}, and only its number format makes that ${quote(cut(affixes.join(textOf(entry))))}. Type the test into the cell, such as >= 18, or take the comparison out of the format.`,
+    );
+  }
+}
+
+type Twins = readonly [Heading, Heading];
+
+/** Each input that has the name of an earlier one, after that one. */
+function twinsIn(inputs: readonly Heading[]): Twins[] {
+  return inputs.flatMap((heading, i): Twins[] => {
+    const earlier = inputs.slice(0, i).findLast(({ name }) => name === heading.name);
+    return earlier === undefined ? [] : [[earlier, heading]];
+  });
+}
+
+const isOneAmount = (entry: Entry): boolean =>
+  typeof entry === 'number' || /^\p{Sc}? ?-?\d[\d.:/TZ-]*(,\d+)? ?[%\p{Sc}]?$/u.test(textOf(entry));
+
+/** Two columns of one name both have to match, so `0` beside `5` matches nothing. Its writer means a range. */
+function refuseBareBounds(line: Line, twins: readonly Twins[]): void {
+  for (const [first, second] of twins) {
+    const entries = [entryAt(line, first), entryAt(line, second)];
+    const [low, high] = entries.map(textOf);
+    const areBounds = entries.every((entry) => isOneAmount(entry) || /^[<>≤≥](?!>)/.test(textOf(entry)));
+    if (low === high || !areBounds || !entries.some(isOneAmount)) continue;
+    throw new UsageError(
+      `${placeOf(line.number, first.index, first.name)}: ${low} here and ${high} in column ${columnLetters(second.index)} both have to match, as the columns have one name. For a range, give each bound its comparison, such as >= 0 and < 5.`,
+    );
+  }
 }
 
 function refuseMergedOutputs(line: Line, [heading]: readonly Heading[], outputs: ReadonlySet<Heading>): void {

@@ -1,6 +1,7 @@
 import { UsageError } from '../../values/errors';
 import { cut, quote } from '../../values/show';
 import { refuseFormulaError } from '../files/notation';
+import { secondsIn } from '../files/times';
 import {
   comparison,
   highBound,
@@ -141,7 +142,11 @@ export class InputColumn {
       if (kindOfValue(low.value) !== kindOfValue(high.value))
         throw new UsageError('The ends of a range have to be of one kind.');
       if ((low.value as number) > (high.value as number))
-        throw new UsageError('A range has its lower end first.');
+        throw new UsageError(
+          secondsIn(String(low.value)) === undefined
+            ? 'A range has its lower end first.'
+            : 'A range has its lower end first. Write times with 24 hours and two digits, and a night as >= "22:00", < "06:00".',
+        );
       return [{ low: lowBound(low, unaryTest.isLowOpen), high: highBound(high, unaryTest.isHighOpen) }];
     }
     if (isOrdering(unaryTest)) return [comparison(unaryTest.operator, this.boundOf(unaryTest.literal))];

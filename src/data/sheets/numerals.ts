@@ -1,4 +1,6 @@
 import { UsageError } from '../../values/errors';
+import { cut, quote } from '../../values/show';
+import { withoutMarks } from '../files/footnotes';
 import type { Notation } from '../files/notation';
 import type { CellKind } from '../tables/types';
 
@@ -63,6 +65,7 @@ export class Numerals {
   /** The value of a text where the column decides it. Otherwise it is `undefined`, and the file's notation does. */
   read(text: string): number | string | undefined {
     if (this.column.given === 'text') return text;
+    this.refuseMark(text);
     if (this.column.given === 'number')
       return /^0\d/.test(text) ? this.column.notation.numbers.read(text.replace(/^0+(?=\d)/, '')) : undefined;
     if (this.column.given !== undefined) return undefined;
@@ -78,5 +81,15 @@ export class Numerals {
         `${text} may be the number ${Number(text)}, or a code that is written so. Give the column the kind 'number' or 'text' with the option kinds, or put the code in quotes.`,
       );
     return undefined;
+  }
+
+  /** With its mark, `25¹` would be text among numbers. */
+  private refuseMark(text: string): void {
+    const plain = withoutMarks(text);
+    if (!plain || !(/^([-–—]|null|\d+)$/.test(plain) || this.column.notation.read(plain) !== undefined))
+      return;
+    throw new UsageError(
+      `${quote(cut(text))} has a footnote mark or an exponent. Write the value alone, and a note in a column of its own. For the text, put it in quotes.`,
+    );
   }
 }

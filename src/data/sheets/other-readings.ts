@@ -1,9 +1,20 @@
 import { isDate } from '../../values/kinds';
 import { cut, quote } from '../../values/show';
 import { DAY } from '../files/dates';
+import { withoutMarks } from '../files/footnotes';
+import { clockTexts, secondsIn } from '../files/times';
 import type { CellKind } from '../tables/types';
-import { MAX_PHRASE, meansAny, meansNil, meansTheRest, testInWords, yesOrNo } from './phrases';
+import {
+  looseTestInWords,
+  MAX_PHRASE,
+  meansAny,
+  meansNil,
+  meansTheRest,
+  testInWords,
+  yesOrNo,
+} from './phrases';
 import { type Point, pointOfBound, type Scale } from './points';
+import type { UnaryTest } from './split-cell';
 
 // Text with no quotes is read as that text. These are the other things that its writer may have meant.
 
@@ -51,6 +62,10 @@ const DATES: Meaning = { as: 'dates', write: 'a test such as [2026-01-01..2026-0
 const TIME: Meaning = { as: 'that same time', write: 'it as the facts do', isWeak: true };
 const TIMES: Meaning = { as: 'a range of times', write: 'a test such as ["08:00".."17:00"]' };
 const SERIES: Meaning = { as: 'a range', write: 'a list of the values' };
+const CODES: Meaning = { ...SERIES, isWeak: true };
+const BRACKETS: Meaning = { as: 'a value of a list in brackets', write: 'the list with no brackets' };
+const ASIDE: Meaning = { ...BRACKETS, isWeak: true };
+const FOOTNOTE: Meaning = { as: 'a value with a footnote mark', write: 'it with no mark', isWeak: true };
 const RANGES: Partial<Record<Scale, Meaning>> = { number: NUMBERS, date: DATES, time: TIMES };
 
 const NOT =
@@ -77,10 +92,15 @@ function negationOf(text: string): Reading | undefined {
   const differs = ({ value }: Situation): boolean =>
     isNil ? value !== null && value !== undefined : String(value) !== opposite;
   if (denied !== undefined && !IS_STATE.test(text)) return { text, meaning: NEGATION, covers: differs };
+  // Under non-EU, another code such as US may be one of the rest. A word is taken for another label.
+  const isOtherCode = (value: unknown): boolean =>
+    /^non/i.test(text) && [opposite, value].every((it) => typeof it === 'string' && /^[A-Z]{2,4}$/.test(it));
   const covers = (situation: Situation): boolean =>
     differs(situation) &&
     !situation.names(situation.value) &&
-    (situation.names(opposite) || (denied !== undefined && situation.hasWinner));
+    (situation.names(opposite) ||
+      isOtherCode(situation.value) ||
+      (denied !== undefined && situation.hasWinner));
   return { text, meaning: STATE, covers };
 }
 
@@ -119,9 +139,10 @@ function choiceOf(text: string): Reading | undefined {
 
 function patternOf(text: string): Reading | undefined {
   const [, verb, operand = ''] = /^(starts with|begins with|ends with|contains|like) (.+)$/i.exec(text) ?? [];
-  if (verb === undefined && !/[\p{L}\d].*\*|^[*%].*[\p{L}\d]|\p{L}%$|\d[xX?]{2}$/u.test(text))
+  if (verb === undefined && !/[\p{L}\d].*\*|^[*%].*[\p{L}\d]|\p{L}%$|\d([xX#_]{2,}|\?+|\.[xX])$/u.test(text))
     return undefined;
-  const written = verb === undefined ? text.replace(/(?<=\d)[xX?]+$/, '*') : operand.replace(/["']/g, '');
+  const written =
+    verb === undefined ? text.replace(/(?<=\d\.?)[xX?#_]+$/, '*') : operand.replace(/["']/g, '');
   const pieces = written.split(/[*%]/).filter((piece) => piece !== '');
   const isAtStart = verb === undefined ? !/^[*%]/.test(written) : /^(starts|begins)/i.test(verb);
   const covers = ({ value }: Situation): boolean => {
@@ -146,7 +167,10 @@ function spanOf(text: string, scale: Scale, low: number, high: number): Reading 
 }
 
 function rangeOf(text: string): Reading | undefined {
-  const test = testInWords(text);
+  return spanOfTest(text, testInWords(text)) ?? spanOfTest(text, looseTestInWords(text));
+}
+
+function spanOfTest(text: string, test: UnaryTest | undefined): Reading | undefined {
   if (test === undefined) return undefined;
   if ('literal' in test) {
     const bound = pointOfBound(test.literal.text);
@@ -167,15 +191,50 @@ function rangeOf(text: string): Reading | undefined {
 
 /** A time of day or a length of time, which facts may have as a number or spell otherwise. */
 function timeOf(text: string): Reading | undefined {
-  const [, hours, minutes, seconds = ':00'] = /^(\d{1,4})(:\d\d)(:\d\d)?$/.exec(text) ?? [];
-  if (hours === undefined) return undefined;
-  const ends = seconds === ':00' ? ['', seconds] : [seconds];
-  const starts = [String(Number(hours)), hours.padStart(2, '0')];
-  const spellings = starts.flatMap((start) => ends.map((end) => start + minutes + end));
-  const inHours = Number(hours) + Number(minutes?.slice(1)) / 60;
+  const seconds = secondsIn(text);
+  if (seconds === undefined) return undefined;
+  const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
+  const half = hours < 12 ? 'AM' : 'PM';
+  const spellings = clockTexts(seconds).flatMap((clock) => {
+    const onDial = clock.replace(/\d+/, String(hours % 12 || 12));
+    const withHalf = hours < 24 ? [`${onDial} ${half}`, `${onDial} ${half.toLowerCase()}`] : [];
+    return [clock, clock.replace(/^0/, ''), ...withHalf];
+  });
+  const inHours = hours + minutes / 60;
   const values = [...new Set(spellings)].filter((it) => it !== text);
   return { text, meaning: TIME, values: [...values, inHours, Math.round(60 * inHours), inHours / 24] };
 }
+
+/** A range of codes that differ in their number, as in `A1-A5` and `Zone 1-3`. */
+function codesOf(text: string): Reading | undefined {
+  const [, prefix, low, again, high] =
+    /^(\p{L}+[ -]?)(\d+)(?: ?[-–—~] ?| to | through | bis )(\1)?(\d+)$/u.exec(text) ?? [];
+  // A1-5 is more often one code.
+  if (prefix === undefined || (again === undefined && !prefix.endsWith(' '))) return undefined;
+  if (Number(low) >= Number(high)) return undefined;
+  const covers = ({ value }: Situation): boolean => {
+    if (typeof value !== 'string' || !value.startsWith(prefix)) return false;
+    const number = Number(/^\d+(?=(\.\d+)?$)/.exec(value.slice(prefix.length))?.[0]);
+    return number >= Number(low) && number <= Number(high);
+  };
+  return { text, meaning: CODES, covers };
+}
+
+/** A piece of `(DE, FR)` or `{DE, FR}`, which keeps its bracket when the cell is split. */
+function bracketedOf(text: string): Reading | undefined {
+  const [, opening, inside, closing] = /^([({])? ?([^(){}]+?) ?([)}])?$/.exec(text) ?? [];
+  if (inside === undefined || (opening ?? closing) === undefined) return undefined;
+  const parts = inside.split(/ or | ?[|/] ?/i).map((part) => part.replace(/^['"](.*)['"]$/, '$1'));
+  const numbers = parts.filter((part) => /^-?\d+(\.\d+)?$/.test(part)).map(Number);
+  return { text, meaning: opening && closing ? ASIDE : BRACKETS, values: [...parts, ...numbers] };
+}
+
+const NAMES_A_MONTH =
+  /\b(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|nov(ember)?|dec(ember)?|Q[1-4])\b\.?( \d\d?(st|nd|rd|th)?)?,?[- ](19|20)\d\d\b/i;
+
+/** A date among words that give no exact range, as in `from March 2026`. */
+const datesOf = (text: string): Reading | undefined =>
+  NAMES_A_MONTH.test(text) ? { text, meaning: DATES, scale: 'date' } : undefined;
 
 /** A number with a unit or among words, as in `10 kg` and `ab 18`, or a period such as `March 2026`. */
 function amountOf(text: string): Reading | undefined {
@@ -205,10 +264,25 @@ function amountOf(text: string): Reading | undefined {
 /** The other readings of one text. With the kind `text`, those as another kind of value are ruled out. */
 export function otherReadingsOf(text: string, kind: CellKind | undefined): Reading[] {
   if (text.length > MAX_PHRASE) return [];
-  const readings = [
+  const plain = withoutMarks(text);
+  if (plain)
+    return [
+      { text, meaning: FOOTNOTE, values: [plain, text.normalize('NFKC')] },
+      ...otherReadingsOf(plain, kind).map((reading) => ({ ...reading, text })),
+    ];
+  const likeliest =
+    truthOf(text) ?? rangeOf(text) ?? patternOf(text) ?? choiceOf(text) ?? timeOf(text) ?? amountOf(text);
+  const readings: (Reading | undefined)[] = [
     negationOf(text) ?? wildcardOf(text),
     meansNil(text) ? { text, meaning: NIL, values: [null, undefined, ''] } : undefined,
-    truthOf(text) ?? rangeOf(text) ?? patternOf(text) ?? choiceOf(text) ?? timeOf(text) ?? amountOf(text),
+    bracketedOf(text),
+    likeliest,
+    codesOf(text),
+    likeliest?.scale === 'date' ? undefined : datesOf(text),
+    // Facts may count the hours of a range of times.
+    likeliest?.scale === 'time'
+      ? { text, meaning: NUMBERS, scale: 'number', covers: ({ value }) => typeof value === 'number' }
+      : undefined,
   ];
   return readings.filter((it): it is Reading => it !== undefined && !(kind === 'text' && it.meaning.kind));
 }
@@ -224,7 +298,10 @@ export function otherReadingsOfCell(text: string, isList: boolean): Reading[] {
   const parts = text.replace(/^not ?\((.*)\)$/i, '$1').split(/([,;]\s*)/);
   // A name has one comma, or is the whole cell.
   const pairs = parts.flatMap((_, i) => (i % 2 === 1 ? [parts.slice(i - 1, i + 2).join('')] : []));
-  return [{ text, meaning: ONE_NAME, values: [...new Set([text, ...pairs])] }];
+  // The comma of "from Jan 1, 2026" splits the date.
+  const dates =
+    text.length <= MAX_PHRASE && /\d, \d{4}/.test(text) ? (rangeOf(text) ?? datesOf(text)) : undefined;
+  return [{ text, meaning: ONE_NAME, values: [...new Set([text, ...pairs])] }, ...(dates ? [dates] : [])];
 }
 
 export function adviceOn({ text, meaning }: Reading, column: string): string {

@@ -61,3 +61,19 @@ export function testInWords(text: string): UnaryTest | undefined {
   }
   return undefined;
 }
+
+const OPEN_ENDS: typeof COMPARISONS = [
+  ['>=', /^(?:starting(?: from| on| at)?|as of|effective|seit) (.+)$/i],
+  ['>=', /^(?:from )?(.+?)(?: ?[-–—~→]| onwards?| upwards?| plus)$/i],
+  ['<=', /^(?:(?:up )?until|till|through|thru|to|by|bis) (.+)$/i],
+  ['<=', /^[–—~] ?(.+)$/],
+];
+
+/** The comparison that a text such as `until May` or `100-` may be. No option makes it one, as its end is unclear. */
+export function looseTestInWords(text: string): UnaryTest | undefined {
+  for (const [operator, pattern] of OPEN_ENDS) {
+    const bound = pattern.exec(text)?.[1];
+    if (bound !== undefined) return { operator, literal: bare(bound) };
+  }
+  return undefined;
+}

@@ -13,7 +13,7 @@ const NOTE =
 const ABOUT_A_RULE =
   /\b(descriptions?|reasons?|rationale|explanation|justification|why|details|info|examples?|owner|author|(changed|updated|approved|added|reviewed) (by|on)|last (changed|updated|modified)|ticket|beschreibung|hinweis|grund)\b|^(rule|row|rule ?(id|name|no\.?|number|#)|no\.|nr\.?)$/i;
 
-const wordsIn = (name: string): string => name.replace(/_|(?<=[a-z])(?=[A-Z])/g, ' ');
+export const wordsIn = (name: string): string => name.replace(/_|(?<=[a-z])(?=[A-Z])/g, ' ');
 
 /** Whether a last column is plainly notes, and so not the output. A note is words, and is often left out. */
 export function isNotes(name: string, index: number, body: readonly Line[]): boolean {

@@ -13,6 +13,7 @@ import { Doubts, sameOutputs } from './doubts';
 import type { Layout } from './layout';
 import type { LayoutDoubt } from './layout-doubts';
 import type { SheetRow } from './read-rows';
+import { TimeBounds } from './time-bounds';
 
 type Result = Outputs | Outputs[] | undefined;
 
@@ -23,6 +24,7 @@ class FactColumn implements Column<object> {
   constructor(
     readonly name: string,
     readonly kinds: Kinds,
+    private readonly times: TimeBounds | undefined,
   ) {
     this.path = pathOf(name);
     this.reader = readerOf(name);
@@ -34,11 +36,12 @@ class FactColumn implements Column<object> {
   }
 
   adapt(value: unknown): unknown {
-    return this.kinds.adapt(value);
+    const adapted = this.kinds.adapt(value);
+    return this.times === undefined ? adapted : this.times.adapt(adapted);
   }
 
   /**
-   * Refuses what only `decide` accepts: a name in another spelling, or a date as text. Conclusions read an object as it
+   * Refuses what only `decide` accepts: a name or a time in another spelling, or a date as text. Conclusions read an object as it
    * is.
    */
   verify(object: object): void {
@@ -49,6 +52,7 @@ class FactColumn implements Column<object> {
         `The table reads ${quote(this.name)}, but the object has ${quote(other)}. Rename the column, or spell it so in the option inputs.`,
       );
     this.kinds.verify(value);
+    this.times?.verify(value);
   }
 }
 
@@ -72,9 +76,10 @@ export class SheetLogic implements Logic<object, SheetRow, Result> {
     const inputs = [...new Map(layout.inputs.map(({ name, kind }) => [name, kind as CellKind | undefined]))];
     const tests = inputs.map(() => new Set<Test>());
     for (const { cells } of rows) for (const { column, test } of cells) tests[column]?.add(test);
-    this.columns = inputs.map(
-      ([input, kind], i) => new FactColumn(input, new Kinds(input, tests[i] as Set<Test>, kind)),
-    );
+    this.columns = inputs.map(([input, kind], i) => {
+      const kinds = new Kinds(input, tests[i] as Set<Test>, kind);
+      return new FactColumn(input, kinds, TimeBounds.of(rows, i, input, kinds));
+    });
     this.grid = new Grid(this.columns, rows, layout.outputs.length);
     this.outputs = layout.outputs.map((heading) => heading.name);
     this.paths = this.outputs.map(pathOf);

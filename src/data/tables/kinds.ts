@@ -1,6 +1,7 @@
 import { UsageError } from '../../values/errors';
 import { show, showKey } from '../../values/show';
 import { Dates } from '../files/dates';
+import { withoutMarks } from '../files/footnotes';
 import { type Kind, kindOfValue, type Test, type Value, valuesIn } from './tests';
 import type { CellKind, TableColumn } from './types';
 
@@ -43,6 +44,7 @@ export class Kinds {
   verify(value: unknown): void {
     const { kinds } = this;
     const kind = kindOfValue(value);
+    if (typeof value === 'string') this.refuseMark(value);
     if (kind === 'nil' || kinds.size === 0 || (kinds.size === 1 && kinds.has(kind))) return;
     // A column of text takes other values too, which match none of its cells. Among dates, a number is a slip.
     const isOpen = kinds.has('text') && this.given === undefined && !(kind === 'number' && kinds.has('date'));
@@ -50,6 +52,15 @@ export class Kinds {
     const wanted = [...kinds].map((it) => WORDS[it as Kind]).join(' and ');
     throw new UsageError(
       `${showKey(this.name)} is ${show(value)}, but the table compares it with ${wanted}.`,
+    );
+  }
+
+  /** A fact from a workbook may be `gold¹`, where a cell names `gold`. */
+  private refuseMark(text: string): void {
+    const plain = withoutMarks(text);
+    if (!plain || this.named.has(text) || !this.named.has(plain)) return;
+    throw new UsageError(
+      `${showKey(this.name)} is ${show(text)}, which may be ${show(plain)} with a footnote mark. Take the mark out, or give that text a row.`,
     );
   }
 

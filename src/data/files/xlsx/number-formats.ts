@@ -1,3 +1,4 @@
+import type { Affixes } from '../sheet';
 import { timeFormatOf } from './time-formats';
 
 /** What a number format makes of a stored number. */
@@ -6,6 +7,8 @@ export interface NumberFormat {
   readonly textOf?: (stored: number) => string | undefined;
   /** The fixed number of decimal places that it shows. */
   readonly decimals?: number;
+  /** The comparison that it shows around a number, or with no argument around a text. */
+  readonly comparisonOf?: (stored?: number) => Affixes | undefined;
 }
 
 /** Cells of rules are parsed as tests, so a code goes in quotes. Facts keep the whole of a date that shows only a part. */
@@ -95,8 +98,39 @@ function sectionFor(sections: readonly Section[], stored: number): Section | und
   return sections[stored < 0 ? 1 : stored === 0 ? 2 : 0] ?? sections[0];
 }
 
+const COMPARES_BEFORE =
+  /[<>≤≥≠]|!=|\.\.|…|(?<!\p{L})(from|since|until|till|to|through|over|above|under|below|before|after|least|most|than|min(imum)?|max(imum)?|not|ab|bis|über|unter)(?![\p{L}-])/iu;
+const COMPARES_AFTER =
+  /[<>≤≥≠+…]|\.\.|(\b(or|and|oder|und)|&) \p{L}|\b(plus|onwards?|upwards?|max(imum)?|minimum)\b/iu;
+
+/** The literal text around the value, if it makes a comparison of it, as in `">= "0` and `0"+"`. */
+function comparisonIn({ tokens }: Section, hasSigns: boolean): Affixes | undefined {
+  const isValue = (token: string): boolean => /^[0#?@dmyhs[]/i.test(token);
+  const [first, last] = [tokens.findIndex(isValue), tokens.findLastIndex(isValue)];
+  if (first < 0) return undefined;
+  const [before, after] = [spelt(tokens.slice(0, first)), spelt(tokens.slice(last + 1))];
+  if (/^ ?[-–—+] ?$/.test(after))
+    return hasSigns && !COMPARES_BEFORE.test(before) ? undefined : [before, after];
+  return COMPARES_BEFORE.test(before) || COMPARES_AFTER.test(after) ? [before, after] : undefined;
+}
+
 export function numberFormatOf(code: string, is1904: boolean, purpose: Purpose): NumberFormat {
-  const all = sectionsOf(code);
+  const sections = sectionsOf(code);
+  const format = valueFormatOf(sections, is1904, purpose);
+  // Where negative numbers end in a dash, a dash or a plus at the end is the sign.
+  const hasSigns = /[-–—] ?$/.test(spelt(sections[1]?.tokens ?? []));
+  const comparisons = new Map<Section | undefined, Affixes | undefined>(
+    sections.map((section) => [section, comparisonIn(section, hasSigns)]),
+  );
+  if (purpose === 'facts' || ![...comparisons.values()].some(Boolean)) return format;
+  const forText = sections.findLast(({ tokens }) => tokens.includes('@'));
+  return {
+    ...format,
+    comparisonOf: (stored) => comparisons.get(stored === undefined ? forText : sectionFor(sections, stored)),
+  };
+}
+
+function valueFormatOf(all: readonly Section[], is1904: boolean, purpose: Purpose): NumberFormat {
   const sections = all.filter(({ tokens }, i) => i === 0 || spelt(tokens) !== '@');
   const signs = sections
     .flatMap(({ tokens }) => tokens.map((token) => (isLiteral(token) ? ' ' : token)))

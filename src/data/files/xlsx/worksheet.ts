@@ -1,14 +1,17 @@
 import { UsageError } from '../../../values/errors';
 import { cut, quote } from '../../../values/show';
 import { at } from '../../limits';
-import { type Entry, NO_RESULT, placeOf, type Sheet } from '../sheet';
+import { type Affixes, type Entry, NO_RESULT, placeOf, type Sheet } from '../sheet';
 import type { Archive } from './archive';
 import { Cells, type Place } from './cells';
+import { isTotal } from './formulas';
 import type { NumberFormat } from './number-formats';
 import { type Attributes, isOn, type Listener, readPart } from './read-part';
 import type { Strings } from './strings';
 
 const MAX_ROW = 1_048_576;
+/** Excel's own limit. */
+const MAX_FORMULA = 8192;
 
 function parsePlace(reference: string): Place {
   const [, letters, digits] = /^\$?([A-Z]{1,3})\$?(\d{1,7})$/i.exec(reference) ?? [];
@@ -31,6 +34,8 @@ class WorksheetReader implements Listener {
   private cell: Attributes | undefined = undefined;
   private hasValue = false;
   private hasFormula = false;
+  private formula = '';
+  private comparison: Affixes | undefined = undefined;
   private readonly place = (): string => placeOf(this.row, this.column);
 
   constructor(
@@ -43,6 +48,8 @@ class WorksheetReader implements Listener {
       if (attributes.r !== undefined) [this.row, this.column] = parsePlace(attributes.r);
       this.cell = attributes;
       this.hasValue = this.hasFormula = false;
+      this.formula = '';
+      this.comparison = undefined;
     } else if (name === 'v') this.hasValue = true;
     else if (name === 'f') this.hasFormula = true;
     else if (name === 'row' && parent === 'sheetData') {
@@ -53,12 +60,13 @@ class WorksheetReader implements Listener {
     } else if (name === 'mergeCell') {
       const [first = '', last = first] = (attributes.ref ?? '').split(':', 2);
       this.cells.merge(parsePlace(first), parsePlace(last));
-    }
+    } else if (this.cell !== undefined) this.strings.open(name, attributes);
   }
 
   text(piece: string, name: string | undefined, parent: string | undefined): void {
     if (this.cell === undefined) return;
-    if (this.cell.t === 'inlineStr' ? name === 't' && parent !== 'rPh' : name === 'v')
+    if (name === 'f') this.formula = piece.slice(0, MAX_FORMULA);
+    else if (this.cell.t === 'inlineStr' ? name === 't' && parent !== 'rPh' : name === 'v')
       at(this.place, () => this.strings.add(piece));
   }
 
@@ -66,9 +74,23 @@ class WorksheetReader implements Listener {
     const { cell } = this;
     if (name !== 'c' || cell === undefined) return;
     const entry = at(this.place, () => this.entryOf(cell, this.strings.finish()));
-    if (entry !== '') this.cells.put(this.row, this.column, entry);
+    if (entry !== '') this.put(entry, cell);
     this.cell = undefined;
     this.column++;
+  }
+
+  private put(entry: Entry, { t: type, s: style = '0' }: Attributes): void {
+    const { column, formula } = this;
+    const line = this.cells.put(this.row, column, entry);
+    if (formula !== '' && isTotal(formula, column)) {
+      line.totals ??= [];
+      line.totals.push(column);
+    }
+    const isText = type === 's' || type === 'str' || type === 'inlineStr';
+    const comparison = isText ? this.formatOf(Number(style)).comparisonOf?.() : this.comparison;
+    if (comparison === undefined) return;
+    line.comparisons ??= [];
+    line.comparisons[column] = comparison;
   }
 
   private entryOf({ t: type = 'n', s: style = '0' }: Attributes, stored: string): Entry {
@@ -85,7 +107,8 @@ class WorksheetReader implements Listener {
       return this.strings.inline(stored);
     // A spreadsheet shows 15 digits. What lies beyond is the noise of binary fractions.
     const number = Number.isInteger(entry) ? entry : Number(entry.toPrecision(15));
-    const { textOf, decimals = -1 } = this.formatOf(Number(style));
+    const { textOf, comparisonOf, decimals = -1 } = this.formatOf(Number(style));
+    this.comparison = comparisonOf?.(number);
     const text = textOf?.(number);
     if (text !== undefined) return this.strings.inline(text);
     this.decimals[this.column] = (this.decimals[this.column] ?? decimals) === decimals ? decimals : -1;
