@@ -28,15 +28,15 @@ test.each([
     'src/index.ts',
     ['facts', 'data', 'cli', 'machine', 'sql'],
     ['immer', 'rxjs'],
-    'CycleError UsageError ValidationError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil ref satisfies transition unwrap where within',
+    'CycleError UsageError ValidationError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil now ref satisfies transition unwrap where within',
   ],
   [
     'src/core.ts',
     ['explain', 'immutable', 'facts', 'data', 'cli', 'machine', 'sql'],
     ['rxjs'],
-    'CycleError UsageError ValidationError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil ref satisfies transition unwrap where within',
+    'CycleError UsageError ValidationError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil now ref satisfies transition unwrap where within',
   ],
-  ['src/facts/index.ts', ['data', 'cli', 'machine', 'sql'], [], 'createFacts'],
+  ['src/facts/index.ts', ['data', 'cli', 'machine', 'sql'], [], 'average count createFacts max min sum'],
   [
     'src/data/index.ts',
     ['cli', 'machine', 'sql'],
