@@ -135,7 +135,7 @@ export function access(isTiny) {
       ),
     })),
     {
-      id: 'heap',
+      id: 'access-heap',
       section: 'access',
       title: 'Heap for an object of 5 attributes',
       unit: 'B',
