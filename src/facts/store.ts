@@ -1,14 +1,10 @@
 import type { Action, AtomOwner, Atoms, Node, PluginHost, RankedQueue, RuleNode } from '../plugin';
 import { identityOf, unwrap } from '../values/identity';
-import type { Class } from '../values/kinds';
+import { type Class, goesByPrototype } from '../values/kinds';
 import { FactExpiry } from './expiry';
 import { Fact } from './fact';
 
 const byId = (a: Fact, b: Fact): number => a.id - b.id;
-
-/** Whether `instanceof` a class looks only at the prototype, as it does unless the class defines it. */
-export const goesByPrototype = (type: Class | undefined): type is Class =>
-  type?.[Symbol.hasInstance] === Function.prototype[Symbol.hasInstance];
 
 /** An insert or a retract in the journal. */
 class Statement implements Action {

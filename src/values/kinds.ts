@@ -176,3 +176,8 @@ export function listOf<T>(items: T | readonly T[] | undefined): readonly T[] {
 export const DATE_SETTERS: readonly string[] = Object.getOwnPropertyNames(Date.prototype).filter((name) =>
   name.startsWith('set'),
 );
+
+/** Whether `instanceof` a class looks only at the prototype, as it does unless the class defines it. */
+export function goesByPrototype(type: Class | undefined): type is Class {
+  return type?.[Symbol.hasInstance] === Function.prototype[Symbol.hasInstance];
+}

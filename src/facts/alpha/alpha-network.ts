@@ -1,10 +1,10 @@
 import { Finder, type PluginHost, type RankedQueue, Reaction } from '../../plugin';
-import { type Class, isObject } from '../../values/kinds';
+import { type Class, goesByPrototype, isObject } from '../../values/kinds';
 import { type Entry, type Fact, NO_ENTRIES } from '../fact';
 import type { Name } from '../join/columns';
 import type { Slot } from '../join/slot';
 import { resultOf } from '../result';
-import { goesByPrototype, type Store } from '../store';
+import type { Store } from '../store';
 import { AlphaMemory, type Subscriber } from './alpha-memory';
 
 /** The memories that are kept filled, and that the facts of one prototype may go into. */

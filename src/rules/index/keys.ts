@@ -1,6 +1,6 @@
 import type { Attribute } from '../../filters/change';
 import type { Field, FilterData, PatternData } from '../../filters/data';
-import { type Class, isDate, isObject } from '../../values/kinds';
+import { type Class, goesByPrototype, isDate, isObject } from '../../values/kinds';
 import { splitPath } from '../../values/paths';
 import type { ValueClasses } from '../../values/value-classes';
 import { AN_ARRAY, type Feature, featureFor, normalize, type Source } from './feature';
@@ -119,10 +119,6 @@ function kindKeysOfFilter(filter: FilterData): Dnf<KindKey> {
     default:
       return UNCONSTRAINED;
   }
-}
-
-function goesByPrototype(type: Class): boolean {
-  return type[Symbol.hasInstance] === Function.prototype[Symbol.hasInstance];
 }
 
 function kindKeysOfClass(type: Class): Dnf<KindKey> {
