@@ -75,7 +75,7 @@ export class ConcludedAttribute extends Computed implements Deriver {
 
   override invalidate(cause?: Cause): void {
     if (this.state === 'dirty' || this.isClosed) return;
-    this.trigger = cause !== undefined && 'node' in cause ? (cause as Edit) : undefined;
+    this.trigger = (cause as Partial<Edit> | undefined)?.node ? (cause as Edit) : undefined;
     const writer = this.trigger?.derivedBy ?? this.of.node.config.watcher.deriver;
     this.generation = writer instanceof ConcludedAttribute ? writer.generation + 1 : 0;
     super.invalidate();
@@ -120,7 +120,8 @@ export class ConcludedAttribute extends Computed implements Deriver {
     this.parts?.release();
     if (base === undefined) return;
     this.setBase(undefined);
-    this.write(base.value, base.exists);
+    const isThere = base.exists && this.exists() && Object.is(this.current(), unwrap(base.value));
+    if (!isThere) this.write(base.value, base.exists);
   }
 
   /** Stops working, and leaves the attribute as it is. */
@@ -160,7 +161,7 @@ export class ConcludedAttribute extends Computed implements Deriver {
 
   private conclude(rule: RuleNode, value: unknown): void {
     const current = this.current();
-    const exists = current !== undefined || hasProperty(this.of.node.raw, this.attribute);
+    const exists = current !== undefined || this.exists();
     const covered = this.base;
     this.rule = rule;
     this.isWithdrawn = false;
@@ -168,11 +169,16 @@ export class ConcludedAttribute extends Computed implements Deriver {
     const borrowed = isObject(value) ? this.borrowedIn(value) : undefined;
     // A setter may keep another value than it is given. To give it the same again would never end.
     const isRepeated = base === covered && Object.is(value, this.given) && Object.is(current, base.concluded);
-    if (!exists || !(isRepeated || this.isSame(current, value, borrowed))) this.write(value, true);
+    const isThere = exists && (isRepeated || this.isSame(current, value, borrowed));
+    if (!isThere) this.write(value, true);
     this.given = value;
-    base.concluded = this.current();
+    base.concluded = isThere ? current : this.current();
     if (borrowed === undefined) this.parts?.release();
     else this.followParts(borrowed);
+  }
+
+  private exists(): boolean {
+    return hasProperty(this.of.node.raw, this.attribute);
   }
 
   private current(): unknown {
@@ -199,6 +205,7 @@ export class ConcludedAttribute extends Computed implements Deriver {
 
   private isSame(current: unknown, value: unknown, borrowed: ReadonlySet<object> | undefined): boolean {
     if (borrowed === undefined) return Object.is(current, value);
+    if (current === unwrap(value)) return true;
     const { values } = this.of.kernel;
     return equal(current, value, { values, isOrdered: true, mayReplace: (_, data) => !borrowed.has(data) });
   }
@@ -224,7 +231,6 @@ export class ConcludedAttribute extends Computed implements Deriver {
     const { attribute } = this;
     const { node } = this.of;
     const { raw, config } = node;
-    if (exists && hasProperty(raw, attribute) && Object.is(this.current(), unwrap(value))) return;
     const isWritten = config.watcher.derive(this, () =>
       exists ? assignTo(node, attribute, value) : deleteFrom(node, attribute),
     );

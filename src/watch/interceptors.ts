@@ -14,8 +14,18 @@ export class Interceptors<Node> extends Map<PropertyKey, readonly Interceptor<No
   }
 
   run(node: Node, key: PropertyKey, value: unknown, write: () => boolean): boolean {
-    const interceptors = this.get(key) ?? [];
-    const from = (i: number): boolean => interceptors[i]?.(node, value, () => from(i + 1)) ?? write();
-    return from(0);
+    return runFrom(this.get(key) ?? [], 0, node, value, write);
   }
+}
+
+function runFrom<Node>(
+  interceptors: readonly Interceptor<Node>[],
+  i: number,
+  node: Node,
+  value: unknown,
+  write: () => boolean,
+): boolean {
+  const isLast = i + 1 >= interceptors.length;
+  const goOn = isLast ? write : () => runFrom(interceptors, i + 1, node, value, write);
+  return interceptors[i]?.(node, value, goOn) ?? write();
 }

@@ -41,6 +41,11 @@ export function linkInstance(child: Node, holder: Node, key: unknown): void {
   link(child, holder, key);
 }
 
+/** Whether this is the first place of a node, as it is for nearly every read after the first. */
+export function sitsAt({ places }: Node, holder: Node, key: unknown): boolean {
+  return places !== undefined && places.key === key && places.holder?.deref() === holder;
+}
+
 export function link(child: Node, holder: Node, key: unknown): void {
   if (!child.config.isData && !linkedInstances.has(child)) return;
   const ref = refTo(holder);

@@ -6,7 +6,7 @@ import { isWrappedArray } from '../values/libraries';
 import { thawed } from '../values/thaw';
 import { comparesByValue } from '../values/value-classes';
 import { checkInPlace, followsInPlace } from './in-place';
-import { link, linkInstance, refTo, reviveDeadEnds } from './links';
+import { link, linkInstance, refTo, reviveDeadEnds, sitsAt } from './links';
 import { type Node, type NodeConfig, type NodeHost, type NodeOptions, nodeOf, type WriteSink } from './node';
 import { ArrayNode } from './nodes/array-node';
 import { DateNode } from './nodes/date-node';
@@ -107,6 +107,16 @@ export abstract class NodeStore {
 
   read(holder: Node, key: unknown, value: unknown): unknown {
     if (!isObject(value)) return value;
+    const node = this.nodes.get(value);
+    const isReady = node?.config.isData === true && !node.config.isRoot && sitsAt(node, holder, key);
+    const { config } = holder;
+    return isReady && !config.passesOn && this.admit === undefined && !this.isBehind(config)
+      ? node.proxy
+      : this.introduce(holder, key, value);
+  }
+
+  /** A read that has more to do than to give a proxy: it makes the node, links it, or has it meet new rules. */
+  private introduce(holder: Node, key: unknown, value: object): unknown {
     // A write to an instance does not lead back to its holder, so late rules have to meet the holder first.
     if (!holder.config.hasMetRules && holder.config.drawnAt >= 0 && kindOf(value) === undefined)
       this.catchUpFor(holder, KEYS);

@@ -69,19 +69,12 @@ export class ArrayEdit extends MethodEdit<unknown[]> {
   }
 
   track(): void {
-    const { node, splice } = this;
-    const { index, removed, added } = splice;
-    const { watcher } = node.config;
-    removed.forEach((item, i) => {
-      const child = isObject(item) ? watcher.find(item) : undefined;
-      if (child !== undefined) unlink(child, node, index + i);
-    });
+    const { node } = this;
+    const { index, removed, added } = this.splice;
+    if (removed.length > 0) this.forEachChild(removed, unlink);
     const movesOthers = removed.length !== added.length && index + added.length < node.raw.length;
     if (movesOthers) noteMoved(node);
-    added.forEach((item, i) => {
-      const child = isObject(item) ? watcher.find(item) : undefined;
-      if (child !== undefined) linkAdded(child, node, index + i);
-    });
+    this.forEachChild(added, linkAdded);
   }
 
   touch(atoms: Atoms): void {
@@ -112,5 +105,13 @@ export class ArrayEdit extends MethodEdit<unknown[]> {
     const at = Math.min(index, after.length);
     const merged = after.slice(0, at).concat(surplus(added, removed), after.slice(at));
     return new ArrayEdit(this.node, { index: 0, removed: before, added: merged });
+  }
+
+  private forEachChild(items: readonly unknown[], visit: typeof unlink): void {
+    const { node, splice } = this;
+    items.forEach((item, i) => {
+      const child = isObject(item) ? node.config.watcher.find(item) : undefined;
+      if (child !== undefined) visit(child, node, splice.index + i);
+    });
   }
 }

@@ -141,35 +141,11 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
   /** How many more writes belong to a borrowed call. They go straight to the original. */
   private writesLeft = 0;
   private readonly isSubclassed = subclassesOf(this.raw).length > 0;
-
-  override get(raw: unknown[], key: string | symbol, receiver: unknown): unknown {
-    if (key === WRAPPER) return this;
-    const at = this.keyOf(key);
-    if (typeof at === 'number') {
-      const item = super.get(raw, key, receiver);
-      this.steps.readItem(at, item);
-      return item;
-    }
-    this.finishBorrowedCall();
-    if (key === 'length') this.steps.readLength();
-    else if (key === 'constructor') this.steps.readConstructor();
-    else if (this.isSubclassed) {
-      const added = Object.hasOwn(raw, key) ? undefined : addedMember(raw, key);
-      if (added?.get !== undefined) return readOnContainer(this, key);
-      if (typeof added?.value === 'function') return subclassMethod(added.value);
-    }
-    return super.get(raw, key, receiver);
-  }
+  protected readonly hasBuiltInMethods: boolean = Object.getPrototypeOf(this.raw) === Array.prototype;
 
   override has(raw: unknown[], key: string | symbol): boolean {
     if (typeof key === 'string') this.steps.askFor(Number(key));
     return super.has(raw, key);
-  }
-
-  override set(raw: unknown[], key: string | symbol, value: unknown, receiver: unknown): boolean {
-    if (receiver !== this.proxy) return super.set(raw, key, value, receiver);
-    if (this.isBorrowed(key, value)) return this.step(key, Reflect.set(raw, key, this.prepare(value)));
-    return key === 'length' ? this.resize({ value }) : super.set(raw, key, value, receiver);
   }
 
   override deleteProperty(raw: unknown[], key: string | symbol): boolean {
@@ -208,7 +184,7 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
     const { graph } = this.config;
     const at = this.keyOf(key);
     if (typeof at === 'number') graph.read(this, graph.hasRead(this, 'length') ? ITEMS : at);
-    else if (!(key in Array.prototype) || key === 'length') graph.read(this, key);
+    else if (key === 'length' || !(key in Array.prototype)) graph.read(this, key);
   }
 
   protected override readFunction(key: string | symbol, fn: AnyFunction): unknown {
@@ -260,5 +236,33 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
     const index = Math.min(before, raw.length);
     announce(new ArrayEdit(this, { index, removed, added: new Array(raw.length - index) }));
     return true;
+  }
+
+  // These come last for the same reason as in `ObjectNode`.
+
+  override set(raw: unknown[], key: string | symbol, value: unknown, receiver: unknown): boolean {
+    if (receiver !== this.proxy) return super.set(raw, key, value, receiver);
+    if (this.isBorrowed(key, value)) return this.step(key, Reflect.set(raw, key, this.prepare(value)));
+    return key === 'length' ? this.resize({ value }) : super.set(raw, key, value, receiver);
+  }
+
+  override get(raw: unknown[], key: string | symbol, receiver: unknown): unknown {
+    if (key === WRAPPER) return this;
+    const at = this.keyOf(key);
+    if (typeof at === 'number') {
+      const item = super.get(raw, key, receiver);
+      this.steps.readItem(at, item);
+      return item;
+    }
+    this.finishBorrowedCall();
+    if (key === 'length') this.steps.readLength();
+    else if (key === 'constructor') this.steps.readConstructor();
+    else if (this.isSubclassed) {
+      const added = Object.hasOwn(raw, key) ? undefined : addedMember(raw, key);
+      if (added?.get !== undefined) return readOnContainer(this, key);
+      if (typeof added?.value === 'function') return subclassMethod(added.value);
+    }
+    const standIn = this.hasBuiltInMethods && key !== 'length' ? methods.get(key) : undefined;
+    return standIn === undefined || Object.hasOwn(raw, key) ? super.get(raw, key, receiver) : standIn;
   }
 }

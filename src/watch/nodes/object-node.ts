@@ -52,13 +52,6 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     return (this.raw as Fields)[key as PropertyKey];
   }
 
-  get(raw: T, key: string | symbol, receiver: unknown): unknown {
-    if (key === WRAPPER) return this;
-    return this.config.notesReads
-      ? this.getNoted(key, receiver)
-      : this.present(key, Reflect.get(raw, key, receiver));
-  }
-
   has(raw: T, key: string | symbol): boolean {
     if (this.config.notesReads) this.noteRead(key);
     // A proxy cannot hide a property of an object that takes no new ones.
@@ -78,12 +71,6 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     const { graph } = this.config;
     if (this.config.notesReads && !graph.hasRead(this, KEYS)) this.noteRead(key);
     return Object.isExtensible(raw) ? ownDescriptor(raw, key) : Reflect.getOwnPropertyDescriptor(raw, key);
-  }
-
-  set(raw: T, key: string | symbol, value: unknown, receiver: unknown): boolean {
-    // The write is to an object that inherits from ours.
-    if (receiver !== this.proxy) return Reflect.set(raw, key, value, receiver);
-    return isIntercepted(this, key) ? this.assignIntercepted(key, value) : this.assign(key, value);
   }
 
   defineProperty(_: T, key: string | symbol, descriptor: PropertyDescriptor): boolean {
@@ -122,7 +109,12 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
   protected getNoted(key: string | symbol, receiver: unknown): unknown {
     const atom = this.noteRead(key);
     const known = atom?.isData ? (this.raw as Fields)[key] : null;
-    if (typeof known !== 'object' && typeof known !== 'function') return known;
+    return typeof known === 'object' || typeof known === 'function'
+      ? this.getByDescriptor(key, receiver, atom)
+      : known;
+  }
+
+  private getByDescriptor(key: string | symbol, receiver: unknown, atom: Atom | undefined): unknown {
     const own = ownProperty(this.raw, key);
     if (atom !== undefined && atom.key === key) atom.isData = own?.writable === true;
     if (own?.writable && own.enumerable) return this.presentOwn(key, own.value);
@@ -182,7 +174,8 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
   }
 
   private readObject(key: string | symbol, value: object): unknown {
-    const own = ownProperty(this.raw, key);
+    const actual = Reflect.getOwnPropertyDescriptor(this.raw, key);
+    const own = actual?.writable ? actual : ownProperty(this.raw, key);
     if (own === undefined || !('value' in own) || isLibraryKey(key)) return watchedFormOf(this, value);
     return own.writable || own.configurable ? this.config.watcher.read(this, this.keyOf(key), value) : value;
   }
@@ -250,6 +243,21 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     edit.quiet = Object.is(edit.previous, edit.value) && !edit.resizes;
     this.config.watcher.announce(edit);
     return true;
+  }
+
+  // V8 looks a trap up anew for each operation, from the last method back. So the busiest come last.
+
+  set(raw: T, key: string | symbol, value: unknown, receiver: unknown): boolean {
+    // The write is to an object that inherits from ours.
+    if (receiver !== this.proxy) return Reflect.set(raw, key, value, receiver);
+    return isIntercepted(this, key) ? this.assignIntercepted(key, value) : this.assign(key, value);
+  }
+
+  get(raw: T, key: string | symbol, receiver: unknown): unknown {
+    if (key === WRAPPER) return this;
+    return this.config.notesReads
+      ? this.getNoted(key, receiver)
+      : this.present(key, Reflect.get(raw, key, receiver));
   }
 }
 

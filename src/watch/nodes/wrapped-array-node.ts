@@ -11,6 +11,8 @@ const methods = new WeakMap<AnyFunction, AnyFunction>();
 
 /** An array that Vue, MobX or Mongoose has wrapped. Its own methods do the work, and it is compared before and after. */
 export class WrappedArrayNode extends ArrayNode {
+  protected override readonly hasBuiltInMethods = false;
+
   override set(raw: unknown[], key: string | symbol, value: unknown, receiver: unknown): boolean {
     if (key !== 'length') return super.set(raw, key, value, receiver);
     rewrite(this, () => Reflect.set(raw, key, value));
