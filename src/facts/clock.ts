@@ -20,7 +20,7 @@ export class Clock {
   /** The facts that have come since the last tick, and the position in the cascade of each. They have their stamps. */
   private entered: Fact[] = [];
   private positions: number[] = [];
-  private changes: (readonly [position: number, fact: Fact])[] = [];
+  private changes: { readonly position: number; readonly fact: Fact }[] = [];
   private earlier: EarlierStamps | undefined = undefined;
 
   constructor(private readonly host: PluginHost) {}
@@ -34,7 +34,7 @@ export class Clock {
   }
 
   changed(fact: Fact, position: number): void {
-    this.changes.push([position, fact]);
+    this.changes.push({ position, fact });
   }
 
   /** Call it when a cascade has settled or has been undone. */
@@ -48,16 +48,18 @@ export class Clock {
     this.forget();
     if (changes.length === 0) return;
     // A fact that came after some change has to be stamped again, to be the newer. It came after the write at its position.
-    const start = changes.reduce((least, [position]) => Math.min(least, position), Infinity);
+    const start = changes.reduce((least, { position }) => Math.min(least, position), Infinity);
     for (let i = positions.length - 1; i >= 0 && (positions[i] as number) >= start; i--)
-      changes.push([(positions[i] as number) + 1 - 1 / (i + 2), entered[i] as Fact]);
-    if (changes.length > 1) changes.sort((a, b) => a[0] - b[0]);
-    for (const [, fact] of changes) this.restamp(fact);
+      changes.push({ position: (positions[i] as number) + 1 - 1 / (i + 2), fact: entered[i] as Fact });
+    if (changes.length > 1) changes.sort((a, b) => a.position - b.position);
+    for (const { fact } of changes) this.restamp(fact);
   }
 
   private forget(): void {
     if (this.changes.length > 0) this.changes = [];
-    if (this.entered.length > 0) [this.entered, this.positions] = [[], []];
+    if (this.entered.length === 0) return;
+    this.entered = [];
+    this.positions = [];
   }
 
   private restamp(fact: Fact): void {

@@ -1,4 +1,5 @@
 import type { AtomOwner, Atoms, Reaction } from '../plugin';
+import { emptyList } from './empty-list';
 
 /** Why an inferred fact is there. */
 export interface Justification {
@@ -34,7 +35,7 @@ export class Entry implements Row {
   }
 }
 
-export const NO_ENTRIES: readonly Entry[] = [];
+export const NO_ENTRIES: readonly Entry[] = /* @__PURE__ */ emptyList();
 
 /** One stay of an object in a working memory. */
 export class Fact implements AtomOwner {

@@ -204,17 +204,18 @@ export class AlphaNetwork {
 
   private routeFor({ raw }: Fact): Route {
     const prototype: object | null = Object.getPrototypeOf(raw);
-    let route = this.routes.get(prototype);
-    if (route === undefined) {
-      const mayTake = (type: Class | undefined): boolean => !goesByPrototype(type) || raw instanceof type;
-      const memories = [...this.filled.keys()].filter(({ slot }) => mayTake(slot.clause.type));
-      const lists = memories.map(({ slot }) => slot.attributes);
-      const isKnown =
-        !lists.includes(undefined) &&
-        memories.every(({ slot: { clause } }) => !clause.type || goesByPrototype(clause.type));
-      route = { memories, names: isKnown ? [...new Set(lists.flat() as Name[])] : undefined };
-      this.routes.set(prototype, route);
-    }
+    return this.routes.get(prototype) ?? this.makeRoute(raw, prototype);
+  }
+
+  private makeRoute(raw: object, prototype: object | null): Route {
+    const mayTake = (type: Class | undefined): boolean => !goesByPrototype(type) || raw instanceof type;
+    const memories = [...this.filled.keys()].filter(({ slot }) => mayTake(slot.clause.type));
+    const lists = memories.map(({ slot }) => slot.attributes);
+    const isKnown =
+      !lists.includes(undefined) &&
+      memories.every(({ slot: { clause } }) => !clause.type || goesByPrototype(clause.type));
+    const route = { memories, names: isKnown ? [...new Set(lists.flat() as Name[])] : undefined };
+    this.routes.set(prototype, route);
     return route;
   }
 }

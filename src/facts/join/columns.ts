@@ -3,6 +3,7 @@ import { refReader } from '../../filters/refs';
 import { isDate, isKeyed, isObject, isSet, kindOf, prototypesOf } from '../../values/kinds';
 import { type Reader, readerOf, step } from '../../values/paths';
 import type { ValueClasses } from '../../values/value-classes';
+import { emptyList } from '../empty-list';
 import type { Row } from '../fact';
 import { hashOf, hashOfIdentity } from './hash';
 
@@ -35,11 +36,10 @@ interface Column {
   readonly read: Reader | undefined;
 }
 
-const NOTHING: unknown[] = [];
-
 /** What is read from each fact of a slot, or from what a slot has collected. */
 export class Columns {
-  private readonly columns: Column[] = [];
+  private readonly columns = emptyList<Column>();
+  private readonly blank = emptyList<unknown>();
 
   constructor(private readonly values: ValueClasses) {}
 
@@ -58,13 +58,14 @@ export class Columns {
     if (known >= 0) return known;
     const read = constant ? () => constant[0] : name === undefined ? undefined : readerOf(name);
     const shifted = shiftedBy && refReader(shiftedBy, read ?? ((whole) => whole));
+    this.blank.push(undefined);
     return this.columns.push({ spec, use, isList, read: shifted ?? read }) - 1;
   }
 
   /** `source` is the object, or its original if no read has to be recorded. */
   valuesOf(object: object, source: object): readonly unknown[] {
     const { columns } = this;
-    const values = columns.length === 0 ? NOTHING : new Array<unknown>(columns.length);
+    const values = columns.length === 0 ? this.blank : this.blank.slice();
     for (let i = 0; i < columns.length; i++) {
       const { spec, use, isList, read } = columns[i] as Column;
       const value = read === undefined ? object : read(source);

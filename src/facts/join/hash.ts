@@ -15,8 +15,9 @@ export function mixed(hash: number, next: number): number {
 
 export function hashOfIdentity(object: object): number {
   const raw = identityOf(object);
-  if (!ids.has(raw)) ids.set(raw, ++lastId);
-  return ids.get(raw) as number;
+  const known = ids.get(raw);
+  if (known === undefined) ids.set(raw, ++lastId);
+  return known ?? lastId;
 }
 
 function hashOfText(text: string): number {

@@ -50,7 +50,8 @@ export class Join {
   readonly tries: number[];
   readonly lookups: readonly (Lookup | undefined)[];
   readonly aggregations: readonly (Aggregation | undefined)[];
-  private readonly gatherers: readonly Slot[];
+  readonly gatherers: readonly Slot[];
+  private readonly blank: Binding;
   private readonly fitters: readonly ((entry: Entry, binding: Binding) => boolean)[];
 
   /** `callWhere` calls the function of a `where` for some facts. It is given by a rule, which records what that reads. */
@@ -62,6 +63,7 @@ export class Join {
     this.singles = slots.filter(({ kind }) => kind === 'match');
     this.gatherers = slots.filter(({ gathers }) => gathers);
     this.lookups = slots.map(({ comparisons }) => lookupBy(comparisons));
+    this.blank = Array.from({ length: slots.length + 2 });
     this.tries = slots.map(() => 0);
     this.aggregations = slots.map((slot) =>
       slot.kind === 'aggregate' ? new Aggregation(slot, (binding) => this.total(slot, binding)) : undefined,
@@ -83,7 +85,7 @@ export class Join {
   }
 
   emptyBinding(): Binding {
-    return new Array<undefined>(this.slots.length + 2).fill(undefined);
+    return this.blank.slice();
   }
 
   plan(start: Start): Plan {
@@ -142,17 +144,18 @@ export class Join {
       this,
       'lookup' in step ? step.lookup : undefined,
     ];
-    const visit = (entry: Entry, search: Search): boolean => {
+    const bind = (entry: Entry, search: Search): boolean => {
       if (search.budget < UNLIMITED && --search.budget < 0) return true;
-      if (search.isWorthTrying?.(search.binding, slot, entry.fact.stamp) === false) return false;
       search.binding[index] = entry;
       (tries[index] as number)++;
       return next(search);
     };
+    const visit = (entry: Entry, search: Search): boolean =>
+      search.isWorthTrying?.(search.binding, slot, entry.fact.stamp) !== false && bind(entry, search);
     const newestFirst: Plan = (search) => {
       for (let entry = memory.last; entry !== undefined; entry = entry.previous) {
         if (search.isWorthTrying?.(search.binding, slot, entry.latest) === false) return false;
-        if (visit(entry, search)) return true;
+        if ((entry.latest === entry.fact.stamp ? bind : visit)(entry, search)) return true;
       }
       return false;
     };
@@ -161,7 +164,7 @@ export class Join {
       const isStopped =
         isPruned && lookup === undefined
           ? newestFirst(search)
-          : memory.some(lookup, search.binding, visit, search, isPruned);
+          : memory.some(lookup, search.binding, isPruned ? visit : bind, search, isPruned);
       search.binding[index] = undefined;
       return isStopped;
     };

@@ -1,3 +1,4 @@
+import { emptyList } from '../empty-list';
 import type { Entry } from '../fact';
 import type { Binding } from './binding';
 import { EntryIndex, type Visitor } from './entry-index';
@@ -8,7 +9,7 @@ export class Memory {
   size = 0;
   first: Entry | undefined = undefined;
   last: Entry | undefined = undefined;
-  private readonly indexes: EntryIndex[] = [];
+  private readonly indexes = emptyList<EntryIndex>();
   private readonly indexesById = new Map<string, EntryIndex>();
 
   /** No fact here has a later stamp. */

@@ -1,3 +1,4 @@
+import { emptyList } from '../empty-list';
 import { byAge } from '../join/tuple';
 import type { Match } from './match';
 import { byRecency } from './recency';
@@ -6,7 +7,7 @@ const goesBefore = (a: Match, b: Match): boolean => (byRecency(a, b) || byAge(a,
 
 /** The matches of one rule that wait to run, as a heap with the most recent on top. */
 export class Agenda {
-  private readonly heap: Match[] = [];
+  private readonly heap = emptyList<Match>();
 
   /** Without `isOrdered` it is a stack, which is cheaper, for a rule whose outcome does not depend on the order. */
   constructor(private readonly isOrdered: boolean) {}

@@ -19,6 +19,13 @@ const MAX_DEPTH = 500;
 /** The marks for the start and the end of some data, and for data that holds itself. No value of a user's is one. */
 const [START, END, CYCLE] = [Symbol('start'), Symbol('end'), Symbol('cycle')];
 
+/** A fingerprint in the making, with the data that leads to the value at hand. */
+interface Walk {
+  readonly tokens: unknown[];
+  readonly holders: object[];
+  readonly shared: object[] | undefined;
+}
+
 type Key = string | symbol;
 const byName = (a: Key, b: Key): number => (String(a) < String(b) ? -1 : Number(String(a) > String(b)));
 
@@ -40,13 +47,11 @@ function hidesState(info: ClassInfo): boolean {
 /** Makes and compares fingerprints. Two facts have equal ones if nothing but `===` can tell them apart. */
 export class Fingerprints {
   /** The keys of the last fact, as they came and in order. The facts of a rule nearly always have the same. */
-  private last: [given: readonly Key[], sorted: readonly Key[]] = [[], []];
-
-  private shared: object[] | undefined = undefined;
+  private last: Record<'given' | 'sorted', readonly Key[]> = { given: [], sorted: [] };
 
   constructor(private readonly host: PluginHost) {}
 
-  /** `shared` is given the watched data that the fact holds. */
+  /** `shared` is given the outermost watched data that the fact holds. */
   of(fact: object, shared?: object[]): Fingerprint {
     const prototype: object | null = Object.getPrototypeOf(fact);
     const info = classInfoOf(prototype);
@@ -55,11 +60,10 @@ export class Fingerprints {
     if (hidesState(info) || (keys.length + info.getters.length === 0 && info.members.size > 0))
       return [identityOf(fact)];
     const tokens: unknown[] = [prototype];
-    const holders = [unwrap(fact)];
-    this.shared = shared;
-    this.addFields(tokens, fact, keys, holders);
-    if (info.getters.length > 0) this.addFields(tokens, fact, info.getters, holders);
-    if (kindOf(fact) !== undefined && kindOf(fact) !== 'object') this.addItems(tokens, fact, holders);
+    const walk = { tokens, holders: [unwrap(fact)], shared };
+    this.addFields(walk, fact, keys);
+    if (info.getters.length > 0) this.addFields(walk, fact, info.getters);
+    if ((kindOf(fact) ?? 'object') !== 'object') this.addItems(walk, fact);
     return tokens.slice();
   }
 
@@ -83,42 +87,44 @@ export class Fingerprints {
   }
 
   private sorted(keys: readonly Key[]): readonly Key[] {
-    const [given] = this.last;
+    const { given } = this.last;
     if (keys.length !== given.length || keys.some((key, i) => key !== given[i]))
-      this.last = [keys, keys.toSorted(byName)];
-    return this.last[1];
+      this.last = { given: keys, sorted: keys.toSorted(byName) };
+    return this.last.sorted;
   }
 
-  private addFields(tokens: unknown[], holder: object, keys: readonly Key[], holders: object[]): void {
+  private addFields(walk: Walk, holder: object, keys: readonly Key[]): void {
     for (const key of keys) {
-      tokens.push(key);
-      this.add(tokens, readIfPossible(holder, key), holders);
+      walk.tokens.push(key);
+      this.add(walk, readIfPossible(holder, key));
     }
   }
 
-  private addItems(tokens: unknown[], data: object, holders: object[]): void {
-    if (isDate(data)) tokens.push(data.getTime());
-    else if (!isKeyed(data)) for (const item of data as unknown[]) this.add(tokens, item, holders);
-    else for (const entry of data.entries()) for (const part of entry) this.add(tokens, part, holders);
+  private addItems(walk: Walk, data: object): void {
+    if (isDate(data)) walk.tokens.push(data.getTime());
+    else if (!isKeyed(data)) for (const item of data as unknown[]) this.add(walk, item);
+    else for (const entry of data.entries()) for (const part of entry) this.add(walk, part);
   }
 
-  private add(tokens: unknown[], value: unknown, holders: object[]): void {
-    const { values, watcher } = this.host;
-    if (!isObject(value) || values.has(value)) {
-      tokens.push(value);
-      return;
-    }
+  private add(walk: Walk, value: unknown): void {
+    if (isObject(value) && !this.host.values.has(value)) this.addObject(walk, value);
+    else walk.tokens.push(value);
+  }
+
+  private addObject(walk: Walk, value: object): void {
+    const { tokens, holders, shared } = walk;
     const raw = unwrap(value);
     const kind = kindOf(raw);
     if (holders.includes(raw)) tokens.push(CYCLE, holders.indexOf(raw));
-    else if (kind === undefined || watcher.find(raw)?.config.isRoot || holders.length > MAX_DEPTH)
+    else if (kind === undefined || this.host.watcher.find(raw)?.config.isRoot || holders.length > MAX_DEPTH)
       tokens.push(identityOf(raw));
     else {
-      if (value !== raw) this.shared?.push(value);
+      if (value !== raw) shared?.push(value);
+      const inside = value === raw ? walk : { tokens, holders, shared: undefined };
       tokens.push(START, Object.getPrototypeOf(raw));
       holders.push(raw);
-      if (kind === 'object') this.addFields(tokens, value, ownKeys(value).sort(byName), holders);
-      else this.addItems(tokens, value, holders);
+      if (kind === 'object') this.addFields(inside, value, ownKeys(value).sort(byName));
+      else this.addItems(inside, value);
       holders.pop();
       tokens.push(END);
     }

@@ -2,6 +2,7 @@ import type { Action, Atoms } from '../../plugin';
 import { UsageError } from '../../values/errors';
 import { type Fields, isNil, isObject, isThenable } from '../../values/kinds';
 import { show } from '../../values/show';
+import { emptyList } from '../empty-list';
 import type { Fact } from '../fact';
 import type { Slot } from '../join/slot';
 import type { Tuple } from '../join/tuple';
@@ -15,7 +16,7 @@ import { Run } from './reads';
 
 type Made = readonly Candidate[];
 
-const NONE: readonly never[] = [];
+const NONE: readonly never[] = /* @__PURE__ */ emptyList();
 const keyOf = (facts: readonly Fact[]): string => facts.map(({ id }) => id).join();
 
 /** What one match has inferred, and what the function read for that. */
@@ -168,7 +169,8 @@ export class InferRule extends ChainRule {
   private support({ facts }: Match, product: Product, after: readonly Inference[]): void {
     const { alphaNetwork, host } = this.memory;
     const before = product.inferences;
-    const [coming, going] = [difference(after, before), difference(before, after)];
+    const coming = difference(after, before);
+    const going = difference(before, after);
     // A savepoint that was undone has taken its reminders along, so the journal knows nothing later than this.
     const reminded = host.isRepairing || this.earlier.size === 0 ? undefined : this.takeEarlier(facts);
     if (coming.length + going.length === 0 && reminded === undefined) return;

@@ -60,26 +60,16 @@ export class Inferences implements InferenceOwner {
   }
 
   /** `earlier` are those that the match had before what is being taken back. An equal one of them comes back. */
-  inferenceFor(
-    { object, fingerprint, shared }: Candidate,
-    rule: Producer,
-    earlier: readonly Inference[] | undefined,
-  ): Inference {
-    const { fingerprints, store } = this;
-    const hash = fingerprints.hashOf(fingerprint);
-    const isEqual = (it: Inference): boolean =>
-      it.hash === hash &&
-      fingerprints.areEqual(it.fingerprint, fingerprint) &&
-      (it.isIntact || it.fact.object === object);
+  inferenceFor(candidate: Candidate, rule: Producer, earlier: readonly Inference[] | undefined): Inference {
+    const hash = this.fingerprints.hashOf(candidate.fingerprint);
     for (let known = this.known.first(hash); known !== undefined; known = known.collision)
-      if (isEqual(known)) return known;
-    const last = earlier?.find(isEqual);
-    const fact = last === undefined ? store.factFor(object) : (store.find(last.fact.object) ?? last.fact);
-    const inference = new Inference(fact, fingerprint, hash, last ? last.shared : shared, rule, this);
-    fact.justification = inference;
-    this.known.add(inference);
-    this.changed(inference);
-    return inference;
+      if (this.isEqual(known, candidate)) return known;
+    return this.add(
+      candidate,
+      hash,
+      rule,
+      earlier?.find((it) => it.hash === hash && this.isEqual(it, candidate)),
+    );
   }
 
   /** Brings in and takes out the facts whose support has changed. */
@@ -119,6 +109,28 @@ export class Inferences implements InferenceOwner {
       this.store.forget(inference.fact);
     }
     this.idle.clear();
+  }
+
+  private add(
+    { object, fingerprint, shared }: Candidate,
+    hash: number,
+    rule: Producer,
+    last: Inference | undefined,
+  ): Inference {
+    const { store } = this;
+    const fact = last === undefined ? store.factFor(object) : (store.find(last.fact.object) ?? last.fact);
+    const inference = new Inference(fact, fingerprint, hash, last ? last.shared : shared, rule, this);
+    fact.justification = inference;
+    this.known.add(inference);
+    this.changed(inference);
+    return inference;
+  }
+
+  private isEqual(known: Inference, { object, fingerprint }: Candidate): boolean {
+    return (
+      this.fingerprints.areEqual(known.fingerprint, fingerprint) &&
+      (known.isIntact || known.fact.object === object)
+    );
   }
 
   /** Answers whether the fact has gone too often. */

@@ -1,15 +1,17 @@
 import { isObject } from '../../values/kinds';
+import { emptyList } from '../empty-list';
 import type { Entry, Fact } from '../fact';
 import type { Binding } from '../join/binding';
 import { type Effect, effectFinder } from '../join/effect';
 import { type Join, Search } from '../join/join';
+import type { Memory } from '../join/memory';
 import { type Seed, SeededSearch } from '../join/seeds';
 import { checkSize } from '../join/size';
 import type { Slot } from '../join/slot';
 import { countMembers, hashOfFacts, TupleTable } from '../join/tuple';
 import { Agenda } from './agenda';
 import { Match } from './match';
-import { Recency } from './recency';
+import { byRecency } from './recency';
 
 // As in TREAT, only whole matches are kept, and a changed fact is the seed of a search for more. As in LEAPS, the
 // search waits until a match is wanted, and at first looks only for the most recent: that one may end all the others.
@@ -29,8 +31,6 @@ const EAGER = 4;
 const FEW_SEEDS = 8;
 const MANY = 20_000;
 
-const [hope, best] = [/* @__PURE__ */ new Recency(), /* @__PURE__ */ new Recency()];
-
 /** Keeps the matches of one chain, and knows which have yet to run. */
 export class Matcher {
   readonly agenda: Agenda;
@@ -42,10 +42,14 @@ export class Matcher {
   private readonly prefixes: readonly (readonly Slot[])[];
   /** Whether a later slot reads what each slot has gathered, so that a new member can make a match. */
   private readonly isRead: readonly boolean[];
+  /** The newest stamps that a partial binding could still come to have. */
+  private readonly hope: Record<'facts' | 'gathered', { stamp: number }[]>;
+  /** The slots that a search for all matches can start from. */
+  private readonly starts: readonly Slot[];
   private members = 0;
   /** The changes that may have ended matches, and those that may have made some. */
-  private doubts: Seed[] = [];
-  private seeds: Seed[] = [];
+  private doubts = emptyList<Seed>();
+  private seeds = emptyList<Seed>();
   /** Whether all matches have to be searched for. */
   private isNew = false;
   /** Whether the seeds have been searched for the most recent match, so that the next search has to find the rest. */
@@ -60,6 +64,10 @@ export class Matcher {
     const { slots, singles } = join;
     this.agenda = new Agenda(
       !listener.derives || slots.some(({ kind, gathers }) => gathers || kind === 'none'),
+    );
+    this.hope = { facts: singles.map(unstamped), gathered: join.gatherers.map(unstamped) };
+    this.starts = slots.filter(
+      (it) => it.kind === 'match' || (it.kind === 'some' && it.comparisons.length > 0),
     );
     this.searches = new SeededSearch(join);
     this.search = new Search(join.emptyBinding(), this.begin);
@@ -105,8 +113,8 @@ export class Matcher {
   /** Ends the matches that no longer hold. One that has gathered something else waits to run again. */
   update(): void {
     if (this.matches.size > 0 && (this.isNew || this.doubts.length > 0))
-      for (const match of this.isNew ? this.matches.all() : this.suspects()) this.review(match);
-    if (this.doubts.length > 0) this.doubts = [];
+      (this.isNew ? this.matches.all() : this.suspects()).forEach(this.review);
+    if (this.doubts.length > 0) this.doubts = emptyList();
   }
 
   /** The most recent match that has yet to run. */
@@ -129,7 +137,10 @@ export class Matcher {
       this.members = 0;
       for (const match of ended) this.listener.ended(match);
     }
-    if (this.doubts.length + this.seeds.length > 0) [this.doubts, this.seeds] = [[], []];
+    if (this.doubts.length + this.seeds.length > 0) {
+      this.doubts = emptyList();
+      this.seeds = emptyList();
+    }
     this.isNew = this.hasSkipped = false;
   }
 
@@ -159,7 +170,7 @@ export class Matcher {
     return effectOf(entry);
   }
 
-  private suspects(): Iterable<Match> {
+  private suspects(): Set<Match> {
     const { join, matches } = this;
     const suspects = new Set<Match>();
     for (const doubt of this.doubts) {
@@ -172,9 +183,10 @@ export class Matcher {
       const prefix = this.prefixes[slot.index] as readonly Slot[];
       const found = (binding: Binding): boolean => {
         const facts = join.factsOf(binding, prefix.length);
-        const isWhole = prefix.length === join.singles.length;
-        for (const match of isWhole ? [matches.get(facts)] : matches.holding(facts.at(-1) as Fact))
-          if (match !== undefined) suspects.add(match);
+        const whole = prefix.length === join.singles.length ? matches.get(facts) : undefined;
+        if (whole !== undefined) suspects.add(whole);
+        else if (prefix.length < join.singles.length)
+          for (const match of matches.holding(facts.at(-1) as Fact)) suspects.add(match);
         return false;
       };
       // A search that tries more facts than there are matches is given up for a look at each match.
@@ -195,7 +207,7 @@ export class Matcher {
     return !canTell || join.fits(slot, entry, binding);
   }
 
-  private review(match: Match): void {
+  private readonly review = (match: Match): void => {
     const tuple = this.join.verify(match.facts);
     if (tuple === undefined) this.end(match);
     else if (!match.differsFrom(tuple)) this.listener.confirmed(match);
@@ -206,7 +218,7 @@ export class Matcher {
       this.agenda.add(match);
       this.checkSize();
     }
-  }
+  };
 
   private explore(maySkip: boolean): void {
     const { search, searches } = this;
@@ -224,17 +236,20 @@ export class Matcher {
     }
     if (this.hasSkipped) return;
     this.isNew = false;
-    if (this.seeds.length > 0) this.seeds = [];
+    if (this.seeds.length > 0) this.seeds = emptyList();
   }
 
   /** Starts from the slot with the fewest facts, as each match needs one of them. */
   private searchAll(search: Search): void {
     const { join, searches } = this;
     let least: Slot | undefined;
-    for (const slot of join.slots) {
-      const isStart = slot.kind === 'match' || (slot.kind === 'some' && slot.comparisons.length > 0);
-      if (isStart && (least === undefined || join.memoryOf(slot).size < join.memoryOf(least).size))
-        least = slot;
+    let fewest = Infinity;
+    for (let i = 0; i < this.starts.length; i++) {
+      const slot = this.starts[i] as Slot;
+      const { size } = join.memoryOf(slot);
+      if (size >= fewest) continue;
+      least = slot;
+      fewest = size;
     }
     if (least?.kind !== 'some') searches.through(least, search);
     else
@@ -258,17 +273,26 @@ export class Matcher {
 
   /** Whether a partial binding, with a fact of some stamp in one more slot, could lead to the most recent match. */
   private readonly isWorthTrying = (binding: Binding, next: Slot, stamp: number): boolean => {
-    const { agenda, join } = this;
+    const { agenda, hope } = this;
     if (agenda.size < EAGER) return true;
-    hope.clear();
-    for (const slot of join.slots) {
-      if (slot.clause.name === undefined) continue;
-      const entry = slot.kind === 'match' ? (binding[slot.index] as Entry | undefined) : undefined;
-      // An aggregate keeps the stamp of a member that has gone.
-      const latest = slot.kind === 'aggregate' ? Infinity : (entry?.fact.stamp ?? join.memoryOf(slot).latest);
-      hope.add(slot === next ? stamp : latest);
+    const { singles, gatherers, memories } = this.join;
+    for (let i = 0; i < singles.length; i++) {
+      const slot = singles[i] as Slot;
+      const entry = binding[slot.index] as Entry | undefined;
+      (hope.facts[i] as { stamp: number }).stamp =
+        slot === next
+          ? stamp
+          : entry === undefined
+            ? (memories[slot.index] as Memory).latest
+            : entry.fact.stamp;
     }
-    const isHopeless = hope.compare(best.of(agenda.top as Match)) < 0;
+    for (let i = 0; i < gatherers.length; i++) {
+      const { kind, index } = gatherers[i] as Slot;
+      // An aggregate keeps the stamp of a member that has gone.
+      (hope.gathered[i] as { stamp: number }).stamp =
+        kind === 'aggregate' ? Infinity : (memories[index] as Memory).latest;
+    }
+    const isHopeless = byRecency(hope, agenda.top as Match) < 0;
     this.hasSkipped ||= isHopeless;
     return !isHopeless;
   };
@@ -314,3 +338,5 @@ export class Matcher {
 }
 
 const isLive = ({ slot, entry }: Seed): boolean => slot.kind !== 'match' || entry.isStored;
+
+const unstamped = (): { stamp: number } => ({ stamp: 0 });

@@ -1,0 +1,9 @@
+const OF_OBJECTS: readonly unknown[] = [{}];
+
+/**
+ * V8 lays `[]` out for small integers, and changes that when the first object comes. Each such change throws away the
+ * compiled code that has met the list, which costs a short program of joins more than its searches do.
+ */
+export function emptyList<T>(): T[] {
+  return OF_OBJECTS.slice(1) as T[];
+}
