@@ -57,12 +57,13 @@ export class Cascade extends Journal implements BatchSource {
   }
 
   /** Whether another cascade has assigned to an attribute, or changed a collection, that this one has too. */
-  overlaps({ latest }: Cascade): boolean {
-    const isDirect = ({ derivedBy }: Edit): boolean => derivedBy === undefined;
-    const theirs = editsAfter(latest, 0).filter(isDirect);
-    return editsAfter(this.latest, 0).some(({ node, key }) =>
-      theirs.some((edit) => edit.node === node && edit.key === key),
-    );
+  overlaps(other: Cascade): boolean {
+    return other.atSamePlaces(editsAfter(this.latest, 0)).length > 0;
+  }
+
+  /** Hears of some edits that could not be taken back, as their values had been written over. */
+  noteOverwritten(edits: readonly Edit[]): void {
+    this.overwritten = [...(this.overwritten ?? []), ...this.atSamePlaces(edits)];
   }
 
   enqueue(event: ChangeEvent): void {
@@ -104,6 +105,11 @@ export class Cascade extends Journal implements BatchSource {
   batchOf(event: ChangeEvent): Batch {
     const { position } = event.edit as Edit;
     return new WriteBatch(this, position - 1, position, event, event);
+  }
+
+  private atSamePlaces(edits: readonly Edit[]): Edit[] {
+    const ours = editsAfter(this.latest, 0).filter(({ derivedBy }) => derivedBy === undefined);
+    return edits.filter(({ node, key }) => ours.some((edit) => edit.node === node && edit.key === key));
   }
 
   private get firstOfBatch(): ChangeEvent | undefined {

@@ -29,6 +29,8 @@ export class Journal {
   position = 0;
   /** Whether some action has to run at the commit. */
   hasCommits = false;
+  /** The edits of undone cascades that this one has written over. If it is undone too, they are taken back after its own. */
+  declare protected overwritten?: readonly Edit[];
   private index: Past | undefined = undefined;
 
   /** In the order that they were added. */
@@ -62,14 +64,16 @@ export class Journal {
     this.index = undefined;
   }
 
-  /** Takes back all entries when others may have written since. A value that they have written over stays. */
-  revertStanding(): void {
-    revert(stillStanding(entriesAfter(this.latest, 0)));
+  /** Takes back all entries when others may have written since. It gives the edits that they have written over, which stay. */
+  revertStanding(): Edit[] {
+    const overwritten: Edit[] = [];
+    revert(stillStanding([...entriesAfter(this.latest, 0), ...(this.overwritten ?? [])], overwritten));
+    return overwritten;
   }
 }
 
 /** Lazy, so that each edit is judged after the later ones have been taken back. */
-function* stillStanding(entries: readonly JournalEntry[]): Iterable<JournalEntry> {
+function* stillStanding(entries: readonly JournalEntry[], overwritten: Edit[]): Iterable<JournalEntry> {
   for (const entry of entries) {
     // A getter is read again once what it read has been taken back.
     if (entry instanceof GetterEdit) continue;
@@ -79,6 +83,7 @@ function* stillStanding(entries: readonly JournalEntry[]): Iterable<JournalEntry
       same((entry.node.state as Fields)[entry.key], entry.value)
     )
       yield entry;
+    else if (entry.derivedBy === undefined) overwritten.push(entry);
   }
 }
 

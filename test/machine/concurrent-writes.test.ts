@@ -57,3 +57,35 @@ test('a requirement that held only through a transition that then failed is repo
   await end(new Error('declined'));
   expect(errors.map((it) => String(it.error ?? it))).toEqual([expect.stringContaining('not covered')]);
 });
+
+test.each([
+  [0, 1, 2],
+  [0, 2, 1],
+  [1, 0, 2],
+  [1, 2, 0],
+  [2, 0, 1],
+  [2, 1, 0],
+])(
+  'transitions that have written over each other and all fail leave nothing, in the order %i %i %i',
+  async (...order) => {
+    const engine = createEngine();
+    const stock = engine.watch({ left: 10 });
+    const refusals = [];
+    const reserve = () => {
+      stock.left--;
+      return new Promise((_, reject) => refusals.push(reject));
+    };
+    const machine = defineMachine({
+      states: ['cart', 'paid'],
+      events: { pay: { to: 'paid', before: reserve } },
+    });
+    const payments = order.map(() => machine.fireAsync(engine.watch({ state: 'cart' }), 'pay'));
+    await expect.poll(() => stock.left).toBe(7);
+
+    for (const index of order) {
+      refusals[index](new Error('declined'));
+      await expect(payments[index]).rejects.toThrow('declined');
+    }
+    expect(stock.left).toBe(10);
+  },
+);

@@ -48,7 +48,8 @@ export class Hold implements Plugin {
     this.cascades.push(...later.filter((cascade) => this.waiting.has(cascade)));
     for (const cascade of later.filter((it) => !this.waiting.has(it)).reverse()) {
       cascade.fate = 'undone';
-      this.host.graph.paused(() => cascade.revertStanding());
+      const overwritten = this.host.graph.paused(() => cascade.revertStanding());
+      if (overwritten.length > 0) for (const rival of this.rivals) rival.noteOverwritten(overwritten);
     }
     if (this.host.cascade !== undefined) return;
     if (this.hasBeenSeen) this.announceCorrections();
@@ -85,6 +86,11 @@ export class Hold implements Plugin {
 
   owns(cascade: Cascade): boolean {
     return this.isCapturing || (this.object !== undefined && cascade.concerns(this.object));
+  }
+
+  /** The cascades that other work holds, and may yet undo. */
+  private get rivals(): Cascade[] {
+    return this.host.plugins.flatMap((other) => (other !== this && (other as Hold).cascades) || []);
   }
 
   private join(): void {
