@@ -44,7 +44,7 @@ test('the code in the docs compiles', () => {
   expect(ts.formatDiagnostics(errors, ts.createCompilerHost(options))).toBe('');
 });
 
-describe.each(pages)('$name', async ({ name, text, code, file }) => {
+describe.each(pages)('$name', async ({ text, code, file }) => {
   if (code.includes("from 'vitest'")) await import(file);
   else if (code !== '') {
     test('runs and prints what it shows', async () => {
@@ -55,9 +55,31 @@ describe.each(pages)('$name', async ({ name, text, code, file }) => {
       ).toEqual([]);
     });
   }
-
-  test('links only to files that exist', () => {
-    const targets = [...text.matchAll(/\]\(([^)#:]+)(?:#[^)]*)?\)/g)].map(([, target]) => target);
-    expect(targets.filter((target) => !existsSync(join(root, dirname(name), target)))).toEqual([]);
-  });
 });
+
+const reference = readdirSync(join(root, 'docs/api')).map((name) => `docs/api/${name}`);
+const proseOf = (file) => readFileSync(file, 'utf8').replace(/^```.*?^```/gms, '');
+const anchorsIn = (file) =>
+  [...proseOf(file).matchAll(/^#+ (.+)$/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+test.each([...pages.map(({ name }) => name), ...reference])(
+  '%s links only to files and headings that exist',
+  (name) => {
+    const page = join(root, name);
+    const broken = [...proseOf(page).matchAll(/\]\(([^)#:]*)(?:#([^)]*))?\)/g)].filter(
+      ([, target, anchor]) => {
+        const file = target === '' ? page : join(dirname(page), target);
+        return (
+          !existsSync(file) ||
+          (anchor !== undefined && file.endsWith('.md') && !anchorsIn(file).includes(anchor))
+        );
+      },
+    );
+    expect(broken.map(([link]) => link)).toEqual([]);
+  },
+);
