@@ -7,6 +7,7 @@ const entry = {
   facts: 'src/facts/index.ts',
   data: 'src/data/index.ts',
   machine: 'src/machine/index.ts',
+  react: 'src/react/index.ts',
   sql: 'src/sql/index.ts',
 };
 

@@ -8,7 +8,7 @@ import type { Frozen } from './immutable/frozen-types';
 import { Histories, type History, type HistoryOptions } from './immutable/history';
 import type { Producers } from './immutable/produce';
 import { createProducers } from './immutable/produce';
-import { Snapshots } from './immutable/snapshots';
+import { snapshotsOf } from './immutable/snapshots';
 import { hostOf } from './plugin';
 import type { ChangeArguments } from './rules/rule';
 
@@ -50,7 +50,7 @@ export interface Engine<T extends object = object> extends CoreEngine<T>, Produc
 export function createEngine<T extends object = object>(options?: EngineOptions): Engine<T> {
   const core = createCoreEngine<T>(options);
   const host = hostOf(core);
-  const snapshots = new Snapshots(host);
+  const snapshots = snapshotsOf(host);
   const histories = new Histories(host);
   const added: Omit<Engine<T>, keyof CoreEngine<T>> = {
     explain: (object, ...change) => explain(host, object, change),

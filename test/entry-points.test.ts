@@ -26,13 +26,13 @@ async function bundleOf(entry) {
 test.each([
   [
     'src/index.ts',
-    ['facts', 'data', 'cli', 'machine', 'sql'],
+    ['facts', 'data', 'cli', 'machine', 'sql', 'react'],
     ['immer', 'rxjs'],
-    'CycleError UsageError ValidationError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil now ref satisfies transition unwrap where within',
+    'CycleError UsageError ValidationError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil now ref satisfies standardSchema transition unwrap where within',
   ],
   [
     'src/core.ts',
-    ['explain', 'immutable', 'facts', 'data', 'cli', 'machine', 'sql'],
+    ['explain', 'immutable', 'schema', 'facts', 'data', 'cli', 'machine', 'sql', 'react'],
     ['rxjs'],
     'CycleError UsageError ValidationError VoluteError all any becomes between createEngine exactly gt gte includes isWatched lt lte noneOf not notNil now ref satisfies transition unwrap where within',
   ],
@@ -55,9 +55,35 @@ test.each([
     ['kysely'],
     'ConflictError RowNotFoundError SchemaError createStore transaction transactionOf',
   ],
+  [
+    'src/react/index.ts',
+    ['facts', 'data', 'cli', 'machine', 'sql'],
+    ['immer', 'react'],
+    'useFailures useSnapshot',
+  ],
 ])('%s bundles nothing of %j, imports only %j, and uses no eval', async (entry, above, packages, names) => {
   const bundle = await bundleOf(entry);
   expect(above.filter((folder) => bundle.folders.has(folder))).toEqual([]);
   expect([bundle.packages, bundle.exports.join(' ')]).toEqual([packages, names]);
   expect(bundle.code).not.toMatch(/\beval\(|\bnew Function\b|\bprocess\.|\bBuffer\b/);
+});
+
+test('a program that does not import standardSchema bundles none of it', async () => {
+  const bundled = async (names) => {
+    const { outputFiles } = await build({
+      stdin: {
+        contents: `export { ${names} } from './src/index';`,
+        resolveDir: join(import.meta.dirname, '..'),
+      },
+      bundle: true,
+      format: 'esm',
+      packages: 'external',
+      write: false,
+    });
+    return outputFiles[0].text.includes('// src/schema/');
+  };
+  expect([await bundled('createEngine'), await bundled('createEngine, standardSchema')]).toEqual([
+    false,
+    true,
+  ]);
 });

@@ -45,6 +45,8 @@ test.each([
   ['data', ['plugin']],
   ['machine', ['plugin']],
   ['sql', ['machine', 'plugin']],
+  ['schema', ['plugin']],
+  ['react', ['immutable', 'plugin']],
 ])('%s uses only the shared helpers and %j', (folder, allowed) => {
   expect(importsOf(folder).filter((target) => !HELPERS.includes(target))).toEqual(allowed);
 });

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 
 async function check(format, load) {
-  const { createEngine, gt, VoluteError } = await load('volute');
+  const { createEngine, gt, standardSchema, VoluteError } = await load('volute');
   const { defineMachine } = await load('volute/machine');
   const engine = createEngine();
   const machine = defineMachine({ states: ['open', 'held'], events: { hold: { from: 'open', to: 'held' } } });
@@ -28,7 +28,23 @@ async function check(format, load) {
   await assert.rejects(readDmn('<definitions/>'), VoluteError);
   assert.equal(require('volute/rules.schema.json').properties.version.const, 1);
 
-  if (process.argv[2] === 'with-kysely') {
+  class Stay {
+    nights = 1;
+  }
+  engine.when(Stay).require({ nights: gt(0) }, { message: 'stay a night' });
+  const { validate } = standardSchema(engine, Stay)['~standard'];
+  assert.deepEqual(validate({ nights: 0 }).issues, [{ message: 'stay a night', path: ['nights'] }]);
+
+  if (process.argv[2] === 'with-peers') {
+    const form = engine.watch(new Stay(), { allowInvalid: true });
+    form.nights = 0;
+    // The hooks of either build take the objects of either.
+    for (const { useFailures, useSnapshot } of [require('volute/react'), await import('volute/react')]) {
+      const Form = () => `${useSnapshot(form).nights}: ${useFailures(form)[0].message}`;
+      const page = require('react-dom/server').renderToString(require('react').createElement(Form));
+      assert.equal(page, '0: stay a night');
+    }
+
     const { createStore, ConflictError } = await load('volute/sql');
     const { DummyDriver, Kysely, PostgresDialect } = await load('kysely');
     const dialect = Object.assign(new PostgresDialect({}), { createDriver: () => new DummyDriver() });

@@ -1,9 +1,10 @@
 // A user's module that exports what it builds: every inferred type must be one that its declarations can name.
 import type { Kysely } from 'kysely';
-import { createEngine, gt, not, notNil, ref, within } from 'volute';
+import { createEngine, gt, not, notNil, ref, standardSchema, within } from 'volute';
 import { fromJsonRulesEngine, readDmn, readTable, saveRules } from 'volute/data';
 import { createFacts } from 'volute/facts';
 import { defineMachine } from 'volute/machine';
+import { useFailures, useSnapshot } from 'volute/react';
 import { createStore } from 'volute/sql';
 
 export class Order {
@@ -45,3 +46,10 @@ export const facts = createFacts(engine);
 export const pairs = facts.match('a', Order).collect('alike', Order, { total: ref('a.total') });
 export const joined = [pairs.results(), pairs.explain(), pairs.none, pairs.do(() => {})] as const;
 export const members = [totals.require, engine.watch, facts.match, pairs.conclude, checkout.extend] as const;
+export const schema = standardSchema(engine, Order);
+export const checked = [
+  schema['~standard'].validate({}),
+  schema['~standard'].validate,
+  schema['~standard'].types,
+] as const;
+export const useOrder = (order: Order) => [useSnapshot(order), useFailures(order)] as const;

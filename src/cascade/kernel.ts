@@ -17,6 +17,7 @@ import { AppliedPass, Pass } from './pass';
 import type { Plugin, Tracer } from './plugin';
 import { Publisher } from './publisher';
 import { refuseIfBroken } from './requirement';
+import { Signals } from './signals';
 
 const MAX_EXTRA_ROUNDS = 10_000;
 
@@ -33,6 +34,7 @@ export abstract class Kernel implements WriteSink {
   readonly watcher: Watcher;
   readonly publisher: Publisher;
   readonly failures: Failures;
+  readonly signals = new Signals();
   plugins: readonly Plugin[] = [];
   tracer: Tracer | undefined = undefined;
   cascade: Cascade | undefined = undefined;
@@ -122,6 +124,7 @@ export abstract class Kernel implements WriteSink {
     this.traceUndo?.(error);
     this.cascade = undefined;
     if (!cascade.options.isRetried) this.repair();
+    this.signals.abortUndone();
   }
 
   /** Runs `fn` as a cascade, or as a savepoint in the one that is running. */
@@ -198,6 +201,7 @@ export abstract class Kernel implements WriteSink {
       return this.graph.isolated(play, (owner) => !(owner as Partial<Node>).config?.watcher.isTemporary);
     } finally {
       Object.assign(this, { newData, traceUndo });
+      this.signals.abortUndone();
     }
   }
 
@@ -306,6 +310,7 @@ export abstract class Kernel implements WriteSink {
     } catch (error) {
       this.rollBack(cascade, position, last);
       traceUndo?.(error);
+      this.signals.abortUndone();
       throw error;
     }
   }

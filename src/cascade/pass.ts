@@ -14,12 +14,14 @@ import { isThenable } from '../values/kinds';
 import type { ChangeEvent } from '../watch/change-event';
 import type { Cascade } from './cascade';
 import type { Tracer } from './plugin';
+import type { Run, Signals } from './signals';
 
 /** What a pass needs of the kernel. */
 interface Services {
   readonly rules: RuleSet;
   readonly graph: Graph;
   readonly failures: Failures;
+  readonly signals: Signals;
   readonly tracer: Tracer | undefined;
 }
 
@@ -56,8 +58,12 @@ export class Pass {
     if (this.kernel.graph.needsReads) this.kernel.graph.settleValues();
   }
 
-  afterCommit(callback: () => unknown, rule: RuleNode): void {
-    afterCommit(this.cascade, this.kernel.failures, callback, rule);
+  afterCommit(context: Context, callback: () => unknown, rule: RuleNode): void {
+    afterCommit(this.cascade, this.kernel, context, callback, rule);
+  }
+
+  record(context: Context, rule: RuleNode): Run {
+    return this.kernel.signals.record(context, rule, this.cascade, [this.occurrence]);
   }
 
   protected offer(): void {
@@ -95,9 +101,14 @@ export class Pass {
     const { kernel } = this;
     this.running = this.cascade.writer = rule;
     kernel.tracer?.fired(this.occurrence, rule);
-    const result = (rule.handler as (context: Context) => unknown)(new Context(this, rule));
+    const context = new Context(this, rule);
+    if (rule.needsSignals) this.record(context, rule);
+    const result = (rule.handler as (context: Context) => unknown)(context);
     this.running = undefined;
-    if (isThenable(result)) kernel.failures.follow(result, rule);
+    if (isThenable(result)) {
+      this.record(context, rule);
+      kernel.failures.follow(kernel.signals.excusing(context, result), rule);
+    }
     this.settle();
   }
 
@@ -151,13 +162,15 @@ export class AppliedPass extends Pass {
 /** An async handler may ask when the fate of its cascade is already known. */
 export function afterCommit(
   cascade: Cascade,
-  failures: Failures,
+  { failures, signals }: Pick<Services, 'failures' | 'signals'>,
+  context: object,
   callback: () => unknown,
   rule: RuleNode,
 ): void {
   check('The argument of afterCommit()', callback, aFunction);
-  if (cascade.fate === undefined) cascade.addAction({ commit: callback, isCallback: true, rule });
-  else if (cascade.fate === 'committed') failures.runSafely(callback, rule);
+  const commit = (): unknown => signals.callBack(context, callback);
+  if (cascade.fate === undefined) cascade.addAction({ commit, isCallback: true, rule });
+  else if (cascade.fate === 'committed') failures.runSafely(commit, rule);
 }
 
 /** A group is entered for the sake of its rules, unless that would spend it for nothing. */
@@ -219,6 +232,10 @@ class Context {
   }
 
   get afterCommit(): (callback: () => unknown) => void {
-    return (callback) => this.#pass.afterCommit(callback, this.#rule);
+    return (callback) => this.#pass.afterCommit(this, callback, this.#rule);
+  }
+
+  get signal(): AbortSignal {
+    return this.#pass.record(this, this.#rule).signal;
   }
 }

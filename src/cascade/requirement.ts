@@ -1,6 +1,8 @@
 /** A requirement on one object, which may refuse the cascade that has touched it. */
 export interface Requirement {
   readonly isBroken: boolean;
+  /** Whether another is about the same, as when an item of a list has gone and come back. */
+  isSameAs(other: Requirement): boolean;
   /** The error that tells of it and of the others. */
   errorFor(broken: readonly Requirement[]): unknown;
 }

@@ -3,52 +3,16 @@ import type { Kernel } from '../cascade/kernel';
 import { editsAfter } from '../cascade/past';
 import type { Requirement } from '../cascade/requirement';
 import type { Occurrence } from '../filters/change';
-import { describePattern } from '../filters/describe';
-import { compilePattern } from '../filters/match-pattern';
-import { inWords } from '../filters/words';
 import type { Atom } from '../graph/atom';
 import { Computed, ITEMS } from '../graph/atom';
 import { Phase } from '../graph/graph';
-import { deepCopy } from '../values/contents';
-import { type BrokenRequirement, ValidationError } from '../values/errors';
-import { readerOf } from '../values/paths';
-import { show, showPath } from '../values/show';
+import { sameSlots } from '../values/equal';
+import { ValidationError } from '../values/errors';
 import type { Weak } from '../values/weak';
 import type { Edit, Node } from '../watch/node';
 import { faultIn } from './blame';
 import type { Statement } from './class-rules';
-
-type FieldTest = (subject: Occurrence) => BrokenRequirement | undefined;
-
-const tests = new WeakMap<Statement, readonly FieldTest[]>();
-
-function testsOf(statement: Statement): readonly FieldTest[] {
-  const { rule, required } = statement;
-  const given = rule.claim?.kind === 'requirement' ? rule.claim.message : undefined;
-  const known =
-    tests.get(statement) ??
-    required.map(([name, pattern]): FieldTest => {
-      const [read, test] = [readerOf(name), compilePattern(pattern)];
-      return (subject) => {
-        const value = read(subject.object);
-        if (test(value, subject)) return undefined;
-        const path = showPath([name]);
-        const message =
-          given ?? `${path} is ${show(value)}, and has to be ${inWords(pattern, subject.object)}`;
-        // A copy, as the data is about to be put back.
-        const actual = deepCopy(value, subject.values, true);
-        const failure = { rule: rule.name, message, path, expected: describePattern(pattern), actual };
-        return Object.defineProperty(failure, 'object', { value: subject.object }) as BrokenRequirement;
-      };
-    });
-  tests.set(statement, known);
-  return known;
-}
-
-/** One failure for each attribute of the required state that does not match. */
-export function failuresOf(statement: Statement, subject: Occurrence): BrokenRequirement[] {
-  return statement.matches(subject) ? testsOf(statement).flatMap((test) => test(subject) ?? []) : [];
-}
+import { examine, type Failure, isFailure, type Part, thrownBy } from './examine';
 
 /** What a check needs of its object. */
 export interface Checked {
@@ -58,19 +22,24 @@ export interface Checked {
   readonly checks: ReadonlyMap<unknown, Check> | undefined;
 }
 
-const NO_FAILURES: readonly BrokenRequirement[] = [];
+const NOTHING: readonly never[] = [];
 
-/** One requirement on one object. */
+/** One requirement on one object, or one part of it. Each item that a `*` stands for has a check of its own. */
 export class Check extends Computed implements Requirement {
-  private failures = NO_FAILURES;
+  /** Its own failures and the checks of its parts, in the order that they are reported. */
+  private findings: readonly (Failure | Check)[] = NOTHING;
+  private parts: Map<unknown, Check> | undefined = undefined;
   private fault: [error: unknown] | undefined = undefined;
-  private hasRun = false;
+  private hasFailed = false;
+  /** Whether the next run is the work of a write. */
+  private isTouched = false;
 
   constructor(
     private readonly of: Checked,
     private readonly statement: Weak<Statement>,
     /** Whether the rule came after the object, and meets it in a change that is under way. */
     private readonly isLate: boolean,
+    private readonly part?: Part,
   ) {
     super(of.kernel.graph.queueOf(Phase.checks), of.node);
     this.state = 'dirty';
@@ -78,47 +47,94 @@ export class Check extends Computed implements Requirement {
   }
 
   get isBroken(): boolean {
-    return (this.failures.length > 0 || this.fault !== undefined) && this.inForce !== undefined;
+    return this.hasFailed && this.inForce !== undefined;
+  }
+
+  /** What its last run found, and those of its parts. A function that threw counts as a failure. */
+  get failures(): readonly Failure[] {
+    const { findings } = this;
+    return findings.length > 0 && this.inForce
+      ? findings.flatMap((it) => (isFailure(it) ? it : it.failures))
+      : NOTHING;
   }
 
   override release(): void {
     super.release();
-    this.failures = NO_FAILURES;
-    this.fault = undefined;
+    // An undo that brings a broken item back has to know that it was broken.
+    if (this.part !== undefined && this.isBroken) this.noteChecked(true);
+    for (const check of this.parts?.values() ?? []) check.release();
+    this.findings = NOTHING;
+    this.parts = this.fault = undefined;
+    this.hasFailed = false;
   }
 
   override invalidate(): void {
     if (!this.of.node.config.watcher.isClosed) super.invalidate();
   }
 
-  compute(): readonly BrokenRequirement[] {
+  compute(): readonly (Failure | Part)[] {
     const { inForce } = this;
-    return inForce === undefined ? NO_FAILURES : failuresOf(inForce, this.of.subject);
+    return inForce === undefined ? NOTHING : examine(inForce, this.of.subject, this.part);
   }
 
   /** An object may break a requirement when it first meets it. Only a cascade that touches it is refused. */
   override accept(): void {
-    const { isBroken: wasBroken, hasRun } = this;
-    const cascade = this.of.kernel.cascade as Cascade;
-    this.hasRun = true;
-    this.fault = faultIn(this, this.inForce?.rule);
-    this.failures = this.fault === undefined ? (this.result as BrokenRequirement[]) : NO_FAILURES;
-    if (!(wasBroken || this.isBroken) || cascade.checked?.has(this)) return;
-    if (hasRun || (this.isLate && this.hasRead(editsAfter(cascade.latest, 0))))
-      cascade.checked = (cascade.checked ?? new Map()).set(this, wasBroken);
+    const { isBroken: wasBroken, of, parts } = this;
+    const rule = this.inForce?.rule;
+    this.fault = faultIn(this, rule);
+    const found = this.fault
+      ? [thrownBy(rule, this.part, of.node.proxy, (this.thrown ?? this.fault)[0])]
+      : (this.result as (Failure | Part)[]);
+    if (this.isLate && found.length > 0)
+      this.isTouched ||= this.hasRead(editsAfter((of.kernel.cascade as Cascade).latest, 0));
+    this.parts = undefined;
+    this.findings = found.map((it) => (isFailure(it) ? it : this.checkFor(it, parts)));
+    for (const check of parts?.values() ?? NOTHING) check.release();
+    this.hasFailed = found.some(isFailure);
+    if (this.isTouched && (wasBroken || this.isBroken)) this.noteChecked(wasBroken);
+    this.isTouched = true;
+  }
+
+  isSameAs(other: Requirement): boolean {
+    const { of, statement, part } = other as Check;
+    return (
+      of === this.of &&
+      statement === this.statement &&
+      part?.test === this.part?.test &&
+      sameSlots(part?.keys ?? NOTHING, this.part?.keys ?? NOTHING)
+    );
   }
 
   errorFor(broken: readonly Requirement[]): unknown {
     const checks = broken as readonly Check[];
     const fault = checks.find((check) => check.fault)?.fault;
     if (fault !== undefined) return fault[0];
-    const all = new Set(checks.flatMap(({ of }) => [...(of.checks?.values() ?? [])]));
-    return new ValidationError([...all].flatMap((check) => (check.isBroken ? check.failures : [])));
+    const objects = [...new Set(checks.map(({ of }) => of))];
+    return new ValidationError(objects.flatMap(failuresIn));
   }
 
   private get inForce(): Statement | undefined {
     const statement = this.statement.deref();
     return statement?.rule.isRemoved || statement?.rule.isSpent ? undefined : statement;
+  }
+
+  /** Takes the check of a part out of the `earlier` ones, or else starts one. */
+  private checkFor(part: Part, earlier: Map<unknown, Check> | undefined): Check {
+    const key = this.part === undefined ? part.test : part.keys.at(-1);
+    let check = earlier?.get(key);
+    if (check === undefined) {
+      check = new Check(this.of, this.statement, this.isLate && !this.isTouched, part);
+      check.isTouched = this.isTouched;
+    }
+    earlier?.delete(key);
+    this.parts = (this.parts ?? new Map()).set(key, check);
+    return check;
+  }
+
+  private noteChecked(wasBroken: boolean): void {
+    const { cascade } = this.of.kernel;
+    if (cascade !== undefined && !cascade.checked?.has(this) && !this.of.node.config.options?.allowsInvalid)
+      cascade.checked = (cascade.checked ?? new Map()).set(this, wasBroken);
   }
 
   private hasRead(edits: readonly Edit[]): boolean {
@@ -128,4 +144,9 @@ export class Check extends Computed implements Requirement {
       key === undefined ? owners.has(node) : [key, ITEMS].some((it) => read.has(node.atoms?.get(it))),
     );
   }
+}
+
+/** The failures of an object, as its checks last found them. */
+export function failuresIn(of: Checked | undefined): Failure[] {
+  return [...(of?.checks?.values() ?? [])].flatMap(({ failures }) => failures);
 }

@@ -3,7 +3,7 @@ import { type FilterData, type PatternData, partsOf, type RefData, roleOf } from
 import { describeFilter, describePattern } from '../filters/describe';
 import { parseFields } from '../filters/parse';
 import { refReader } from '../filters/refs';
-import type { Claim } from '../rules/rule';
+import type { Claim, Message } from '../rules/rule';
 import { deepCopy } from '../values/contents';
 import { UsageError } from '../values/errors';
 import { isAsyncFunction, isPlainObject } from '../values/kinds';
@@ -80,9 +80,10 @@ export function parseConclusion(given: unknown, values: ValueClasses): Claim {
   return { kind: 'conclusion', values: new Map(entries) };
 }
 
-export function parseRequirement(given: unknown, message: string | undefined): Claim {
+export function parseRequirement(given: unknown, message: Message | undefined): Claim {
   checkFields('require()', '{ total: lte(100) }', given);
-  const fields = parseFields(given);
+  checkSynchronous('The function that makes a message', message);
+  const fields = parseFields(given, [], true);
   refuseAsync({ kind: 'state', fields });
   return { kind: 'requirement', fields, message };
 }

@@ -122,6 +122,10 @@ export class Registry implements AtomOwner {
     for (const attribute of this.states.get(node)?.attributes.values() ?? []) attribute.invalidate();
   }
 
+  stateOf(node: Node): ObjectState | undefined {
+    return this.states.get(node);
+  }
+
   attributeOf(node: Node | undefined, key: unknown): ConcludedAttribute | undefined {
     return node?.atoms?.get(key)?.producer as ConcludedAttribute | undefined;
   }
@@ -162,6 +166,23 @@ export class Registry implements AtomOwner {
     return kernel.suppose(() => this.drawOnScratch(raw, undefined, node !== undefined, look));
   }
 
+  /** Draws the conclusions about an object that nobody watches, and lets `look` see it. They stay. */
+  drawOnScratch<R>(
+    object: object,
+    only: RuleNode | undefined,
+    isOnItsOwn: boolean,
+    look: (node: Node) => R,
+  ): R {
+    const scratch = new Scratch(this.kernel.watcher, isOnItsOwn, only && this.rules.restrictedTo(only));
+    try {
+      const node = scratch.watch(object);
+      this.kernel.graph.settleValues();
+      return look(node);
+    } finally {
+      scratch.isClosed = true;
+    }
+  }
+
   private isOurs(node: Node): boolean {
     return node.config.watcher.kernel === this.kernel && node.config.isRoot;
   }
@@ -186,22 +207,6 @@ export class Registry implements AtomOwner {
     if (scratch === undefined) state.meetRequirements(rules, isInChange);
     if (state.hasFailed) node.config = node.config.drawn(-1);
     return known;
-  }
-
-  private drawOnScratch<R>(
-    object: object,
-    only: RuleNode | undefined,
-    isOnItsOwn: boolean,
-    look: (node: Node) => R,
-  ): R {
-    const scratch = new Scratch(this.kernel.watcher, isOnItsOwn, only && this.rules.restrictedTo(only));
-    try {
-      const node = scratch.watch(object);
-      this.kernel.graph.settleValues();
-      return look(node);
-    } finally {
-      scratch.isClosed = true;
-    }
   }
 
   /** An assignment under a conclusion goes to the base value. */

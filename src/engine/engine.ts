@@ -104,6 +104,7 @@ export function createEngine<T extends object = object>(options: EngineOptions =
     dispose() {
       host.isDisposed = true;
       connections.close();
+      host.signals.dispose();
       removeAll(rules.all());
       for (const { raw, proxy } of watcher.nodesWithAccessors()) if (raw === proxy) unwatch(host, raw);
       host.interceptors.clear();

@@ -2,7 +2,7 @@ import type { Observable, SchedulerLike } from 'rxjs';
 import type { Cascade } from '../cascade/cascade';
 import { Kernel } from '../cascade/kernel';
 import { countFiring, type Limits } from '../cascade/limits';
-import { afterCommit } from '../cascade/pass';
+import type { Subjects } from '../cascade/signals';
 import { subjectOf } from '../conclusions/object-state';
 import { Registry } from '../conclusions/registry';
 import type { AnyChange } from '../filters/change';
@@ -16,22 +16,17 @@ import type { Action } from '../streams/action';
 import { Time } from '../time/time';
 import { UsageError } from '../values/errors';
 import type { Class } from '../values/kinds';
-import { isObject, isThenable } from '../values/kinds';
+import { isObject } from '../values/kinds';
 import { show } from '../values/show';
 import type { ValueClasses } from '../values/value-classes';
 import { ChangeEvent } from '../watch/change-event';
 import { nodeOf } from '../watch/node';
 import { watch } from '../watch/watch';
+import { FiringContext } from './firing-context';
 import type { Home } from './scope';
 import { checkNotDisposed } from './scope';
 import { supposedChange } from './supposed-change';
 import { reserveNames } from './watching';
-
-/** What the handler of a plug-in's rule may do, beside writing. */
-export interface FiringContext {
-  /** Runs a side effect once the cascade has committed, and never if it is undone. */
-  readonly afterCommit: (callback: () => unknown) => void;
-}
 
 /** All that a plug-in may use of an engine. */
 export type PluginHost = Pick<
@@ -46,12 +41,14 @@ export type PluginHost = Pick<
   | 'flush'
   | 'graph'
   | 'intercept'
+  | 'isDisposed'
   | 'isRepairing'
   | 'limits'
   | 'plugins'
   | 'record'
   | 'repair'
   | 'rules'
+  | 'signals'
   | 'suppose'
   | 'testFor'
   | 'time'
@@ -128,7 +125,7 @@ export class Host extends Kernel implements Home {
   }
 
   /** Runs the handler of such a rule for some objects, and then the rules that its writes reach. */
-  fire(rule: RuleNode, objects: object, handler: (context: FiringContext) => unknown): void {
+  fire(rule: RuleNode, objects: object, facts: Subjects, handler: (context: FiringContext) => unknown): void {
     const cascade = this.cascade as Cascade;
     // Each write keeps its cause until the commit, and only a trace tells one firing from another.
     const cause = this.tracer === undefined ? this.anyFiring : this.firingFor(objects);
@@ -137,10 +134,7 @@ export class Host extends Kernel implements Home {
     cascade.cause = cause;
     cascade.writer = rule;
     try {
-      const result = handler({
-        afterCommit: (callback) => afterCommit(cascade, this.failures, callback, rule),
-      });
-      if (isThenable(result)) this.failures.follow(result, rule);
+      FiringContext.run(handler, this, rule, facts);
     } catch (error) {
       this.tracer?.passed(cause, undefined, rule);
       throw error;

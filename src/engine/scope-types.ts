@@ -8,11 +8,12 @@ import type {
   Narrowed,
   Nothing,
   Ref,
+  RequiredState,
   State,
   Within,
   WrittenState,
 } from '../filters/types';
-import type { Rule, RuleOptions } from '../rules/rule';
+import type { Message, Rule, RuleOptions } from '../rules/rule';
 import type { Duration } from '../values/duration';
 import type { AnyClass, InstanceOf } from '../values/kinds';
 
@@ -29,11 +30,22 @@ export interface Context<T = object, P = never, O = T>
   ) => boolean;
   /** Runs a side effect once the cascade has committed, and never if it is undone. */
   readonly afterCommit: (callback: () => unknown) => void;
+  /**
+   * Aborts when this rule has run again for this object, when the cascade is undone, and on `unwatch` and `dispose`.
+   *
+   * @example forms.when('zip').do(async ({ object, value, signal }) => { object.city = await lookUp(value, signal); });
+   */
+  readonly signal: AbortSignal;
 }
 
-export interface RequirementOptions extends Pick<RuleOptions, 'name' | 'replaces'> {
-  /** What a failure says. The default tells the value, and what it has to be. */
-  readonly message?: string;
+export interface RequirementOptions<T = object> extends Pick<RuleOptions, 'name' | 'replaces'> {
+  /**
+   * What a failure says, or a function that gets the rest of the failure and words it. The default tells the value, and
+   * what it has to be.
+   *
+   * @example bookings.require({ nights: lte(14) }, { message: ({ actual }) => `${actual} nights are too many` });
+   */
+  readonly message?: Message<Known<T>>;
 }
 
 /** For some attributes of `T`: a value, a function that works it out, or a `ref` to it. */
@@ -81,8 +93,8 @@ export interface When<T, P, O = T> {
 
 /** The type of `scope.require`. Without a name, tsc would expand the recursive `State` in users' declaration files. */
 export type Require<T> = <Keys extends PropertyKey = never>(
-  state: State<T, Keys>,
-  options?: RequirementOptions,
+  state: RequiredState<T, Keys>,
+  options?: RequirementOptions<T>,
 ) => Rule;
 
 /** A chain of filters, to which rules can be added. */
@@ -114,7 +126,8 @@ export interface Scope<T = object, P = never, O = T> {
    */
   conclude(values: Conclusions<T, O>, options?: Omit<RuleOptions, 'once'>): Rule;
   /**
-   * Refuses, with a `ValidationError`, any cascade that touches a state and leaves it unmet.
+   * Refuses, with a `ValidationError`, any cascade that touches a state and leaves it unmet. A `*` in a path stands
+   * for each item of a list.
    *
    * @example orders.require({ total: lte(ref('customer.creditLimit')) }, { message: 'over the credit limit' });
    */

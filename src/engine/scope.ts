@@ -3,13 +3,17 @@ import { checkScope, parseConclusion, parseRequirement } from '../conclusions/pa
 import type { AnyChange } from '../filters/change';
 import { type FilterData, timedIn } from '../filters/data';
 import { parseAlternatives } from '../filters/parse';
-import { type Claim, type Rulebook, RuleNode, type RuleOptions } from '../rules/rule';
+import { type Claim, type Message, type Rulebook, RuleNode, type RuleOptions } from '../rules/rule';
 import { aBoolean, aFunction, aName, aNumber, check, checkOptions, type Expectation } from '../values/checks';
 import { type Duration, millisecondsOf } from '../values/duration';
 import { UsageError } from '../values/errors';
 import type { Scope } from './scope-types';
 
 const IN_TURN = { priority: aNumber, once: aBoolean };
+const aMessage: Expectation = [
+  'a non-empty string or a function',
+  (value) => aName[1](value) || aFunction[1](value),
+];
 
 /** What scopes need from their engine. */
 export interface Home extends Rulebook {
@@ -105,8 +109,8 @@ export function createScope<T>(
       const place = placeFor('conclude()', options, { priority: aNumber });
       return addClaim('conclude()', parseConclusion(values, home.values), place, options);
     },
-    require(state: unknown, options?: RuleOptions & { message?: string }): RuleNode {
-      const place = placeFor('require()', options, { message: aName });
+    require(state: unknown, options?: RuleOptions & { message?: Message }): RuleNode {
+      const place = placeFor('require()', options, { message: aMessage });
       return addClaim('require()', parseRequirement(state, options?.message), place, options);
     },
     get changes$(): Observable<AnyChange> {

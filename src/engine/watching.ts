@@ -48,6 +48,7 @@ export function unwatch<T extends object>(kernel: Parts, object: T): T {
     const { options } = node.config;
     kernel.graph.settlePrivate();
     for (const plugin of kernel.plugins) plugin.unwatched?.(node.proxy);
+    kernel.signals.unwatched(node.raw, cascade);
     conclusions.release(node);
     watcher.unwatch(node);
     cascade.addAction({

@@ -6,7 +6,7 @@ import { activeRules, type RuleNode } from '../rules/rule';
 import { classNameOf } from '../values/kinds';
 import { withHidden } from '../values/printing';
 import { show, showPath } from '../values/show';
-import { examine, sum } from './failures';
+import { examine, examineRequired, sum } from './failures';
 import { printExplanation } from './print-explanation';
 import type { Explanation, Failure, RuleExplanation } from './types';
 
@@ -30,8 +30,8 @@ export function explain(host: PluginHost, object: object, change: ChangeArgument
 
 function explainRule(rule: RuleNode, occurrence: Occurrence, inherited: readonly Failure[]): RuleExplanation {
   const { claim } = rule;
-  const required = claim?.kind === 'requirement' ? [{ kind: 'state', fields: claim.fields } as const] : [];
-  const own = sum([...rule.filters, ...required].map((filter) => examine(filter, occurrence)));
+  const required = claim?.kind === 'requirement' ? [examineRequired(claim.fields, occurrence)] : [];
+  const own = sum([...rule.filters.map((filter) => examine(filter, occurrence)), ...required]);
   const failures = [...inherited, ...own.failures];
   return {
     name: rule.name,

@@ -1,11 +1,12 @@
+import { valuesAt } from '../conclusions/values-at';
 import type { Occurrence } from '../filters/change';
-import type { FilterData, ForData } from '../filters/data';
+import type { Field, FilterData, ForData } from '../filters/data';
 import { describeFilter, describePattern } from '../filters/describe';
 import { compileFilter } from '../filters/match-filter';
 import { compilePattern } from '../filters/match-pattern';
 import { durationInWords } from '../values/duration';
 import { classNameOf } from '../values/kinds';
-import { readerOf } from '../values/paths';
+import { readerOf, splitPath } from '../values/paths';
 import { show, showPath } from '../values/show';
 import type { Failure } from './types';
 
@@ -36,8 +37,35 @@ export function examine(filter: FilterData, occurrence: Occurrence): Findings {
     if (!compileFilter(filter)(occurrence)) return reasonsOf(filter, occurrence);
     return 'fields' in filter ? { failures: [], held: filter.fields.length } : HOLDS;
   } catch (error) {
-    return failure(filter, 'the test', 'an answer', `a throw of ${show(error)}`);
+    return thrownBy(filter, error);
   }
+}
+
+/** The same for the state of a requirement, where a `*` gives a failure for each item that does not match. */
+export function examineRequired(fields: readonly Field[], occurrence: Occurrence): Findings {
+  const filter: FilterData = { kind: 'state', fields };
+  const hasStar = ([name]: Field): boolean => splitPath(name).includes('*');
+  const ofItems = ([name, pattern]: Field): Findings => {
+    const matches = compilePattern(pattern);
+    const failures = valuesAt(occurrence.object, splitPath(name), [], false).flatMap(
+      ({ kind, keys, value }) => {
+        if (kind === 'value' && matches(value, occurrence)) return [];
+        const expected = kind === 'value' ? describePattern(pattern) : 'a list';
+        return failure(filter, showPath(keys), expected, show(value)).failures;
+      },
+    );
+    return failures.length === 0 ? HOLDS : { failures, held: 0 };
+  };
+  const plain = examine({ kind: 'state', fields: fields.filter((field) => !hasStar(field)) }, occurrence);
+  try {
+    return sum([plain, ...fields.filter(hasStar).map(ofItems)]);
+  } catch (error) {
+    return thrownBy(filter, error);
+  }
+}
+
+function thrownBy(filter: FilterData, error: unknown): Findings {
+  return failure(filter, 'the test', 'an answer', `a throw of ${show(error)}`);
 }
 
 function failure(

@@ -30,6 +30,13 @@ export interface MatchOptions {
 export interface MatchContext {
   /** Runs a side effect once the cascade has committed, and never if it is undone. */
   readonly afterCommit: (callback: () => unknown) => void;
+  /**
+   * Aborts when this rule has run again for the same facts, when the cascade is undone, when one of the facts is
+   * unwatched, and on `dispose`.
+   *
+   * @example pairs.do(async ({ order, depot }, { signal }) => { order.quote = await quote(depot, signal); });
+   */
+  readonly signal: AbortSignal;
 }
 
 /** How far a chain gets at one slot. */

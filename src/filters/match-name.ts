@@ -2,7 +2,7 @@ import { itemAt, keysOf } from '../values/contents';
 import { equal } from '../values/equal';
 import { unwrap } from '../values/identity';
 import { isKeyed, isMap, isObject } from '../values/kinds';
-import { fits, splitPath, step } from '../values/paths';
+import { fits, splitPath, stepIfPossible } from '../values/paths';
 import type { Attribute, Occurrence, Splice, Subject } from './change';
 import type { Test } from './match-pattern';
 
@@ -58,15 +58,6 @@ function differs(a: unknown, b: unknown, [segment, ...rest]: Segments, subject: 
   if (segment !== '*') return differs(stepIfPossible(a, segment), stepIfPossible(b, segment), rest, subject);
   const keys = new Set([...itemKeys(a), ...itemKeys(b)]);
   return [...keys].some((key) => differs(itemOf(a, key), itemOf(b, key), rest, subject));
-}
-
-/** A getter that throws counts as nil, as it does when its own change is announced. */
-function stepIfPossible(holder: unknown, key: PropertyKey): unknown {
-  try {
-    return step(holder, key);
-  } catch {
-    return undefined;
-  }
 }
 
 function itemKeys(holder: unknown): unknown[] {

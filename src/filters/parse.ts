@@ -41,11 +41,15 @@ export function parseAlternatives(inputs: readonly unknown[]): FilterData {
   return { kind: filters.length === 0 ? 'all' : 'either', filters };
 }
 
-export function parseFields(state: Record<PropertyKey, unknown>, above: readonly unknown[] = []): Field[] {
+export function parseFields(
+  state: Record<PropertyKey, unknown>,
+  above: readonly unknown[] = [],
+  allowsStars = false,
+): Field[] {
   return Reflect.ownKeys(state).map((name) => {
-    if (splitPath(name).includes('*')) {
+    if (!allowsStars && splitPath(name).includes('*')) {
       throw new UsageError(
-        `${show(name)}: * works in name filters only. To test the items of a list, write { list: includes(pattern) }.`,
+        `${show(name)}: * works only in name filters and in the outer keys of require(). To test the items of a list, write { list: includes(pattern) }.`,
       );
     }
     checkDepth(above.length + splitPath(name).length);

@@ -97,9 +97,11 @@ type PatternAt<T, P, R = T> = P extends `${string}*${string}`
   ? P extends KeysOf<T>
     ? Pattern<ValueAt<T, P>, R>
     : never
-  : [ValueAt<T, P extends number ? `${P}` : P>] extends [never]
-    ? T[P & keyof T]
-    : Pattern<ValueAt<T, P extends number ? `${P}` : P>, R>;
+  : PatternOfValueAt<T, P, R>;
+
+type PatternOfValueAt<T, P, R> = [ValueAt<T, P extends number ? `${P}` : P>] extends [never]
+  ? T[P & keyof T]
+  : Pattern<ValueAt<T, P extends number ? `${P}` : P>, R>;
 
 type Untyped = { readonly [name: string]: unknown };
 
@@ -112,6 +114,14 @@ export type State<T = object, Keys extends PropertyKey = Path<T>, R = T> =
     ? Untyped
     :
         | ({ readonly [P in Exclude<Keys, StrayKeys<T>>]?: PatternAt<T, P, R> } & Completions<T>)
+        | ({ readonly [P in Keys]?: never } & Nothing);
+
+/** The state that `require` takes, in whose paths a `*` stands for each item. */
+export type RequiredState<T, Keys extends PropertyKey> =
+  IsUntyped<T> extends true
+    ? Untyped
+    :
+        | ({ readonly [P in Exclude<Keys, StrayKeys<T>>]?: PatternOfValueAt<T, P, T> } & Completions<T>)
         | ({ readonly [P in Keys]?: never } & Nothing);
 
 /** Keys are inferred from every argument of a call, so a string or a class among them adds its own members. */

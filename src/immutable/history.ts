@@ -139,11 +139,15 @@ export class Histories implements Plugin {
     this.host.transaction((cascade) => {
       const replay: Replay = { cascade, steps: new Map(), restored: new Map() };
       // What was broken in the state that comes back, or is broken now, is no reason to stay.
-      const excused = new Set(steps.flatMap(({ wereBroken }) => wereBroken));
-      cascade.options = { skipsRules: true, excuses: (it, wasBroken) => wasBroken || excused.has(it) };
+      const excused = steps.flatMap(({ wereBroken }) => wereBroken);
+      cascade.options = {
+        skipsRules: true,
+        excuses: (it, wasBroken) => wasBroken || excused.some((other) => it.isSameAs(other)),
+      };
       for (const step of steps) this.reverse(method, step, replay);
       this.replay = replay;
     });
+    this.host.signals.abortUndone();
     return true;
   }
 

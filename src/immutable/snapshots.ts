@@ -117,7 +117,8 @@ export class Snapshots implements Plugin {
     return entry?.isRewritten === false ? entry.copy : undefined;
   }
 
-  take<T extends object>(object: T): Frozen<T> {
+  /** Without `seesPending`, what an async method does to private state shows only once that has been announced. */
+  take<T extends object>(object: T, seesPending = true): Frozen<T> {
     const raw = unwrap(object);
     if (!this.canCopy(raw))
       throw new UsageError(`snapshot() takes a watched object or plain data, not ${show(raw)}.`);
@@ -126,7 +127,10 @@ export class Snapshots implements Plugin {
     if (graph.running !== undefined) readAll(this.watcher.find(object)?.proxy ?? object, this.host.values);
     const drawn = new Set<Node>();
     for (;;) {
-      graph.settlePrivate();
+      if (seesPending) {
+        graph.settlePrivate();
+        for (const ref of graph.changing) this.edited((ref.deref() as Node | undefined)?.raw ?? {});
+      } else graph.settleValues();
       const copy = this.copyOnce(raw);
       const behind = this.behind.splice(0).filter((node) => !drawn.has(node) && drawn.add(node));
       if (behind.length === 0) return copy as Frozen<T>;
@@ -142,7 +146,6 @@ export class Snapshots implements Plugin {
 
   private copyOnce(raw: object): object {
     this.round++;
-    for (const ref of this.host.graph.changing) this.edited((ref.deref() as Node | undefined)?.raw ?? {});
     try {
       this.outdateUnseen(this.entryFor(raw));
       return run(this.copyOf(this.entryFor(raw), this.watcher.find(raw) !== undefined));
@@ -238,6 +241,14 @@ export class Snapshots implements Plugin {
     if (!isObject(raw) || !this.mayCopy(raw) || isFrozenConstant(raw)) return false;
     return !hasPrivateState(raw) || (nodeOf(item) ?? this.watcher.find(raw)) !== undefined;
   }
+}
+
+const SNAPSHOTS = Symbol.for('volute.snapshots');
+
+/** The snapshots of an engine, which its host carries under a key that every copy of volute knows. */
+export function snapshotsOf(host: PluginHost & { [SNAPSHOTS]?: Snapshots }): Snapshots {
+  host[SNAPSHOTS] ??= new Snapshots(host);
+  return host[SNAPSHOTS];
 }
 
 /** A writable copy, and the items in it that have yet to be replaced by their own copies. */

@@ -2,6 +2,7 @@ import type { Attribute, Occurrence } from '../filters/change';
 import type { Field, FilterData } from '../filters/data';
 import { describeChain, describeFields, describeValue } from '../filters/describe';
 import { compileChain, type Match } from '../filters/match-filter';
+import type { BrokenRequirement } from '../values/errors';
 import { showKey } from '../values/show';
 import type { ValueClasses } from '../values/value-classes';
 import { goesByKind } from './index/keys';
@@ -48,6 +49,10 @@ export interface Delegation {
   review(): void;
 }
 
+/** What the failures of a requirement on a `T` say, or a function that words each one. */
+export type Message<T = object> =
+  string | ((failure: Omit<BrokenRequirement, 'message' | 'object'> & { readonly object: T }) => string);
+
 /** What a conclusion or a requirement says. Such a rule has no part in passes. */
 export type Claim =
   | {
@@ -55,7 +60,11 @@ export type Claim =
       readonly values: ReadonlyMap<Attribute, unknown>;
       readonly layer?: Delegation;
     }
-  | { readonly kind: 'requirement'; readonly fields: readonly Field[]; readonly message: string | undefined };
+  | {
+      readonly kind: 'requirement';
+      readonly fields: readonly Field[];
+      readonly message: Message | undefined;
+    };
 
 export type Handler = (context: never) => unknown;
 export type RuleSet = RuleIndex<RuleNode>;
@@ -98,6 +107,8 @@ export class RuleNode implements Rule {
   private isInForce = false;
   /** Set for a handler that a plug-in runs when all its filters come true, and that no write is offered to. */
   ignoresWrites = false;
+  /** Set once its handler has read `signal` or returned a promise. From then on, each of its runs is recorded. */
+  needsSignals = false;
   provenIn = 0;
   /** Made when first needed. They take more room than the rule, and the index answers for most rules without them. */
   private test: Match | undefined = undefined;

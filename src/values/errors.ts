@@ -61,7 +61,7 @@ export interface BrokenRequirement {
   /** The name of the rule. */
   readonly rule: string;
   readonly message: string;
-  /** The attribute or path, as the rule names it. */
+  /** The attribute or path, as the rule names it, with the index or key of the item in the place of each `*`. */
   readonly path: string;
   /** The pattern, as it was written. */
   readonly expected: string;

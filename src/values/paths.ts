@@ -37,6 +37,15 @@ export function step(holder: unknown, key: PropertyKey): unknown {
   return attributeOf(holder, key);
 }
 
+/** A getter that throws counts as nil, as it does when its own change is announced. */
+export function stepIfPossible(holder: unknown, key: PropertyKey): unknown {
+  try {
+    return step(holder, key);
+  } catch {
+    return undefined;
+  }
+}
+
 export function splitPath(name: string | symbol): (string | symbol)[] {
   return typeof name === 'string' ? name.split('.') : [name];
 }

@@ -287,12 +287,17 @@ export abstract class NodeStore {
   }
 }
 
-function passOn({ isDeep, isAtomic, isInPlace, keeper }: NodeOptions, node: Node): void {
+function passOn({ isDeep, isAtomic, isInPlace, allowsInvalid, keeper }: NodeOptions, node: Node): void {
   const own = node.config.options;
   if ((!isDeep || own?.isDeep) && (keeper === undefined || own?.keeper === keeper)) return;
   const options = {
     ...own,
-    ...(isDeep && { isDeep, isAtomic: own?.isAtomic ?? isAtomic, isInPlace }),
+    ...(isDeep && {
+      isDeep,
+      isAtomic: own?.isAtomic ?? isAtomic,
+      isInPlace,
+      allowsInvalid: own?.allowsInvalid ?? allowsInvalid,
+    }),
     ...(keeper && { keeper }),
   };
   node.config = node.config.with({ options });

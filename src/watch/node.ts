@@ -129,6 +129,7 @@ export interface NodeOptions {
   readonly isDeep?: boolean;
   readonly isAtomic?: boolean;
   readonly isInPlace?: boolean;
+  readonly allowsInvalid?: boolean;
   /** Whether `unwatch` has let go of it, so that only `watch` takes it up again. */
   readonly isUnwatched?: boolean;
   /** The instance in whose private state it sits. */

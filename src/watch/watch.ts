@@ -17,6 +17,12 @@ export interface ClassOptions<T> {
   readonly atomic?: boolean;
   /** Watches the object itself, through accessors, so that there is no proxy and one identity. */
   readonly inPlace?: boolean;
+  /**
+   * Lets it break its requirements, as a form does while someone types. `validate` and `useFailures` report them.
+   *
+   * @example const form = engine.watch(new Booking(), { allowInvalid: true });
+   */
+  readonly allowInvalid?: boolean;
 }
 
 /** The base value of each attribute that a conclusion covers. Nil is `null`, so that JSON keeps it. */
@@ -38,6 +44,7 @@ const CLASS_OPTIONS = {
   deep: aBoolean,
   atomic: aBoolean,
   inPlace: aBoolean,
+  allowInvalid: aBoolean,
 };
 const WATCH_OPTIONS = { ...CLASS_OPTIONS, baseValues: anObject };
 
@@ -85,14 +92,17 @@ export function watch<T extends object>(watcher: Watcher, object: T, options?: W
 /** A later call changes only what it gives options for. */
 function nodeOptionsFrom<T>(options: WatchOptions<T> | undefined): NodeOptions | undefined {
   if (options === undefined) return undefined;
-  const { only, ignore, deep, atomic, inPlace, baseValues } = options;
+  const { only, ignore, deep, atomic, inPlace, allowInvalid, baseValues } = options;
   const saysWhatIsQuiet =
-    only !== undefined || ignore !== undefined || (deep ?? atomic ?? inPlace ?? baseValues) === undefined;
+    only !== undefined ||
+    ignore !== undefined ||
+    (deep ?? atomic ?? inPlace ?? allowInvalid ?? baseValues) === undefined;
   return {
     ...(saysWhatIsQuiet && { isQuiet: quietTest(options) }),
     ...(deep !== undefined && { isDeep: deep }),
     ...(atomic !== undefined && { isAtomic: atomic }),
     ...(inPlace !== undefined && { isInPlace: inPlace }),
+    ...(allowInvalid !== undefined && { allowsInvalid: allowInvalid }),
   };
 }
 

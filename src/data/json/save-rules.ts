@@ -86,11 +86,12 @@ function writeBody(
         .filter((rule) => !isCheckOfTable(rule))
         .map((rule) => writeRule(rule, rule.filters, vocabulary, depth + 1)),
     };
-  if (claim.kind === 'requirement')
-    return {
-      require: writeState(claim.fields, depth),
-      ...(claim.message !== undefined && { message: claim.message }),
-    };
+  if (claim.kind === 'requirement') {
+    const { fields, message } = claim;
+    if (typeof message === 'function')
+      throw new UsageError('It makes its message with a function, which cannot be written as JSON.');
+    return { require: writeState(fields, depth), ...(message !== undefined && { message }) };
+  }
   const entries = [...claim.values].map(([attribute, value]) => {
     if (typeof value === 'function')
       throw new UsageError(

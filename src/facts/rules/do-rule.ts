@@ -17,6 +17,6 @@ export class DoRule extends ChainRule {
     const { handler } = this;
     const objects = this.objectsOf(match);
     this.matcher.agenda.remove(match);
-    this.memory.host.fire(this.node, objects, (context) => handler(objects, context));
+    this.memory.host.fire(this.node, objects, match.facts, (context) => handler(objects, context));
   }
 }

@@ -50,9 +50,11 @@ export class Hold implements Plugin {
       cascade.fate = 'undone';
       this.host.graph.paused(() => cascade.revertStanding());
     }
-    if (this.host.cascade !== undefined) return;
-    if (this.hasBeenSeen) this.announceCorrections();
-    this.host.repair();
+    if (this.host.cascade === undefined) {
+      if (this.hasBeenSeen) this.announceCorrections();
+      this.host.repair();
+    }
+    this.host.signals.abortUndone();
   }
 
   /** Requirements wait for the end of the work, so that they never see half of it. Throws if one is broken still. */

@@ -1,0 +1,1 @@
+export { useFailures, useSnapshot } from './hooks';
