@@ -11,16 +11,17 @@ const executablePath =
     .map((folder) => join(folder, 'chromium'))
     .find(existsSync);
 
-async function open(t, path) {
+async function open(t, path, viewport = { width: 1280, height: 800 }) {
   assert.ok(executablePath, 'Put chromium on the PATH, or set CHROMIUM to a browser.');
   const server = await serve(0);
   t.after(server.close);
   const browser = await chromium.launch({ executablePath, args: ['--disable-quic'] });
   t.after(() => browser.close());
-  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+  const page = await browser.newPage({ viewport });
   const problems = [];
   page.on('pageerror', (error) => problems.push(error.message));
   page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
+  await page.clock.install();
   await page.goto(server.url + path);
   return { page, problems, region: (name) => page.getByRole('region', { name, exact: true }) };
 }
@@ -97,3 +98,114 @@ test('a table is loaded, decides typed facts, and shows its near misses and its 
   assert.match(await page.getByRole('alert').textContent(), /Row 2, column A/);
   assert.deepEqual(problems, []);
 });
+
+/** The booking form, with a clock that moves only when told to. */
+async function openBooking(t, viewport) {
+  const { page, problems } = await open(t, '/booking.html', viewport);
+  await page.getByLabel('Total').waitFor();
+  await page.clock.pauseAt(Date.now() + 600_000);
+  const input = (label) => page.getByLabel(label, { exact: true });
+  const noteOf = (label) =>
+    input(label).evaluate((it) => document.getElementById(it.getAttribute('aria-describedby')).textContent);
+  const press = (name) => page.getByRole('button', { name, exact: true }).click();
+  return { page, problems, input, noteOf, press, total: () => input('Total').textContent() };
+}
+
+test('a booking is made with the keyboard alone, and a form with faults leads to the first', async (t) => {
+  const { page, problems, input, noteOf, total } = await openBooking(t);
+  const { keyboard } = page;
+  const hasFocus = (locator) => locator.evaluate((it) => it === document.activeElement);
+  const tabTo = async (locator) => {
+    for (let tabs = 0; !(await hasFocus(locator)); tabs++) {
+      assert.ok(tabs < 30, `The keyboard does not reach ${locator}`);
+      await keyboard.press('Tab');
+    }
+  };
+  const button = (name) => page.getByRole('button', { name });
+
+  await tabTo(page.getByRole('radio', { name: 'cabin' }));
+  await keyboard.press('ArrowRight');
+  await tabTo(input('Nights'));
+  await keyboard.type('3');
+  assert.equal(await total(), '€370.50');
+  await keyboard.press('Enter');
+  assert.ok(await hasFocus(input('Your postcode')));
+  assert.equal(await input('Guest 1').getAttribute('aria-invalid'), 'true');
+  assert.deepEqual(
+    [await noteOf('Your postcode'), await noteOf('Guest 1')],
+    ['Enter four digits.', 'Enter this guest’s name.'],
+  );
+
+  await keyboard.type('5003');
+  await tabTo(input('Guest 1'));
+  await keyboard.type('Gst');
+  await keyboard.press('ArrowLeft');
+  await keyboard.press('ArrowLeft');
+  await keyboard.type('ue');
+  await page.clock.runFor(400);
+  await keyboard.press('Enter');
+  assert.ok(await hasFocus(button('Hold')));
+  await keyboard.press('Space');
+  await tabTo(button('Book'));
+  await keyboard.press('Enter');
+  await page.getByText('Booked: the loft for Guest of Bergen, at €370.50.').waitFor();
+  assert.deepEqual(problems, []);
+});
+
+test('a slow look-up loses, undo and redo bring back postcodes with their cities, and a hold expires', async (t) => {
+  const { page, problems, input, noteOf, press } = await openBooking(t);
+  const cityAfter = (ms) => page.clock.runFor(ms).then(() => noteOf('Your postcode'));
+  await input('Your postcode').fill('0150');
+  assert.equal(await cityAfter(100), 'Looking it up…');
+  await input('Your postcode').fill('5003');
+  assert.equal(await cityAfter(2000), 'Bergen');
+  await press('Undo');
+  assert.deepEqual([await cityAfter(0), await cityAfter(1200)], ['Looking it up…', 'Oslo']);
+  await press('Redo');
+  assert.equal(await cityAfter(0), 'Bergen');
+  await input('Your postcode').fill('1111');
+  assert.equal(await cityAfter(400), 'We know no such postcode.');
+
+  await press('Hold for 2 minutes');
+  await page.clock.runFor(30_000);
+  assert.match(await page.getByRole('timer').textContent(), /^1:3[01]$/);
+  await page.clock.runFor(90_000);
+  await page.getByText('Your hold has expired.').waitFor();
+  assert.deepEqual(problems, []);
+});
+
+for (const width of [960, 360]) {
+  test(`at a width of ${width}, each guest has a message, the price says why, and nothing overflows`, async (t) => {
+    const { page, problems, input, noteOf, press, total } = await openBooking(t, { width, height: 700 });
+    await input('Nights').fill('');
+    assert.deepEqual([await total(), await noteOf('Nights')], ['–', 'Choose 1 to 28 nights.']);
+    await input('Nights').fill('3');
+    await input('Your postcode').fill('5003');
+    await input('Guest 1').fill('First guest');
+    await press('Add a guest');
+    await press('Add a guest');
+    await page.getByText('The cabin sleeps only 2.').waitFor();
+    await press('Remove guest 3');
+    await page.getByLabel('Breakfast').check();
+    await press('Hold for 2 minutes');
+    await page.clock.runFor(8000);
+    await press('Book');
+    assert.deepEqual(
+      [await total(), await noteOf('Guest 1'), await noteOf('Guest 2')],
+      ['€296.40', '', 'Enter this guest’s name.'],
+    );
+
+    await page.getByText('Why this price?').click();
+    assert.match(
+      await page.locator('details').textContent(),
+      /cabin rate.*5% off three nights.*would have to be at least 7/s,
+    );
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width);
+    if (process.env.SCREENSHOT)
+      await page.screenshot({
+        path: process.env.SCREENSHOT.replace(/\.png$/, `-${width}.png`),
+        fullPage: true,
+      });
+    assert.deepEqual(problems, []);
+  });
+}

@@ -1,3 +1,4 @@
+import { readsOf } from '../graph/graph';
 import { UsageError } from '../values/errors';
 import { isObject } from '../values/kinds';
 import { show } from '../values/show';
@@ -29,7 +30,12 @@ export function validate(
           return [thrownBy(statement.rule, part, object, error)];
         }
       };
-      return registry.rulesFor(subject).requirements.flatMap((statement) => failuresOf(statement));
+      const { graph, watcher } = node.config;
+      const all = (): Failure[] => registry.rulesFor(subject).requirements.flatMap((it) => failuresOf(it));
+      // Only a computed value has the conclusions drawn of the instances that it reads through.
+      return watcher.isTemporary && graph.running === undefined
+        ? readsOf(graph, all, 'mutes writes')[0]
+        : all();
     });
   } catch (error) {
     return [thrownBy(culpritOf(error), undefined, object, error)];

@@ -133,6 +133,19 @@ test('refs lead into the object, conclusions are settled first, and the scope sw
   expect(refusedAt(() => (booking.rooms = 1.5))).toEqual(['parties.2']);
 });
 
+test('validate sees the conclusions of the items of an object that nobody watches, and takes them back', () => {
+  class Line {
+    quantity = 1;
+    price = 0;
+  }
+  const engine = createEngine();
+  engine.when(Line).conclude({ price: ({ quantity }) => 5 * quantity });
+  engine.when({ kind: 'order' }).require({ 'lines.*.price': gt(0) });
+  const lines = [new Line(), Object.assign(new Line(), { quantity: 0, price: 9 })];
+  expect(pathsOf(engine.validate({ kind: 'order', lines }))).toEqual(['lines.1.price']);
+  expect(lines.map(({ price }) => price)).toEqual([0, 9]);
+});
+
 test('a list that starts out broken is mended an item at a time, and each step can be undone', () => {
   const { engine, booking } = setUp(named('', '', ''));
   const history = engine.history(booking);

@@ -145,6 +145,14 @@ test('an instance that the class makes is checked by its own rules, and one that
   expect([house.spent, validate({ fee }).value.fee === fee]).toEqual([0, true]);
 });
 
+test('input cannot forge what is concluded about an instance inside', () => {
+  const { engine, orders, validate } = setUp();
+  engine.when(Customer).conclude({ rank: ({ spent }) => spent / 10 });
+  orders.require({ 'customer.rank': gt(0) });
+  expect(validate({ customer: { rank: 9 } }).issues[0].path).toEqual(['customer', 'rank']);
+  expect(validate({ customer: { spent: 20 } }).value.customer.rank).toBe(2);
+});
+
 test('a private member is set through its setter, whose error is an issue', () => {
   class Person {
     #age = 20;

@@ -1,9 +1,8 @@
 import { StrictMode, useState } from 'react';
 import { createRoot } from 'react-dom/client';
 import { type Trace, ValidationError } from 'volute';
+import { useSnapshot } from 'volute/react';
 import { type Clinic, openClinic } from './clinic';
-import { useEngine } from './use-engine';
-import { useSnapshot } from './use-snapshot';
 import { Reasons, Steps } from './why';
 
 const FLAGS = [
@@ -14,7 +13,7 @@ const FLAGS = [
 ] as const;
 
 function Ward({ engine, patient, history }: Clinic) {
-  const current = useSnapshot(engine, patient);
+  const current = useSnapshot(patient);
   const [trace, setTrace] = useState<Trace>();
   const traced = (action: () => unknown) => () => setTrace(engine.trace(action));
   const failures = trace?.error instanceof ValidationError ? trace.error.failures : [];
@@ -31,7 +30,7 @@ function Ward({ engine, patient, history }: Clinic) {
         <h1>Diagnosis by rules</h1>
         <p>
           Change a symptom. The diagnosis follows, and says why. This is a toy, not medical advice. See also a{' '}
-          <a href="table.html">decision table</a>.
+          <a href="table.html">decision table</a> and a <a href="booking.html">booking form</a>.
         </p>
       </header>
       <section aria-label="Patient">
@@ -94,16 +93,11 @@ function Ward({ engine, patient, history }: Clinic) {
   );
 }
 
-function App() {
-  const clinic = useEngine(openClinic);
-  return clinic && <Ward {...clinic} />;
-}
-
 const root = document.getElementById('app');
 if (root) {
   createRoot(root).render(
     <StrictMode>
-      <App />
+      <Ward {...openClinic()} />
     </StrictMode>,
   );
 }

@@ -127,7 +127,8 @@ function Page() {
       <header>
         <h1>A decision table</h1>
         <p>
-          Edit the table or open your own, and type some facts. See also the <a href="./">diagnosis</a>.
+          Edit the table or open your own, and type some facts. See also the <a href="./">diagnosis</a> and a{' '}
+          <a href="booking.html">booking form</a>.
         </p>
       </header>
       <section aria-label="Table">
