@@ -121,9 +121,12 @@ export class Signals {
 
   /** Aborts the runs for an object, once the cascade that unwatches it has committed. */
   unwatched(raw: object, cascade: Cascade): void {
-    const { children } = this.engine;
-    const owner = children?.get(raw);
-    if (owner !== undefined) cascade.addAction({ commit: () => children?.delete(raw) && owner.end() });
+    const commit = (): void => {
+      const owner = this.engine.children?.get(raw);
+      this.engine.children?.delete(raw);
+      owner?.end();
+    };
+    cascade.addAction({ commit });
   }
 
   dispose(): void {

@@ -12,7 +12,7 @@ import type { Weak } from '../values/weak';
 import type { Edit, Node } from '../watch/node';
 import { faultIn } from './blame';
 import type { Statement } from './class-rules';
-import { examine, type Failure, isFailure, type Part, thrownBy } from './examine';
+import { examine, type Failure, isFailure, NOTHING, type Part, thrownBy } from './examine';
 
 /** What a check needs of its object. */
 export interface Checked {
@@ -21,8 +21,6 @@ export interface Checked {
   readonly kernel: Kernel;
   readonly checks: ReadonlyMap<unknown, Check> | undefined;
 }
-
-const NOTHING: readonly never[] = [];
 
 /** One requirement on one object, or one part of it. Each item that a `*` stands for has a check of its own. */
 export class Check extends Computed implements Requirement {
@@ -79,7 +77,7 @@ export class Check extends Computed implements Requirement {
 
   /** An object may break a requirement when it first meets it. Only a cascade that touches it is refused. */
   override accept(): void {
-    const { isBroken: wasBroken, of, parts } = this;
+    const { isBroken: wasBroken, of } = this;
     const rule = this.inForce?.rule;
     this.fault = faultIn(this, rule);
     const found = this.fault
@@ -87,9 +85,7 @@ export class Check extends Computed implements Requirement {
       : (this.result as (Failure | Part)[]);
     if (this.isLate && found.length > 0)
       this.isTouched ||= this.hasRead(editsAfter((of.kernel.cascade as Cascade).latest, 0));
-    this.parts = undefined;
-    this.findings = found.map((it) => (isFailure(it) ? it : this.checkFor(it, parts)));
-    for (const check of parts?.values() ?? NOTHING) check.release();
+    if (found.length + this.findings.length > 0) this.takeIn(found);
     this.hasFailed = found.some(isFailure);
     if (this.isTouched && (wasBroken || this.isBroken)) this.noteChecked(wasBroken);
     this.isTouched = true;
@@ -118,17 +114,20 @@ export class Check extends Computed implements Requirement {
     return statement?.rule.isRemoved || statement?.rule.isSpent ? undefined : statement;
   }
 
-  /** Takes the check of a part out of the `earlier` ones, or else starts one. */
-  private checkFor(part: Part, earlier: Map<unknown, Check> | undefined): Check {
-    const key = this.part === undefined ? part.test : part.keys.at(-1);
-    let check = earlier?.get(key);
-    if (check === undefined) {
-      check = new Check(this.of, this.statement, this.isLate && !this.isTouched, part);
-      check.isTouched = this.isTouched;
-    }
-    earlier?.delete(key);
-    this.parts = (this.parts ?? new Map()).set(key, check);
-    return check;
+  /** Keeps the checks of the parts that are still there, starts those of new parts, and releases the rest. */
+  private takeIn(found: readonly (Failure | Part)[]): void {
+    const earlier = this.parts;
+    this.parts = undefined;
+    this.findings = found.map((it) => {
+      if (isFailure(it)) return it;
+      const key = this.part === undefined ? it.test : it.keys.at(-1);
+      const check =
+        earlier?.get(key) ?? new Check(this.of, this.statement, this.isLate && !this.isTouched, it);
+      if (!earlier?.delete(key)) check.isTouched = this.isTouched;
+      this.parts = (this.parts ?? new Map()).set(key, check);
+      return check;
+    });
+    for (const check of earlier?.values() ?? NOTHING) check.release();
   }
 
   private noteChecked(wasBroken: boolean): void {

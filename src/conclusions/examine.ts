@@ -26,6 +26,8 @@ export interface Part {
   readonly keys: readonly unknown[];
 }
 
+export const NOTHING: readonly never[] = [];
+
 export const isFailure = (finding: object): finding is Failure => 'message' in finding;
 
 function failureOf(shown: object, object: object, keys: readonly unknown[]): Failure {
@@ -47,14 +49,18 @@ class FieldTest {
     this.matches = compilePattern(field[1]);
   }
 
-  examine(subject: Occurrence, owner: object, keys: readonly unknown[] | undefined): (Failure | Part)[] {
+  examine(subject: Occurrence, owner: object): Failure | Part | readonly never[] {
     const { segments } = this;
-    const { object } = subject;
-    if (keys === undefined && segments.includes('*')) return [{ test: this, keys: [] }];
-    const found: Found[] = keys
-      ? valuesAt((keys as PropertyKey[]).reduce<unknown>(step, object), segments, keys, true)
-      : [{ kind: 'value', keys: segments, value: this.read(object) }];
-    return found.flatMap((it): Failure | Part | [] => {
+    if (segments.includes('*')) return { test: this, keys: NOTHING };
+    const value = this.read(subject.object);
+    return this.matches(value, subject)
+      ? NOTHING
+      : this.fail({ kind: 'value', keys: segments, value }, subject, owner);
+  }
+
+  examineBeneath(keys: readonly unknown[], subject: Occurrence, owner: object): (Failure | Part)[] {
+    const holder = (keys as PropertyKey[]).reduce<unknown>(step, subject.object);
+    return valuesAt(holder, this.segments, keys, true).flatMap((it): Failure | Part | [] => {
       if (it.kind === 'item') return { test: this, keys: it.keys };
       return it.kind === 'value' && this.matches(it.value, subject) ? [] : this.fail(it, subject, owner);
     });
@@ -83,6 +89,13 @@ class FieldTest {
 
 const tests = new WeakMap<Statement, readonly FieldTest[]>();
 
+function testsOf(statement: Statement): readonly FieldTest[] {
+  const known =
+    tests.get(statement) ?? statement.required.map((field) => new FieldTest(statement.rule, field));
+  tests.set(statement, known);
+  return known;
+}
+
 /** The failures of a requirement, or of one part, and the parts that have yet to be examined. The failures name `owner`. */
 export function examine(
   statement: Statement,
@@ -90,12 +103,9 @@ export function examine(
   part: Part | undefined,
   owner: object = subject.object,
 ): (Failure | Part)[] {
-  if (part !== undefined) return part.test.examine(subject, owner, part.keys);
+  if (part !== undefined) return part.test.examineBeneath(part.keys, subject, owner);
   if (!statement.matches(subject)) return [];
-  const known =
-    tests.get(statement) ?? statement.required.map((field) => new FieldTest(statement.rule, field));
-  tests.set(statement, known);
-  return known.flatMap((test) => test.examine(subject, owner, undefined));
+  return testsOf(statement).flatMap((test) => test.examine(subject, owner));
 }
 
 /** A function of a rule that has thrown, as a failure. Its path ends before a `*` whose item is not known. */

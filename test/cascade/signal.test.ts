@@ -83,6 +83,14 @@ test.each([undefined, { inPlace: true }])(
   },
 );
 
+test('a handler that unwatches its object aborts its own signal', () => {
+  const engine = createEngine();
+  const signals = [];
+  engine.when('zip').do((context) => engine.unwatch(context.object) && signals.push(context.signal));
+  engine.watch({ zip: '' }).zip = '1';
+  expect(signals.map(({ aborted }) => aborted)).toEqual([true]);
+});
+
 test('a signal that is first read after an await knows what has happened since', async () => {
   const engine = createEngine();
   const seen = [];

@@ -9,7 +9,7 @@ import { createFacts } from 'volute/facts';
 import { defineMachine } from 'volute/machine';
 import { useFailures, useSnapshot } from 'volute/react';
 import { timedEngine } from '../support/clock';
-import { fail, isCollected, tick, undone } from '../support/helpers';
+import { fail, isCollected, runs, SEED, seeded, tick, undone } from '../support/helpers';
 
 let warnings: MockInstance;
 beforeEach(() => {
@@ -187,6 +187,44 @@ test('the failures are those of validate, and one that has not changed stays the
   write(() => Object.assign(form, { nights: 0 }).guests.push({ name: null }));
   expect([failures.length, failures[1] === known, failures[1].object === form]).toEqual([4, true, true]);
   expect(failures).toEqual(engine.validate(form));
+});
+
+test('a message follows what its function reads', () => {
+  const { engine, form } = setUp();
+  const settings = engine.watch({ nights: 1, language: 'en' });
+  const message = () => (settings.language === 'en' ? 'Add a guest' : 'Legg til en gjest');
+  engine.when({ guests: { length: 2 } }).require({ 'guests.length': gt(2) }, { message });
+  const view = mount(() => useMessages(form));
+  write(() => (settings.language = 'no'));
+  expect(view.text()).toBe('Legg til en gjest');
+});
+
+test('after any writes, rollbacks and undos, the failures on the screen are those of validate', () => {
+  const { engine, form } = setUp();
+  engine.when({ nights: gte(1) }).require({ 'guests.*.name': /\S/, 'guests.*.bags.*': gt(0) });
+  const history = engine.history(form);
+  const view = mount(() => useMessages(form));
+  const random = seeded(SEED);
+  const guest = () => form.guests[random(form.guests.length)] ?? {};
+  const edits = [
+    () => form.guests.splice(random(3), random(2), { name: '', bags: [random(2)] }),
+    () => form.guests.shift(),
+    () => form.guests.reverse(),
+    () => (guest().name = ['', 'A'][random(2)]),
+    () => (guest().bags = [null, 5, [0, 1], new Set([0]), new Map([['a', 0]]), { a: 0 }][random(6)]),
+    () => (form.nights = random(4)),
+  ];
+  const edit = () => edits[random(edits.length)]();
+  const steps = [edit, edit, edit, () => undone(engine, edit), history.undo, history.redo];
+  for (let i = 0; i < runs(400); i++) {
+    write(steps[random(steps.length)]);
+    expect(view.text()).toBe(
+      engine
+        .validate(form)
+        .map(({ message }) => message)
+        .join(),
+    );
+  }
 });
 
 test('a component follows the object that it is given now, and misses no write before it has subscribed', () => {
