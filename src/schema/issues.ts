@@ -4,12 +4,12 @@ import { keyFor, stepIfPossible } from '../values/paths';
 import { hasProperty } from '../values/properties';
 import { show } from '../values/show';
 
-/** One thing that is wrong with the input of a schema. */
-export interface Issue {
+/** One thing that is wrong with the input of a schema. A declaration file can spell out an alias that is not exported. */
+export type Issue = {
   readonly message: string;
   /** The keys that lead to it, with the indexes of lists as numbers. It is empty for the input as a whole. */
   readonly path: readonly PropertyKey[];
-}
+};
 
 export const messageOf = (error: unknown): string => (isError(error) ? error.message : show(error));
 
