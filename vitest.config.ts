@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 
 const source = fileURLToPath(new URL('./src', import.meta.url));
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
       { find: 'volute/core', replacement: `${source}/core.ts` },
@@ -12,8 +12,12 @@ export default defineConfig({
   },
   test: {
     include: ['test/**/*.test.ts'],
+    exclude: mode === 'long' ? [] : ['test/**/*.slow.test.ts'],
+    // Loading the source anew for each file would take longer than the tests.
+    isolate: false,
+    maxWorkers: '100%',
     typecheck: { enabled: true, include: ['test/**/*.test-d.ts'] },
     execArgv: ['--expose-gc'],
     testTimeout: process.env.RUNS === undefined ? 60_000 : 0,
   },
-});
+}));

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CycleError, createEngine, not, unwrap } from 'volute';
-import { collect, counter, fail, SEED, thrownBy, watched } from '../support/helpers';
+import { collect, counter, fail, runs, SEED, thrownBy, watched } from '../support/helpers';
 import { anAttribute, aValue, CLASSES, define, ruleTrees } from '../support/random-rules';
 
 test("a handler's write takes effect at once, and its pass waits its turn", () => {
@@ -186,7 +186,7 @@ test('after a throw at any point of a cascade, every object is as it was', () =>
         }
       }
     }),
-    { seed: SEED, numRuns: 200 },
+    { seed: SEED, numRuns: runs(200) },
   );
 });
 
@@ -219,6 +219,6 @@ test('a watched object settles on what apply decides', () => {
         expect(objects).toEqual(twins);
       }
     }),
-    { seed: SEED, numRuns: 500 },
+    { seed: SEED, numRuns: runs(500) },
   );
 });

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { basename, dirname, join, resolve } from 'node:path';
 import ts from 'typescript';
 import { describe, expect, test } from 'vitest';
+import { compile } from '../support/compile';
 import { printedBy } from '../support/printed';
 
 // The `ts` blocks of a page make one program. In it, `expression; // => value` and `statement; // throws Name`
@@ -34,14 +35,10 @@ const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `do
   });
 
 test('the code in the docs compiles', () => {
-  const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
-  const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
-  const program = ts.createProgram(
-    pages.map(({ file }) => file),
-    options,
-  );
-  const errors = pages.flatMap(({ file }) => ts.getPreEmitDiagnostics(program, program.getSourceFile(file)));
-  expect(ts.formatDiagnostics(errors, ts.createCompilerHost(options))).toBe('');
+  const sources = Object.fromEntries(pages.map(({ file }) => [file, readFileSync(file, 'utf8')]));
+  const { program, host, files } = compile(sources);
+  const errors = files.flatMap((file) => ts.getPreEmitDiagnostics(program, file));
+  expect(ts.formatDiagnostics(errors, host)).toBe('');
 });
 
 describe.each(pages)('$name', async ({ text, code, file }) => {

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
+import { compile } from '../support/compile';
 
 /** A library that is built on volute. `exported` holds the values whose members it passes on to its own users. */
 const LIBRARY = `
@@ -64,22 +65,17 @@ const OWNERS = [
   ...['facts', 'chain', 'plainChain', 'machine', 'extendedMachine', 'store', 'table', 'model'],
 ];
 
-const root = join(import.meta.dirname, '../..');
-const fileName = join(root, 'library.ts');
+const fileName = join(import.meta.dirname, '../../library.ts');
 
-function compile(source, oldProgram?) {
-  const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
-  const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
-  Object.assign(options, { noEmit: false, declaration: true, emitDeclarationOnly: true });
-  const host = ts.createCompilerHost(options);
-  host.readFile = (name) => (name === fileName ? source : ts.sys.readFile(name));
-  const program = ts.createProgram([fileName], options, host, oldProgram);
-  return { program, host, file: program.getSourceFile(fileName) };
+function compileLibrary(source) {
+  const options = { noEmit: false, declaration: true, emitDeclarationOnly: true };
+  const { program, host, files } = compile({ [fileName]: source }, options);
+  return { program, host, file: files[0] };
 }
 
 /** Statements that export each member of each owner: once as a property, and once destructured. */
 function exportsOfMembers() {
-  const { program, file } = compile(LIBRARY);
+  const { program, file } = compileLibrary(LIBRARY);
   const checker = program.getTypeChecker();
   return OWNERS.flatMap((owner) => {
     const type = checker.getTypeOfSymbol(checker.resolveName(owner, file, ts.SymbolFlags.Value, false));
@@ -93,7 +89,7 @@ function exportsOfMembers() {
 }
 
 test('a library can export any member of the public API, and gets a short declaration for it', () => {
-  const { program, host, file } = compile([LIBRARY, ...exportsOfMembers()].join('\n'));
+  const { program, host, file } = compileLibrary([LIBRARY, ...exportsOfMembers()].join('\n'));
   let text = '';
   const { diagnostics } = program.emit(file, (_, written) => {
     text = written;

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
+import { compile } from '../support/compile';
 
 const times = (length, line) => Array.from({ length }, (_, i) => line(i)).join('\n');
 
@@ -18,14 +19,8 @@ test('sixty rules over forty entities that refer to each other take few type ins
     // @ts-expect-error
     engine.when(E0).when('r1.r2.r3.r4.r5.nmae');`;
 
-  const root = join(import.meta.dirname, '../..');
-  const file = join(root, 'entities.ts');
-  const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
-  const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
-  const host = ts.createCompilerHost(options);
-  host.readFile = (name) => (name === file ? source : ts.sys.readFile(name));
-  const program = ts.createProgram([file], options, host);
-  const errors = program.getSemanticDiagnostics(program.getSourceFile(file));
+  const { program, host, files } = compile({ [join(import.meta.dirname, '../../entities.ts')]: source });
+  const errors = program.getSemanticDiagnostics(files[0]);
   expect(ts.formatDiagnostics(errors, host)).toBe('');
   expect(program.getInstantiationCount()).toBeLessThan(1_000_000);
 });

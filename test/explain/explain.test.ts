@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { all, any, becomes, createEngine, gt, not, transition, where } from 'volute';
-import { fail, SEED } from '../support/helpers';
+import { fail, runs, SEED } from '../support/helpers';
 import { anAttribute, aValue, CLASSES, define, ruleTrees } from '../support/random-rules';
 
 class Patient {
@@ -102,6 +102,6 @@ test('explain and trace agree with dispatch', () => {
         expect(steps[0].fired.map(({ name }) => name)).toEqual(ran);
       },
     ),
-    { seed: SEED, numRuns: 500 },
+    { seed: SEED, numRuns: runs(500) },
   );
 });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createEngine, notNil, satisfies, UsageError, unwrap, ValidationError } from 'volute';
-import { collect, counter, SEED, undone, watched } from '../support/helpers';
+import { collect, counter, runs, SEED, undone, watched } from '../support/helpers';
 import { anOperation, containersOf, dump, play, startingData } from '../support/random-data';
 
 test('undo and redo take a cascade at a time, other objects included, without running rules', () => {
@@ -101,7 +101,7 @@ test('random operations are undone and redone exactly', () => {
         expect(rounds.map(() => history.redo() && now())).toEqual(states.slice(1));
       },
     ),
-    { seed: SEED, numRuns: 300 },
+    { seed: SEED, numRuns: runs(300) },
   );
 });
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { applyPatches, immerable, produce as immerProduce, nothing } from 'immer';
 import { expect, test } from 'vitest';
 import { createEngine, gt, isWatched, UsageError } from 'volute';
-import { collect, counter, fail, SEED } from '../support/helpers';
+import { collect, counter, fail, runs, SEED } from '../support/helpers';
 import { anOperation, containersOf, dump, play, startingData } from '../support/random-data';
 
 class Line {
@@ -179,6 +179,6 @@ test('random recipes give what mutation gives, and their patches lead there and 
       expect(applyPatches(base, patches)).toEqual(twin);
       expect(applyPatches(next, inverse)).toEqual(base);
     }),
-    { seed: SEED, numRuns: 500 },
+    { seed: SEED, numRuns: runs(500) },
   );
 });

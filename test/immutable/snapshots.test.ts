@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { isWatched, unwrap } from 'volute';
-import { isCollected, SEED, undone, watched } from '../support/helpers';
+import { isCollected, runs, SEED, undone, watched } from '../support/helpers';
 import { anOperation, containersOf, dump, play, startingData } from '../support/random-data';
 
 class Customer {
@@ -129,6 +129,6 @@ test('after random operations, each snapshot shows its own moment for good', () 
       });
       expect(taken.map(([copy]) => dump(copy))).toEqual(taken.map(([, text]) => text));
     }),
-    { seed: SEED, numRuns: 500 },
+    { seed: SEED, numRuns: runs(500) },
   );
 });

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { CycleError, createEngine, UsageError } from 'volute';
 import { defineMachine, TransitionError, UnknownStateError } from 'volute/machine';
 import { checkout, Order, WAYS_TO_FIRE } from '../support/checkout';
-import { collect, fail, SEED, thrownBy } from '../support/helpers';
+import { collect, fail, runs, SEED, thrownBy } from '../support/helpers';
 
 describe.each(WAYS_TO_FIRE)('%s on an %s object', (method, kind) => {
   const make = () => (kind === 'watched' ? createEngine().watch(new Order()) : new Order());
@@ -239,6 +239,6 @@ test('a machine agrees with a simple transition table', () => {
         expect(machine.history(object).map(({ to }) => to)).toEqual(visited.slice(1));
       },
     ),
-    { seed: SEED, numRuns: 300 },
+    { seed: SEED, numRuns: runs(300) },
   );
 });

@@ -56,7 +56,7 @@ test('the index finds each rule that matches, in turn, while rules come and go',
     }),
     { seed: SEED, numRuns: runs(60) },
   );
-  expect(fired).toBeGreaterThan(1000);
+  expect(fired).toBeGreaterThan(runs(60) * 17);
 });
 
 test.each([

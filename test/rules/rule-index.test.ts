@@ -100,7 +100,7 @@ test('the indexed engine agrees with a naive interpreter on random rules and wri
         expect(objects).toEqual(twins);
       }
     }),
-    { seed: SEED, numRuns: 1000 },
+    { seed: SEED, numRuns: runs(1000) },
   );
 });
 

@@ -3,12 +3,13 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { onEachDriver } from '../support/databases';
+import { isLong } from '../support/helpers';
 
-const ROWS = 1000;
+const ROWS = isLong ? 1000 : 100;
 const FATES = [
-  { dies: 'in a hook', doomedAt: 200 },
-  { dies: 'in a hook', doomedAt: 800 },
-  { dies: 'before the commit', doomedAt: 500 },
+  { dies: 'in a hook', doomedAt: ROWS * 0.2 },
+  { dies: 'in a hook', doomedAt: ROWS * 0.8 },
+  { dies: 'before the commit', doomedAt: ROWS * 0.5 },
   ...Array(5).fill({}),
 ];
 
@@ -28,7 +29,7 @@ function startRacer(settings) {
 }
 
 onEachDriver((fresh) => {
-  test('eight processes migrate and race over 1,000 rows while three are killed', {
+  test(`eight processes migrate and race over ${ROWS} rows while three are killed`, {
     timeout: 300_000,
   }, async () => {
     const { place, run, jobs } = await fresh();

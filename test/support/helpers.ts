@@ -72,8 +72,11 @@ export function heardBy(scope) {
   return heard;
 }
 
-/** How many programs a property test tries. `RUNS=100000` makes a long run. */
-export const runs = (usual: number) => Number(process.env.RUNS ?? usual);
+/** Whether this is `npm run test:long`. */
+export const isLong = import.meta.env?.MODE === 'long';
+
+/** How many programs a property test tries: all in the long run, and else a tenth. `RUNS=100000` sets the number. */
+export const runs = (all: number) => Number(process.env.RUNS ?? (isLong ? all : Math.ceil(all / 10)));
 
 /** A source of whole numbers below a bound, for inputs that are too large to shrink. */
 export function seeded(seed) {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { unwrap } from 'volute';
-import { SEED, undone, watched } from '../support/helpers';
+import { runs, SEED, undone, watched } from '../support/helpers';
 import { anOperation, containersOf, dump, play, startingData, treeCopy } from '../support/random-data';
 
 const isObject = (value) => typeof value === 'object' && value !== null;
@@ -40,6 +40,6 @@ test('a watched structure, its plain twin and a mirror fed from changes$ stay eq
       expect(dump(object)).toBe(dump(twin));
       expect(dump(structuredClone(unwrap(object)))).toBe(dump(twin));
     }),
-    { seed: SEED, numRuns: 1000 },
+    { seed: SEED, numRuns: runs(1000) },
   );
 });
