@@ -21,6 +21,8 @@ import { Signals } from './signals';
 
 const MAX_EXTRA_ROUNDS = 10_000;
 
+const isLasting = (owner: object): boolean => !(owner as Partial<Node>).config?.watcher.isTemporary;
+
 /** Runs one cascade at a time, to its commit or its rollback. */
 export abstract class Kernel implements WriteSink {
   abstract readonly conclusions: WriteSink['conclusions'] & {
@@ -198,10 +200,23 @@ export abstract class Kernel implements WriteSink {
     };
     this.newData = [];
     try {
-      return this.graph.isolated(play, (owner) => !(owner as Partial<Node>).config?.watcher.isTemporary);
+      return this.graph.isolated(play, isLasting);
     } finally {
       Object.assign(this, { newData, traceUndo });
       this.signals.abortUndone();
+    }
+  }
+
+  /** Runs `fn` apart from the cascade that is running, so that its writes stay. They have to be writes that nobody hears. */
+  apart<R>(fn: () => R): R {
+    const { cascade, graph, newData } = this;
+    if (cascade === undefined) return fn();
+    graph.settleValues();
+    Object.assign(this, { cascade: new Cascade(), newData: [] });
+    try {
+      return graph.isolated(fn, isLasting);
+    } finally {
+      Object.assign(this, { cascade, newData });
     }
   }
 

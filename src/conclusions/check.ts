@@ -9,6 +9,7 @@ import { Phase } from '../graph/graph';
 import { sameSlots } from '../values/equal';
 import { ValidationError } from '../values/errors';
 import type { Weak } from '../values/weak';
+import { mayBeInvalid } from '../watch/allow-invalid';
 import type { Edit, Node } from '../watch/node';
 import { faultIn } from './blame';
 import type { Statement } from './class-rules';
@@ -22,7 +23,7 @@ export interface Checked {
   readonly checks: ReadonlyMap<unknown, Check> | undefined;
 }
 
-/** One requirement on one object, or one part of it. Each item that a `*` stands for has a check of its own. */
+/** One requirement on one object, or one part of it. Each item that a `*` stands for has a check of its own, and so has the description of each failure. */
 export class Check extends Computed implements Requirement {
   /** Its own failures and the checks of its parts, in the order that they are reported. */
   private findings: readonly (Failure | Check)[] = NOTHING;
@@ -86,7 +87,7 @@ export class Check extends Computed implements Requirement {
     if (this.isLate && found.length > 0)
       this.isTouched ||= this.hasRead(editsAfter((of.kernel.cascade as Cascade).latest, 0));
     if (found.length + this.findings.length > 0) this.takeIn(found);
-    this.hasFailed = found.some(isFailure);
+    this.hasFailed = this.part?.failed === undefined && found.some((it) => isFailure(it) || it.failed);
     if (this.isTouched && (wasBroken || this.isBroken)) this.noteChecked(wasBroken);
     this.isTouched = true;
   }
@@ -103,7 +104,10 @@ export class Check extends Computed implements Requirement {
 
   errorFor(broken: readonly Requirement[]): unknown {
     const checks = broken as readonly Check[];
-    const fault = checks.find((check) => check.fault)?.fault;
+    const descriptions = checks.flatMap(({ parts }) =>
+      [...(parts?.values() ?? [])].filter(({ part }) => part?.failed),
+    );
+    const fault = [...checks, ...descriptions].find((check) => check.fault)?.fault;
     if (fault !== undefined) return fault[0];
     const objects = [...new Set(checks.map(({ of }) => of))];
     return new ValidationError(objects.flatMap(failuresIn));
@@ -120,7 +124,7 @@ export class Check extends Computed implements Requirement {
     this.parts = undefined;
     this.findings = found.map((it) => {
       if (isFailure(it)) return it;
-      const key = this.part === undefined ? it.test : it.keys.at(-1);
+      const key = it.failed ?? (this.part === undefined ? it.test : it.keys.at(-1));
       const check =
         earlier?.get(key) ?? new Check(this.of, this.statement, this.isLate && !this.isTouched, it);
       if (!earlier?.delete(key)) check.isTouched = this.isTouched;
@@ -132,7 +136,7 @@ export class Check extends Computed implements Requirement {
 
   private noteChecked(wasBroken: boolean): void {
     const { cascade } = this.of.kernel;
-    if (cascade !== undefined && !cascade.checked?.has(this) && !this.of.node.config.options?.allowsInvalid)
+    if (cascade !== undefined && !cascade.checked?.has(this) && !mayBeInvalid(this.of.node))
       cascade.checked = (cascade.checked ?? new Map()).set(this, wasBroken);
   }
 

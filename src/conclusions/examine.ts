@@ -5,9 +5,9 @@ import { compilePattern } from '../filters/match-pattern';
 import { inWords } from '../filters/words';
 import type { RuleNode } from '../rules/rule';
 import { aName, check } from '../values/checks';
-import { deepCopy } from '../values/contents';
+import { deepCopy, readAll } from '../values/contents';
 import type { BrokenRequirement } from '../values/errors';
-import { isError } from '../values/kinds';
+import { isError, isInstance, isObject } from '../values/kinds';
 import { type Reader, readerOf, splitPath, step } from '../values/paths';
 import { show, showPath } from '../values/show';
 import type { Statement } from './class-rules';
@@ -24,6 +24,8 @@ export interface Failure extends BrokenRequirement {
 export interface Part {
   readonly test: FieldTest;
   readonly keys: readonly unknown[];
+  /** If the value there has failed, and all that is left is to describe it. What that reads refuses no write. */
+  readonly failed?: Found;
 }
 
 export const NOTHING: readonly never[] = [];
@@ -49,27 +51,26 @@ class FieldTest {
     this.matches = compilePattern(field[1]);
   }
 
-  examine(subject: Occurrence, owner: object): Failure | Part | readonly never[] {
+  examine(subject: Occurrence): Part | readonly never[] {
     const { segments } = this;
     if (segments.includes('*')) return { test: this, keys: NOTHING };
     const value = this.read(subject.object);
-    return this.matches(value, subject)
-      ? NOTHING
-      : this.fail({ kind: 'value', keys: segments, value }, subject, owner);
+    return this.matches(value, subject) ? NOTHING : this.fail({ kind: 'value', keys: segments, value });
   }
 
-  examineBeneath(keys: readonly unknown[], subject: Occurrence, owner: object): (Failure | Part)[] {
+  examineBeneath(keys: readonly unknown[], subject: Occurrence): Part[] {
     const holder = (keys as PropertyKey[]).reduce<unknown>(step, subject.object);
-    return valuesAt(holder, this.segments, keys, true).flatMap((it): Failure | Part | [] => {
+    return valuesAt(holder, this.segments, keys, true).flatMap((it): Part | [] => {
       if (it.kind === 'item') return { test: this, keys: it.keys };
-      return it.kind === 'value' && this.matches(it.value, subject) ? [] : this.fail(it, subject, owner);
+      return it.kind === 'value' && this.matches(it.value, subject) ? [] : this.fail(it);
     });
   }
 
-  private fail({ kind, keys, value }: Found, { object, values }: Occurrence, owner: object): Failure {
+  describe({ kind, keys, value }: Found, { object, values }: Occurrence, owner: object): Failure {
     const { name: rule, claim } = this.rule;
     const [, pattern] = this.field;
     const given = claim?.kind === 'requirement' ? claim.message : undefined;
+    if (isObject(value) && !isInstance(value)) readAll(value, values);
     const path = showPath(keys);
     const list = kind === 'no list' ? 'a list' : undefined;
     // A copy, as the data is about to be put back.
@@ -84,6 +85,10 @@ class FieldTest {
         : (given ?? `${path} is ${show(value)}, and has to be ${list ?? inWords(pattern, object)}`);
     check('The result of a message function', message, aName);
     return failureOf({ rule, message, ...details }, owner, keys);
+  }
+
+  private fail(failed: Found): Part {
+    return { test: this, keys: failed.keys, failed };
   }
 }
 
@@ -103,9 +108,10 @@ export function examine(
   part: Part | undefined,
   owner: object = subject.object,
 ): (Failure | Part)[] {
-  if (part !== undefined) return part.test.examineBeneath(part.keys, subject, owner);
+  if (part?.failed !== undefined) return [part.test.describe(part.failed, subject, owner)];
+  if (part !== undefined) return part.test.examineBeneath(part.keys, subject);
   if (!statement.matches(subject)) return [];
-  return testsOf(statement).flatMap((test) => test.examine(subject, owner));
+  return testsOf(statement).flatMap((test) => test.examine(subject));
 }
 
 /** A function of a rule that has thrown, as a failure. Its path ends before a `*` whose item is not known. */

@@ -32,6 +32,7 @@ import { reserveNames } from './watching';
 export type PluginHost = Pick<
   Host,
   | 'addRule'
+  | 'apart'
   | 'cascade'
   | 'commit'
   | 'conclusions'

@@ -15,6 +15,7 @@ import {
 } from '../values/kinds';
 import { divert, restore } from '../values/properties';
 import { showKey } from '../values/show';
+import { mayBeInvalid } from '../watch/allow-invalid';
 import { placesOf } from '../watch/links';
 import { type Edit, type Node, type NodeOptions, nodeOf } from '../watch/node';
 import { Watcher } from '../watch/watcher';
@@ -65,7 +66,8 @@ export class DraftWatcher extends Watcher {
 
   override watch(raw: object, options?: NodeOptions): Node {
     const live = this.liveNodeOf(raw);
-    const { keeper: _, isInPlace: __, ...own } = live?.config.options ?? {};
+    const { keeper: _, isInPlace: __, form, ...kept } = live?.config.options ?? {};
+    const own = form && mayBeInvalid(live as Node) ? { ...kept, allowsInvalid: true } : kept;
     const isNew = !this.find(raw)?.config.isRoot;
     if (isNew && live?.config.isRoot) noteOrigin(raw, live.raw);
     return this.kernel.graph.deferring(() => {

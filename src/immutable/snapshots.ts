@@ -1,4 +1,4 @@
-import type { Plugin, PluginHost } from '../plugin';
+import { type Plugin, type PluginHost, Reaction } from '../plugin';
 import { hasPrivateState } from '../values/classes';
 import { itemAt, readAll, shallowCopy, standaloneCopy } from '../values/contents';
 import { UsageError } from '../values/errors';
@@ -44,6 +44,9 @@ class Entry {
   /** The items that are such entries, or may lead to some. */
   doubted: Map<unknown, Entry> | undefined = undefined;
 
+  /** For an instance with private state: hears of a change in what its getters read of other objects. */
+  getters: Reaction | undefined = undefined;
+
   constructor(readonly raw: object) {}
 
   doubt(key: unknown, item: Entry): void {
@@ -66,6 +69,8 @@ export class Snapshots implements Plugin {
   private unwatchings = 0;
   /** The watched objects that the snapshot under way has met, and that have yet to meet some rule. */
   private readonly behind: Node[] = [];
+  /** The items of `deep` objects that it has met, and that no read has had watched yet. */
+  private readonly unread: [holder: Node, key: unknown, item: object][] = [];
 
   /** The original of each copy. Weak, as a snapshot may outlive its object. */
   private readonly origins = new WeakMap<object, Weak<Entry>>();
@@ -125,7 +130,7 @@ export class Snapshots implements Plugin {
     const { conclusions, graph } = this.host;
     if (this.round === 0) this.host.use(this);
     if (graph.running !== undefined) readAll(this.watcher.find(object)?.proxy ?? object, this.host.values);
-    const drawn = new Set<Node>();
+    const drawn = new Set<object>();
     for (;;) {
       if (seesPending) {
         graph.settlePrivate();
@@ -133,7 +138,12 @@ export class Snapshots implements Plugin {
       } else graph.settleValues();
       const copy = this.copyOnce(raw);
       const behind = this.behind.splice(0).filter((node) => !drawn.has(node) && drawn.add(node));
-      if (behind.length === 0) return copy as Frozen<T>;
+      const unread = this.unread.splice(0).filter(([, , item]) => !drawn.has(item) && drawn.add(item));
+      if (behind.length + unread.length === 0) return copy as Frozen<T>;
+      for (const [holder, key, item] of unread) {
+        const seen = this.watcher.read(holder, key, item);
+        if (isObject(seen)) readAll(seen, this.host.values);
+      }
       graph.deferring(() => {
         for (const node of behind) conclusions.reach(node, false);
       });
@@ -197,7 +207,7 @@ export class Snapshots implements Plugin {
     const { raw, copy: last } = entry;
     const node = this.watcher.find(raw);
     if (node?.config.hasMetRules === false) this.behind.push(node);
-    const [copy, items] = (isTrusted && startFromLast(entry)) || startAfresh(entry, node?.state);
+    const [copy, items] = (isTrusted && startFromLast(entry)) || this.startAfresh(entry, node);
     const replacements = new Map<unknown, object>();
     for (const key of entry.doubted?.keys() ?? []) if (!entry.stillHolds(key)) entry.doubted?.delete(key);
     entry.seen = undefined;
@@ -207,6 +217,12 @@ export class Snapshots implements Plugin {
       if (!this.isCopied(inner, item)) continue;
       const child = this.entryFor(inner);
       const isBehindGetter = node !== undefined && !node.config.isData && !hasOwn(raw, key as PropertyKey);
+      if (
+        node?.config.options?.isDeep &&
+        !isBehindGetter &&
+        !this.watcher.find(inner)?.config.options?.isDeep
+      )
+        this.unread.push([node, key, inner]);
       const isUnseen =
         !this.watcher.find(inner)?.config.isRoot && (isBeneathUnwatched || kindOf(inner) === undefined);
       replacements.set(key, yield this.copyOf(child, isHeard && !isBehindGetter, isUnseen));
@@ -236,6 +252,18 @@ export class Snapshots implements Plugin {
     return entry.copy as object;
   }
 
+  private startAfresh(entry: Entry, node: Node | undefined): Start {
+    const read = (): object => standaloneCopy(entry.raw, node?.state);
+    entry.holdsRepeats = false;
+    if (node !== undefined && hasPrivateState(entry.raw)) {
+      entry.getters ??= new Reaction(read, () => this.edited(entry.raw), 'watches nothing');
+      entry.getters.compute = read;
+      this.host.graph.track(entry.getters);
+    }
+    const copy = (node && (entry.getters?.result as object | undefined)) ?? read();
+    return [copy, objectsIn(copy)];
+  }
+
   /** An unwatched instance with private state is kept as it is, as its methods would fail on a copy. */
   private isCopied(raw: unknown, item: unknown): raw is object {
     if (!isObject(raw) || !this.mayCopy(raw) || isFrozenConstant(raw)) return false;
@@ -253,12 +281,6 @@ export function snapshotsOf(host: PluginHost & { [SNAPSHOTS]?: Snapshots }): Sna
 
 /** A writable copy, and the items in it that have yet to be replaced by their own copies. */
 type Start = [copy: object, items: (readonly [key: unknown, item: unknown])[]];
-
-function startAfresh(entry: Entry, state: object | undefined): Start {
-  const copy = standaloneCopy(entry.raw, state);
-  entry.holdsRepeats = false;
-  return [copy, objectsIn(copy)];
-}
 
 /**
  * Starts from the last copy, and lists only the items that have changed. That needs `changedKeys` to be complete,

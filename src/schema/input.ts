@@ -13,19 +13,27 @@ export function attributesOf(input: object): string[] {
   return Object.keys(input).filter((key) => key !== '__proto__');
 }
 
+export interface Input {
+  readonly attributes: Fields;
+  /** What stands for each object in the input: its copy, or the object itself if it cannot be copied. */
+  readonly objects: ReadonlyMap<object, 'copied' | 'kept'>;
+}
+
 /**
  * A deep copy of untrusted input, with its sharing and its cycles. Each getter in it is read once, so that what is
  * checked is what is kept. It does not recurse, so any depth will do.
  */
-export function copyOfInput(input: object, values: ValueClasses): Fields {
+export function copyOfInput(input: object, values: ValueClasses): Input {
   const [raw, root] = [unwrap(input), {}];
   const copies = new Map<object, object>([[raw, root]]);
+  const objects = new Map<object, 'copied' | 'kept'>();
   let holes = 0;
   const copyOf = (item: unknown): unknown => {
     if (!isObject(item)) return item;
     const source = unwrap(item);
     const copy = copies.get(source) ?? (values.has(source) ? undefined : emptyLike(source));
     if (copy !== undefined) copies.set(source, copy);
+    objects.set(copy ?? source, copy === undefined ? 'kept' : 'copied');
     return copy ?? item;
   };
   for (const [source, copy] of copies) {
@@ -46,7 +54,7 @@ export function copyOfInput(input: object, values: ValueClasses): Fields {
     holes += Math.max(copy.length - keys.length, 0);
     if (holes > MAX_HOLES) throw new RangeError(`Its lists have more than ${MAX_HOLES} empty places.`);
   }
-  return root;
+  return { attributes: root, objects };
 }
 
 /** What cannot be copied, such as a file, a value or an instance with private members, has no empty form. */

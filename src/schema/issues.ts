@@ -14,7 +14,10 @@ export type Issue = {
 export const messageOf = (error: unknown): string => (isError(error) ? error.message : show(error));
 
 /** A failure of an instance that lies at the path `above`. */
-export function issueOf({ message, keys, object, path: shown }: Failure, above: readonly string[]): Issue {
+export function issueOf(
+  { message, keys, object, path: shown }: Failure,
+  above: readonly PropertyKey[],
+): Issue {
   if (keys.length > 1 && hasProperty(object, shown)) return { message, path: [...above, shown] };
   const path: PropertyKey[] = [...above];
   let holder: unknown = object;

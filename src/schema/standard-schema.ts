@@ -1,22 +1,41 @@
 import { type CoreEngine, hostOf, type PluginHost, validate } from '../plugin';
 import { UsageError } from '../values/errors';
-import { isWatched, unwrap } from '../values/identity';
+import { isWatched } from '../values/identity';
 import { isClass, isInstance, isPlainObject } from '../values/kinds';
 import { stepIfPossible } from '../values/paths';
 import { show } from '../values/show';
 import { type Filling, fill } from './fill';
-import { copyOfInput } from './input';
+import { copyOfInput, type Input } from './input';
+import { type Instance, instancesIn } from './instances';
 import { type Issue, issueOf, messageOf } from './issues';
 
 type Result<T> = { readonly value: T; readonly issues?: undefined } | { readonly issues: readonly Issue[] };
 
+type Method = (...args: never[]) => unknown;
+type BuiltIn =
+  | string
+  | number
+  | boolean
+  | bigint
+  | symbol
+  | Date
+  | readonly unknown[]
+  | ReadonlyMap<unknown, unknown>
+  | ReadonlySet<unknown>;
+
 /**
- * What a schema for a `T` takes: any of its attributes.
+ * What a schema for a `T` takes: any of its attributes. For an instance with methods inside it, the same goes.
  *
  * @example const input: SchemaInput<Booking> = { nights: 2 };
  */
 export type SchemaInput<T> = {
-  [K in keyof T as T[K] extends (...args: never[]) => unknown ? never : K]?: T[K];
+  [K in keyof T as T[K] extends Method ? never : K]?: T[K] extends infer V
+    ? V extends BuiltIn
+      ? V
+      : [Extract<V[keyof V], Method>] extends [never]
+        ? V
+        : SchemaInput<V>
+    : never;
 };
 
 /**
@@ -24,26 +43,27 @@ export type SchemaInput<T> = {
  *
  * @example const schema: StandardSchema<Booking> = standardSchema(engine, Booking);
  */
-export interface StandardSchema<T> {
+export interface StandardSchema<T, In = SchemaInput<T>> {
   readonly '~standard': {
     readonly version: 1;
     readonly vendor: 'volute';
     readonly validate: (input: unknown) => Result<T>;
     /** Exists only for the compiler. */
-    readonly types?: { readonly input: SchemaInput<T>; readonly output: T };
+    readonly types?: { readonly input: In; readonly output: T };
   };
 }
 
 /**
  * The conclusions and requirements of a class as a Standard Schema, which form libraries and routers take. It copies its
- * input onto a new instance, and gives that or else the failures. No handler runs.
+ * input onto a new instance, and gives that or else the failures. No handler runs. A form library that wants the input to have
+ * the very type of its values, as TanStack Form does, takes `standardSchema<Booking, Values>(engine, Booking)`.
  *
  * @example const { issues } = standardSchema(engine, Booking)['~standard'].validate(await request.json());
  */
-export function standardSchema<T extends object>(
+export function standardSchema<T extends object, In = SchemaInput<T>>(
   engine: Pick<CoreEngine<NoInfer<T>>, 'validate'>,
   type: new () => T,
-): StandardSchema<T> {
+): StandardSchema<T, NoInfer<In>> {
   const host = hostOf(engine);
   if (!isClass(type))
     throw new UsageError(`standardSchema() takes an engine and a class, not ${show(type)}.`);
@@ -55,7 +75,7 @@ export function standardSchema<T extends object>(
   function check(input: unknown): Result<T> {
     if (host.isDisposed)
       throw new UsageError('The engine of this schema has been disposed, and has no rules any more.');
-    let copy: Record<string, unknown>;
+    let copy: Input;
     try {
       if (!isPlainObject(input) && !isInstance(input))
         return { issues: [{ message: `The input is ${show(input)}, and has to be an object`, path: [] }] };
@@ -64,25 +84,30 @@ export function standardSchema<T extends object>(
       return { issues: [{ message: `The input cannot be read. ${messageOf(error)}`, path: [] }] };
     }
     const value = release(new plain());
+    if (Object.isFrozen(value))
+      throw new UsageError(`standardSchema() cannot fill a ${type.name}, whose constructor freezes it.`);
     let sample: T | undefined;
-    const sampleAt = (path: readonly string[]): unknown => {
+    const sampleAt = (path: readonly PropertyKey[]): unknown => {
       sample ??= release(new plain());
       return path.reduce<unknown>(stepIfPossible, sample);
     };
-    const filling: Filling = { values: host.values, issues: [], filled: new Map(), sampleAt, release };
-    fill(value, copy, [], filling);
-    const issues = [...filling.issues, ...issuesIn(host, filling.filled)];
+    const filling: Filling = { values: host.values, issues: [], filled: new Set(), sampleAt, release };
+    fill(value, copy.attributes, [], filling);
+    const instances = instancesIn(value, copy, filling);
+    for (const { object, isKept } of instances)
+      if (!isKept && host.watcher.find(object)) (engine as CoreEngine).unwatch(object);
+    // The value is no part of a transaction around this call, so its conclusions have to outlast a rollback.
+    const issues = [...filling.issues, ...host.apart(() => instances.flatMap((it) => issuesOf(host, it)))];
     return issues.length === 0 ? { value } : { issues };
   }
 
   return { '~standard': { version: 1, vendor: 'volute', validate: check } };
 }
 
-/** Draws the conclusions about each instance for good, and tests its requirements. */
-function issuesIn({ conclusions }: PluginHost, instances: Filling['filled']): Issue[] {
-  return [...instances].flatMap(([instance, path]) =>
-    validate(conclusions, unwrap(instance), (object, look) =>
-      conclusions.drawOnScratch(object, undefined, false, look),
-    ).map((failure) => issueOf(failure, path)),
-  );
+/** Draws the conclusions about an instance, for good if it is ours, and tests its requirements. */
+function issuesOf({ conclusions }: PluginHost, { object, path, isKept }: Instance): Issue[] {
+  const failures = isKept
+    ? validate(conclusions, object)
+    : validate(conclusions, object, (it, look) => conclusions.drawOnScratch(it, undefined, false, look));
+  return failures.map((failure) => issueOf(failure, path));
 }

@@ -134,7 +134,7 @@ export abstract class NodeStore {
     if (node.raw !== value && !isSet(holder.raw)) replaceItem(holder.raw, key, node.raw);
     link(node, holder, key);
     if (!node.config.hasMetRules && node.config.graph.running?.mode === 'refuses writes') this.meet(node);
-    if (this.isPassedOn(holder, key)) passOn(holder.config.options as NodeOptions, node);
+    if (this.isPassedOn(holder, key)) passOn(optionsBeneath(holder), node);
     return this.admit === undefined ? node.proxy : this.admit(node);
   }
 
@@ -297,19 +297,18 @@ export abstract class NodeStore {
   }
 }
 
-function passOn({ isDeep, isAtomic, isInPlace, allowsInvalid, keeper }: NodeOptions, node: Node): void {
+function optionsBeneath(holder: Node): NodeOptions {
+  const options = holder.config.options as NodeOptions;
+  return options.allowsInvalid === undefined ? options : { ...options, form: refTo(holder) };
+}
+
+function passOn({ isDeep, isAtomic, isInPlace, form, keeper }: NodeOptions, node: Node): void {
   const own = node.config.options;
-  if ((!isDeep || own?.isDeep) && (keeper === undefined || own?.keeper === keeper)) return;
-  const options = {
-    ...own,
-    ...(isDeep && {
-      isDeep,
-      isAtomic: own?.isAtomic ?? isAtomic,
-      isInPlace,
-      allowsInvalid: own?.allowsInvalid ?? allowsInvalid,
-    }),
-    ...(keeper && { keeper }),
-  };
+  const deep = isDeep && !own?.isDeep && { isDeep, isAtomic: own?.isAtomic ?? isAtomic, isInPlace };
+  const hasNewForm = isDeep && form !== undefined && own?.form !== form;
+  const hasNewKeeper = keeper !== undefined && own?.keeper !== keeper;
+  if (!deep && !hasNewForm && !hasNewKeeper) return;
+  const options = { ...own, ...deep, ...(hasNewForm && { form }), ...(keeper && { keeper }) };
   node.config = node.config.with({ options });
   node.configChanged?.();
 }

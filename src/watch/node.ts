@@ -130,6 +130,8 @@ export interface NodeOptions {
   readonly isAtomic?: boolean;
   readonly isInPlace?: boolean;
   readonly allowsInvalid?: boolean;
+  /** The deep object with the option `allowInvalid` through which it was last read. */
+  readonly form?: Weak<Node>;
   /** Whether `unwatch` has let go of it, so that only `watch` takes it up again. */
   readonly isUnwatched?: boolean;
   /** The instance in whose private state it sits. */

@@ -13,6 +13,7 @@ class Booking {
   total = 0;
   note = '';
   guest = new Guest();
+  friends = [];
 }
 
 function setUp(options = {}) {
@@ -124,4 +125,39 @@ test('an invalid form is a fact, and its machine moves unless a guard validates 
     'parked',
     ['park'],
   ]);
+});
+
+test.each([{}, { inPlace: true }])(
+  'with %j, an instance is unguarded only while a deep form holds it',
+  (options) => {
+    const { engine, form } = setUp({ deep: true, ...options });
+    const shared = engine.watch(new Guest());
+    undone(engine, () => {
+      form.friends = [shared];
+      form.friends[0].age = 1;
+    });
+    expect(() => (shared.age = 1)).toThrow(ValidationError);
+    form.friends = [shared];
+    form.friends[0].age = 1;
+    expect(engine.produce(shared, (draft) => void (draft.age = 2)).age).toBe(2);
+    expect(engine.produce(form, (draft) => void (draft.friends[0].age = 3)).friends[0].age).toBe(3);
+    engine.watch(form, { allowInvalid: false });
+    expect(() => (shared.age = 2)).toThrow(ValidationError);
+    const other = engine.watch(new Booking(), { deep: true, allowInvalid: true });
+    other.guest = form.friends.pop();
+    other.guest.age = 4;
+    other.guest = new Guest();
+    expect(() => (shared.age = 5)).toThrow(ValidationError);
+  },
+);
+
+test('what a message reads refuses no write', () => {
+  const engine = createEngine();
+  const settings = engine.watch({ language: 'en' });
+  engine
+    .when(Guest)
+    .require({ age: gt(40) }, { message: () => ({ en: 'young', no: 'ung' })[settings.language] });
+  const guest = engine.watch(new Guest());
+  settings.language = 'no';
+  expect(() => (guest.age = 20)).toThrow(/^ung$/);
 });

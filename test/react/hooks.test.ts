@@ -1,5 +1,5 @@
 // @vitest-environment jsdom
-import { act, createElement as h, StrictMode, startTransition, useLayoutEffect, useState } from 'react';
+import { act, createElement as h, memo, StrictMode, startTransition, useLayoutEffect, useState } from 'react';
 import { createRoot, hydrateRoot } from 'react-dom/client';
 import { renderToString } from 'react-dom/server';
 import { afterEach, beforeEach, expect, type MockInstance, test, vi } from 'vitest';
@@ -327,4 +327,66 @@ test('once its components have gone, the engine keeps nothing of the object', as
   const weak = show();
   mount(() => null).unmount();
   expect([await isCollected(weak), engine.rules()]).toEqual([true, []]);
+});
+
+test('a failure shows the item as it is now, also in what no pattern read', () => {
+  const { engine, form } = setUp();
+  engine.when().require({ 'guests.*': satisfies(({ name }) => name !== 'A') });
+  const view = mount(() => useMessages(form));
+  write(() => (form.guests[0].room = 7));
+  expect(view.text()).toContain('room: 7');
+});
+
+test('rows that get their item as a prop follow the list, and render alone', () => {
+  const { form } = setUp();
+  const rendered = [];
+  const Row = memo(({ guest }) => {
+    const { name } = useSnapshot(guest);
+    rendered.push(name);
+    return name;
+  });
+  const view = mount(() => useSnapshot(form).guests.map((_, i) => h(Row, { key: i, guest: form.guests[i] })));
+  write(() => form.guests.reverse());
+  expect(view.text()).toBe('BA');
+  rendered.length = 0;
+  write(() => (form.guests[0].name = 'C'));
+  expect([view.text(), [...new Set(rendered)]]).toEqual(['CA', ['C']]);
+});
+
+test('the first render of a deep form has the conclusions about the instances in it', () => {
+  class Line {
+    quantity = 2;
+    sum = 0;
+  }
+  const engine = createEngine();
+  engine.when(Line).conclude({ sum: ({ quantity }) => quantity * 10 });
+  const form = engine.watch({ lines: [new Line()], extra: new Set([new Line()]) }, { deep: true });
+  const view = mount(() => {
+    const { lines, extra } = useSnapshot(form);
+    return [...lines, ...extra].map(({ sum }) => sum).join();
+  });
+  expect(view.text()).toBe('20,20');
+  write(() => form.lines.push(Object.assign(new Line(), { quantity: 3 })));
+  expect(view.text()).toBe('20,30,20');
+});
+
+test('a getter over private state follows the other objects that it reads', () => {
+  const engine = createEngine();
+  const rate = engine.watch({ euro: 1 });
+  class Stay {
+    #nights = 2;
+    get total() {
+      return this.#nights * rate.euro;
+    }
+  }
+  const stay = engine.watch(new Stay());
+  const view = mount(() => useSnapshot(stay).total);
+  write(() => (rate.euro = 3));
+  expect(view.text()).toBe('6');
+  view.unmount();
+  undone(engine, () => {
+    rate.euro = 4;
+    expect(engine.snapshot(stay).total).toBe(8);
+  });
+  expect(engine.snapshot(stay).total).toBe(6);
 });

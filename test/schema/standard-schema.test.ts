@@ -6,7 +6,7 @@ import { createEngine, gt, gte, isWatched, lte, notNil, now, standardSchema, Usa
 import { createEngine as createCoreEngine } from 'volute/core';
 import { loadRules } from 'volute/data';
 import { timedEngine } from '../support/clock';
-import { collect, counter, runs, SEED } from '../support/helpers';
+import { collect, counter, runs, SEED, undone } from '../support/helpers';
 
 class Customer {
   spent = 0;
@@ -298,4 +298,64 @@ test('for any input it does not throw, and a value that it gives breaks no requi
     },
   );
   fc.assert(property, { seed: SEED, numRuns: runs(300) });
+});
+
+test('a value keeps its conclusions when the cascade around the call is undone', () => {
+  const { engine, validate } = setUp();
+  const input = { lines: [{ price: 30 }], total: 1 };
+  const values = [engine.produce({}, (draft) => void (draft.order = validate(input).value)).order];
+  undone(engine, () => values.push(validate(input).value));
+  expect(values.map(({ total }) => total)).toEqual([30, 30]);
+  expect(engine.baseValues(values[1])).toEqual({ total: 1 });
+});
+
+test('each instance in the value is checked, however it got there', () => {
+  const house = new Customer();
+  class Locked {
+    #spent = 0;
+    get spent() {
+      return this.#spent;
+    }
+  }
+  class Sale {
+    buyer = new Customer();
+    others = [new Customer()];
+    seller = house;
+  }
+  const engine = createEngine();
+  engine.when(Customer, Locked).require({ spent: gt(0) });
+  engine.when(Customer, Locked).conclude({ rank: ({ spent }) => spent / 10 });
+  const validate = validatorOf(engine, Sale);
+  const pathsOf = (input) => validate(input).issues?.map(({ path }) => path.join('.'));
+  const form = engine.watch(new Sale(), { allowInvalid: true });
+  for (const input of [{}, { buyer: {} }]) expect(pathsOf(input)).toEqual(['buyer.spent', 'others.0.spent']);
+  for (const input of [form, engine.snapshot(form)])
+    expect(pathsOf(input)).toEqual(['buyer.spent', 'seller.spent', 'others.0.spent']);
+  const locked = new Locked();
+  expect(pathsOf({ buyer: null, others: new Set([locked]) })).toEqual(['others.0.spent']);
+  for (const buyer of ['x', [], 1]) expect(pathsOf({ buyer, others: [] })).toEqual(['buyer', 'buyer.spent']);
+  expect([locked.rank, house.rank]).toEqual([undefined, undefined]);
+});
+
+test('an instance of a watched class comes back unwatched, with its conclusions', () => {
+  const engine = createEngine();
+  const Watched = engine.watchClass(Customer);
+  class Sale {
+    buyer = new Watched();
+  }
+  engine.when(Customer).conclude({ rank: ({ spent }) => spent / 10 });
+  const buyers = [{}, { buyer: { spent: 20 } }].map((input) => validatorOf(engine, Sale)(input).value.buyer);
+  expect(buyers.map((buyer) => [isWatched(buyer), buyer.rank])).toEqual([
+    [false, 0],
+    [false, 2],
+  ]);
+});
+
+test('a class that freezes its instances is refused', () => {
+  class Fixed {
+    constructor() {
+      Object.freeze(this);
+    }
+  }
+  expect(() => validatorOf(createEngine(), Fixed)({ n: 1 })).toThrow(/constructor freezes it/);
 });

@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { expectTypeOf, test } from 'vitest';
-import { createEngine, standardSchema } from 'volute';
+import { createEngine, type SchemaInput, standardSchema } from 'volute';
 
 class Order {
   lines: { price: number }[] = [];
@@ -34,4 +34,21 @@ test('the class needs no arguments, and suits the engine', () => {
   // @ts-expect-error: this engine is for other objects
   standardSchema(createEngine<{ name: string }>(), Order);
   expectTypeOf(standardSchema(createEngine<{ total: number }>(), Order)).toEqualTypeOf(schema);
+});
+
+test('input needs no methods of an instance inside, and its type can be named', () => {
+  class Sale {
+    order = new Order();
+    at = new Date();
+    address = { zip: '' };
+  }
+  expectTypeOf<SchemaInput<Sale>>().toEqualTypeOf<{
+    order?: SchemaInput<Order>;
+    at?: Date;
+    address?: { zip: string };
+  }>();
+  type Values = { total: number };
+  expectTypeOf(standardSchema<Order, Values>(createEngine(), Order)).toExtend<
+    StandardSchemaV1<Values, Order>
+  >();
 });

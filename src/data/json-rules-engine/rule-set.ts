@@ -16,12 +16,12 @@ import { at, checkLimit, LIMITS } from '../limits';
 import { byPriority, Conditions } from './conditions';
 import { Finding } from './finding';
 import { after, allOf, inOrder, type Pending } from './pending';
-import { compileRule, isRuleInstance, type Rule, type RuleOptions } from './rules';
+import { type CompileOptions, compileRule, isRuleInstance, type Rule } from './rules';
 import { type Outcome, Run } from './run';
 import { runResultOf } from './run-result';
 import type { CustomAlmanac, RuleHandler, RuleSet, RunResult } from './types';
 
-export interface JsonRulesEngineOptions extends RuleOptions {
+export interface JsonRulesEngineOptions extends CompileOptions {
   /** As given to `engine.on('success')`. It is called after the rule's own `onSuccess`. */
   readonly onSuccess?: RuleHandler;
   /** As given to `engine.on('failure')`. */

@@ -10,7 +10,7 @@ import type { Run } from './run';
 import { refuseSlips } from './slips';
 import type { RuleEvent, RuleHandler } from './types';
 
-export interface RuleOptions extends ConditionOptions {
+export interface CompileOptions extends ConditionOptions {
   readonly replaceFactsInEventParams?: boolean;
 }
 
@@ -39,7 +39,7 @@ function handlersOf(rule: Fields, key: string): RuleHandler[] {
 }
 
 /** A rule is data, the text of `rule.toJSON()`, or an instance. */
-export function compileRule(given: unknown, conditions: Conditions, options: RuleOptions): Rule {
+export function compileRule(given: unknown, conditions: Conditions, options: CompileOptions): Rule {
   if (isRuleInstance(given)) {
     const [onSuccess, onFailure] = [[...given.listeners('success')], [...given.listeners('failure')]];
     return { ...compileRule(given.toJSON(false), conditions, options), onSuccess, onFailure };
@@ -61,7 +61,7 @@ export function compileRule(given: unknown, conditions: Conditions, options: Rul
 /** Each run gets an event of its own, which its handlers may change. */
 function compileEvent(
   event: Fields,
-  { replaceFactsInEventParams, pathResolver }: RuleOptions,
+  { replaceFactsInEventParams, pathResolver }: CompileOptions,
 ): Rule['event'] {
   refuseSlips(event, ['type', 'params']);
   const { type, params } = deepCopy(event) as unknown as RuleEvent;
