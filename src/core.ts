@@ -1,3 +1,10 @@
+/**
+ * A smaller engine, without explanations and immutable data. This entry point also exports the same filters,
+ * patterns and errors as `volute`, with their types, and `unwrap` and `isWatched`.
+ *
+ * @module
+ */
+
 // Some types are exported only because a user's declaration file must be able to name them,
 // for example after `export const { watch } = engine`.
 

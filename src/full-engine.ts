@@ -12,40 +12,94 @@ import { snapshotsOf } from './immutable/snapshots';
 import { hostOf } from './plugin';
 import type { ChangeArguments } from './rules/rule';
 
-/** Rules, and the objects that they watch. Its methods work when destructured. */
+/**
+ * A set of rules, and the objects that they watch. Its methods also work when you destructure them.
+ *
+ * @example
+ * const { when, watch }: Engine = createEngine();
+ * when(Order).conclude({ discount: 5 });
+ * watch(new Order()).discount; // => 5
+ */
 export interface Engine<T extends object = object> extends CoreEngine<T>, Producers {
   /**
-   * Which rules match, and for the others which filter fails. It runs no handler.
+   * Tells which rules match an object, and which filter fails for each of the others. It takes the same
+   * arguments as `apply`.
    *
-   * @example console.log(String(engine.explain(patient)));
+   * It runs no handler, so it cannot know about an `over` or about what an earlier handler would write.
+   * `trace` shows those.
+   *
+   * @example
+   * orders.when({ total: gt(100) }).do(() => {});
+   * const failure = engine.explain(order).rules[0]?.failures[0];
+   * [failure?.expected, failure?.actual]; // => ['gt(100)', '0']
    */
   explain(object: T, ...change: ChangeArguments): Explanation;
   /**
-   * Runs `fn` and gives the tree of what caused what. An error is kept in the trace, and not thrown.
+   * Runs a synchronous function, and returns a tree of its writes and the rules that they ran. If the
+   * function throws, the error is kept in the trace and is not thrown. Outside `trace`, nothing is recorded.
    *
-   * @example console.log(String(engine.trace(() => { patient.fever = 'high'; })));
+   * @example
+   * orders.when('paid').do(({ object }) => { object.status = 'paid'; }, { name: 'mark paid' });
+   * const trace = engine.trace(() => { order.paid = 20; });
+   * trace.steps[0]?.fired[0]?.name; // => 'mark paid'
    */
   trace(fn: () => unknown): Trace;
 
   /**
-   * Why an attribute has its value: the conclusion that holds, what supports that, and the conclusions that lost.
+   * Tells why an attribute has its value: which conclusion set it, what that conclusion read, and which
+   * conclusions lost. It needs no trace.
    *
-   * @example console.log(String(engine.why(patient, 'diagnosis')));
+   * @example
+   * orders.when({ total: gt(100) }).conclude({ discount: 10 }, { name: 'bulk' });
+   * order.total = 120;
+   * engine.why(order, 'discount').rule; // => 'bulk'
    */
   why(object: T, attribute: string | symbol): Why;
 
-  /** A frozen deep copy that shares its unchanged parts with the last one, or is the last one. */
+  /**
+   * Returns a frozen deep copy of an object. If nothing has changed, you get the last snapshot again. After a
+   * write, only the objects on the path to it are copied. Quiet writes and rollbacks show too.
+   *
+   * - You can assign any part of a snapshot to a watched object, which then gets a writable copy of it.
+   * - An instance that nobody watches is compared with its last copy each time.
+   * - A watched instance with private members is copied with its getters as plain values. Methods that need
+   *   those members fail on the copy.
+   * - Some things are not copied: instances of the classes in {@link EngineOptions.values}, React elements,
+   *   the keys of a Map, and objects such as promises and URLs.
+   * - An unwatched instance is not copied either if it is a constant of its class, has private members, or
+   *   has both an equality and an order, as Luxon's dates do. List any other class that keeps a cache in
+   *   `values`, or its frozen copy will throw.
+   *
+   * @example
+   * const before = engine.snapshot(order);
+   * order.total = 20;
+   * const after = engine.snapshot(order);
+   * [before.total, after.total, before.tags === after.tags]; // => [0, 20, true]
+   */
   snapshot<O extends object>(object: O): Frozen<O>;
-  /** Starts to keep the cascades that change a watched object, for `undo` and `redo`. */
+  /**
+   * Starts to record the changes of a watched object, for undo and redo. {@link History} has the details.
+   *
+   * @example
+   * const history = engine.history(order);
+   * order.total = 20;
+   * history.undo();
+   * order.total; // => 0
+   */
   history(object: T, options?: HistoryOptions): History;
 }
 
 /**
- * Creates an engine. Give it a type to write typed rules for plain objects.
+ * Creates an engine, which has its own rules, cascades and streams. To write typed rules for plain objects,
+ * give it their type.
+ *
+ * Engines share no rules. Each has its own proxy for an object, and does not see writes through another
+ * engine's proxy. So use one engine for objects that change together or read each other.
  *
  * @example
- * const engine = createEngine<Ticket>();
- * engine.when({ severity: 'high' }).do(({ object }) => { object.queue = 'urgent'; });
+ * const tickets = createEngine<{ severity: number; queue: string }>();
+ * tickets.when({ severity: gt(3) }).conclude({ queue: 'urgent' });
+ * tickets.watch({ severity: 5, queue: 'normal' }).queue; // => 'urgent'
  */
 export function createEngine<T extends object = object>(options?: EngineOptions): Engine<T> {
   const core = createCoreEngine<T>(options);

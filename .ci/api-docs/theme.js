@@ -16,6 +16,15 @@ const paragraphs = (...parts) => parts.flat(Infinity).filter(Boolean).join('\n\n
 const code = (text) => (text.includes('`') ? `\`\` ${text} \`\`` : `\`${text}\``);
 const fileOf = (page) => `${page.module.name}.md`;
 
+/** Headings that differ only in case, such as `ref` and `Ref`, are numbered. A type comes after its function. */
+function anchorOf(page, name) {
+  const anchor = name.toLowerCase().replace(/\W/g, '');
+  const isSecond =
+    /^[A-Z]/.test(name) &&
+    page.exports.some((other) => /^[a-z]/.test(other.name) && other.name.toLowerCase() === anchor);
+  return isSecond ? `${anchor}-1` : anchor;
+}
+
 export class CompactTheme extends MarkdownTheme {
   /** What `readApi` gives. */
   api = [];
@@ -29,7 +38,7 @@ export class CompactTheme extends MarkdownTheme {
 
   writeIndex() {
     const linksOn = (page) =>
-      page.exports.map(({ name }) => `[${name}](${fileOf(page)}#${name.toLowerCase()})`);
+      page.exports.map(({ name }) => `[${name}](${fileOf(page)}#${anchorOf(page, name)})`);
     return paragraphs(
       '# API reference',
       'Each entry point has a page. Signatures leave out type arguments and very long types, which your editor shows.',
@@ -127,14 +136,11 @@ class PageWriter {
   /** A type as short text, or nothing if it is too long or names a helper that the reference leaves out. */
   type(type) {
     if (!type || ['conditional', 'mapped'].includes(type.type)) return undefined;
-    let text = String(type)
-      .replaceAll('readonly ', '')
-      .replaceAll('"', "'")
-      .replace(/NoInfer<(\w+)>/g, '$1');
+    let text = String(type).replaceAll('readonly ', '').replaceAll('"', "'");
     let isHidden = false;
     const visit = (part) => {
       if (!part?.visit) return;
-      if (part.type === 'conditional') isHidden = true;
+      if (part.type === 'conditional' || part.type === 'query') isHidden = true;
       if (part.type === 'reference' && part.package === 'volute' && !part.refersToTypeParameter) {
         if (!this.pageOf.has(part.name)) isHidden = true;
         text = withoutArguments(text, part.name);
@@ -158,6 +164,7 @@ class PageWriter {
       for (const { type } of [...inner, ...(part.declaration?.children ?? [])]) visit(type);
     };
     visit(type);
+    text = text.replace(/NoInfer<(\w+(?:<\w+>)?)>/g, '$1');
     return isHidden || text.length > LONGEST_TYPE ? undefined : text;
   }
 
@@ -180,7 +187,7 @@ class PageWriter {
   link(name) {
     const page = this.pageOf.get(name.split('.')[0]);
     if (!page) return code(name);
-    return `[${name}](${page === this.page ? '' : fileOf(page)}#${name.toLowerCase().replace(/\W/g, '')})`;
+    return `[${name}](${page === this.page ? '' : fileOf(page)}#${anchorOf(page, name)})`;
   }
 }
 

@@ -7,7 +7,13 @@ import { isObject } from '../values/kinds';
 import { show } from '../values/show';
 import { supposedChange } from './supposed-change';
 
-/** A change that happened elsewhere. Only `object` is needed. */
+/**
+ * A change that happened elsewhere, for {@link Engine.connect}. Only `object` is required.
+ *
+ * @example
+ * const change: OutsideChange<Order> = { object: order, attribute: 'paid', previous: 0, value: 20 };
+ * engine.connect([change]);
+ */
 export interface OutsideChange<T = object> {
   readonly object: T;
   readonly attribute?: Attribute;

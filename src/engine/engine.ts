@@ -36,11 +36,15 @@ const aScheduler: Expectation = [
 ];
 
 /**
- * Creates an engine with no explanations, snapshots, `produce` or history. Give it a type to write typed rules for plain objects.
+ * Creates an engine without `explain`, `trace`, `why`, `snapshot`, `produce`, `produceWithPatches` and
+ * `history`. It makes a smaller bundle, and does not load immer.
  *
  * @example
- * const engine = createEngine<Ticket>();
- * engine.when({ severity: 'high' }).do(({ object }) => { object.queue = 'urgent'; });
+ * import { createEngine, gt } from 'volute/core';
+ *
+ * const engine = createEngine<{ severity: number; queue: string }>();
+ * engine.when({ severity: gt(3) }).conclude({ queue: 'urgent' });
+ * engine.watch({ severity: 5, queue: 'normal' }).queue; // => 'urgent'
  */
 export function createEngine<T extends object = object>(options: EngineOptions = {}): CoreEngine<T> {
   checkOptions('createEngine()', options, {

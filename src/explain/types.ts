@@ -26,7 +26,18 @@ export interface RuleExplanation {
   readonly rules?: readonly RuleExplanation[];
 }
 
-/** How each rule stands to an object or a change. `String(explanation)` prints it. */
+/**
+ * What {@link Engine.explain} returns. It holds values as short text, so it survives `JSON.stringify`.
+ *
+ * `String(explanation)` prints it. The rules that match come first, in the order in which they would run. The
+ * others follow, nearest first, with rules about another class or attribute last. After ten misses, each gets
+ * only one line.
+ *
+ * @example
+ * orders.when({ total: gt(100) }).do(() => {});
+ * const explanation: Explanation = engine.explain(order);
+ * explanation.rules.map(({ matches }) => matches); // => [false]
+ */
 export interface Explanation {
   readonly subject: string;
   /** In the order that they would run. */
@@ -69,7 +80,18 @@ export interface Cause extends Omit<Step, 'fired'> {
   readonly isWithdrawn?: boolean;
 }
 
-/** What caused what. `String(trace)` prints it. */
+/**
+ * What {@link Engine.trace} returns. It holds values as short text, so it survives `JSON.stringify`.
+ *
+ * `String(trace)` prints it as a tree. A conclusion appears beneath the write that it follows from, and is
+ * marked `withdrawn` if it has stopped holding. Inserting and retracting a fact are steps too, and a join
+ * shows the facts of its match.
+ *
+ * @example
+ * orders.require({ total: gte(0) });
+ * const trace: Trace = engine.trace(() => { order.total = -1; });
+ * trace.error instanceof ValidationError; // => true
+ */
 export interface Trace {
   /** What the traced function did itself. */
   readonly steps: readonly Step[];
@@ -77,11 +99,21 @@ export interface Trace {
   readonly failure?: string;
   /** What it threw, as it was. */
   readonly error: unknown;
-  /** The chain that led to the value of an attribute or path, from its first cause on. `String(...)` prints it. */
+  /**
+   * The chain of writes that led to the value of an attribute or a path, first cause first. It includes the
+   * earlier writes of a pass that let a later rule match. `String(...)` prints it.
+   */
   why(object: object, attribute: string | symbol): readonly Cause[];
 }
 
-/** Why an attribute has its value. `String(why)` prints it. */
+/**
+ * What {@link Engine.why} returns. It is plain data, and `String(why)` prints it as a tree.
+ *
+ * @example
+ * orders.when({ total: gt(100) }).conclude({ discount: 10 }, { name: 'bulk' });
+ * const why: Why = engine.why(order, 'discount');
+ * why.lost.map(({ rule }) => rule); // => ['bulk']
+ */
 export interface Why extends Reason {
   /** The same tree as a Mermaid flowchart. */
   toMermaid(): string;

@@ -1,14 +1,36 @@
 import type { ValueClasses } from '../values/value-classes';
 
-/** One change of a watched object. */
+/**
+ * One change of a watched object, as handlers and streams get it.
+ *
+ * - Adding an attribute is a change from `undefined`, and deleting one is a change to `undefined`.
+ *   `Object.defineProperty` and symbol keys count too.
+ * - One call of a method that changes an array, a Map, a Set or a Date is one change.
+ * - A call of a setter is one cascade, and the writes inside it are the changes.
+ * - `__proto__` is an ordinary key. Assigning to it never changes a prototype.
+ *
+ * @example
+ * const changes: Change[] = [];
+ * engine.changes$.subscribe((change) => changes.push(change));
+ * order.tags.push('gift');
+ * [changes[0]?.path, changes[0]?.added]; // => [['tags'], ['gift']]
+ */
 export interface Change<T = Record<string, unknown>, V = unknown, A = string, Item = ItemIn<V>> {
   readonly object: T;
   /** The attribute of `object` that changed, or beneath which something changed. */
   readonly attribute: A;
-  /** The keys that lead from `object` to what changed, such as `['lines', 0, 'quantity']`. */
+  /**
+   * The keys that lead from `object` to what changed, such as `['lines', 0, 'quantity']`. An index is a
+   * number, a Map adds its key, and a Set adds its member. The path stays right when items move, even later
+   * in the same transaction.
+   */
   readonly path: readonly unknown[];
-  /** What was at `path`. After a method of an array, Map or Set, this is the collection itself. */
+  /**
+   * What was at `path`. After a method of an array, Map or Set, this is the collection itself, because a copy
+   * would make `push` take O(n) time. For a Date it is a copy.
+   */
   readonly previous: V;
+  /** What is at `path` after the change. */
   readonly value: V;
   /** What a method of an array, Map or Set put in. A Map's items are `[key, value]` pairs. */
   readonly added?: readonly Item[];
@@ -24,6 +46,13 @@ type ItemIn<V> = unknown extends V
       ? Item
       : never;
 
+/**
+ * The name of an attribute: a string or a symbol.
+ *
+ * @example
+ * const attribute: Attribute = 'total';
+ * engine.apply(order, attribute);
+ */
 export type Attribute = string | symbol;
 export type AnyChange = Change<object, unknown, Attribute | undefined>;
 

@@ -13,9 +13,13 @@ type InstancesIn<Namespace> = {
 }[keyof Namespace];
 
 /**
- * Matches instances of any class among the values of a namespace or module object.
+ * Matches an instance of any class in a module or a namespace. It takes the classes that are there when you
+ * call it.
  *
- * @example engine.when(within(Financing));
+ * @example
+ * const Sales = { Order, Customer };
+ * engine.when(within(Sales)).do(() => {});
+ * engine.apply(new Customer()).fired.length; // => 1
  */
 export function within<Namespace extends object>(namespace: Namespace): Within<InstancesIn<Namespace>> {
   const types = Object.values(namespace ?? {}).filter(isClass);
@@ -28,9 +32,14 @@ export function within<Namespace extends object>(namespace: Namespace): Within<I
 }
 
 /**
- * Matches a change whose previous and new value match two patterns.
+ * Matches a change whose previous value matches the first pattern, and whose new value matches the second.
  *
- * @example engine.when('location').when(transition(any, ['SFO', 'NRT']));
+ * @example
+ * orders.when('status').when(transition('open', ['paid', 'void'])).do(({ object }) => {
+ *   object.tags.push('closed');
+ * });
+ * order.status = 'paid';
+ * order.tags; // => ['closed']
  */
 export function transition<V = unknown, T = unknown>(
   ...patterns: [from: NoInfer<Pattern<V, T>>, to: NoInfer<Pattern<V, T>>]
@@ -48,9 +57,16 @@ export function transition<V = unknown, T = unknown>(
 }
 
 /**
- * Matches the change that makes a state hold, once for each time that it comes true.
+ * Matches the change that makes a state true. It matches again only after the state has been false.
  *
- * @example engine.when(Order).when(becomes({ paid: true, packed: true }));
+ * If one transaction or pass sets several attributes of the state, it matches the last of those changes. It
+ * does not match a quiet write, or an object that is already in the state when you watch it.
+ *
+ * @example
+ * orders.when(becomes({ total: gt(100) })).do(({ object }) => { object.tags.push('large'); });
+ * order.total = 120;
+ * order.total = 130;
+ * order.tags; // => ['large']
  */
 export function becomes<T = object, Keys extends PropertyKey = Path<T>>(
   state: State<Given<T>, Keys>,
@@ -62,9 +78,12 @@ export function becomes<T = object, Keys extends PropertyKey = Path<T>>(
 }
 
 /**
- * Matches when none of the filters does.
+ * Matches when none of the filters matches. With no filters, it never matches.
  *
- * @example engine.when(Light).when(not('changedAt'));
+ * @example
+ * orders.when(not('tags')).do(({ object, attribute }) => { object.tags.push(`${attribute} changed`); });
+ * order.total = 20;
+ * order.tags; // => ['total changed']
  */
 export function not<
   T = object,
@@ -76,9 +95,12 @@ export function not<
 }
 
 /**
- * Matches when all of the filters do: an AND inside an OR.
+ * Matches when all of the filters match. Use it for an AND among the arguments of `when`, which are joined by
+ * OR.
  *
- * @example engine.when(all(Invoice, 'paid'), all(Order, 'total'));
+ * @example
+ * engine.when(all(Order, 'total'), all(Customer, 'tier')).do(() => {});
+ * engine.apply(order, 'total').fired.length; // => 1
  */
 export function all<
   T = object,
@@ -90,9 +112,14 @@ export function all<
 }
 
 /**
- * Matches when a function of the change says so.
+ * Matches when a function of the change returns true. The engine cannot index it, so put a class or a name
+ * before it.
  *
- * @example engine.when(Order).when(where(({ object }) => object.total > object.limit));
+ * @example
+ * orders.when(where(({ object }) => object.paid > object.total / 2)).conclude({ status: 'half paid' });
+ * order.total = 100;
+ * order.paid = 60;
+ * order.status; // => 'half paid'
  */
 export function where<T = object, V = unknown>(
   test: (change: NoInfer<Change<Known<T>, V, string | undefined>>) => boolean,

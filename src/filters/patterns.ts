@@ -19,10 +19,22 @@ type ItemOf<V> = unknown extends V
     ? Item
     : never;
 
-/** Matches any value, nil included. */
+/**
+ * Matches any value, even `null` or `undefined`.
+ *
+ * @example orders.when('status').when(transition(any, 'void')).do(({ object }) => { object.total = 0; });
+ */
 export const any: Matcher = brand('pattern', { kind: 'any' });
 
-/** Matches anything but `null`, `undefined` and a missing attribute. */
+/**
+ * Matches anything but `null`, `undefined` and a missing attribute. It also takes those out of the
+ * attribute's type.
+ *
+ * @example
+ * orders.when({ coupon: notNil }).conclude({ discount: ({ coupon }) => coupon.length });
+ * order.coupon = 'SPRING';
+ * order.discount; // => 6
+ */
 export const notNil: Matcher<unknown, unknown, true> = brand('pattern', { kind: 'notNil' });
 
 const aBound: Expectation = [
@@ -44,7 +56,15 @@ type BoundRef<V, T> = NoInfer<Ref<unknown extends V ? unknown : KindOf<V>, T>>;
 type ComparisonWith<V> = [V] extends [Now] ? Comparison<number> & Comparison<Date> : Comparison<KindOf<V>>;
 type Bound<V, T> = BoundRef<V, T> | Now | NoInfer<unknown extends V ? Comparable : KindOf<V>>;
 
-/** A comparison with a bound, with the value at a `ref`, or with `now`. */
+/**
+ * The type of `gt`, `gte`, `lt` and `lte`. The bound is a number, a bigint, a string, a Date, an instance
+ * that has an order, a `ref` or `now()`. Only a value of the same kind can match, so `null` and `undefined`
+ * never do.
+ *
+ * @example
+ * const atLeast: Comparer = gte;
+ * orders.require({ total: atLeast(0) });
+ */
 export interface Comparer {
   <V = unknown, T = unknown>(bound: BoundRef<V, T>): Matcher<V, T>;
   <V extends Comparable>(bound: V & Partial<Record<keyof Ref, never>>): ComparisonWith<V>;
@@ -54,19 +74,42 @@ function comparer(kind: 'gt' | 'gte' | 'lt' | 'lte'): Comparer {
   return (bound: Comparable) => brand<never>('pattern', { kind, bound: boundOf(kind, bound) });
 }
 
-/** Matches a greater value of the same kind: `{ total: gt(100) }`. */
+/**
+ * Matches a value that is greater than the bound. {@link Comparer} says what a bound can be.
+ *
+ * @example orders.when({ total: gt(100) }).conclude({ discount: 10 });
+ */
 export const gt: Comparer = /* @__PURE__ */ comparer('gt');
 
-/** Matches a greater or equal value of the same kind: `{ age: gte(18) }`. */
+/**
+ * Matches a value that is greater than the bound, or equal to it.
+ *
+ * @example orders.require({ total: gte(0) });
+ */
 export const gte: Comparer = /* @__PURE__ */ comparer('gte');
 
-/** Matches a lesser value of the same kind: `{ stock: lt(5) }`. */
+/**
+ * Matches a value that is less than the bound.
+ *
+ * @example orders.when({ paid: lt(ref('total')) }).conclude({ status: 'unpaid' });
+ */
 export const lt: Comparer = /* @__PURE__ */ comparer('lt');
 
-/** Matches a lesser or equal value of the same kind: `{ due: lte(deadline) }`. */
+/**
+ * Matches a value that is less than the bound, or equal to it.
+ *
+ * @example orders.require({ discount: lte(50) });
+ */
 export const lte: Comparer = /* @__PURE__ */ comparer('lte');
 
-/** Matches a value from `low` to `high`, both included: `{ age: between(13, 19) }`. */
+/**
+ * Matches a value from `low` to `high`, both included. The bounds are those of a {@link Comparer}.
+ *
+ * @example
+ * orders.require({ discount: between(0, 50) });
+ * order.discount = 50;
+ * order.discount = 51; // throws ValidationError
+ */
 export function between<V = unknown, T = unknown>(low: BoundRef<V, T>, high: Bound<V, T>): Matcher<V, T>;
 export function between<V = unknown, T = unknown>(low: Bound<V, T>, high: BoundRef<V, T>): Matcher<V, T>;
 export function between<V extends Comparable>(
@@ -89,9 +132,17 @@ export function between(low: Comparable, high: Comparable): unknown {
 }
 
 /**
- * The value at a path of the same object: as a pattern, or as the bound of a comparison. An offset is added to it.
+ * Stands for the value at a path of the same object. Use it as a pattern, as the bound of a comparison, or as
+ * a concluded value.
  *
- * @example orders.when({ paid: gte(ref('total')), shippedAt: gt(ref('paidAt', '2d')) });
+ * The offset is added to a number, a bigint or a Date. It is a number or a {@link Duration}, and may be
+ * negative.
+ *
+ * @example
+ * orders.when({ paid: gte(ref('total', -1)) }).conclude({ status: 'settled' });
+ * order.total = 100;
+ * order.paid = 99.5;
+ * order.status; // => 'settled'
  */
 export function ref<V = unknown, T = unknown, P extends string = string>(
   path: RefPath<Given<T>, Given<V>, P>,
@@ -112,9 +163,16 @@ export function ref(path: string, offset?: Duration): unknown {
 }
 
 /**
- * The time, plus an offset, as the bound of a comparison with Dates or with milliseconds. The engine wakes when that turns.
+ * Stands for the current time plus an offset, as the bound of a comparison. Only Dates and numbers of
+ * milliseconds can match.
  *
- * @example invoices.when({ paid: false, dueAt: lt(now('-30d')) }).conclude({ overdue: true });
+ * The engine wakes at the moment when the result of the comparison changes. Conclusions, joins and `becomes`
+ * then follow. A plain state under `do` still waits for a change.
+ *
+ * @example
+ * orders.when({ dueAt: lt(now('-30d')) }).conclude({ status: 'overdue' });
+ * order.dueAt = new Date('2020-01-01');
+ * order.status; // => 'overdue'
  */
 export function now(offset?: Duration): Now {
   if (offset !== undefined) millisecondsOf('The offset of now()', offset, true);
@@ -135,23 +193,50 @@ function withoutArithmetic(data: PatternData, example: string): PatternData {
   return Object.defineProperty(data, Symbol.toPrimitive, { value: toPrimitive });
 }
 
-/** Matches a value that matches none of the patterns: `{ status: noneOf('paid', 'void') }`. */
+/**
+ * Matches a value that matches none of the patterns.
+ *
+ * @example
+ * orders.require({ status: noneOf('', null) });
+ * order.status = ''; // throws ValidationError
+ */
 export function noneOf<V = unknown, T = unknown>(...patterns: NoInfer<Pattern<V, T>>[]): Matcher<V, T> {
   return brand('pattern', { kind: 'noneOf', patterns: patterns.map((pattern) => parsePattern(pattern)) });
 }
 
-/** Matches an array or Set with a matching item: `{ tags: includes('urgent') }`. */
+/**
+ * Matches an array or a Set in which some item matches the pattern.
+ *
+ * @example
+ * orders.when({ tags: includes('staff') }).conclude({ discount: 30 });
+ * order.tags.push('staff');
+ * order.discount; // => 30
+ */
 export function includes<V = unknown, T = unknown>(pattern: NoInfer<Pattern<ItemOf<V>, T>>): Matcher<V, T> {
   return brand('pattern', { kind: 'includes', pattern: parsePattern(pattern) });
 }
 
-/** Matches a deeply equal value, and nothing else: `{ route: exactly(['SFO', 'NRT']) }`. */
+/**
+ * Matches only a deeply equal value. Use it where a plain array would mean "any of these", or a plain object
+ * would allow more attributes.
+ *
+ * @example
+ * orders.when({ tags: exactly(['gift', 'urgent']) }).conclude({ status: 'courier' });
+ * order.tags = ['gift', 'urgent'];
+ * order.status; // => 'courier'
+ */
 export function exactly<V = unknown>(value: NoInfer<V>): Matcher<V> {
   if (isRef(value) || isNow(value)) return parsePattern(value) as unknown as Matcher<V>;
   return brand('pattern', { kind: 'exactly', value: unwrap(value) });
 }
 
-/** Matches a value that passes a test: `{ count: satisfies((n) => n % 2 === 0) }`. */
+/**
+ * Matches a value for which a function returns true.
+ *
+ * @example
+ * orders.require({ total: satisfies(Number.isInteger) });
+ * order.total = 0.5; // throws ValidationError
+ */
 export function satisfies<V = unknown>(test: (value: V) => boolean): Matcher<V> {
   check('The argument of satisfies()', test, aFunction);
   return brand('pattern', { kind: 'satisfies', test: test as (value: unknown) => boolean });

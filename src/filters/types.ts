@@ -11,28 +11,56 @@ declare const moves: unique symbol;
 declare const exists: unique symbol;
 declare const refusesNil: unique symbol;
 
-/** What `transition`, `becomes`, `not`, `all` and `where` return. */
+/**
+ * The filter that `transition`, `becomes`, `not`, `all` and `where` return.
+ *
+ * @example
+ * const isOverpaid: Condition<Order> = where(({ object }) => object.paid > object.total);
+ * orders.when(isOverpaid).conclude({ status: 'refund due' });
+ */
 export interface Condition<T = object, V = unknown> {
   readonly [testsChange]: (object: T, value: V) => void;
 }
 
-/** What `within` returns. */
+/**
+ * The filter that `within` returns.
+ *
+ * @example const sales: Within<Order | Customer> = within({ Order, Customer });
+ */
 export interface Within<T = object> {
   readonly [selects]: T;
 }
 
-/** What `any`, `notNil`, `noneOf`, `includes`, `exactly` and `satisfies` are or return. */
+/**
+ * The type of the patterns `any`, `notNil`, `noneOf`, `includes`, `exactly` and `satisfies`.
+ *
+ * @example
+ * const isActive: Matcher<string> = noneOf('paid', 'void');
+ * orders.when({ status: isActive }).require({ total: gte(0) });
+ */
 export interface Matcher<V = unknown, T = unknown, RefusesNil extends boolean = boolean> {
   readonly [testsValue]: (value: V, object: T) => void;
   readonly [refusesNil]?: RefusesNil;
 }
 
-/** What `ref` returns: a `V` somewhere in a `T`. */
+/**
+ * What `ref` returns. It stands for a value of type `V` in an object of type `T`.
+ *
+ * @example
+ * const limit: Ref<number, Order> = ref('customer.creditLimit');
+ * orders.require({ total: lte(limit) });
+ */
 export interface Ref<V = unknown, T = unknown> {
   readonly [refersTo]: (value: V, object: T) => void;
 }
 
-/** What `now` returns. */
+/**
+ * What `now` returns. It moves with the clock, so you can keep it in a constant.
+ *
+ * @example
+ * const aMonthAgo: Now = now('-30d');
+ * orders.when({ dueAt: lt(aMonthAgo) }).conclude({ status: 'overdue' });
+ */
 export interface Now {
   readonly [moves]: true;
 }
@@ -51,7 +79,13 @@ export type RefPath<T, V, P> =
             ? never
             : P;
 
-/** What `gt`, `gte`, `lt`, `lte` and `between` return. */
+/**
+ * The pattern that `gt`, `gte`, `lt`, `lte` and `between` return.
+ *
+ * @example
+ * const isLarge: Comparison<number> = gt(100);
+ * orders.when({ total: isLarge }).conclude({ discount: 10 });
+ */
 export interface Comparison<Kind> {
   readonly [comparesWith]: Kind;
 }
@@ -80,7 +114,17 @@ type Literal<V, T> = V extends string
 
 type Shape<V, T> = { readonly [K in keyof V]?: Pattern<V[K], T> };
 
-/** Anything that can be matched against a value of type `V`. Its refs lead into a `T`. */
+/**
+ * Anything that can be matched against a value of type `V`. Its refs lead into an object of type `T`.
+ *
+ * A primitive matches the same value without coercion. `NaN` matches `NaN`, and `0` matches `-0`. An array
+ * matches any of its patterns, and also an array that is equal to it. An instance matches that same object,
+ * watched or not.
+ *
+ * @example
+ * const closed: Pattern<string> = ['paid', /^void/];
+ * orders.when({ status: closed }).conclude({ tags: ['closed'] });
+ */
 export type Pattern<V = unknown, T = unknown> = unknown extends V ? unknown : PatternFor<V, T>;
 
 type PatternFor<V, T> =
@@ -133,7 +177,14 @@ export interface Nothing {
   readonly [exists]: true;
 }
 
-/** A state, from which `S` is inferred as it was written. */
+/**
+ * The type of a state that you pass to `when`, where `S` is the state as you wrote it. It is exported so that
+ * your declaration files can name it.
+ *
+ * @example
+ * const isOpen: WrittenState<Order, { status: 'open' }> = { status: 'open' };
+ * orders.when(isOpen).require({ total: gte(0) });
+ */
 export type WrittenState<T, S, R = T> = {
   readonly [P in keyof S]: (IsUntyped<T> extends true ? unknown : PatternAt<T, P, R>) | Inferred<S[P]>;
 } & (IsUntyped<T> extends true ? NotAnotherValue & object : Completions<T>);
@@ -184,8 +235,30 @@ interface NotAnotherValue {
 }
 
 /**
- * Anything that `when` takes, for objects of type `T` whose changed value is a `V`. Where `Names` and `Keys` are
- * inferred from what was written, paths are checked all the way. Otherwise only their first step is.
+ * Anything that `when` takes, for objects of type `T` whose changed value is a `V`. In a variable of this
+ * type, the compiler checks only the first step of a path. In a call of `when`, it checks every step.
+ *
+ * - Filters, patterns and paths can be nested at most 500 levels deep.
+ * - The engine indexes rules by class, by attribute name or regular expression, and by the plain values,
+ *   lists and ranges of numbers or dates in states and transitions. It tests other filters on each change
+ *   that passes the indexed ones, so put a class or a name beside them.
+ *
+ * **Paths.** A path in a name, a state, `becomes` or a `ref` may lead through instances of any class. A write
+ * at its end is a change of that instance, and of each object that holds it at that path. Once the instance
+ * is replaced, its writes no longer count for that holder. A rule that you add later starts to follow a path
+ * when the holder is next written to, or when an instance or data is read from it.
+ *
+ * **Getters.** A getter counts as an attribute for the rules and scopes that name it. Other rules, and
+ * `engine.changes$`, see only the underlying write. A state that names a getter is also tested when only
+ * another object has changed. The engine calls a named getter when its object is watched, and after each
+ * batch of writes to what it read. A getter that throws counts as nil, and what a getter caches runs no
+ * rules.
+ *
+ * @example
+ * const aboutMoney: Filter<Order>[] = ['total', 'paid'];
+ * orders.when(...aboutMoney).do(({ object }) => { object.status = 'changed'; });
+ * order.paid = 20;
+ * order.status; // => 'changed'
  */
 export type Filter<
   T = object,

@@ -3,7 +3,12 @@ type Callable = ((...args: never[]) => unknown) | (abstract new (...args: never[
 type Value = Date | RegExp | { equals(other: never): boolean } | { isSame(other: never): boolean };
 type Atom = Primitive | Callable | Value | Promise<unknown>;
 
-/** Read-only at any depth. immer's `Immutable` maps over arrays, which never ends on a recursive type such as JSON. */
+/**
+ * The type of a snapshot: a `T` that is read-only at any depth. Unlike immer's `Immutable`, it also works on
+ * a recursive type such as JSON.
+ *
+ * @example const saved: Frozen<Order> = engine.snapshot(order);
+ */
 export type Frozen<T> = T extends Atom
   ? T
   : T extends ReadonlyMap<infer Key, infer Item>
@@ -20,5 +25,9 @@ export type Frozen<T> = T extends Atom
             ? FrozenFields<T>
             : T;
 
-/** An object whose attributes are read-only at any depth. */
+/**
+ * What {@link Frozen} makes of an object. It is exported so that your declaration files can name it.
+ *
+ * @example export const saved: FrozenFields<Order> = engine.snapshot(order);
+ */
 export type FrozenFields<T> = { readonly [K in keyof T]: Frozen<T[K]> };

@@ -14,18 +14,47 @@ import { type Edit, type Node, nodeOf } from '../watch/node';
 import { ListPositions } from './list-positions';
 import { brokenBefore, obstacleAmong, replayableAfter, States, type Step } from './steps';
 
+/**
+ * The options of {@link Engine.history}.
+ *
+ * @example const history = engine.history(order, { limit: 20 });
+ */
 export interface HistoryOptions {
   /** How many cascades can be undone. The default is 100. */
   readonly limit?: number;
 }
 
-/** Undo and redo, a cascade at a time. Rules do not run again, but streams hear of it. */
+/**
+ * Undo and redo for one object. A step is a cascade in which something other than a conclusion changed the
+ * object. It includes what handlers wrote to other objects.
+ *
+ * Undo and redo run no handlers. Conclusions are worked out again, and the streams emit the changes. Every
+ * object that is touched ends in a state that it has been in before, base values included.
+ *
+ * - If one of those objects has since been changed by a cascade that is not a step of this history, the call
+ *   throws a {@link UsageError} and changes nothing. Undo that change first.
+ * - The call also throws if the step changed private state that has no setter, or an object that has since
+ *   been unwatched.
+ * - A list that the step only added to, such as a shared log, may have grown since. Undo takes out only the
+ *   step's own items.
+ * - If the call would break a requirement that held in that state, it throws a {@link ValidationError}.
+ * - If two histories share a cascade, it is undone once, and either of them can redo it.
+ * - Writes that no rule saw, such as quiet ones, belong to the step before them. After 10,000 of those, the
+ *   oldest steps are dropped. Writes to ignored attributes between steps are not undone.
+ *
+ * @example
+ * const history: History = engine.history(order);
+ * order.total = 20;
+ * history.undo();
+ * history.redo();
+ * [order.total, history.canRedo]; // => [20, false]
+ */
 export interface History {
   readonly canUndo: boolean;
   readonly canRedo: boolean;
-  /** Answers whether there was anything to undo. If a later write is in the way, it throws and changes nothing. */
+  /** Undoes the last step. It returns `false` if there is none. */
   undo(): boolean;
-  /** Answers whether there was anything to redo, and is refused as `undo` is. */
+  /** Repeats the last step that was undone. It returns `false` if there is none. */
   redo(): boolean;
   /** Forgets all steps, and stops recording. */
   dispose(): void;

@@ -19,17 +19,55 @@ type Recipe = (draft: unknown, ...args: unknown[]) => unknown;
 
 export interface Producers {
   /**
-   * The next immutable state: what a recipe changes on a draft, and what the rules make of that.
-   * Nothing else changes, no stream emits, and no `afterCommit` callback runs.
+   * Returns the next immutable state: what a recipe changes on a draft, and what the rules make of that.
+   * Given only a recipe, and an initial state if you like, it returns a reducer.
    *
-   * @example const next = engine.produce(patient, (draft) => { draft.fever = 'high'; });
+   * The recipe runs as one transaction, and the base stays as it is. No stream emits, no `afterCommit`
+   * callback runs, and no `once` rule is used up. What rules write to other watched objects is undone.
+   *
+   * - If the base is watched, the draft starts from its snapshot, and has its options and base values. In any
+   *   other base, the rules treat each class instance as a watched object.
+   * - New parts of the result are frozen. Data that you assign is copied first. An instance that you assign
+   *   is left as it is, and so are the parts that the result shares with the base.
+   * - None of immer's settings changes, such as whether it freezes.
+   * - The first call for a base searches all of it for shared data. Calls on its results do not have to.
+   * - The base may be one of immer's drafts. immer's `isDraft`, `current` and `original` work on the recipe's
+   *   drafts of anything that immer could draft itself, so the entity adapters of Redux Toolkit work.
+   *
+   * A draft is a copy, which sets these limits:
+   *
+   * - It has no private members. A getter that reads them keeps the value that it had. A method that needs
+   *   them, or needs the original as `this`, throws a {@link UsageError}.
+   * - A pattern treats the draft of an instance as that instance. `===` does so only for the static members
+   *   of its class, which a recipe cannot change, and for frozen instances in a watched object.
+   * - If a handler writes to a watched object that it got from elsewhere, that does not show in the draft of
+   *   that object.
+   * - The rules and requirements of an object that only holds the base do not run. Call `produce` on that
+   *   object instead.
+   * - A write to a draft after `produce` has returned throws. In an async handler, that error goes to
+   *   `errors$`.
+   *
+   * @example
+   * orders.when({ total: gt(100) }).conclude({ discount: 10 });
+   * const larger = engine.produce(order, (draft) => { draft.total = 120; });
+   * [larger.discount, order.discount]; // => [10, 0]
    */
   produce<S, A extends unknown[]>(
     recipe: (draft: S, ...args: A) => unknown,
     initial?: NoInfer<S>,
   ): (state: S | Immutable<S> | undefined, ...args: A) => S;
   produce<S>(base: S, recipe: (draft: Draft<S>) => unknown): S;
-  /** `produce`, with patches and inverse patches for immer's `applyPatches`. */
+  /**
+   * Works like `produce`, and also returns patches and inverse patches for immer's `applyPatches`. It turns
+   * on immer's plug-ins for patches, Maps and Sets, for all code that shares that copy of immer.
+   *
+   * `applyPatches` cannot reach into a Date, or into an instance of a class that is not marked `immerable`.
+   * So a patch replaces such a value as a whole. It replaces a Set as a whole too.
+   *
+   * @example
+   * const [, patches] = engine.produceWithPatches({ total: 0 }, (draft) => { draft.total = 20; });
+   * patches; // => [{ op: 'replace', path: ['total'], value: 20 }]
+   */
   produceWithPatches<S, A extends unknown[]>(
     recipe: (draft: S, ...args: A) => unknown,
     initial?: NoInfer<S>,

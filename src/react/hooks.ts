@@ -46,23 +46,32 @@ function failureReader(host: PluginHost, object: object): () => readonly BrokenR
 }
 
 /**
- * A frozen copy of a watched object, or of data inside one. The component renders again when that has changed.
+ * Returns a frozen copy of a watched object, or of data inside one. The component renders again when the copy
+ * has changed. Read from the copy, and write to the watched object.
  *
  * @example
- * const { nights } = useSnapshot(form);
- * return <input value={nights} onChange={(event) => { form.nights = event.target.valueAsNumber; }} />;
+ * ```tsx
+ * function Nights({ form }: { form: { nights: number } }) {
+ *   const { nights } = useSnapshot(form);
+ *   return <button onClick={() => form.nights++}>{nights} nights</button>;
+ * }
+ * ```
  */
 export function useSnapshot<T extends object>(object: T): Frozen<T> {
   return useWatched('useSnapshot()', object, snapshotReader) as Frozen<T>;
 }
 
 /**
- * The requirements that a watched object breaks, as `validate` lists them. The component renders again when they have
- * changed.
+ * Returns the requirements that a watched object breaks, as `validate` lists them. The component renders
+ * again when the list has changed.
  *
  * @example
- * const failure = useFailures(form).find(({ path }) => path === 'email');
- * return <p>{failure?.message}</p>;
+ * ```tsx
+ * function Problem({ form, field }: { form: object; field: string }) {
+ *   const failure = useFailures(form).find(({ path }) => path === field);
+ *   return <p role="alert">{failure?.message}</p>;
+ * }
+ * ```
  */
 export function useFailures(object: object): readonly BrokenRequirement[] {
   return useWatched('useFailures()', object, failureReader);

@@ -8,10 +8,20 @@ import type { ValueClasses } from '../values/value-classes';
 import { goesByKind } from './index/keys';
 import { RuleIndex } from './index/rule-index';
 
+/**
+ * The options of `do`, `nest` and `conclude`. `conclude` takes all but `once`.
+ *
+ * @example
+ * const old = orders.conclude({ discount: 5 }, { name: 'sale', priority: 1 });
+ * orders.conclude({ discount: 10 }, { name: 'bigger sale', replaces: old }).priority; // => 1
+ */
 export interface RuleOptions {
-  /** Shown in errors, explanations and traces. The default describes the filters. */
+  /** The name that errors, explanations and traces show. The default describes the filters. */
   readonly name?: string;
-  /** Siblings run highest first, then in the order they were added. The default is 0. */
+  /**
+   * Within a group, or at the top level, the highest priority runs first. Equal ones run in the order in
+   * which they were added. The default is 0.
+   */
   readonly priority?: number;
   /** Removes the rule once it has run in a cascade that commits. */
   readonly once?: boolean;
@@ -22,7 +32,15 @@ export interface RuleOptions {
 /** A change to suppose: `value` defaults to what is there now. */
 export type ChangeArguments = [attribute?: Attribute, previous?: unknown, value?: unknown];
 
-/** What one pass did. */
+/**
+ * What `apply` returns: which rules ran, and which one stopped the rest.
+ *
+ * @example
+ * orders.do(({ over }) => over(), { name: 'first' });
+ * orders.do(() => {}, { name: 'second' });
+ * const { fired, stoppedBy }: Outcome = engine.apply(order);
+ * [fired.length, stoppedBy?.name]; // => [1, 'first']
+ */
 export interface Outcome {
   /** The handler rules that ran, in order. */
   readonly fired: readonly Rule[];
@@ -30,15 +48,28 @@ export interface Outcome {
   readonly stoppedBy: Rule | undefined;
 }
 
-/** A handler, a conclusion or a requirement with its filters, or a group of rules. */
+/**
+ * A rule or a group of rules, as `do`, `conclude`, `require` and `nest` return it.
+ *
+ * @example
+ * const sale: Rule = orders.conclude({ discount: 10 });
+ * order.discount; // => 10
+ * sale.remove();
+ * order.discount; // => 0
+ */
 export interface Rule {
   readonly name: string;
   readonly priority: number;
-  /** The rules of a group, in turn. Other rules have none. */
+  /** The rules of a group, in the order in which they run. For any other rule, the list is empty. */
   readonly rules: readonly Rule[];
-  /** `engine.apply` for this rule or group alone. The filters of the groups around it count too. */
+  /**
+   * Works like `engine.apply`, for this rule or group alone. The filters of the groups around it count too.
+   */
   apply(object: object, ...change: ChangeArguments): Outcome;
-  /** Takes the rule out. It never runs again, not even later in the current pass. What it has concluded is withdrawn. */
+  /**
+   * Removes the rule, and withdraws what it has concluded. It never runs again, not even for the current
+   * change.
+   */
   remove(): void;
 }
 

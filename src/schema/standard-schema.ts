@@ -11,18 +11,19 @@ import { type Issue, issueOf, messageOf } from './issues';
 type Result<T> = { readonly value: T; readonly issues?: undefined } | { readonly issues: readonly Issue[] };
 
 /**
- * What a schema for a `T` takes: any of its attributes.
+ * The input of a schema for a `T`. It may have any of the attributes of a `T`.
  *
- * @example const input: SchemaInput<Booking> = { nights: 2 };
+ * @example const input: SchemaInput<Order> = { total: 20 };
  */
 export type SchemaInput<T> = {
   [K in keyof T as T[K] extends (...args: never[]) => unknown ? never : K]?: T[K];
 };
 
 /**
- * What `standardSchema` returns: version 1 of the Standard Schema interface, with an answer that is never a promise.
+ * What `standardSchema` returns. It follows version 1 of the Standard Schema interface, and never answers
+ * with a promise.
  *
- * @example const schema: StandardSchema<Booking> = standardSchema(engine, Booking);
+ * @example const schema: StandardSchema<Order> = standardSchema(engine, Order);
  */
 export interface StandardSchema<T> {
   readonly '~standard': {
@@ -35,10 +36,14 @@ export interface StandardSchema<T> {
 }
 
 /**
- * The conclusions and requirements of a class as a Standard Schema, which form libraries and routers take. It copies its
- * input onto a new instance, and gives that or else the failures. No handler runs.
+ * Turns the conclusions and requirements of a class into a Standard Schema, which form libraries and routers
+ * accept. The schema copies its input onto a new instance, and returns that instance or the failures. It runs
+ * no handler.
  *
- * @example const { issues } = standardSchema(engine, Booking)['~standard'].validate(await request.json());
+ * @example
+ * orders.require({ total: gte(0) }, { message: 'The total is negative' });
+ * const { issues } = standardSchema(engine, Order)['~standard'].validate({ total: -1 });
+ * issues; // => [{ message: 'The total is negative', path: ['total'] }]
  */
 export function standardSchema<T extends object>(
   engine: Pick<CoreEngine<NoInfer<T>>, 'validate'>,

@@ -1,7 +1,14 @@
 import { UsageError } from './errors';
 import { show } from './show';
 
-/** A number of milliseconds, or text with one unit, such as `'500ms'`, `'90s'`, `'15m'`, `'1.5h'` or `'30d'`. A day is 24 hours. */
+/**
+ * A number of milliseconds, or text with one unit, such as `'500ms'`, `'90s'`, `'15m'`, `'1.5h'` or `'30d'`.
+ * A day is 24 hours. Anything else is refused.
+ *
+ * @example
+ * const grace: Duration = '1.5h';
+ * orders.when({ paid: 0 }).for(grace).conclude({ status: 'expired' });
+ */
 export type Duration = number | `${number}${'ms' | 's' | 'm' | 'h' | 'd'}`;
 
 const UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };

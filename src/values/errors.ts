@@ -11,7 +11,13 @@ function registeredNameOf(prototype: object): unknown {
   return Reflect.getOwnPropertyDescriptor(prototype, KIND)?.value;
 }
 
-/** The base class of every error that volute raises itself. */
+/**
+ * The base class of every error that volute itself throws. An error that your handler throws reaches you as
+ * it is.
+ *
+ * @example
+ * new UsageError('no such option') instanceof VoluteError; // => true
+ */
 export class VoluteError extends Error {
   override readonly name: string = 'VoluteError';
 
@@ -28,7 +34,12 @@ function isInstanceInAnyCopy(this: { readonly prototype: object }, value: unknow
   return isObject(value) && prototypesOf(value).some(isOurs);
 }
 
-/** A mistake in how volute was called. The message says what to write instead. */
+/**
+ * Thrown for a bad filter, pattern, option or argument. The message says what to write instead.
+ *
+ * @example
+ * between(10, 1); // throws UsageError
+ */
 export class UsageError extends VoluteError {
   static {
     registerError(UsageError, 'UsageError');
@@ -37,7 +48,14 @@ export class UsageError extends VoluteError {
   override readonly name: string = 'UsageError';
 }
 
-/** Rules, or machine events, that keep triggering each other. What they wrote has been undone. */
+/**
+ * Thrown when rules, or the events of a machine, keep triggering each other. What they wrote has been undone.
+ *
+ * @example
+ * orders.when('total').do(({ object }) => { object.total++; });
+ * order.total = 1; // throws CycleError
+ * order.total; // => 0
+ */
 export class CycleError extends VoluteError {
   static {
     registerError(CycleError, 'CycleError');
@@ -56,7 +74,14 @@ export class CycleError extends VoluteError {
   }
 }
 
-/** One attribute that does not meet a requirement. */
+/**
+ * One attribute that does not meet a requirement.
+ *
+ * @example
+ * orders.require({ total: gt(0) });
+ * const failures: BrokenRequirement[] = engine.validate(order);
+ * failures.map(({ path, expected, actual }) => [path, expected, actual]); // => [['total', 'gt(0)', 0]]
+ */
 export interface BrokenRequirement {
   /** The name of the rule. */
   readonly rule: string;
@@ -72,7 +97,19 @@ export interface BrokenRequirement {
 
 const MAX_MESSAGES = 10;
 
-/** A cascade that left some requirements broken. It has been undone. */
+/**
+ * Thrown when a cascade would leave a requirement broken. The cascade has been undone. `failures` lists every
+ * broken requirement of the objects concerned, with one entry for each attribute.
+ *
+ * @example
+ * orders.require({ total: gte(0) });
+ * try {
+ *   order.total = -1;
+ * } catch (error) {
+ *   if (!(error instanceof ValidationError)) throw error;
+ *   error.failures[0]?.path; // => 'total'
+ * }
+ */
 export class ValidationError extends VoluteError {
   static {
     registerError(ValidationError, 'ValidationError');

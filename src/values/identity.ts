@@ -40,18 +40,24 @@ export function wrapperAround(value: unknown): Wrapper | undefined {
 }
 
 /**
- * The original behind a watched object or its nested data. Any other value comes back as it is.
+ * Returns the original of a watched object, or of its nested data. Any other value comes back as it is.
  *
- * @example structuredClone(unwrap(order));
+ * The original of an object that is watched in place, or that has private members, still hands out its nested
+ * data as proxies. To clone such an object, clone `engine.snapshot(object)`.
+ *
+ * @example
+ * const original = new Order();
+ * unwrap(engine.watch(original)) === original; // => true
  */
 export function unwrap<T>(value: T): T {
   return (wrapperOf(value)?.raw as T | undefined) ?? value;
 }
 
 /**
- * Whether a value is a watched object, or nested data read from one.
+ * Tells whether a value is a watched object, or nested data that was read from one.
  *
- * @example isWatched(engine.watch(light)); // true
+ * @example
+ * [isWatched(order), isWatched(order.tags), isWatched(unwrap(order))]; // => [true, true, false]
  */
 export function isWatched(value: unknown): boolean {
   const wrapper = wrapperOf(value);

@@ -1,9 +1,20 @@
 import { mobxKindOf } from './libraries';
 
 export type Class<T = object> = abstract new (...args: never[]) => T;
-/** A class, also one whose constructor is private. */
+/**
+ * A class whose instances are of type `T`. It may be abstract, or have a private constructor.
+ *
+ * @example
+ * const audited: AnyClass[] = [Order, Customer];
+ * engine.when(...audited).do(() => {});
+ */
 export type AnyClass<T = object> =
   Class<T> | (Pick<NewableFunction, 'call' | 'apply' | 'bind'> & { readonly prototype: T });
+/**
+ * The type of the instances of a class. Unlike TypeScript's `InstanceType`, it accepts a private constructor.
+ *
+ * @example const another: InstanceOf<typeof Order> = new Order();
+ */
 export type InstanceOf<C> =
   C extends Class<infer T> ? T : C extends { readonly prototype: infer T } ? T : never;
 export type Fields = Record<PropertyKey, unknown>;

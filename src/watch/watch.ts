@@ -6,28 +6,90 @@ import { show } from '../values/show';
 import { type NodeOptions, nodeOf } from './node';
 import type { Watcher } from './watcher';
 
+/**
+ * The options of `watchClass`. `watch` takes them too.
+ *
+ * @example const WatchedOrder = engine.watchClass(Order, { ignore: ['tags'], atomic: true });
+ */
 export interface ClassOptions<T> {
-  /** The attributes that announce their changes. The others, and anything beneath them, are quiet. */
+  /**
+   * The only attributes whose changes run handlers and reach the streams. Writes at or beneath the others are
+   * quiet, as with `setQuietly`.
+   */
   readonly only?: readonly (keyof T)[];
-  /** The attributes that are quiet, with anything beneath them. */
+  /**
+   * Attributes whose writes are quiet, as with `setQuietly`. That includes writes to anything beneath them.
+   */
   readonly ignore?: readonly (keyof T)[];
-  /** Also watches every instance beneath the object, as it is reached. */
+  /**
+   * Also watches every class instance beneath the object, as you reach it.
+   *
+   * Without this option, an instance is watched only if you watch it, if a rule's path leads through it, or
+   * if a named getter, a conclusion or a requirement reads one of its attributes. A watched instance comes
+   * back as a proxy from wherever it is stored.
+   *
+   * `deep` and those reads skip frozen instances and the static members of an instance's own class. So
+   * `status === Status.open` stays true.
+   *
+   * @example
+   * isWatched(order.customer); // => false
+   * isWatched(engine.watch(new Order(), { deep: true }).customer); // => true
+   */
   readonly deep?: boolean;
-  /** Makes each call of one of its methods a transaction. */
+  /**
+   * Makes each call of one of the object's methods a transaction, up to its first `await`. With `deep`, that
+   * goes for the instances beneath it too. Without this option, a method of an ordinary class is the
+   * prototype's own function, gets the proxy as `this`, and starts a cascade with each assignment.
+   */
   readonly atomic?: boolean;
-  /** Watches the object itself, through accessors, so that there is no proxy and one identity. */
+  /**
+   * Watches the object itself and makes no proxy. Its attributes become accessors until `unwatch` or
+   * `dispose`. Nested data is still read as proxies.
+   *
+   * - `delete` is neither seen nor undone. Nor is an attribute that is added later, unless a rule names it.
+   *   Call `watch` again to see such an attribute from then on.
+   * - Add conclusions before you watch. If a later conclusion adds an attribute, `Object.keys` and
+   *   `JSON.stringify` show it only after the object has been written to or the attribute has been read.
+   * - An instance that the object holds directly, such as an ORM's collection, is watched in place too once a
+   *   rule reads through it.
+   * - An object is refused if it already has a proxy, or if another engine watches it in place. It is also
+   *   refused if its attributes cannot be redefined, because it is sealed, frozen, an array, or an instance
+   *   that MobX observes.
+   * - If you pass this option to `watchClass`, each subclass has to go through `watchClass` too.
+   *
+   * @example
+   * const entity = new Order();
+   * engine.watch(entity, { inPlace: true }) === entity; // => true
+   */
   readonly inPlace?: boolean;
   /**
-   * Lets it break its requirements, as a form does while someone types. `validate` and `useFailures` report them.
+   * Lets the object break its requirements, as a form does while someone types. `validate` and `useFailures`
+   * list what is broken.
    *
-   * @example const form = engine.watch(new Booking(), { allowInvalid: true });
+   * @example
+   * orders.require({ total: gte(0) });
+   * const form = engine.watch(new Order(), { allowInvalid: true });
+   * form.total = -1;
+   * engine.validate(form).length; // => 1
    */
   readonly allowInvalid?: boolean;
 }
 
-/** The base value of each attribute that a conclusion covers. Nil is `null`, so that JSON keeps it. */
+/**
+ * What {@link Engine.baseValues} returns. It has `null` in the place of `undefined`, so that JSON keeps the
+ * attribute.
+ *
+ * @example
+ * const baseValues: BaseValues<Order> = JSON.parse('{ "discount": 0 }');
+ * engine.watch(Object.assign(new Order(), { discount: 10 }), { baseValues }).discount; // => 0
+ */
 export type BaseValues<T> = { -readonly [K in keyof T]?: Exclude<T[K], undefined> | null };
 
+/**
+ * The options of {@link Engine.watch}.
+ *
+ * @example const draft = engine.watch(new Order(), { only: ['total', 'paid'], allowInvalid: true });
+ */
 export interface WatchOptions<T> extends ClassOptions<T> {
   /** What `engine.baseValues` gave when the object was stored. */
   readonly baseValues?: BaseValues<T>;

@@ -9,29 +9,54 @@ import { printedBy } from '../support/printed';
 
 const root = resolve(import.meta.dirname, '../..');
 const generated = join(import.meta.dirname, 'generated');
+const read = (name) => readFileSync(join(root, name), 'utf8');
 const blocks = (text, language) =>
   [...text.matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, block]) => block);
 
+function programOf(name, source) {
+  const code = source
+    .replace(/^(\s*)(.+); \/\/ => (.+)$/gm, '$1check($2).toEqual($3);')
+    .replace(
+      /^(\s*)(await .+); \/\/ throws (\w+).*$/gm,
+      "$1await check(async () => { $2; }).rejects.toMatchObject({ name: '$3' });",
+    )
+    .replace(
+      /^(\s*)(.+); \/\/ throws (\w+).*$/gm,
+      "$1check(() => { $2; }).toThrow(check.objectContaining({ name: '$3' }));",
+    );
+  const file = join(generated, `${basename(name, '.md')}.ts`);
+  writeFileSync(file, `import { expect as check } from 'vitest';\n${code}`);
+  return { name, text: read(name), code, file };
+}
+
+/** Each example in the reference of `volute` is a test of its own, which starts with the page's first block. */
+function testsOfReference(text) {
+  const [intro, ...sections] = text.split(/^#{3,4} /m);
+  const namesAfter = (label) => intro.match(new RegExp(`${label}:.*`))[0].match(/(?<=\[)\w+/g);
+  const tests = sections.flatMap((section) =>
+    blocks(section, 'ts').map(
+      (example) =>
+        `test('${section.split('\n')[0]}', async () => {\n${blocks(intro, 'ts')}{\n${example.replace(/^(import .*|export )/gm, '')}}});`,
+    ),
+  );
+  return [
+    "import { test } from 'vitest';",
+    `import { ${namesAfter('constants')}, ${namesAfter('Classes')} } from 'volute';`,
+    `import type { ${namesAfter('Types')} } from 'volute';`,
+    ...new Set(text.match(/^import .*/gm)),
+    ...tests,
+  ].join('\n');
+}
+
 mkdirSync(generated, { recursive: true });
-const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)]
+const pages = [
+  'README.md',
+  ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`),
+  'docs/api/core.md',
+]
   .filter((name) => name.endsWith('.md'))
-  .map((name) => {
-    const text = readFileSync(join(root, name), 'utf8');
-    const code = blocks(text, 'ts')
-      .join('\n')
-      .replace(/^(\s*)(.+); \/\/ => (.+)$/gm, '$1check($2).toEqual($3);')
-      .replace(
-        /^(\s*)(await .+); \/\/ throws (\w+).*$/gm,
-        "$1await check(async () => { $2; }).rejects.toMatchObject({ name: '$3' });",
-      )
-      .replace(
-        /^(\s*)(.+); \/\/ throws (\w+).*$/gm,
-        "$1check(() => { $2; }).toThrow(check.objectContaining({ name: '$3' }));",
-      );
-    const file = join(generated, `${basename(name, '.md')}.ts`);
-    writeFileSync(file, `import { expect as check } from 'vitest';\n${code}`);
-    return { name, text, code, file };
-  });
+  .map((name) => programOf(name, blocks(read(name), 'ts').join('\n')))
+  .concat(programOf('docs/api/volute.md', testsOfReference(read('docs/api/volute.md'))));
 
 test('the code in the docs compiles', () => {
   const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
@@ -44,9 +69,9 @@ test('the code in the docs compiles', () => {
   expect(ts.formatDiagnostics(errors, ts.createCompilerHost(options))).toBe('');
 });
 
-describe.each(pages)('$name', async ({ text, code, file }) => {
+describe.each(pages.filter(({ code }) => code !== ''))('$name', async ({ text, code, file }) => {
   if (code.includes("from 'vitest'")) await import(file);
-  else if (code !== '') {
+  else {
     test('runs and prints what it shows', async () => {
       const printed = await printedBy(() => import(file));
       expect(
@@ -60,14 +85,16 @@ describe.each(pages)('$name', async ({ text, code, file }) => {
 const reference = readdirSync(join(root, 'docs/api')).map((name) => `docs/api/${name}`);
 const proseOf = (file) => readFileSync(file, 'utf8').replace(/^```.*?^```/gms, '');
 const anchorsIn = (file) =>
-  [...proseOf(file).matchAll(/^#+ (.+)$/gm)].map(([, heading]) =>
-    heading
-      .toLowerCase()
-      .replace(/[^\w -]/g, '')
-      .replaceAll(' ', '-'),
-  );
+  [...proseOf(file).matchAll(/^#+ (.+)$/gm)]
+    .map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    )
+    .map((anchor, index, all) => (all.indexOf(anchor) < index ? `${anchor}-1` : anchor));
 
-test.each([...pages.map(({ name }) => name), ...reference])(
+test.each([...new Set([...pages.map(({ name }) => name), ...reference])])(
   '%s links only to files and headings that exist',
   (name) => {
     const page = join(root, name);
