@@ -24,9 +24,10 @@ type BuiltIn =
   | ReadonlySet<unknown>;
 
 /**
- * What a schema for a `T` takes: any of its attributes. For an instance with methods inside it, the same goes.
+ * The input of a schema for a `T`. It may have any of the attributes of a `T`. An instance inside it needs
+ * none of its methods.
  *
- * @example const input: SchemaInput<Booking> = { nights: 2 };
+ * @example const input: SchemaInput<Order> = { total: 20 };
  */
 export type SchemaInput<T> = {
   [K in keyof T as T[K] extends Method ? never : K]?: T[K] extends infer V
@@ -39,9 +40,10 @@ export type SchemaInput<T> = {
 };
 
 /**
- * What `standardSchema` returns: version 1 of the Standard Schema interface, with an answer that is never a promise.
+ * What `standardSchema` returns. It follows version 1 of the Standard Schema interface, and never answers
+ * with a promise.
  *
- * @example const schema: StandardSchema<Booking> = standardSchema(engine, Booking);
+ * @example const schema: StandardSchema<Order> = standardSchema(engine, Order);
  */
 export interface StandardSchema<T, In = SchemaInput<T>> {
   readonly '~standard': {
@@ -54,11 +56,17 @@ export interface StandardSchema<T, In = SchemaInput<T>> {
 }
 
 /**
- * The conclusions and requirements of a class as a Standard Schema, which form libraries and routers take. It copies its
- * input onto a new instance, and gives that or else the failures. No handler runs. A form library that wants the input to have
- * the very type of its values, as TanStack Form does, takes `standardSchema<Booking, Values>(engine, Booking)`.
+ * Turns the conclusions and requirements of a class into a Standard Schema, which form libraries and routers
+ * accept. The schema copies its input onto a new instance, and returns that instance or the failures. It runs
+ * no handler.
  *
- * @example const { issues } = standardSchema(engine, Booking)['~standard'].validate(await request.json());
+ * Some form libraries, such as TanStack Form, want the input to have the very type of their values. Name that
+ * type: `standardSchema<Order, Values>(engine, Order)`.
+ *
+ * @example
+ * orders.require({ total: gte(0) }, { message: 'The total is negative' });
+ * const { issues } = standardSchema(engine, Order)['~standard'].validate({ total: -1 });
+ * issues; // => [{ message: 'The total is negative', path: ['total'] }]
  */
 export function standardSchema<T extends object, In = SchemaInput<T>>(
   engine: Pick<CoreEngine<NoInfer<T>>, 'validate'>,
