@@ -14,7 +14,21 @@ import { WorkingMemory } from './working-memory';
 const INSERT_OPTIONS = { expires: anything };
 
 /**
- * Creates a working memory, for rules that join objects which do not point to each other.
+ * Creates a working memory: a set of objects, called facts, and the rules that join them. Use it for rules about
+ * objects that do not point to each other.
+ *
+ * Inserts, retracts and the rules that they set off are part of the engine's cascade. When a throw, a savepoint or
+ * an undo takes a cascade back, it restores the facts, the matches, and the record of which matches have run.
+ *
+ * | What is limited | Default | Error | How to change it |
+ * | --- | --- | --- | --- |
+ * | The matches of one chain | 1,000,000 | `UsageError`, which names the rule and the slot | `createFacts(engine, { limits: { matches } })` |
+ * | The facts in the collections of one chain | ten times `matches` | the same | the same |
+ * | The matches that run in one cascade, and the changes that their handlers make | 1,000,000 | `CycleError`, which names the rules | `createEngine({ limits: { changes } })` |
+ * | A series of facts, each made by a rule from the one before | 100,000 | `CycleError` | It is a tenth of `changes`, if that is more. |
+ * | The slots of one chain | 100 | `UsageError` | It is fixed. |
+ *
+ * A fact that is inferred from its own absence is a `CycleError` too.
  *
  * @example
  * const facts = createFacts(engine);

@@ -5,9 +5,18 @@ import { quote, show } from '../values/show';
 
 export type FigureKind = 'count' | 'sum' | 'min' | 'max' | 'average';
 
-/** One figure of an aggregate, as data: what is worked out, over which path of the members. */
+/**
+ * One figure of an aggregate, such as a count or a sum. `count`, `sum`, `average`, `min` and `max` each return one.
+ *
+ * The path may name a getter. Every figure but `count` skips a fact whose value is `null` or `undefined`. Any other
+ * value that the figure cannot use is a `UsageError`.
+ *
+ * @example const total: Figure<'sum', 'amount'> = sum('amount');
+ */
 export interface Figure<K extends FigureKind = FigureKind, P extends string = string> {
+  /** The name of the function that made the figure. */
   readonly kind: K;
+  /** The path of the value in each fact. It is empty for `count`. */
   readonly path: P;
 }
 
@@ -27,9 +36,9 @@ export const isFigure = (value: unknown): value is Figure => isObject(value) && 
 export const describeFigure = ({ kind, path }: Figure): string => `${kind}(${path && quote(path)})`;
 
 /**
- * How many members there are.
+ * Counts the facts of an aggregate. With no facts, the count is 0.
  *
- * @example accounts.aggregate('spent', Payment, { account: ref('account.id') }, { n: count() });
+ * @example facts.aggregate('payments', Payment, { n: count() });
  */
 export function count(...none: []): Figure<'count', ''> {
   if (none.length > 0)
@@ -39,14 +48,34 @@ export function count(...none: []): Figure<'count', ''> {
   return figure('count', '');
 }
 
-/** The exact sum of some numbers or bigints, and 0 if there are none: `{ total: sum('amount') }`. */
+/**
+ * Adds up the numbers, or the bigints, at a path of each fact. With no values, the sum is 0. The sum is kept
+ * exactly and rounded only once, so it does not drift as facts come and go.
+ *
+ * @example facts.aggregate('payments', Payment, { total: sum('amount') });
+ */
 export const sum = <P extends string>(path: P): Figure<'sum', P> => figure('sum', path);
 
-/** The least of some values that have an order: `{ first: min('at') }`. */
+/**
+ * Finds the least value at a path of each fact, or `undefined` if there are no values. The values must all be of
+ * one kind: numbers, bigints, strings, Dates, or instances of a class in the engine's `values` option.
+ *
+ * @example facts.aggregate('payments', Payment, { smallest: min('amount') });
+ */
 export const min = <P extends string>(path: P): Figure<'min', P> => figure('min', path);
 
-/** The greatest of some values that have an order: `{ top: max('amount') }`. */
+/**
+ * Finds the greatest value at a path of each fact, or `undefined` if there are no values. It takes the same kinds
+ * of value as {@link min}.
+ *
+ * @example facts.aggregate('payments', Payment, { largest: max('amount') });
+ */
 export const max = <P extends string>(path: P): Figure<'max', P> => figure('max', path);
 
-/** The mean of some numbers: `{ usual: average('amount') }`. */
+/**
+ * Works out the mean of the numbers, or the bigints, at a path of each fact. It divides their exact sum, and gives
+ * a number, or `undefined` if there are no values.
+ *
+ * @example facts.aggregate('payments', Payment, { usual: average('amount') });
+ */
 export const average = <P extends string>(path: P): Figure<'average', P> => figure('average', path);

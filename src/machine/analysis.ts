@@ -1,13 +1,17 @@
 import type { Definition } from './definition/definition';
 import type { StateNode } from './definition/model';
 
-/** What the shape of a definition says about its states. Guards are taken to pass. */
+/**
+ * What `machine.analyse` finds out about the states of a definition. It assumes that every guard passes.
+ *
+ * @example const { start, end, unreachable } = checkout.analyse();
+ */
 export interface Analysis<S = string> {
-  /** States that no other leads to. */
+  /** The states that no other state leads to. */
   readonly start: readonly S[];
-  /** States that lead to no other. */
+  /** The states that lead to no other state. */
   readonly end: readonly S[];
-  /** States that cannot be reached from the initial one. */
+  /** The states that cannot be reached from the initial state. */
   readonly unreachable: readonly S[];
 }
 

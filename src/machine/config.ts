@@ -3,42 +3,74 @@ import type { Duration } from '../values/duration';
 import type { Class } from '../values/kinds';
 
 /**
- * What guards and hooks get. Annotate one with the event's arguments, and `fire` will ask for them.
+ * The argument of every guard and hook. If you annotate one of an event's functions with the types of the event's
+ * arguments, `fire` asks for those arguments.
  *
- * @example action: ({ object, args: [card] }: Transition<Order, [Card]>) => charge(card, object.total)
+ * @example const action = ({ object, args: [card] }: Transition<Order, [card: string]>) => charge(card, object.total);
  */
 export interface Transition<T = object, Args extends readonly unknown[] = readonly unknown[], S = string> {
+  /** The object that is changing state. */
   readonly object: T;
+  /** The state that the object is leaving. */
   readonly from: S;
+  /** The state that the object is entering. */
   readonly to: S;
-  /** There is none for a transition that was declared without one, or forced. */
+  /** The event that was fired. It is `undefined` for `force`, and for a transition that was defined with no event. */
   readonly event: string | undefined;
+  /** The arguments that were passed to `fire` after the event. */
   readonly args: Args;
+  /** The metadata that was passed to `transitionTo`, to `force` or to a store. */
   readonly metadata: unknown;
-  /** The database transaction, when a store runs the machine. `transactionOf` gives it typed. */
+  /**
+   * The database transaction, if a store is running the machine. `transactionOf` in `volute/sql` returns it with
+   * its type.
+   */
   readonly transaction: unknown;
-  /** The error that was rescued, on the way to an error state. */
+  /** The error that `rescue` caught, if this transition leads to its error state. */
   readonly error: unknown;
-  /** Refuses the transition, with a reason. It does not return. */
+  /** Refuses the transition and gives a reason. It works in any guard or hook, and does not return. */
   readonly halt: (reason?: string) => never;
 }
 
 export type OneOrMany<T> = T | readonly T[];
 
-/** Some states: a state, a group, a list of them, all (`any` or `'*'`), or all `except` some. */
+/**
+ * Picks some states. It is a state, a group or a list of them. `any` and `'*'` pick every state, and `{ except }`
+ * picks every state but some.
+ *
+ * @example checkout.is(order, { except: ['shipped', 'cancelled'] });
+ */
 export type Selector<Name extends string = string> =
   Name | '*' | Matcher | readonly Name[] | { readonly except: OneOrMany<Name> };
 
 // As a method, its parameter is compared both ways, so that an annotation may narrow `args`.
+/**
+ * A guard or a hook. A guard returns whether its condition holds.
+ *
+ * An event that a hook fires waits for the current transition to finish, and its guards are checked then. So inside
+ * a hook, `fire` returns `undefined` and `tryFire` returns true. If the waiting event fails, both transitions are
+ * undone.
+ *
+ * @example const hasTotal: Hook<Order> = ({ object }) => object.total > 0;
+ */
 export type Hook<T, S = string> = {
   run(transition: Transition<T, readonly unknown[], S>): unknown;
 }['run'];
 
-/** Which transitions a hook is for. What is left out matches all. */
+/**
+ * Limits a guard or a hook of the machine to some transitions. An option that you leave out matches every
+ * transition.
+ *
+ * @example checkout.on('after', ({ object }) => notify(object), { from: 'paid', to: 'cancelled' });
+ */
 export interface HookFilter<Name extends string = string, E extends string = string> {
+  /** The states that the transition may start from. */
   readonly from?: Selector<Name>;
+  /** The states that the transition may lead to. */
   readonly to?: Selector<Name>;
+  /** The event, or a list of events. */
   readonly event?: OneOrMany<E>;
+  /** Runs the function only once. */
   readonly once?: boolean;
 }
 
@@ -49,6 +81,25 @@ type MachineHooks<T, S, Name extends string> = OneOrMany<
 
 /** In the order that they run. The write comes between `exit` and `enter`. */
 export const PHASES = ['if', 'unless', 'before', 'action', 'exit', 'enter', 'after', 'afterCommit'] as const;
+/**
+ * A step of a transition at which guards or hooks run. The phases always run in this order:
+ *
+ * | Phase | On a transition | On a state | On the machine |
+ * | --- | --- | --- | --- |
+ * | `if`, `unless` | yes | yes | yes |
+ * | `before` | yes | | yes |
+ * | `action` | yes | | |
+ * | `exit` | | yes | yes |
+ * | (the state and its timestamp are written) | | | |
+ * | `enter` | | yes | yes |
+ * | `after` | yes | | yes |
+ * | `afterCommit` | yes | | yes |
+ *
+ * Within a phase, the transition's functions run first, then the state's, and then the machine's. Every phase but
+ * `action` takes a list of functions as well as a single one.
+ *
+ * @example const phase: Phase = 'afterCommit';
+ */
 export type Phase = (typeof PHASES)[number];
 
 /** Handles an error from a hook, once the transition has been undone. The first that fits wins. */

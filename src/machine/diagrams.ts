@@ -25,7 +25,7 @@ function idsOf({ states }: Drawable): (state: string) => string {
 }
 
 /**
- * A machine as a Mermaid state diagram.
+ * Returns the text of a Mermaid state diagram of a machine.
  *
  * @example writeFileSync('checkout.mmd', toMermaid(checkout));
  */
@@ -44,7 +44,7 @@ export function toMermaid(machine: Drawable): string {
 }
 
 /**
- * A machine as a Graphviz graph.
+ * Returns the text of a Graphviz graph of a machine.
  *
  * @example writeFileSync('checkout.dot', toDot(checkout));
  */

@@ -3,29 +3,48 @@ import { quote, show } from '../values/show';
 
 /** Why a transition cannot happen. */
 export interface Refusal<S = string, E = string> {
+  /** The state that the object is in. */
   readonly state: S;
+  /** The event that was refused, if there was one. */
   readonly event: string | undefined;
-  /** Where it would have led, if that is known. */
+  /** The state that the transition would have led to, if that is known. */
   readonly to: string | undefined;
-  /** The name, or the source, of the guard or hook that refused. */
+  /** The name of the guard or hook that refused, or its source if it has no name. */
   readonly guard: string | undefined;
+  /** Why the transition was refused, such as the text that was passed to `halt`. */
   readonly reason: string;
   /** The events that are possible instead. */
   readonly allowed: readonly E[];
 }
 
-/** A refused transition. Nothing of it is left. */
+/**
+ * Thrown when a transition is refused, because the current state has no such transition, a guard failed, or `halt`
+ * was called. The object stays in its state.
+ *
+ * @example
+ * try {
+ *   checkout.fire(order, 'ship');
+ * } catch (error) {
+ *   if (error instanceof TransitionError) console.log(error.reason, error.allowed);
+ * }
+ */
 export class TransitionError extends VoluteError implements Refusal {
   static {
     registerError(TransitionError, 'TransitionError');
   }
 
   override readonly name: string = 'TransitionError';
+  /** The state that the object is in. */
   readonly state: string;
+  /** The event that was refused, if there was one. */
   readonly event: string | undefined;
+  /** The state that the transition would have led to, if that is known. */
   readonly to: string | undefined;
+  /** The name of the guard or hook that refused, or its source if it has no name. */
   readonly guard: string | undefined;
+  /** Why the transition was refused, such as the text that was passed to `halt`. */
   readonly reason: string;
+  /** The events that are possible instead. */
   readonly allowed: readonly string[];
 
   constructor(machine: string, { state, event, to, guard, reason, allowed }: Refusal) {
@@ -42,7 +61,14 @@ export class TransitionError extends VoluteError implements Refusal {
   }
 }
 
-/** An object or a row whose state is none of the machine's. */
+/**
+ * Thrown when an object or a row is in a state that the machine does not have. If you have renamed a state, list
+ * its old name in `renamedFrom`.
+ *
+ * @example
+ * order.status = 'lost';
+ * checkout.stateOf(order); // throws UnknownStateError
+ */
 export class UnknownStateError extends VoluteError {
   static {
     registerError(UnknownStateError, 'UnknownStateError');
@@ -52,7 +78,9 @@ export class UnknownStateError extends VoluteError {
 
   constructor(
     machine: string,
+    /** The value that was found in the attribute. */
     readonly value: unknown,
+    /** The states that the machine has. */
     readonly states: readonly string[],
   ) {
     super(
@@ -61,7 +89,11 @@ export class UnknownStateError extends VoluteError {
   }
 }
 
-/** A definition that cannot be right. */
+/**
+ * Thrown when the definition of a machine has a mistake. The message says where it is.
+ *
+ * @example loadMachine(Order, { states: ['cart'], events: { pay: { to: 'paid' } } }); // throws DefinitionError
+ */
 export class DefinitionError extends VoluteError {
   static {
     registerError(DefinitionError, 'DefinitionError');
@@ -70,8 +102,9 @@ export class DefinitionError extends VoluteError {
   override readonly name: string = 'DefinitionError';
 
   constructor(
-    /** Where in the definition, such as `events.pay.to`. */
+    /** Where the mistake is in the definition, such as `events.pay.to`. */
     readonly place: string,
+    /** What is wrong there. */
     readonly problem: string,
   ) {
     super(`Bad machine definition at ${place}: ${problem}`);

@@ -4,14 +4,23 @@ import { CommitQueue } from '../../streams/commit-queue';
 import { unwrap } from '../../values/identity';
 import type { Definition } from '../definition/definition';
 
-/** A transition that has happened. */
+/**
+ * A transition that has happened, as `machine.history` and `machine.transitions$` report it.
+ *
+ * @example checkout.transitions$.subscribe(({ from, to, at }) => console.log(from, to, at));
+ */
 export interface TransitionRecord<S = string, E = string> {
+  /** The state that the object left. */
   readonly from: S;
+  /** The state that the object entered. */
   readonly to: S;
+  /** The event that was fired, if there was one. */
   readonly event: E | undefined;
+  /** The metadata that was passed with the transition. */
   readonly metadata: unknown;
+  /** The time of the transition. */
   readonly at: Date;
-  /** The error that led to an error state. */
+  /** The error that `rescue` caught, if the transition led to its error state. */
   readonly error?: unknown;
 }
 
