@@ -51,9 +51,11 @@ export class Hold implements Plugin {
       const overwritten = this.host.graph.paused(() => cascade.revertStanding());
       if (overwritten.length > 0) for (const rival of this.rivals) rival.noteOverwritten(overwritten);
     }
-    if (this.host.cascade !== undefined) return;
-    if (this.hasBeenSeen) this.announceCorrections();
-    this.host.repair();
+    if (this.host.cascade === undefined) {
+      if (this.hasBeenSeen) this.announceCorrections();
+      this.host.repair();
+    }
+    this.host.signals.abortUndone();
   }
 
   /** Requirements wait for the end of the work, so that they never see half of it. Throws if one is broken still. */
