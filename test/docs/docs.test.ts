@@ -44,9 +44,9 @@ test('the code in the docs compiles', () => {
   expect(ts.formatDiagnostics(errors, ts.createCompilerHost(options))).toBe('');
 });
 
-describe.each(pages)('$name', async ({ text, code, file }) => {
+describe.each(pages.filter(({ code }) => code !== ''))('$name', async ({ text, code, file }) => {
   if (code.includes("from 'vitest'")) await import(file);
-  else if (code !== '') {
+  else {
     test('runs and prints what it shows', async () => {
       const printed = await printedBy(() => import(file));
       expect(
