@@ -28,7 +28,10 @@ export interface Transition<T = object, Args extends readonly unknown[] = readon
   readonly transaction: unknown;
   /** The error that `rescue` caught, if this transition leads to its error state. */
   readonly error: unknown;
-  /** Refuses the transition and gives a reason. It works in any guard or hook, and does not return. */
+  /**
+   * Refuses the transition and gives a reason. It does not return. It works in any guard or hook but `afterCommit`,
+   * which runs too late to refuse.
+   */
   readonly halt: (reason?: string) => never;
 }
 
@@ -102,11 +105,16 @@ export const PHASES = ['if', 'unless', 'before', 'action', 'exit', 'enter', 'aft
  */
 export type Phase = (typeof PHASES)[number];
 
-/** Handles an error from a hook, once the transition has been undone. The first that fits wins. */
+/**
+ * Handles an error from a hook, after the transition has been undone. Of a list of rescues, the first that fits is
+ * used.
+ */
 export interface Rescue<T, S> {
-  /** By default, every error but volute's own. */
+  /** The classes of error to handle. The default is every error but volute's own. */
   readonly error?: OneOrMany<Class>;
+  /** The state to go to instead. */
   readonly to?: S;
+  /** A function to call. It finds the error in `error`. */
   readonly run?: Hook<T, S>;
 }
 
@@ -136,19 +144,27 @@ export interface StateConfig<T, S> {
 }
 
 // These hooks get states as plain strings, so that one can be annotated as `Transition<T, Args>`.
+/** The options that every transition can have. {@link Phase} gives the order of the guards and hooks. */
 interface Behaviour<T, S> {
+  /** Guards that must all return true. */
   readonly if?: Hooks<T, string>;
+  /** Guards that must all return false. */
   readonly unless?: Hooks<T, string>;
+  /** Hooks that run once the guards have passed. */
   readonly before?: Hooks<T, string>;
-  /** What it returns is what `fire` returns. */
+  /** The function whose result `fire` returns. */
   readonly action?: Hook<T>;
+  /** Hooks that run once the object is in its new state. */
   readonly after?: Hooks<T, string>;
+  /** Hooks that run only when the transition can no longer be undone. */
   readonly afterCommit?: Hooks<T, string>;
+  /** Handles an error from a hook. */
   readonly rescue?: OneOrMany<Rescue<T, S>>;
   /** Skips the hooks of the states and the machine, but not their guards. */
   readonly silent?: boolean;
-  /** The reason given when it is refused. */
+  /** The reason to give when the transition is refused. */
   readonly message?: string;
+  /** Any data of your own. */
   readonly meta?: unknown;
 }
 
@@ -168,26 +184,40 @@ export type EventConfig<T, S, Name extends string> =
 
 export type EventsConfig<T, S, Name extends string> = Readonly<Record<string, EventConfig<T, S, Name>>>;
 
-/** The options of a definition other than `states`, `groups` and `events`, from which the names are inferred. */
+/**
+ * The options of a definition other than `states`, `groups` and `events`. Its guards and hooks apply to every
+ * transition, in the order that {@link Phase} gives.
+ */
 export interface Settings<T, S extends string, Name extends string> {
-  /** Shown in errors. The default is the class and the attribute. */
+  /** The name that messages show. The default is the class and the attribute. */
   readonly name?: string;
-  /** The default is `'state'`. */
+  /** The attribute that holds the state. The default is `'state'`. */
   readonly attribute?: [keyof T] extends [never] ? string : keyof T & string;
-  /** What a nil attribute means. The default is the first state. */
+  /** The state of an object whose attribute is `null` or `undefined`. The default is the first state. */
   readonly initial?: S;
-  /** Transitions with no event, for `transitionTo` and assignment. With neither these nor events, all are allowed. */
+  /**
+   * Transitions with no event, for `transitionTo` and assignments. With neither these nor events, every move is
+   * allowed.
+   */
   readonly transitions?: readonly (Behaviour<T, S> & {
     readonly from?: Selector<Name>;
     readonly to?: Selector<Name>;
   })[];
+  /** Guards that must all return true. */
   readonly if?: MachineHooks<T, S, Name>;
+  /** Guards that must all return false. */
   readonly unless?: MachineHooks<T, S, Name>;
+  /** Hooks that run once the guards have passed. */
   readonly before?: MachineHooks<T, S, Name>;
+  /** Hooks that run when an object leaves a state. */
   readonly exit?: MachineHooks<T, S, Name>;
+  /** Hooks that run when an object enters a state. */
   readonly enter?: MachineHooks<T, S, Name>;
+  /** Hooks that run after those of `enter`. */
   readonly after?: MachineHooks<T, S, Name>;
+  /** Hooks that run only when the transition can no longer be undone. */
   readonly afterCommit?: MachineHooks<T, S, Name>;
+  /** Handles an error from a hook. */
   readonly rescue?: OneOrMany<Rescue<T, S>>;
   /** Stamps `<state>At` on entering any state. */
   readonly timestamps?: boolean;

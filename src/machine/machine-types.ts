@@ -41,7 +41,7 @@ type Merged<Old, New> = Omit<Old, keyof New> & New extends infer All extends Sig
  * On an object that is not watched, a throw that no `rescue` handles restores only the state and the timestamps.
  *
  * @example
- * checkout.fire(order, 'pay');
+ * checkout.fire(order, 'pay', 'visa');
  * checkout.stateOf(order); // 'paid'
  */
 export interface Machine<
@@ -174,7 +174,9 @@ export interface Machine<
   /**
    * Runs the guards as `can` does, and returns where the event would lead or why it would be refused.
    *
-   * @example checkout.check(order, 'ship'); // { ok: true, from: 'paid', to: 'shipped' }
+   * @example
+   * checkout.fire(order, 'pay', 'visa');
+   * checkout.check(order, 'ship'); // { ok: true, from: 'paid', to: 'shipped' }
    */
   check<Name extends EventOf<E>>(object: T, event: Name, ...args: E[Name]['args']): Check<S, EventOf<E>>;
   /**
@@ -191,7 +193,7 @@ export interface Machine<
    * Lists the events that no guard refuses now. An event whose guard needs arguments, or is async, counts as
    * available.
    *
-   * @example checkout.availableEvents(order); // ['ship', 'cancel']
+   * @example checkout.availableEvents(order); // ['pay', 'cancel']
    */
   availableEvents(object: T): EventOf<E>[];
   /**
