@@ -1,6 +1,12 @@
 import { UsageError } from '../../values/errors';
 
-/** A fault that a lenient model has answered with null. */
+/**
+ * A fault that a lenient DMN model has answered with `null`.
+ *
+ * @example
+ * const { problems } = await readDmn(await readFile('loan.dmn'), { lenient: true });
+ * for (const { name, message } of problems) console.warn(name, message);
+ */
 export interface Problem {
   /** The name of the decision, knowledge model, service, type or import at fault. */
   readonly name: string;

@@ -5,9 +5,9 @@ import { type DecimalMark, Numbers } from './numbers';
 import { NO_RESULT } from './sheet';
 
 export interface NotationOptions {
-  /** Settles what `1,000` and `2,5` mean, where the file does not show it. */
+  /** The decimal mark, `'.'` or `','`. It settles what `1,000` and `2,5` mean if the file does not show it. */
   readonly decimal?: DecimalMark;
-  /** Settles what `03/04/2026` means, where the file does not show it. */
+  /** Either `'dmy'` or `'mdy'`. It settles what `03/04/2026` means if the file does not show it. */
   readonly dateOrder?: DateOrder;
 }
 

@@ -8,11 +8,18 @@ import type { Purpose } from './xlsx/number-formats';
 import { worksheetsOf } from './xlsx/workbook';
 
 export interface SheetOptions {
-  /** The name of a sheet in a workbook. */
+  /**
+   * The name of a sheet in a workbook. The default is the first visible sheet that marks its outputs, or else the
+   * first that has a table.
+   */
   readonly sheet?: string;
-  /** What separates the cells of a text file. By default it is told from the file. */
+  /** The character between the cells of a text file. By default it is worked out from the file. */
   readonly delimiter?: string;
-  /** The encoding of a text file with no byte-order mark. The default is UTF-8, or else Windows-1252. */
+  /**
+   * The encoding of a text file that has no byte-order mark, such as `'windows-1250'`. The default is UTF-8, or else
+   * Windows-1252. You must name an encoding whose letters look plausible in Windows-1252, as Windows-1250's do in
+   * `Plzeň`, because the mistake cannot be detected.
+   */
   readonly encoding?: string;
 }
 

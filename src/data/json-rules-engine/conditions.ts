@@ -24,6 +24,7 @@ export interface Condition {
 export interface ConditionOptions extends Extensions, RunOptions {
   /** The named conditions, as given to `setCondition`. */
   readonly conditions?: Readonly<Record<string, object>>;
+  /** Takes a named condition that is not given as false, instead of throwing. */
   readonly allowUndefinedConditions?: boolean;
 }
 

@@ -21,6 +21,7 @@ import { type Outcome, Run } from './run';
 import { runResultOf } from './run-result';
 import type { CustomAlmanac, RuleHandler, RuleSet, RunResult } from './types';
 
+/** The options of {@link fromJsonRulesEngine}. Each stands for an option or a method of json-rules-engine. */
 export interface JsonRulesEngineOptions extends RuleOptions {
   /** As given to `engine.on('success')`. It is called after the rule's own `onSuccess`. */
   readonly onSuccess?: RuleHandler;
@@ -48,9 +49,47 @@ const OPTIONS: Record<keyof JsonRulesEngineOptions, Expectation> = {
 };
 
 /**
- * Reads rules that were written for json-rules-engine, and gives the same events as it does.
+ * Reads rules that were written for the json-rules-engine package, and returns a {@link RuleSet} that gives the same
+ * events. It needs no engine. A rule's `onSuccess` and `onFailure` work as they do there, and so do instances of
+ * `Rule` and `Fact`.
  *
- * @example const { events } = fromJsonRulesEngine(rules).run({ age: 20 });
+ * | In json-rules-engine | Here |
+ * | --- | --- |
+ * | `setCondition`, `addOperator`, `addOperatorDecorator` | the options `conditions`, `operators` and `decorators`, each an object by name |
+ * | `addFact(name, fact, { cache, priority })` | the options `facts` and `factOptions`, each an object by name, or a fact of the run |
+ * | `allowUndefinedFacts`, `allowUndefinedConditions`, `replaceFactsInEventParams`, `pathResolver` | the same options |
+ * | `engine.on('success')`, `engine.on('failure')` | the options `onSuccess` and `onFailure` |
+ * | `await engine.run(facts)` | `run(facts)`, or `await runAsync(facts)` if anything is async |
+ * | `engine.run(facts, { almanac })` | `runAsync(facts, { almanac })` |
+ * | `engine.stop()` | `almanac.stop()` |
+ *
+ * The rules of one priority are all tested first, and then their handlers run. So a fact that a handler adds is seen
+ * only by rules of a lower priority. The events of one priority come in the order of their rules.
+ *
+ * A `path` may have names, indexes, `*`, `..`, slices and unions. Its filters may compare `@` paths and constants, and
+ * combine the comparisons with `&&`, `||` and `!`. Other scripts are refused.
+ *
+ * These are refused too:
+ *
+ * - An unknown operator or condition. It is refused when the rules are read, and not when they run.
+ * - A key that looks like a misspelling of a key that the object lacks, such as `paht` or `priorty`. Other unknown
+ *   keys are left alone.
+ * - An async operator under `not`, `someFact` or a similar decorator, because json-rules-engine takes its promise for
+ *   true.
+ * - A path such as `.age` or `[0]`, in which json-rules-engine finds nothing. Write `$.age`.
+ *
+ * If the facts are an instance of a class, its getters are facts here, although json-rules-engine does not see them.
+ * Such a getter is refused where that package would give an answer without it. That happens under
+ * `allowUndefinedFacts`, or if the option `facts` has the same name.
+ *
+ * @example
+ * const adults = fromJsonRulesEngine([
+ *   {
+ *     conditions: { all: [{ fact: 'age', operator: 'greaterThanInclusive', value: 18 }] },
+ *     event: { type: 'adult' },
+ *   },
+ * ]);
+ * adults.run({ age: 20 }).events; // [{ type: 'adult' }]
  */
 export function fromJsonRulesEngine(rules: Source | object, options: JsonRulesEngineOptions = {}): RuleSet {
   checkOptions('fromJsonRulesEngine()', options, OPTIONS);

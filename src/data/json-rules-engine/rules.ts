@@ -11,6 +11,7 @@ import { refuseSlips } from './slips';
 import type { RuleEvent, RuleHandler } from './types';
 
 export interface RuleOptions extends ConditionOptions {
+  /** Replaces each `{ fact }` in the `params` of an event with the value of that fact. */
   readonly replaceFactsInEventParams?: boolean;
 }
 

@@ -12,6 +12,7 @@ export interface RunOptions {
   readonly facts?: Readonly<Record<string, unknown>>;
   /** The third argument of `addFact`, by the name of the fact. */
   readonly factOptions?: Readonly<Record<string, FactOptions>>;
+  /** Takes a fact that is not given as `undefined`, instead of throwing. */
   readonly allowUndefinedFacts?: boolean;
   /** Follows a condition's `path`, in place of JSONPath. */
   readonly pathResolver?: PathResolver;

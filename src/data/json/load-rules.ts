@@ -12,6 +12,7 @@ import { ORIGIN, type Origin, VERSION, VOCABULARY, type Vocabulary } from './for
 import { type Classes, readFilter, readOperand, readState } from './read-filters';
 import { mapFields, readValue } from './values';
 
+/** The options of {@link loadRules}. */
 export interface LoadOptions extends Vocabulary {
   /** The group of an earlier load. The new one takes its place, unless the file is refused. */
   readonly replaces?: Rule;
@@ -33,9 +34,28 @@ const KINDS = {
 };
 
 /**
- * Adds rules from JSON to an engine, as one group, and returns that. A file with any fault adds nothing.
+ * Adds the rules of a {@link RulesDocument} to an engine, and returns them as one group. It takes bytes, text or
+ * parsed data. The rules can reach only the `classes` and `actions` that you pass.
  *
- * @example let group = loadRules(engine, await readFile('rules.json'), { classes: { Order }, actions: { notify } });
+ * A file with any fault adds nothing, and the group that it was to replace keeps running. {@link readTable} lists the
+ * limits of all files.
+ *
+ * **When the rules apply.** Whatever you read from a watched object afterwards follows the new rules. But the engine
+ * keeps no list of all its objects, so it does not update them all at once.
+ *
+ * - With `replaces`, an object that had a value from the old rules is updated during the call. If that makes a rule
+ *   throw, the call fails and the old rules stay.
+ * - Any other object is updated when you next change it, apply the rules to it, or read an attribute that a rule
+ *   concludes. Handlers and streams hear of its new values only then.
+ * - A new `do` rule waits for the next change.
+ * - A requirement does not stop the load, even if an object breaks it afterwards.
+ *
+ * @example
+ * const vocabulary = { classes: { Order }, actions: { notify } };
+ * let group = loadRules(engine, await readFile('rules.json'), vocabulary);
+ *
+ * // Later, when the file has changed:
+ * group = loadRules(engine, await readFile('rules.json'), { ...vocabulary, replaces: group });
  */
 export function loadRules<T extends object>(
   engine: CoreEngine<T>,

@@ -15,7 +15,16 @@ import { nameAmong, writeFilter, writeName, writeOperand, writeState } from './w
 type Written = Record<string, Json>;
 
 /**
- * Writes rules as the data that `loadRules` reads. A rule that holds a function, other than an action, is refused.
+ * Turns rules into the data that {@link loadRules} reads. It takes a rule, a group, or a list such as
+ * `engine.rules()`. The second argument gives names to the `classes` and `actions` that the rules use.
+ *
+ * It throws a `UsageError` if a rule holds something that is not data:
+ *
+ * - a `where` or a `satisfies`
+ * - a function that works out a concluded value or a message
+ * - an instance of a class, or a symbol
+ * - a handler that is not among the actions
+ * - a join of `volute/facts`
  *
  * @example JSON.stringify(saveRules(engine.rules(), { classes: { Order }, actions: { notify } }));
  */

@@ -13,9 +13,12 @@ import {
 } from './looks';
 
 export interface HeaderOptions {
-  /** The output columns. By default they are those whose header starts with `->`, or else the last. */
+  /**
+   * The output columns, spelt as you want them in the results. By default they are the columns whose header starts
+   * with `->`, or else the last column.
+   */
   readonly outputs?: readonly string[];
-  /** The number of the row that has the names. By default, titles above it are skipped. */
+  /** The number of the row that names the columns. By default it is found, and titles above it are skipped. */
   readonly headerRow?: number;
 }
 

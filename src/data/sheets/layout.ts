@@ -8,9 +8,15 @@ import { ARROW, isCommentedOut, looksLikeTest, nameIn, textOf } from './looks';
 import { hasOperators, isNotes, REMARK } from './remarks';
 
 export interface LayoutOptions extends HeaderOptions {
-  /** The input columns, spelt as the facts spell them. Columns in neither list are then ignored. */
+  /**
+   * The input columns, spelt as the facts spell them. If you give this, a column that is neither an input nor an
+   * output is ignored.
+   */
   readonly inputs?: readonly string[];
-  /** How to read some columns, by name, where their cells leave it open: `{ quantity: 'number', Owner: 'ignored' }`. */
+  /**
+   * How to read some columns, as in `{ quantity: 'number', Owner: 'ignored' }`. A kind is `'text'`, `'number'`,
+   * `'date'`, `'boolean'` or `'ignored'`. A cell or a fact of another kind is refused.
+   */
   readonly kinds?: Readonly<Record<string, CellKind | 'ignored'>>;
 }
 
