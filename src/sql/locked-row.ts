@@ -55,7 +55,7 @@ export class LockedRow {
       throw new UsageError(
         `A hook or a rule changed the key ${quote(key)}, which would cut the row off from its history.`,
       );
-    await this.stateColumn.rows.update(db, this.loaded.key, changes, this.states);
+    await this.stateColumn.rows.update(db, this.loaded, changes, this.states);
     for (const name of Object.keys(changes)) this.written.add(name);
     if (Object.hasOwn(changes, column)) this.states.push(changes[column]);
   }

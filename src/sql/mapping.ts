@@ -6,9 +6,10 @@ import { equal } from '../values/equal';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { type Fields, isObject, kindOf } from '../values/kinds';
-import { dataDescriptor } from '../values/properties';
+import { dataDescriptor, readIfPossible } from '../values/properties';
 import type { Row } from './database';
 import type { Layout } from './layout';
+import { asNumber } from './numbers';
 import type { StoreOptions } from './options';
 
 /** Turns rows into objects, and finds the columns that a transition has changed. */
@@ -141,7 +142,10 @@ export class Mapping {
     const [type = Object] = this.definition.types;
     const object: object =
       type.length === 0 ? unwrap(Reflect.construct(type, [])) : Object.create(type.prototype);
-    for (const [name, value] of Object.entries(row)) this.explaining(() => put(object, name, value));
+    for (const [name, value] of Object.entries(row)) {
+      const isNumber = typeof readIfPossible(object, name) === 'number' && name !== this.layout.column;
+      this.explaining(() => put(object, name, isNumber ? asNumber(name, value) : value));
+    }
     return object;
   }
 

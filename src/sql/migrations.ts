@@ -27,6 +27,14 @@ const MIGRATION_RETRIES = 50;
 
 export const RUN_MIGRATE = 'Run migrate(), or the statements of migrationSql(), first.';
 
+/** PostgreSQL cuts a name to 63 bytes, and a plug-in may lengthen it first. So a long one is its start and a hash. */
+function shortened(name: string): string {
+  const bytes = new TextEncoder().encode(name);
+  if (bytes.length <= 40) return name;
+  const hash = bytes.reduce((sum, byte) => Math.imul(sum ^ byte, 0x01000193) >>> 0, 0x811c9dc5);
+  return `${[...name].slice(0, 12).join('')}_${hash.toString(36)}`;
+}
+
 function createFormats(db: Database, layout: Layout): CompiledQuery {
   return db.schema
     .createTable(layout.qualified(FORMATS))
@@ -53,8 +61,8 @@ function createHistory(db: Database, layout: Layout): CompiledQuery {
     .addColumn('idempotency_key', 'text')
     .addColumn('request', 'text')
     .addColumn('result', json)
-    .addPrimaryKeyConstraint(`pk_${historyTable}`, ['machine', 'record', 'sequence'])
-    .addUniqueConstraint(`uq_${historyTable}`, ['idempotency_key', 'machine', 'record'])
+    .addPrimaryKeyConstraint(shortened(`pk_${historyTable}`), ['machine', 'record', 'sequence'])
+    .addUniqueConstraint(shortened(`uq_${historyTable}`), ['idempotency_key', 'machine', 'record'])
     .compile();
 }
 

@@ -1,10 +1,9 @@
 import { type RawBuilder, sql } from 'kysely';
 import { UsageError } from '../values/errors';
-import { isDate, isNil, isObject, kindOf } from '../values/kinds';
 import { quote, show } from '../values/show';
+import { ColumnValues } from './column-values';
 import { type Database, explainingSchema, isImpossibleKey, type Row } from './database';
 import { ConflictError, RowNotFoundError, SchemaError } from './errors';
-import { asJsonValue, toJson } from './json';
 import type { Layout } from './layout';
 import { rawRows, userRows } from './results';
 
@@ -28,12 +27,12 @@ export function checkKey(key: unknown): Key {
 export class Rows {
   private readonly table: string;
   private readonly keyColumn: RawBuilder<unknown>;
-  /** On PostgreSQL: the type of each column that has been written, or for a domain its base type. */
-  private readonly types = new Map<string, string>();
+  private readonly values: ColumnValues;
   private readonly explain: (error: unknown) => never;
 
   constructor(private readonly layout: Layout) {
     this.table = layout.qualified(layout.table);
+    this.values = new ColumnValues(layout);
     // Qualified with the table, because SQLite may take an unknown name in double quotes for a string.
     this.keyColumn = sql.id(layout.table, layout.key);
     this.explain = explainingSchema(
@@ -77,11 +76,12 @@ export class Rows {
   }
 
   /** `states` are the values that the state column may hold now. Any other means that a query has bypassed the machine. */
-  async update(db: Database, key: Key, changes: Row, states: readonly unknown[]): Promise<void> {
+  async update(db: Database, { key, row }: Loaded, changes: Row, states: readonly unknown[]): Promise<void> {
     const { column } = this.layout;
+    const query = db.selectFrom(this.table).where(this.keyColumn, '=', key);
     const values: [string, unknown][] = [];
     for (const [name, value] of Object.entries(changes))
-      values.push([name, await this.encode(db, key, name, value)]);
+      values.push([name, await this.values.encode(db, query, name, value, row[name]).catch(this.explain)]);
     if (values.length === 0) return;
     const update = db
       .updateTable(this.table)
@@ -99,37 +99,5 @@ export class Rows {
       `Row ${show(key)} was deleted, or its ${column} written, by a query during its own transition.`,
       'stale',
     );
-  }
-
-  private async encode(db: Database, key: Key, name: string, value: unknown): Promise<RawBuilder<unknown>> {
-    const json = (): string | null => toJson(value, `The column ${quote(name)}`);
-    if (isNil(value) || ArrayBuffer.isView(value)) return sql.val(value ?? null);
-    if (typeof value === 'function' || typeof value === 'symbol') return sql.val(json());
-    if (!this.layout.isPostgres) {
-      if (isDate(value)) return sql.val(value.toISOString());
-      return sql.val(isObject(value) ? json() : typeof value === 'boolean' ? Number(value) : value);
-    }
-    // A driver would send an array as a PostgreSQL array, and a string bare, also to a JSON column.
-    const type = name === this.layout.column ? '' : await this.typeOf(db, key, name);
-    if (/^jsonb?$/.test(type)) return asJsonValue(json());
-    if (/^jsonb?\[\]$/.test(type)) return sql`array(select json_array_elements(${asJsonValue(json())}))`;
-    const isData =
-      kindOf(value) !== undefined &&
-      !isDate(value) &&
-      !(Array.isArray(value) && !/^(text|character varying)$/.test(type));
-    return sql.val(isData ? json() : value);
-  }
-
-  private async typeOf(db: Database, key: Key, name: string): Promise<string> {
-    if (!this.types.has(name)) {
-      // In `coalesce` with a NULL, a domain resolves to its base type.
-      const query = db
-        .selectFrom(this.table)
-        .select(sql`cast(pg_typeof(coalesce(${sql.id(name)}, null)) as text)`.as('type'))
-        .where(this.keyColumn, '=', key);
-      const [row] = await rawRows(db, query).catch(this.explain);
-      if (row !== undefined) this.types.set(name, String(row.type));
-    }
-    return this.types.get(name) ?? '';
   }
 }
