@@ -32,9 +32,7 @@ export function attach(dispatcher: Dispatcher, engine: PluginHost, filters: read
     for (const it of rivals()) if (it !== attached) it.timeouts?.review();
   };
 
-  const timeouts = definition.states.all.some((state) => state.timeouts.length > 0)
-    ? new Timeouts(dispatcher, engine, counts)
-    : undefined;
+  const timeouts = definition.hasTimeouts ? new Timeouts(dispatcher, engine, counts) : undefined;
   const attached: Attached = { attribute, applies, timeouts };
   all.push(attached);
   machines.set(engine, all);

@@ -1,6 +1,7 @@
 // All that `sql` may use of `machine`. None of this is public API, unless `index.ts` exports it too.
 
 export type { Selector } from './config';
+export { timeIn } from './definition/deadline';
 export type { Definition } from './definition/definition';
 export type { StateNode } from './definition/model';
 export type { Signatures } from './event-types';

@@ -1,6 +1,9 @@
 export type { StateConditions } from './conditions';
 export { ConflictError, RowNotFoundError, SchemaError } from './errors';
 export type { StoredTransition } from './history-rows';
+export { createJobs, type Jobs, type JobsOptions, type WorkOptions } from './jobs/create-jobs';
+export type { FailedJob } from './jobs/queue';
+export type { JobContext } from './jobs/worker';
 export type { HistoryOptions, ReadOptions, StoreOptions, TransitionOptions } from './options';
 export type { Key } from './rows';
 export { createStore, type Store } from './store';

@@ -1,6 +1,6 @@
 import { type RawBuilder, sql } from 'kysely';
 import { UsageError } from '../values/errors';
-import { isObject, kindOf } from '../values/kinds';
+import { type Fields, isObject, kindOf } from '../values/kinds';
 import { show } from '../values/show';
 
 function survivesJson(value: unknown, holder: unknown): boolean {
@@ -25,6 +25,19 @@ export function toJson(value: unknown, what: string): string | null {
     if (error instanceof UsageError) throw error;
     return refuse(String(error).split('\n')[0] as string);
   }
+}
+
+/** JSON text that gives the value back as it is. So it also refuses a Date, and anything else with a `toJSON`. */
+export function toExactJson(value: unknown, what: string): string {
+  const text = toJson(value, what);
+  if (text === null) throw new UsageError(`${what} must be a JSON value, not undefined. Give null for none.`);
+  JSON.stringify(value, function check(this: Fields, key, item) {
+    if (typeof (this[key] as Partial<Date> | undefined)?.toJSON !== 'function') return item;
+    throw new UsageError(
+      `${what} cannot be stored as JSON: ${show(this[key])} would come back as ${show(item)}.`,
+    );
+  });
+  return text;
 }
 
 export function fromJson(text: unknown): unknown {

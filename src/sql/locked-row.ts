@@ -8,6 +8,7 @@ import type { HistoryRows } from './history-rows';
 import type { Layout } from './layout';
 import type { Mapping } from './mapping';
 import type { Loaded, Rows } from './rows';
+import type { StoredTimeouts } from './stored-timeouts';
 import type { Pending } from './unit-of-work';
 
 /** The column of a table that holds one machine's state, with all that is needed to read and write it. */
@@ -17,6 +18,7 @@ export interface StateColumn {
   readonly rows: Rows;
   readonly history: HistoryRows;
   readonly mapping: Mapping;
+  readonly timeouts: StoredTimeouts | undefined;
 }
 
 /** A row that is locked for a transition. The transition's hooks may also change it through other stores and machines. */

@@ -1,8 +1,9 @@
 import { type CompiledQuery, sql } from 'kysely';
 import { quote } from '../values/show';
-import { type Database, explainingSchema, retrying } from './database';
+import { type Database, explainingSchema, isPostgres, retrying } from './database';
 import { SchemaError } from './errors';
 import type { Layout } from './layout';
+import { shortened } from './names';
 import { rawRows } from './results';
 
 /** The stored format. Raise it only together with a migration from the one before. */
@@ -26,14 +27,6 @@ const MIGRATION_LOCK = 0x766f6c75;
 const MIGRATION_RETRIES = 50;
 
 export const RUN_MIGRATE = 'Run migrate(), or the statements of migrationSql(), first.';
-
-/** PostgreSQL cuts a name to 63 bytes, and a plug-in may lengthen it first. So a long one is its start and a hash. */
-function shortened(name: string): string {
-  const bytes = new TextEncoder().encode(name);
-  if (bytes.length <= 40) return name;
-  const hash = bytes.reduce((sum, byte) => Math.imul(sum ^ byte, 0x01000193) >>> 0, 0x811c9dc5);
-  return `${[...name].slice(0, 12).join('')}_${hash.toString(36)}`;
-}
 
 function createFormats(db: Database, layout: Layout): CompiledQuery {
   return db.schema
@@ -95,8 +88,6 @@ export function migrationSql(db: Database, layout: Layout): string[] {
 
 /** Each step can be repeated, so a run that was cut short is finished by the next. */
 async function runSteps(db: Database, layout: Layout): Promise<void> {
-  // Two concurrent `create table if not exists` can both find no table, and then collide.
-  if (layout.isPostgres) await sql`select pg_advisory_xact_lock(${MIGRATION_LOCK})`.execute(db);
   await db.executeQuery(createFormats(db, layout)).catch(explainingSchema('Create the schema first.'));
   await checkFormat(db, layout);
   await db.executeQuery(createHistory(db, layout));
@@ -113,9 +104,17 @@ async function runSteps(db: Database, layout: Layout): Promise<void> {
   await db.executeQuery(recordVersion(db, layout, sql.val));
 }
 
+/** Runs some steps while no other process runs any. */
+export function migrating(db: Database, steps: (db: Database) => Promise<void>): Promise<void> {
+  const locked = async (trx: Database): Promise<void> => {
+    // Two concurrent `create table if not exists` can both find no table, and then collide.
+    if (isPostgres(trx)) await sql`select pg_advisory_xact_lock(${MIGRATION_LOCK})`.execute(trx);
+    await steps(trx);
+  };
+  if (db.isTransaction) return locked(db);
+  return retrying(MIGRATION_RETRIES, () => (isPostgres(db) ? db.transaction().execute(locked) : locked(db)));
+}
+
 export function migrate(db: Database, layout: Layout): Promise<void> {
-  if (db.isTransaction) return runSteps(db, layout);
-  return retrying(MIGRATION_RETRIES, () =>
-    layout.isPostgres ? db.transaction().execute((trx) => runSteps(trx, layout)) : runSteps(db, layout),
-  );
+  return migrating(db, (locked) => runSteps(locked, layout));
 }

@@ -15,6 +15,8 @@ export interface StoreOptions<T> {
   readonly name?: string;
   /** An engine that watches the loaded object, so that its rules are part of each transition. */
   readonly engine?: { watch(object: never): unknown };
+  /** Where the timeouts of states wait. A machine that has timeouts needs it. */
+  readonly jobs?: { migrate(): Promise<void>; failed(): Promise<unknown[]> };
   /** The default makes an instance of the machine's class, with the columns as attributes. */
   readonly fromRow?: (row: Row) => T;
   /** The columns of an object. Only those that a transition changed are written. */
@@ -46,7 +48,7 @@ export interface HistoryOptions<DB> extends ReadOptions<DB> {
   readonly limit?: number;
 }
 
-const aCount: Expectation = [
+export const aCount: Expectation = [
   'a whole number, 0 or more',
   (value) => Number.isSafeInteger(value) && (value as number) >= 0,
 ];
@@ -65,6 +67,7 @@ export const STORE_OPTIONS = {
   historyTable: aTableName,
   name: aName,
   engine: anObject,
+  jobs: anObject,
   fromRow: aFunction,
   toRow: aFunction,
   onError: aFunction,

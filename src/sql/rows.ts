@@ -1,4 +1,4 @@
-import { type RawBuilder, sql } from 'kysely';
+import { type Expression, type RawBuilder, type SqlBool, sql } from 'kysely';
 import { UsageError } from '../values/errors';
 import { quote, show } from '../values/show';
 import { ColumnValues } from './column-values';
@@ -47,6 +47,28 @@ export class Rows {
       .select(sql`cast(${this.keyColumn} as text)`.as(RECORD))
       .where(this.keyColumn, '=', key);
     return sql`coalesce(${spelling}, ${String(key)})`;
+  }
+
+  /** The keys of some rows that meet a condition, in order, from after a key. */
+  async keys(
+    db: Database,
+    condition: Expression<SqlBool>,
+    after: Key | undefined,
+    limit: number,
+  ): Promise<Key[]> {
+    const { keyColumn } = this;
+    const query = db
+      .selectFrom(this.table)
+      .select([keyColumn.as('key'), sql`cast(${keyColumn} as text)`.as(RECORD)])
+      .where(condition)
+      .orderBy(keyColumn)
+      .limit(limit);
+    const rows = await rawRows(db, after === undefined ? query : query.where(keyColumn, '>', after)).catch(
+      this.explain,
+    );
+    return rows.map(({ key, [RECORD]: text }) =>
+      Number.isSafeInteger(key) ? (key as number) : String(text),
+    );
   }
 
   /** With `locks`, other transactions that lock the row wait until ours ends, and then see its writes. */

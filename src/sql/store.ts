@@ -2,9 +2,13 @@ import type { Expression, Kysely } from 'kysely';
 import { dispatcherOf, type EventOf, type Machine, NO_ARGS, type Signatures } from '../machine/internal';
 import { hostOf } from '../plugin';
 import { aName, check, checkOptions } from '../values/checks';
+import { UsageError } from '../values/errors';
+import { quote, show } from '../values/show';
 import { type StateConditions, stateConditions } from './conditions';
 import { asDatabase, type Database, isImpossibleKey, isPostgres, type Row } from './database';
+import { RowNotFoundError } from './errors';
 import type { StoredTransition } from './history-rows';
+import { jobStoreOf } from './jobs/job-store';
 import { Layout } from './layout';
 import { migrate, migrationSql } from './migrations';
 import {
@@ -22,6 +26,7 @@ import {
 } from './options';
 import type { Key } from './rows';
 import { StoredMachine } from './stored-machine';
+import { armRows, runTimeout, waitingKeys } from './timeout-jobs';
 import { reading } from './transactions';
 
 type FireOptions<Options, Args> = [] extends Args
@@ -43,6 +48,8 @@ export interface Store<
   migrate(): Promise<void>;
   /** The statements of `migrate`, for a migration tool of your own. */
   migrationSql(): string[];
+  /** Sets the timeouts of the rows that got into their state without the store, or of one row. It is safe to run again. */
+  armTimeouts(row?: Key | T): Promise<void>;
   /**
    * Fires an event on a row, in one transaction. It gives the history row, and the result of the action.
    *
@@ -92,7 +99,15 @@ export function createStore(
   if (options.engine !== undefined) hostOf(options.engine);
   const { definition } = dispatcher;
   const layout = new Layout(options, definition.attribute, isPostgres(db));
+  const jobs = options.jobs && jobStoreOf(options.jobs);
+  if (jobs === undefined && definition.hasTimeouts)
+    throw new UsageError(
+      `The machine ${definition.name} has timeouts, which a store keeps as jobs. Give it jobs: createJobs(db).`,
+    );
   const stored = new StoredMachine(db, dispatcher, layout, options);
+  const { timeouts } = stored;
+  if (timeouts !== undefined)
+    jobs?.timeouts.set(timeouts.name, (stay) => runTimeout(db, stored, timeouts, stay));
 
   /** A key that its column cannot hold has no history. */
   async function readHistory<R>(
@@ -109,8 +124,22 @@ export function createStore(
   }
 
   return {
-    migrate: () => migrate(db, layout),
-    migrationSql: () => migrationSql(db, layout),
+    async migrate() {
+      await migrate(db, layout);
+      await jobs?.migrate();
+    },
+    migrationSql: () => [...migrationSql(db, layout), ...(jobs?.queue.migrationSql() ?? [])],
+    async armTimeouts(...row) {
+      const keys = row.map((it) => stored.keyOf(it));
+      if (timeouts === undefined) return;
+      if (keys.length === 0)
+        for await (const page of waitingKeys(db, stored)) await armRows(db, stored, timeouts, page);
+      else if ((await armRows(db, stored, timeouts, keys)) === 0)
+        throw new RowNotFoundError(
+          `No row of ${quote(layout.table)} has ${layout.key} ${show(keys[0])}.`,
+          keys[0],
+        );
+    },
     async fire(row, name, given = {}) {
       checkOptions('fire()', given, FIRE_OPTIONS);
       checkOptions('fire() expect', given.expect, EXPECT_OPTIONS);
@@ -145,7 +174,7 @@ export function createStore(
       checkOptions('lastTransition()', given, READ_OPTIONS);
       return readHistory(row, given, (from, record) => stored.history.last(from, record), undefined);
     },
-    ...stateConditions(definition, layout.table, layout.column, stored.mapping.storedAs),
+    ...stored.conditions,
     as(alias) {
       check('The argument of as()', alias, aName);
       return stateConditions(definition, alias, layout.column, stored.mapping.storedAs);

@@ -3,9 +3,11 @@ import { hostOf, setQuietly } from '../plugin';
 import { UsageError } from '../values/errors';
 import { type Fields, isObject } from '../values/kinds';
 import { quote, show } from '../values/show';
+import { type StateConditions, stateConditions } from './conditions';
 import { asDatabase, type Database, isContention, retrying } from './database';
 import { ConflictError } from './errors';
 import { HistoryRows, type IdempotencyRecord, type StoredTransition } from './history-rows';
+import { jobStoreOf } from './jobs/job-store';
 import { toJson } from './json';
 import type { Layout } from './layout';
 import { LockedRow, type StateColumn } from './locked-row';
@@ -13,6 +15,7 @@ import { Mapping } from './mapping';
 import { checkFormat } from './migrations';
 import type { StoreOptions, TransitionOptions } from './options';
 import { checkKey, type Key, type Loaded, Rows } from './rows';
+import { StoredTimeouts, stayOf } from './stored-timeouts';
 import { inUnit } from './transactions';
 import type { Pending, UnitOfWork } from './unit-of-work';
 
@@ -31,6 +34,8 @@ export class StoredMachine implements StateColumn {
   readonly rows: Rows;
   readonly history: HistoryRows;
   readonly mapping: Mapping;
+  readonly conditions: StateConditions;
+  readonly timeouts: StoredTimeouts | undefined;
   /** Identifies the table, after the schema and the plug-ins have been applied to its name. */
   private readonly table: string;
   /** The state columns of the table, this one included. */
@@ -47,11 +52,24 @@ export class StoredMachine implements StateColumn {
     this.history = new HistoryRows(layout);
     this.mapping = new Mapping(dispatcher.definition, layout, options);
     this.table = db.selectFrom(layout.qualified(layout.table)).selectAll().compile().sql;
+    this.conditions = stateConditions(
+      dispatcher.definition,
+      layout.table,
+      layout.column,
+      this.mapping.storedAs,
+    );
+    const jobName = `volute:timeout ${layout.name} of ${this.table.replace('select * from ', '')}`;
+    this.timeouts =
+      options.jobs && dispatcher.definition.hasTimeouts
+        ? new StoredTimeouts(jobStoreOf(options.jobs), jobName, dispatcher, this.now)
+        : undefined;
     const { adapter } = db.getExecutor();
     const tables = stateColumns.get(adapter) ?? new Map<string, Map<string, StateColumn>>();
     this.neighbours = (tables.get(this.table) ?? new Map<string, StateColumn>()).set(layout.column, this);
     stateColumns.set(adapter, tables.set(this.table, this.neighbours));
   }
+
+  readonly now = (): Date => this.dispatcher.now(this.options.engine && hostOf(this.options.engine));
 
   keyOf(target: unknown): Key {
     return checkKey(isObject(target) ? this.mapping.keyOf(target) : target);
@@ -91,15 +109,19 @@ export class StoredMachine implements StateColumn {
     );
   }
 
+  async lockRow(trx: Database, key: Key): Promise<Loaded> {
+    if (!this.layout.isPostgres) await this.history.takeWriteLock(trx);
+    await this.checkFormatOnce(trx);
+    return this.rows.load(trx, key, true);
+  }
+
   /**
    * Locks and loads a row. If another machine is in a transition on that row, the result also has the function that
    * hands the row back to it.
    */
   private async lock(unit: UnitOfWork<LockedRow>, key: Key): Promise<[Loaded, (() => Promise<Pending>)[]]> {
     const { trx } = unit;
-    if (!this.layout.isPostgres) await this.history.takeWriteLock(trx);
-    await this.checkFormatOnce(trx);
-    const loaded = await this.rows.load(trx, key, true);
+    const loaded = await this.lockRow(trx, key);
     const others = unit.lockedRows.filter(({ id }) => id === this.rowIdOf(loaded));
     if (others.some(({ stateColumn }) => stateColumn.layout.column === this.layout.column)) {
       throw new UsageError(
@@ -177,12 +199,21 @@ export class StoredMachine implements StateColumn {
           key !== undefined && isFirst ? { key, request: describe(request), result } : undefined;
         const stored = await stateColumn.history.append(trx, loaded.record, record, idempotency);
         if (isFirst) first = stored;
+        if (record !== records.at(-1)) continue;
+        const state = stateColumn.dispatcher.definition.stateOf(raw);
+        await stateColumn.timeouts?.arm(trx, raw, stayOf(loaded.key, state, stored.sequence, stored.at));
       }
     }
     // A rescue that goes to no state leaves no history row.
-    const at = (): Date => this.dispatcher.now(undefined);
     return {
-      ...(first ?? { sequence: 0, from: start, to: start, event: undefined, metadata: undefined, at: at() }),
+      ...(first ?? {
+        sequence: 0,
+        from: start,
+        to: start,
+        event: undefined,
+        metadata: undefined,
+        at: this.now(),
+      }),
       result,
     };
   }
@@ -190,6 +221,8 @@ export class StoredMachine implements StateColumn {
   /** Runs the machine, and collects what it and the other machines of the row do to the object. */
   private async run(unit: UnitOfWork, locked: LockedRow, request: Request): Promise<unknown> {
     const { dispatcher, layout } = this;
+    for (const it of this.neighbours.values()) it.dispatcher.storedObjects.add(locked.object);
+    dispatcher.storedObjects.add(locked.object);
     const object =
       (this.options.engine?.watch(locked.object as never) as object | undefined) ?? locked.object;
     const run = dispatcher.storedRun(object, {

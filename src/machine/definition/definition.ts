@@ -71,6 +71,10 @@ export class Definition {
     return this.stateNamed((object as Fields)[this.attribute]);
   }
 
+  get hasTimeouts(): boolean {
+    return this.states.all.some(({ timeouts }) => timeouts.length > 0);
+  }
+
   /** The state that a stored value means, if any. */
   findState(stored: unknown): StateNode | undefined {
     return isNil(stored) ? this.initial : this.states.byStoredName.get(stored);

@@ -36,6 +36,8 @@ export class Runtime {
   readonly transitions$ = new Subject<TransitionRecord & { readonly object: object }>();
   /** By object, as hooks get it. */
   readonly ledgers = new Map<object, Ledger>();
+  /** The originals that a store has loaded. Their timeouts are its jobs, and not timers. */
+  readonly storedObjects = new WeakSet<object>();
   attachments: readonly Attachment[] = [];
   private readonly histories = new WeakMap<object, TransitionRecord[]>();
 

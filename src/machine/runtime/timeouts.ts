@@ -70,7 +70,7 @@ class Follower extends Computed {
     const object = this.owner.proxy as Fields;
     this.next?.stop();
     const state =
-      followers.isWanted() && applies(object)
+      followers.isWanted() && !dispatcher.storedObjects.has(this.owner.raw) && applies(object)
         ? definition.findState(object[definition.attribute])
         : undefined;
     if (state !== this.stay?.state)

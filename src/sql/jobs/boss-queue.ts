@@ -1,0 +1,125 @@
+import { CompiledQuery } from 'kysely';
+import { contention, type Database, type Row, retrying } from '../database';
+import { hashOf } from '../names';
+import { createJobTable, failedJobFrom, jobFrom, run } from './job-table';
+import type { Attempt, FailedJob, Job, Queue } from './queue';
+
+/** What volute uses of a started pg-boss, version 10 or later. */
+export interface Boss {
+  createQueue(name: string): Promise<unknown>;
+  getQueue(name: string): Promise<unknown>;
+  send(name: string, data: object, options: object): Promise<string | null>;
+  fetch(name: string, options: { batchSize: number; includeMetadata: true }): Promise<readonly BossJob[]>;
+  complete(name: string, id: string): Promise<unknown>;
+  fail(name: string, id: string, output: object): Promise<unknown>;
+}
+
+interface BossJob {
+  readonly id: string;
+  readonly data: unknown;
+  readonly retryCount: number;
+}
+
+const FAILED = 'volute_failed_jobs';
+/** pg-boss deletes a job that has waited for longer than its retention. This is the most that an integer holds: 68 years. */
+const FOR_EVER = 2 ** 31 - 1;
+const CREATION_RETRIES = 20;
+
+/** pg-boss takes few characters in the name of a queue. */
+const queueFor = (name: string): string =>
+  /^[\w-]{1,60}$/.test(name)
+    ? `volute_${name}`
+    : `volute-${name.replace(/[^\w-]/g, '_').slice(0, 40)}-${hashOf(name)}`;
+
+/**
+ * Jobs in pg-boss, with a queue for each name. pg-boss archives a job that has failed, so it is told to try for ever, and a job
+ * that has used up its attempts moves to a table of ours.
+ */
+export class BossQueue implements Queue {
+  private readonly created = new Map<string, Promise<unknown>>();
+
+  constructor(
+    private readonly db: Database,
+    private readonly boss: Boss,
+  ) {}
+
+  migrationSql(): string[] {
+    return [createJobTable(this.db, FAILED).compile().sql];
+  }
+
+  async add(trx: Database, job: Job, delay: number): Promise<void> {
+    const queue = await this.open(job.name);
+    const executeSql = async (text: string, values: unknown[] = []): Promise<{ rows: Row[] }> => {
+      const query = CompiledQuery.raw(
+        text,
+        values.map((value) => value ?? null),
+      );
+      return { rows: await run(trx, { compile: () => query }) };
+    };
+    const id = await this.boss.send(queue, job, {
+      db: { executeSql },
+      // pg-boss would count a number of seconds from the start of the transaction.
+      ...(delay > 0 && { startAfter: new Date(Date.now() + delay) }),
+      expireInSeconds: Math.max(Math.ceil(job.lease / 1000), 1),
+      retentionSeconds: FOR_EVER,
+      retryLimit: FOR_EVER,
+      retryDelay: Math.ceil(job.backoff / 1000),
+      retryBackoff: job.backoff > 0,
+    });
+    if (id !== null) return;
+    // pg-boss drops a job whose queue it does not find: that has been deleted, or is newer than the transaction's snapshot.
+    this.created.delete(queue);
+    throw contention(new Error(`pg-boss did not find the queue ${queue}`));
+  }
+
+  async take(name: string, count: number): Promise<Attempt[]> {
+    const { boss, db } = this;
+    const queue = await this.open(name);
+    const taken = await boss.fetch(queue, { batchSize: count, includeMetadata: true });
+    return taken.map(({ id, data, retryCount }) => {
+      const job = jobFrom(data as Row);
+      const complete = async (): Promise<void> => void (await boss.complete(queue, id));
+      return {
+        job,
+        number: retryCount + 1,
+        complete,
+        postpone: async (message) => void (await boss.fail(queue, id, { message })),
+        async giveUp(error) {
+          await run(
+            db,
+            db
+              .insertInto(FAILED)
+              .values({ ...job, error })
+              .onConflict((it) => it.doNothing()),
+          );
+          await complete();
+        },
+      };
+    });
+  }
+
+  async failed(): Promise<FailedJob[]> {
+    return (await run(this.db, this.db.selectFrom(FAILED).selectAll().orderBy('id'))).map(failedJobFrom);
+  }
+
+  retry(id: string): Promise<boolean> {
+    return this.db.transaction().execute(async (trx) => {
+      const [row] = await run(trx, this.db.deleteFrom(FAILED).where('id', '=', id).returningAll());
+      if (row !== undefined) await this.add(trx, jobFrom(row), 0);
+      return row !== undefined;
+    });
+  }
+
+  /** Creates the queue of a name if need be. Two processes that create queues at once can deadlock. */
+  private async open(name: string): Promise<string> {
+    const { boss, created } = this;
+    const queue = queueFor(name);
+    const create = async (): Promise<unknown> => (await boss.getQueue(queue)) ?? boss.createQueue(queue);
+    if (!created.has(queue)) created.set(queue, retrying(CREATION_RETRIES, create));
+    await created.get(queue)?.catch((error) => {
+      created.delete(queue);
+      throw error;
+    });
+    return queue;
+  }
+}

@@ -1,0 +1,33 @@
+import { UsageError } from '../../values/errors';
+import type { Database } from '../database';
+import type { Policy, Queue } from './queue';
+import type { Handler } from './worker';
+
+/** The side of `Jobs` that stores use. */
+export class JobStore {
+  /** By the name of their jobs: how each store runs its timeouts. */
+  readonly timeouts = new Map<string, Handler>();
+
+  constructor(
+    readonly queue: Queue,
+    private readonly policy: Policy,
+    readonly migrate: () => Promise<void>,
+  ) {}
+
+  /** `payload` is JSON text. It gives the job's id. */
+  async add(trx: Database, name: string, payload: string, delay: number): Promise<string> {
+    const id = crypto.randomUUID();
+    await this.queue.add(trx, { id, name, payload, ...this.policy }, delay);
+    return id;
+  }
+}
+
+/** A key that every copy of volute knows. */
+export const JOB_STORE = Symbol.for('volute.jobs');
+
+export function jobStoreOf(jobs: object): JobStore {
+  const store: JobStore | undefined = Reflect.get(jobs, JOB_STORE);
+  if (store === undefined)
+    throw new UsageError('createStore(): jobs must be what createJobs() has returned.');
+  return store;
+}

@@ -1,0 +1,48 @@
+import type { Database } from '../database';
+
+/** How a job is tried. It is fixed when the job is added. Times are milliseconds. */
+export interface Policy {
+  readonly retries: number;
+  readonly backoff: number;
+  readonly lease: number;
+}
+
+export interface Job extends Policy {
+  readonly id: string;
+  readonly name: string;
+  /** As JSON text. */
+  readonly payload: string;
+}
+
+/** A job that a worker has taken, until its lease ends. */
+export interface Attempt {
+  readonly job: Job;
+  /** Counts from 1. */
+  readonly number: number;
+  complete(): Promise<void>;
+  /** Has the job tried again after its backoff. */
+  postpone(error: string): Promise<void>;
+  /** Puts the job among the failed. */
+  giveUp(error: string): Promise<void>;
+}
+
+/** A job that has used up its attempts. */
+export interface FailedJob {
+  readonly id: string;
+  readonly name: string;
+  readonly payload: unknown;
+  /** The message of the last error. */
+  readonly error: string;
+}
+
+/** Where jobs wait. */
+export interface Queue {
+  migrationSql(): string[];
+  /** Stores a job on the connection of `trx`. */
+  add(trx: Database, job: Job, delay: number): Promise<void>;
+  /** Up to `count` jobs that are due. */
+  take(name: string, count: number): Promise<Attempt[]>;
+  failed(): Promise<FailedJob[]>;
+  /** Answers whether the job was among the failed. */
+  retry(id: string): Promise<boolean>;
+}

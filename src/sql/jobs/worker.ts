@@ -1,0 +1,112 @@
+import { show } from '../../values/show';
+import type { Attempt, Queue } from './queue';
+
+/** What a handler is told of its job. */
+export interface JobContext {
+  /** The same at each attempt. */
+  readonly id: string;
+  /** Counts from 1. */
+  readonly attempt: number;
+  /** Aborts when the lease ends, as another worker may then take the job over. */
+  readonly signal: AbortSignal;
+}
+
+export type Handler = (payload: never, context: JobContext) => unknown;
+
+const [MIN_PAUSE_MS, MAX_PAUSE_MS] = [20, 1000];
+const LEASE_ENDED = 'The lease ended before the job did.';
+
+/** PostgreSQL's text cannot hold a NUL. */
+const messageOf = (error: unknown): string =>
+  (error instanceof Error ? error.message : show(error)).replaceAll('\0', '');
+
+/** Takes jobs and runs them, some at a time. */
+export class Worker {
+  private readonly running = new Set<Promise<void>>();
+  private readonly loop: Promise<void>;
+  private isStopped = false;
+  /** Counts the looks for jobs. Each starts at another name, so that no name starves the others. */
+  private turn = 0;
+  private wake: () => void = () => {};
+
+  /** `handlers` is asked each time, as a store may be made after the worker. */
+  constructor(
+    private readonly queue: Queue,
+    private readonly handlers: () => (readonly [name: string, handler: Handler])[],
+    private readonly concurrency: number,
+    private readonly report: (error: unknown) => void,
+  ) {
+    this.loop = this.work();
+  }
+
+  readonly stop = async (): Promise<void> => {
+    this.isStopped = true;
+    this.wake();
+    await this.loop;
+    await Promise.all(this.running);
+  };
+
+  private async work(): Promise<void> {
+    for (let pause = 0; !this.isStopped; ) {
+      const hasTaken = await this.takeJobs();
+      pause = hasTaken ? 0 : Math.min(Math.max(2 * pause, MIN_PAUSE_MS), MAX_PAUSE_MS);
+      if (!this.isStopped) await this.rest(this.running.size < this.concurrency ? pause : MAX_PAUSE_MS);
+    }
+  }
+
+  /** Ends early when a job does. SQLite answers without a turn of the event loop, so even a pause of 0 gives it one. */
+  private rest(ms: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, ms);
+      this.wake = () => {
+        clearTimeout(timer);
+        (globalThis.setImmediate ?? setTimeout)(resolve);
+      };
+      if (ms === 0) this.wake();
+    });
+  }
+
+  private async takeJobs(): Promise<boolean> {
+    const handlers = this.handlers();
+    const first = this.turn++ % handlers.length;
+    let hasTaken = false;
+    for (const [name, handler] of [...handlers.slice(first), ...handlers.slice(0, first)]) {
+      const free = this.concurrency - this.running.size;
+      if (free === 0 || this.isStopped) break;
+      const attempts = await this.queue.take(name, free).catch((error) => void this.report(error));
+      for (const attempt of attempts ?? []) this.start(attempt, handler);
+      hasTaken ||= Boolean(attempts?.length);
+    }
+    return hasTaken;
+  }
+
+  private start(attempt: Attempt, handler: Handler): void {
+    const run = this.run(attempt, handler)
+      .catch(this.report)
+      .finally(() => {
+        this.running.delete(run);
+        this.wake();
+      });
+    this.running.add(run);
+  }
+
+  /** A handler that outlasts its lease is waited for no longer, and only its success still counts. */
+  private async run(attempt: Attempt, handler: Handler): Promise<void> {
+    const { job, number } = attempt;
+    if (number > job.retries + 1) return attempt.giveUp(LEASE_ENDED);
+    const controller = new AbortController();
+    const { signal } = controller;
+    const timer = setTimeout(() => controller.abort(new Error(LEASE_ENDED)), job.lease);
+    const leaseEnd = new Promise((resolve) => signal.addEventListener('abort', resolve));
+    const call = async (): Promise<unknown> =>
+      handler(JSON.parse(job.payload) as never, { id: job.id, attempt: number, signal });
+    const fail = async (error: unknown): Promise<void> => {
+      if (!signal.aborted) await (number > job.retries ? attempt.giveUp : attempt.postpone)(messageOf(error));
+    };
+    const outcome = call()
+      .finally(() => clearTimeout(timer))
+      .then(attempt.complete, fail)
+      .catch(this.report);
+    await Promise.race([outcome, leaseEnd]);
+  }
+}

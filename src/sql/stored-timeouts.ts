@@ -1,0 +1,71 @@
+import { type Dispatcher, type StateNode, timeIn } from '../machine/internal';
+import type { Fields } from '../values/kinds';
+import type { Database } from './database';
+import type { JobStore } from './jobs/job-store';
+import type { Key } from './rows';
+
+/** One stay of a row in a state. It is the payload of the job for the stay's next timeout. */
+export interface Stay {
+  readonly key: string | number;
+  readonly isBigint: boolean;
+  readonly state: string;
+  /** That of the row's last transition. Any later one ends the stay. */
+  readonly sequence: number;
+  /** When it began, in milliseconds. */
+  readonly since: number;
+  /** The positions of the state's timeouts that a guard has refused. */
+  readonly refused: readonly number[];
+}
+
+export function stayOf(key: Key, state: StateNode, sequence: number, since: Date): Stay {
+  const isBigint = typeof key === 'bigint';
+  return {
+    key: isBigint ? String(key) : key,
+    isBigint,
+    state: state.name,
+    sequence,
+    since: +since,
+    refused: [],
+  };
+}
+
+export const keyIn = ({ key, isBigint }: Stay): Key => (isBigint ? BigInt(key) : key);
+
+interface Next {
+  readonly position: number;
+  readonly event: string;
+  /** How long it has yet to wait, by the machine's clock. */
+  readonly delay: number;
+}
+
+/** Adds the jobs for the timeouts of one store. A stay has one at a time, so that its timeouts keep their order. */
+export class StoredTimeouts {
+  constructor(
+    private readonly jobs: JobStore,
+    /** The name of the jobs. */
+    readonly name: string,
+    private readonly dispatcher: Dispatcher,
+    private readonly now: () => Date,
+  ) {}
+
+  /** The time is read from the object each time, as a query may have moved it. */
+  nextOf(object: object, { since, refused }: Stay): Next | undefined {
+    const { timeouts, timestamp } = this.dispatcher.definition.stateOf(object);
+    const read = (name: string): number | undefined => timeIn(name, (object as Fields)[name]);
+    const now = this.now().getTime();
+    const waiting = timeouts.flatMap(({ after = 0, at, event }, position) => {
+      const time =
+        at === undefined
+          ? ((timestamp === undefined ? undefined : read(timestamp)) ?? since) + after
+          : read(at);
+      return time === undefined || refused.includes(position) ? [] : { position, event, delay: time - now };
+    });
+    return waiting.sort((a, b) => a.delay - b.delay)[0];
+  }
+
+  async arm(trx: Database, object: object, stay: Stay): Promise<void> {
+    const next = this.nextOf(object, stay);
+    if (next !== undefined)
+      await this.jobs.add(trx, this.name, JSON.stringify(stay), Math.max(next.delay, 0));
+  }
+}

@@ -1,0 +1,73 @@
+import { NO_ARGS } from '../machine/internal';
+import type { Database } from './database';
+import { RowNotFoundError } from './errors';
+import type { Key } from './rows';
+import type { StoredMachine } from './stored-machine';
+import { keyIn, type Stay, type StoredTimeouts, stayOf } from './stored-timeouts';
+import { transaction } from './transactions';
+
+const PAGE = 500;
+
+/** Runs `work` with a row locked, unless the row has been deleted. */
+async function withRow(
+  trx: Database,
+  stored: StoredMachine,
+  key: Key,
+  work: (object: object, now: Stay) => Promise<void>,
+): Promise<boolean> {
+  const loaded = await stored.lockRow(trx, key).catch((error) => {
+    if (!(error instanceof RowNotFoundError)) throw error;
+  });
+  if (loaded === undefined) return false;
+  const object = stored.mapping.objectFrom(loaded.row);
+  const { definition } = stored.dispatcher;
+  const state = definition.stateOf(object);
+  const last = await stored.history.last(trx, loaded.record);
+  const since = last !== undefined && definition.findState(last.to) === state ? last.at : stored.now();
+  await work(object, stayOf(key, state, last?.sequence ?? 0, since));
+  return true;
+}
+
+/** The job of a timeout. The row stays locked from the check to the event, so of several such jobs only one fires it. */
+export function runTimeout(
+  db: Database,
+  stored: StoredMachine,
+  timeouts: StoredTimeouts,
+  stay: Stay,
+): Promise<unknown> {
+  const { definition } = stored.dispatcher;
+  return transaction(db, (trx) =>
+    withRow(trx, stored, keyIn(stay), async (object, { sequence, state }) => {
+      if (sequence !== stay.sequence || state !== definition.findState(stay.state)?.name) return;
+      const next = timeouts.nextOf(object, stay);
+      if (next === undefined || next.delay > 0) return timeouts.arm(trx, object, stay);
+      const request = { kind: 'fire', name: next.event, args: NO_ARGS, isOptional: true } as const;
+      const fired = await stored.perform(keyIn(stay), request, { transaction: trx });
+      if (fired.sequence === 0)
+        await timeouts.arm(trx, object, { ...stay, refused: [...stay.refused, next.position] });
+    }),
+  );
+}
+
+/** Answers how many of the rows there are. */
+export function armRows(
+  db: Database,
+  stored: StoredMachine,
+  timeouts: StoredTimeouts,
+  keys: readonly Key[],
+): Promise<number> {
+  return transaction(db, async (trx) => {
+    let count = 0;
+    for (const key of keys)
+      if (await withRow(trx, stored, key, (object, stay) => timeouts.arm(trx, object, stay))) count++;
+    return count;
+  });
+}
+
+/** The keys of the rows that are in a state with a timeout, a page at a time. */
+export async function* waitingKeys(db: Database, stored: StoredMachine): AsyncGenerator<Key[]> {
+  const states = stored.dispatcher.definition.states.all.filter(({ timeouts }) => timeouts.length > 0);
+  const isWaiting = stored.conditions.inState(...states.map(({ name }) => name));
+  let keys = await stored.rows.keys(db, isWaiting, undefined, PAGE);
+  for (; keys.length > 0; keys = await stored.rows.keys(db, isWaiting, keys.at(-1), PAGE)) yield keys;
+}
