@@ -53,7 +53,7 @@ test.each([
     'src/sql/index.ts',
     [],
     ['kysely'],
-    'ConflictError RowNotFoundError SchemaError createStore transaction transactionOf',
+    'ConflictError RowNotFoundError SchemaError createJobs createStore transaction transactionOf',
   ],
 ])('%s bundles nothing of %j, imports only %j, and uses no eval', async (entry, above, packages, names) => {
   const bundle = await bundleOf(entry);
