@@ -39,6 +39,7 @@ export type PluginHost = Pick<
   | 'addRule'
   | 'cascade'
   | 'commit'
+  | 'concludes'
   | 'conclusions'
   | 'count'
   | 'failures'
@@ -179,6 +180,12 @@ export class Host extends Kernel implements Home {
       isRemoved = true;
       remove();
     };
+  }
+
+  /** Whether any conclusion is about this attribute of objects of this one's class. */
+  concludes(object: object, attribute: string): boolean {
+    const { conflictSets } = this.conclusions.rulesFor(supposedChange('watch()', this.values, object, []));
+    return Boolean(conflictSets.get(attribute)?.candidates.length);
   }
 
   /** The arguments of a `when`, as a test of an object as it is. */
