@@ -2,13 +2,13 @@ import { type RawBuilder, type SelectQueryBuilder, sql } from 'kysely';
 import { UsageError } from '../values/errors';
 import { isDate, isNil, isObject } from '../values/kinds';
 import { quote, show } from '../values/show';
-import type { Database, Row } from './database';
+import { type Database, isArrayBuffer, type Row } from './database';
 import { toJson } from './json';
 import type { Layout } from './layout';
 import { type ColumnType, hasNoZone, postgresValue } from './postgres-values';
 import { rawRows } from './results';
 
-type RowQuery = SelectQueryBuilder<Record<string, Row>, string, object>;
+export type RowQuery = SelectQueryBuilder<Record<string, Row>, string, object>;
 
 /** Turns the values of attributes into SQL, so that the driver reads back what was written. */
 export class ColumnValues {
@@ -25,6 +25,8 @@ export class ColumnValues {
     value: unknown,
     loaded: unknown,
   ): Promise<RawBuilder<unknown>> {
+    // libsql gives a blob as an ArrayBuffer, and does not take one.
+    if (isArrayBuffer(value)) return sql.val(new Uint8Array(value));
     if (isNil(value) || ArrayBuffer.isView(value)) return sql.val(value ?? null);
     const isInvalid = isDate(value) && Number.isNaN(value.getTime());
     if (isInvalid || typeof value === 'function' || typeof value === 'symbol') throw cannotHold(name, value);
@@ -37,6 +39,11 @@ export class ColumnValues {
     if (name === this.layout.column) return sql.val(typeof value === 'boolean' ? Number(value) : value);
     if (typeof value === 'number' && isUnsafe(loaded)) await refuseIfRounded(db, row, name);
     return sqliteValue(name, value);
+  }
+
+  /** The name of a column's type on PostgreSQL. */
+  async typeNameOf(db: Database, row: RowQuery, column: string): Promise<string | undefined> {
+    return this.layout.isPostgres ? (await this.typeOf(db, row, column)).name : undefined;
   }
 
   private async typeOf(db: Database, row: RowQuery, column: string): Promise<ColumnType> {

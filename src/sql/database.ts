@@ -22,6 +22,10 @@ export function isPostgres(db: Database): boolean {
   return supportsTransactionalDdl;
 }
 
+export function isArrayBuffer(value: unknown): value is ArrayBuffer {
+  return Object.prototype.toString.call(value) === '[object ArrayBuffer]';
+}
+
 export function codeOf(error: unknown): string {
   return isObject(error) ? String((error as Fields).code) : '';
 }
@@ -65,6 +69,8 @@ export function explainingSchema(advice: string): (error: unknown) => never {
   };
 }
 
+export const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
+
 const MAX_PAUSE_MS = 250;
 
 /** Tries again after contention, with a random pause that grows. */
@@ -75,9 +81,7 @@ export async function retrying<R>(retries: number, attempt: () => Promise<R>): P
     } catch (thrown) {
       if (!isContention(thrown)) throw thrown;
       if (failures >= retries) throw thrown instanceof ConflictError ? thrown : contention(thrown);
-      await new Promise((resolve) =>
-        setTimeout(resolve, Math.random() * Math.min(5 * 2 ** failures, MAX_PAUSE_MS)),
-      );
+      await pause(Math.random() * Math.min(5 * 2 ** failures, MAX_PAUSE_MS));
     }
   }
 }

@@ -34,6 +34,8 @@ export class ConflictError extends VoluteError {
   }
 }
 
+export const RUN_MIGRATE = 'Run migrate(), or the statements of migrationSql(), first.';
+
 /** A table or column is missing, or the stored format is not one that this version knows. */
 export class SchemaError extends VoluteError {
   static {

@@ -1,9 +1,9 @@
 import { type Expression, type SelectQueryBuilder, sql } from 'kysely';
 import type { TransitionRecord } from '../machine/internal';
 import { codeOf, contention, type Database, explainingSchema, type Row } from './database';
+import { RUN_MIGRATE } from './errors';
 import { asJsonValue, fromJson, toJson } from './json';
 import type { Layout } from './layout';
-import { RUN_MIGRATE } from './migrations';
 import { rawRows } from './results';
 
 /** A row of the history. */

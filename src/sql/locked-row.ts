@@ -8,6 +8,7 @@ import type { HistoryRows } from './history-rows';
 import type { Layout } from './layout';
 import type { Mapping } from './mapping';
 import type { Loaded, Rows } from './rows';
+import type { RowBases, StoredBaseValues } from './stored-base-values';
 import type { StoredTimeouts } from './stored-timeouts';
 import type { Pending } from './unit-of-work';
 
@@ -19,6 +20,7 @@ export interface StateColumn {
   readonly history: HistoryRows;
   readonly mapping: Mapping;
   readonly timeouts: StoredTimeouts | undefined;
+  readonly baseValues: StoredBaseValues | undefined;
 }
 
 /** A row that is locked for a transition. The transition's hooks may also change it through other stores and machines. */
@@ -34,13 +36,15 @@ export class LockedRow {
   /** The object that hooks get: the watched one, if the store has an engine. */
   object: object;
 
-  /** `id` identifies the row among those of all tables. */
+  /** `id` identifies the row among those of all tables. There are no `bases` where the store keeps none. */
   constructor(
     readonly stateColumn: StateColumn,
     readonly id: string,
     readonly loaded: Loaded,
     private readonly raw: object,
+    public bases: RowBases | undefined,
   ) {
+    for (const name of bases?.unread ?? []) this.written.add(name);
     this.row = loaded.row;
     this.object = raw;
     this.states = [loaded.row[stateColumn.layout.column]];
@@ -60,6 +64,7 @@ export class LockedRow {
     await this.stateColumn.rows.update(db, this.loaded, changes, this.states);
     for (const name of Object.keys(changes)) this.written.add(name);
     if (Object.hasOwn(changes, column)) this.states.push(changes[column]);
+    this.bases &&= await this.stateColumn.baseValues?.write(db, this.loaded, this.raw, this.bases);
   }
 
   /**
@@ -67,16 +72,29 @@ export class LockedRow {
    * into the object.
    */
   async handOver(db: Database): Promise<() => Promise<Pending>> {
-    const { rows, mapping } = this.stateColumn;
+    const { rows, mapping, baseValues } = this.stateColumn;
     const read = async (): Promise<Row> => (await rows.load(db, this.loaded.key, false)).row;
     await this.save(db);
     const before = await read();
     return async () => {
-      const { row: earlier, object, raw } = this;
+      const { row: earlier, bases, object, raw } = this;
       const row = await read();
-      const attributes = mapping.attributesOf(row, before);
+      this.bases &&= await baseValues?.read(db, { ...this.loaded, row }, raw);
+      // An assignment goes to the base value, so an attribute that is covered gets that and not the concluded one.
+      const uncovered = (bases?.stored ?? [])
+        .filter((covered) => !bases?.foreign.includes(covered))
+        .map(({ attribute }) => [attribute, (mapping.objectFrom(row) as Fields)[attribute]]);
+      const attributes = {
+        ...mapping.attributesOf(row, before),
+        ...Object.fromEntries(uncovered),
+        ...this.bases?.values,
+      };
+      const covered = baseValues?.of(raw) ?? {};
       const previous = Object.fromEntries(
-        Object.keys(attributes).map((name) => [name, (raw as Fields)[name]]),
+        Object.keys(attributes).map((name) => [
+          name,
+          (Object.hasOwn(covered, name) ? covered : (raw as Fields))[name],
+        ]),
       );
       setQuietly(object, attributes);
       for (const name of Object.keys(row))
@@ -87,6 +105,7 @@ export class LockedRow {
       };
       const undo = (): void => {
         this.row = earlier;
+        this.bases = bases;
         setQuietly(object, previous);
       };
       return { commit: async () => {}, undo, hasCallbacks: () => false };

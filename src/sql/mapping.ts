@@ -7,7 +7,7 @@ import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { type Fields, isObject, kindOf } from '../values/kinds';
 import { dataDescriptor, readIfPossible } from '../values/properties';
-import type { Row } from './database';
+import { isArrayBuffer, type Row } from './database';
 import type { Layout } from './layout';
 import { asNumber } from './numbers';
 import type { StoreOptions } from './options';
@@ -93,6 +93,15 @@ export class Mapping {
     return (also) => changedSince(before, this.columnsOf(object, row), also);
   }
 
+  /** The columns, with their new values, that change in a row when an attribute goes from one value to another. */
+  columnsChangedBy(row: Row, attribute: string, from: unknown, to: unknown): [string, unknown][] {
+    const object = this.objectFrom(row);
+    put(object, attribute, from);
+    const changes = this.trackColumns(object, row);
+    put(object, attribute, to);
+    return Object.entries(changes(new Set()));
+  }
+
   /** Like `trackColumns`, for attributes. It serves to bring the caller's own copy up to date. */
   trackAttributes(object: object): () => Fields {
     const before = snapshotOf({ ...object }) as Fields;
@@ -170,6 +179,7 @@ function put(object: object, name: string, value: unknown): void {
 function snapshotOf(given: unknown, above: readonly object[] = []): unknown {
   const value = unwrap(given);
   if (!isObject(value) || above.includes(value)) return value;
+  if (isArrayBuffer(value)) return snapshotOf(new Uint8Array(value));
   if (ArrayBuffer.isView(value))
     return Array.from(new Uint8Array(value.buffer, value.byteOffset, value.byteLength)).join();
   const { toJSON } = value as { toJSON?: () => unknown };
@@ -180,6 +190,8 @@ function snapshotOf(given: unknown, above: readonly object[] = []): unknown {
   // An instance with no visible contents can only be compared by identity.
   return !kindOf(value) && toJSON === undefined && Object.keys(value).length === 0 ? value : contents;
 }
+
+export const isSameData = (a: unknown, b: unknown): boolean => equal(snapshotOf(a), snapshotOf(b));
 
 function changedSince(before: Fields, now: object, also?: ReadonlySet<string>): Row {
   return Object.fromEntries(

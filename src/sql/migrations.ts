@@ -1,13 +1,15 @@
 import { type CompiledQuery, sql } from 'kysely';
 import { quote } from '../values/show';
+import { createBaseValues } from './base-value-rows';
 import { type Database, explainingSchema, isPostgres, retrying } from './database';
-import { SchemaError } from './errors';
+import { RUN_MIGRATE, SchemaError } from './errors';
 import type { Layout } from './layout';
 import { shortened } from './names';
+import { inTransaction } from './postgres-js/guard';
 import { rawRows } from './results';
 
 /** The stored format. Raise it only together with a migration from the one before. */
-const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 const FORMATS = 'volute_formats';
 const COLUMNS = [
   'machine',
@@ -25,8 +27,6 @@ const COLUMNS = [
 /** Any number will do, as long as all processes use the same one. */
 const MIGRATION_LOCK = 0x766f6c75;
 const MIGRATION_RETRIES = 50;
-
-export const RUN_MIGRATE = 'Run migrate(), or the statements of migrationSql(), first.';
 
 function createFormats(db: Database, layout: Layout): CompiledQuery {
   return db.schema
@@ -60,30 +60,40 @@ function createHistory(db: Database, layout: Layout): CompiledQuery {
 }
 
 function recordVersion(db: Database, layout: Layout, asValue: typeof sql.val): CompiledQuery {
+  const version = sql.lit(FORMAT_VERSION);
   return db
     .insertInto(layout.qualified(FORMATS))
-    .values({ history_table: asValue(layout.historyTable), version: asValue(FORMAT_VERSION) })
-    .onConflict((conflict) => conflict.doNothing())
+    .values({ history_table: asValue(layout.historyTable), version })
+    .onConflict((conflict) =>
+      conflict
+        .column('history_table')
+        .doUpdateSet({ version })
+        .where(sql.id(FORMATS, 'version'), '<', version),
+    )
     .compile();
 }
 
-/** Refuses a newer format. A table that has no version recorded is judged by its columns alone. */
-export async function checkFormat(db: Database, layout: Layout): Promise<void> {
+/** Gives the stored format, and refuses a newer one. A table that has no version recorded counts as format 1. */
+export async function checkFormat(db: Database, layout: Layout): Promise<number> {
   const query = db
     .selectFrom(layout.qualified(FORMATS))
     .select('version')
     .where('history_table', '=', layout.historyTable);
   const [row] = await rawRows(db, query).catch(explainingSchema(RUN_MIGRATE));
-  if (row === undefined || Number(row.version) <= FORMAT_VERSION) return;
+  const version = Number(row?.version ?? 1);
+  if (version <= FORMAT_VERSION) return version;
   throw new SchemaError(
-    `The table ${quote(layout.historyTable)} has format ${row.version}, and this version of volute knows only format ${FORMAT_VERSION}. Upgrade volute.`,
+    `The table ${quote(layout.historyTable)} has format ${version}, and this version of volute knows only formats up to ${FORMAT_VERSION}. Upgrade volute.`,
   );
 }
 
 export function migrationSql(db: Database, layout: Layout): string[] {
-  return [createFormats(db, layout), createHistory(db, layout), recordVersion(db, layout, sql.lit)].map(
-    (query) => query.sql,
-  );
+  return [
+    createFormats(db, layout),
+    createHistory(db, layout),
+    createBaseValues(db, layout),
+    recordVersion(db, layout, sql.lit),
+  ].map((query) => query.sql);
 }
 
 /** Each step can be repeated, so a run that was cut short is finished by the next. */
@@ -101,6 +111,7 @@ async function runSteps(db: Database, layout: Layout): Promise<void> {
         `The table ${quote(layout.historyTable)} is not volute's: choose another historyTable.`,
       ),
     );
+  await db.executeQuery(createBaseValues(db, layout));
   await db.executeQuery(recordVersion(db, layout, sql.val));
 }
 
@@ -112,7 +123,7 @@ export function migrating(db: Database, steps: (db: Database) => Promise<void>):
     await steps(trx);
   };
   if (db.isTransaction) return locked(db);
-  return retrying(MIGRATION_RETRIES, () => (isPostgres(db) ? db.transaction().execute(locked) : locked(db)));
+  return retrying(MIGRATION_RETRIES, () => (isPostgres(db) ? inTransaction(db, locked) : locked(db)));
 }
 
 export function migrate(db: Database, layout: Layout): Promise<void> {

@@ -14,7 +14,7 @@ export interface StoreOptions<T> {
   /** What history rows are filed under. The default is `<table>.<column>`: set it to keep them after a rename. */
   readonly name?: string;
   /** An engine that watches the loaded object, so that its rules are part of each transition. */
-  readonly engine?: { watch(object: never): unknown };
+  readonly engine?: { watch(object: never, options?: never): unknown };
   /** Where the timeouts of states wait. A machine that has timeouts needs it. */
   readonly jobs?: { migrate(): Promise<void>; failed(): Promise<unknown[]> };
   /** The default makes an instance of the machine's class, with the columns as attributes. */

@@ -16,14 +16,19 @@ export interface ColumnType {
 
 export const hasNoZone = (type: string): boolean => /^(date|timestamp without time zone)(\[\])?$/.test(type);
 
-/** A cast to these would cut each item to one character. */
-const UNLIMITED: Record<string, string> = { 'character[]': 'bpchar[]', 'bit[]': 'varbit[]' };
+/** A cast to these would cut a value to one character. */
+const UNLIMITED: Record<string, string> = { character: 'bpchar', bit: 'varbit' };
+
+/** `type` is a name that the server has printed. */
+export function castTo(value: RawBuilder<unknown>, type: string): RawBuilder<unknown> {
+  const unlimited = type.replace(/^(character|bit)(?=(\[\])?$)/, (name) => UNLIMITED[name] as string);
+  return sql`cast(${value} as ${sql.raw(unlimited)})`;
+}
 
 export function postgresValue(column: string, value: unknown, type: ColumnType): RawBuilder<unknown> {
   const { name } = type;
   const json = (): string | null => toJson(value, `The column ${quote(column)}`);
-  const typed = (text: string): RawBuilder<unknown> =>
-    sql`cast(cast(${text} as text) as ${sql.raw(UNLIMITED[name] ?? name)})`;
+  const typed = (text: string): RawBuilder<unknown> => castTo(sql`cast(${text} as text)`, name);
   if (/^jsonb?$/.test(name)) return asJsonValue(json());
   if (/^jsonb?\[\]$/.test(name)) return sql`array(select json_array_elements(${asJsonValue(json())}))`;
   if (isDate(value)) return hasNoZone(name) ? typed(timeText(value, type)) : sql.val(value);

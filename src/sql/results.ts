@@ -1,12 +1,24 @@
-import type { Compilable, CompiledQuery, QueryResult } from 'kysely';
+import type { AliasedRawBuilder, Compilable, CompiledQuery, QueryResult, RawBuilder } from 'kysely';
 import { isObject, kindOf } from '../values/kinds';
 import type { Database, Row } from './database';
+import { acquiring, discardIfLost } from './postgres-js/pool';
 
 // Kysely's plug-ins must apply to our queries, to rename tables and columns. But on results they also parse text that
 // looks like JSON, and rename the keys inside JSON. These functions prevent that.
 
-function execute(db: Database, query: CompiledQuery): Promise<QueryResult<Row>> {
-  return db.getExecutor().provideConnection((connection) => connection.executeQuery<Row>(query));
+export function execute(db: Database, query: CompiledQuery): Promise<QueryResult<Row>> {
+  const executor = db.getExecutor();
+  if (db.isTransaction)
+    return executor.provideConnection((connection) => connection.executeQuery<Row>(query));
+  return acquiring((acquired) =>
+    executor.provideConnection((connection) => {
+      acquired();
+      return connection.executeQuery<Row>(query).catch(async (error) => {
+        await discardIfLost(db, connection, error);
+        throw error;
+      });
+    }),
+  );
 }
 
 /**
@@ -18,6 +30,11 @@ export async function rawRows(db: Database, query: Compilable): Promise<Row[]> {
   return rows.map((row) =>
     Object.fromEntries(Object.entries(row).map(([name, value]) => [name.toLowerCase(), value])),
   );
+}
+
+/** Names the expressions of a query whose results are read by position. */
+export function numbered(values: readonly RawBuilder<unknown>[]): AliasedRawBuilder<unknown, string>[] {
+  return values.map((value, i) => value.as(`v${i}`));
 }
 
 /** Hides a JSON value from plug-ins. */

@@ -1,11 +1,13 @@
 import { type Expression, type RawBuilder, type SqlBool, sql } from 'kysely';
 import { UsageError } from '../values/errors';
 import { quote, show } from '../values/show';
-import { ColumnValues } from './column-values';
+import { asText, fromText } from './column-texts';
+import { ColumnValues, type RowQuery } from './column-values';
 import { type Database, explainingSchema, isImpossibleKey, type Row } from './database';
 import { ConflictError, RowNotFoundError, SchemaError } from './errors';
 import type { Layout } from './layout';
-import { rawRows, userRows } from './results';
+import { restoreNullItems } from './postgres-js/null-items';
+import { numbered, rawRows, userRows } from './results';
 
 export type Key = string | number | bigint;
 
@@ -94,13 +96,20 @@ export class Rows {
         `The table ${quote(table)} has no column ${quote(column)} for the state. Its columns are ${Object.keys(row).join(', ')}.`,
       );
     }
+    if (isPostgres)
+      await restoreNullItems(
+        db,
+        row,
+        (name) => sql.id(table, name),
+        (columns) => this.queryFor(db, key).select(columns),
+      );
     return { key, record: String(record), row };
   }
 
   /** `states` are the values that the state column may hold now. Any other means that a query has bypassed the machine. */
   async update(db: Database, { key, row }: Loaded, changes: Row, states: readonly unknown[]): Promise<void> {
     const { column } = this.layout;
-    const query = db.selectFrom(this.table).where(this.keyColumn, '=', key);
+    const query = this.queryFor(db, key);
     const values: [string, unknown][] = [];
     for (const [name, value] of Object.entries(changes))
       values.push([name, await this.values.encode(db, query, name, value, row[name]).catch(this.explain)]);
@@ -121,5 +130,49 @@ export class Rows {
       `Row ${show(key)} was deleted, or its ${column} written, by a query during its own transition.`,
       'stale',
     );
+  }
+
+  /** For some columns: the text of a value that the column might hold, and that of the value that it holds. */
+  async print(
+    db: Database,
+    { key }: Loaded,
+    columns: readonly (readonly [name: string, value: unknown])[],
+  ): Promise<[string | null, string | null][]> {
+    if (columns.length === 0) return [];
+    const query = this.queryFor(db, key);
+    const texts: RawBuilder<unknown>[] = [];
+    for (const [name, value] of columns) {
+      const type = await this.values.typeNameOf(db, query, name);
+      const encoded = await this.values.encode(db, query, name, value, undefined);
+      texts.push(asText(encoded, type), asText(sql.id(this.layout.table, name), type));
+    }
+    const [row] = await rawRows(db, query.select(numbered(texts))).catch(this.explain);
+    const printed = Object.values(row ?? {}) as (string | null)[];
+    return columns.map((_, i) => [printed[2 * i] ?? null, printed[2 * i + 1] ?? null]);
+  }
+
+  /** What loading would give for columns that held the values with these texts. */
+  async parse(
+    db: Database,
+    key: Key,
+    columns: readonly (readonly [name: string, text: string | null])[],
+  ): Promise<unknown[]> {
+    if (columns.length === 0) return [];
+    const values: RawBuilder<unknown>[] = [];
+    for (const [name, text] of columns)
+      values.push(fromText(text, await this.values.typeNameOf(db, this.queryFor(db, key), name)));
+    const [row = {}] = await userRows(db, db.selectNoFrom(numbered(values)));
+    if (this.layout.isPostgres)
+      await restoreNullItems(
+        db,
+        row,
+        (_, i) => values[i] as RawBuilder<unknown>,
+        (it) => db.selectNoFrom(it),
+      );
+    return Object.values(row);
+  }
+
+  private queryFor(db: Database, key: Key): RowQuery {
+    return db.selectFrom(this.table).where(this.keyColumn, '=', key);
   }
 }

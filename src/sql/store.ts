@@ -6,7 +6,7 @@ import { UsageError } from '../values/errors';
 import { quote, show } from '../values/show';
 import { type StateConditions, stateConditions } from './conditions';
 import { asDatabase, type Database, isImpossibleKey, isPostgres, type Row } from './database';
-import { RowNotFoundError } from './errors';
+import { RowNotFoundError, SchemaError } from './errors';
 import type { StoredTransition } from './history-rows';
 import { jobStoreOf } from './jobs/job-store';
 import { Layout } from './layout';
@@ -44,7 +44,7 @@ export interface Store<
   E extends Signatures = Signatures,
   G extends string = never,
 > extends StateConditions<S | G> {
-  /** Creates the history table. It is safe to run again, and from several processes at once. */
+  /** Creates the store's tables, or brings them to the newest format. It is safe to run again, and from several processes at once. */
   migrate(): Promise<void>;
   /** The statements of `migrate`, for a migration tool of your own. */
   migrationSql(): string[];
@@ -156,10 +156,16 @@ export function createStore(
     },
     async load(row, given = {}) {
       checkOptions('load()', given, READ_OPTIONS);
-      const loaded = await reading(db, asDatabase(given.transaction ?? db), (from) =>
-        stored.rows.load(from, stored.keyOf(row), false),
+      const within = asDatabase(given.transaction ?? db);
+      const loaded = await reading(db, within, (from) => stored.rows.load(from, stored.keyOf(row), false));
+      const object = stored.mapping.objectFrom(loaded.row);
+      if (stored.baseValues === undefined) return object;
+      // A row can be loaded before `migrate` has ever run.
+      const bases = await reading(db, within, (from) => stored.basesOf(from, loaded, object)).catch(
+        (error) => (error instanceof SchemaError ? undefined : Promise.reject(error)),
       );
-      return stored.mapping.objectFrom(loaded.row);
+      stored.baseValues.give(object, bases?.values ?? {});
+      return object;
     },
     async history(row, given = {}) {
       checkOptions('history()', given, HISTORY_OPTIONS);

@@ -12,9 +12,10 @@ import { toJson } from './json';
 import type { Layout } from './layout';
 import { LockedRow, type StateColumn } from './locked-row';
 import { Mapping } from './mapping';
-import { checkFormat } from './migrations';
+import { checkFormat, FORMAT_VERSION } from './migrations';
 import type { StoreOptions, TransitionOptions } from './options';
 import { checkKey, type Key, type Loaded, Rows } from './rows';
+import { type RowBases, StoredBaseValues } from './stored-base-values';
 import { StoredTimeouts, stayOf } from './stored-timeouts';
 import { inUnit } from './transactions';
 import type { Pending, UnitOfWork } from './unit-of-work';
@@ -36,11 +37,13 @@ export class StoredMachine implements StateColumn {
   readonly mapping: Mapping;
   readonly conditions: StateConditions;
   readonly timeouts: StoredTimeouts | undefined;
+  readonly baseValues: StoredBaseValues | undefined;
   /** Identifies the table, after the schema and the plug-ins have been applied to its name. */
   private readonly table: string;
   /** The state columns of the table, this one included. */
   private readonly neighbours: Map<string, StateColumn>;
-  private isFormatChecked = false;
+  /** The stored format, as it was when last checked. */
+  private format: number | undefined = undefined;
 
   constructor(
     private readonly db: Database,
@@ -51,6 +54,8 @@ export class StoredMachine implements StateColumn {
     this.rows = new Rows(layout);
     this.history = new HistoryRows(layout);
     this.mapping = new Mapping(dispatcher.definition, layout, options);
+    this.baseValues =
+      options.engine && new StoredBaseValues(hostOf(options.engine), layout, this.rows, this.mapping);
     this.table = db.selectFrom(layout.qualified(layout.table)).selectAll().compile().sql;
     this.conditions = stateConditions(
       dispatcher.definition,
@@ -61,7 +66,7 @@ export class StoredMachine implements StateColumn {
     const jobName = `volute:timeout ${layout.name} of ${this.table.replace('select * from ', '')}`;
     this.timeouts =
       options.jobs && dispatcher.definition.hasTimeouts
-        ? new StoredTimeouts(jobStoreOf(options.jobs), jobName, dispatcher, this.now)
+        ? new StoredTimeouts(jobStoreOf(options.jobs), jobName, this)
         : undefined;
     const { adapter } = db.getExecutor();
     const tables = stateColumns.get(adapter) ?? new Map<string, Map<string, StateColumn>>();
@@ -76,8 +81,14 @@ export class StoredMachine implements StateColumn {
   }
 
   async checkFormatOnce(db: Database): Promise<void> {
-    if (!this.isFormatChecked) await checkFormat(db, this.layout);
-    this.isFormatChecked = true;
+    this.format ??= await checkFormat(db, this.layout);
+  }
+
+  /** Format 1 has no base values. Another process may migrate it at any time, so it is checked again each time. */
+  async basesOf(db: Database, loaded: Loaded, object: object): Promise<RowBases | undefined> {
+    if (this.baseValues === undefined) return undefined;
+    if (this.format !== FORMAT_VERSION) this.format = await checkFormat(db, this.layout);
+    return this.format === FORMAT_VERSION ? this.baseValues.read(db, loaded, object) : undefined;
   }
 
   perform(target: unknown, request: Request, options: Options): Promise<Fired> {
@@ -91,8 +102,15 @@ export class StoredMachine implements StateColumn {
         const [loaded, takeBacks] = await this.lock(unit as UnitOfWork<LockedRow>, key);
         const earlier = await this.earlierResult(unit, loaded, request, options.idempotencyKey);
         if (earlier !== undefined) {
-          if (isObject(target))
-            unit.pending.push(this.refreshing(target, () => this.mapping.attributesOf(loaded.row)));
+          if (!isObject(target)) return earlier;
+          const bases = await this.basesOf(unit.trx, loaded, target);
+          unit.pending.push(
+            this.refreshing(
+              target,
+              () => this.mapping.attributesOf(loaded.row),
+              () => bases?.values,
+            ),
+          );
           return earlier;
         }
         await this.checkExpectation(unit, loaded, options.expect);
@@ -184,15 +202,20 @@ export class StoredMachine implements StateColumn {
     const { trx } = unit;
     const raw = this.mapping.objectFrom(loaded.row);
     const start = this.dispatcher.definition.stateOf(raw).name;
-    const locked = new LockedRow(this, this.rowIdOf(loaded), loaded, raw);
+    const bases = this.baseValues && (await this.basesOf(trx, loaded, raw));
+    const locked = new LockedRow(this, this.rowIdOf(loaded), loaded, raw, bases);
     unit.lockedRow = locked;
-    if (isObject(target)) unit.pending.push(this.refreshing(target, this.mapping.trackAttributes(raw)));
+    if (isObject(target))
+      unit.pending.push(
+        this.refreshing(target, this.mapping.trackAttributes(raw), () => bases && this.baseValues?.of(raw)),
+      );
     const result = await this.run(unit, locked, request);
     const changes = locked.changes();
     locked.checkHistories(changes);
     await locked.save(trx, changes);
     let first: StoredTransition | undefined;
     for (const [stateColumn, records] of locked.records) {
+      if (records.length === 0) await stateColumn.timeouts?.followTimes(trx, loaded);
       for (const record of records) {
         const isFirst = stateColumn === this && first === undefined;
         const idempotency: IdempotencyRecord | undefined =
@@ -223,8 +246,10 @@ export class StoredMachine implements StateColumn {
     const { dispatcher, layout } = this;
     for (const it of this.neighbours.values()) it.dispatcher.storedObjects.add(locked.object);
     dispatcher.storedObjects.add(locked.object);
+    const options = locked.bases?.stored.length ? { baseValues: locked.bases.values } : undefined;
     const object =
-      (this.options.engine?.watch(locked.object as never) as object | undefined) ?? locked.object;
+      (this.options.engine?.watch(locked.object as never, options as never) as object | undefined) ??
+      locked.object;
     const run = dispatcher.storedRun(object, {
       transaction: unit.trx,
       attempt: (work) => unit.attempt(work),
@@ -263,10 +288,12 @@ export class StoredMachine implements StateColumn {
    * Copies what the transition changed to the caller's object, at the commit. No rules run, as they ran on the loaded
    * object.
    */
-  private refreshing(target: object, changes: () => Fields): Pending {
+  private refreshing(target: object, changes: () => Fields, bases: () => Fields | undefined): Pending {
     const commit = async (): Promise<void> => {
       try {
-        if (!Object.isFrozen(target)) setQuietly(target, changes());
+        if (Object.isFrozen(target)) return;
+        setQuietly(target, changes());
+        this.baseValues?.give(target, bases() ?? {});
       } catch (error) {
         this.report(error);
       }

@@ -1,8 +1,10 @@
 import { type Dispatcher, type StateNode, timeIn } from '../machine/internal';
 import type { Fields } from '../values/kinds';
 import type { Database } from './database';
+import type { HistoryRows } from './history-rows';
 import type { JobStore } from './jobs/job-store';
-import type { Key } from './rows';
+import { isSameData, type Mapping } from './mapping';
+import type { Key, Loaded, Rows } from './rows';
 
 /** One stay of a row in a state. It is the payload of the job for the stay's next timeout. */
 export interface Stay {
@@ -44,15 +46,20 @@ export class StoredTimeouts {
     private readonly jobs: JobStore,
     /** The name of the jobs. */
     readonly name: string,
-    private readonly dispatcher: Dispatcher,
-    private readonly now: () => Date,
+    private readonly store: {
+      readonly dispatcher: Dispatcher;
+      readonly history: HistoryRows;
+      readonly mapping: Mapping;
+      readonly rows: Rows;
+      now(): Date;
+    },
   ) {}
 
   /** The time is read from the object each time, as a query may have moved it. */
   nextOf(object: object, { since, refused }: Stay): Next | undefined {
-    const { timeouts, timestamp } = this.dispatcher.definition.stateOf(object);
+    const { timeouts, timestamp } = this.store.dispatcher.definition.stateOf(object);
     const read = (name: string): number | undefined => timeIn(name, (object as Fields)[name]);
-    const now = this.now().getTime();
+    const now = this.store.now().getTime();
     const waiting = timeouts.flatMap(({ after = 0, at, event }, position) => {
       const time =
         at === undefined
@@ -67,5 +74,26 @@ export class StoredTimeouts {
     const next = this.nextOf(object, stay);
     if (next !== undefined)
       await this.jobs.add(trx, this.name, JSON.stringify(stay), Math.max(next.delay, 0));
+  }
+
+  /** The stay that a locked row is in. It counts from the row's last transition if that led here, or else from now. */
+  async currentStay(trx: Database, { key, record }: Loaded, object: object): Promise<Stay> {
+    const { definition } = this.store.dispatcher;
+    const state = definition.stateOf(object);
+    const last = await this.store.history.last(trx, record);
+    const since = last !== undefined && definition.findState(last.to) === state ? last.at : this.store.now();
+    return stayOf(key, state, last?.sequence ?? 0, since);
+  }
+
+  /** Arms a row again if its times have been changed without a transition of this machine, as by another store. */
+  async followTimes(trx: Database, before: Loaded): Promise<void> {
+    const { mapping, rows } = this.store;
+    const state = mapping.stateOf(before.row);
+    const names = state.timeouts.flatMap(({ at }) => at ?? state.timestamp ?? []);
+    if (names.length === 0) return;
+    const loaded = await rows.load(trx, before.key, false);
+    const [old, object] = [before, loaded].map(({ row }) => mapping.objectFrom(row)) as [Fields, Fields];
+    if (names.some((name) => !isSameData(old[name], object[name])))
+      await this.arm(trx, object, await this.currentStay(trx, loaded, object));
   }
 }

@@ -3,7 +3,7 @@ import type { Database } from './database';
 import { RowNotFoundError } from './errors';
 import type { Key } from './rows';
 import type { StoredMachine } from './stored-machine';
-import { keyIn, type Stay, type StoredTimeouts, stayOf } from './stored-timeouts';
+import { keyIn, type Stay, type StoredTimeouts } from './stored-timeouts';
 import { transaction } from './transactions';
 
 const PAGE = 500;
@@ -12,6 +12,7 @@ const PAGE = 500;
 async function withRow(
   trx: Database,
   stored: StoredMachine,
+  timeouts: StoredTimeouts,
   key: Key,
   work: (object: object, now: Stay) => Promise<void>,
 ): Promise<boolean> {
@@ -20,11 +21,7 @@ async function withRow(
   });
   if (loaded === undefined) return false;
   const object = stored.mapping.objectFrom(loaded.row);
-  const { definition } = stored.dispatcher;
-  const state = definition.stateOf(object);
-  const last = await stored.history.last(trx, loaded.record);
-  const since = last !== undefined && definition.findState(last.to) === state ? last.at : stored.now();
-  await work(object, stayOf(key, state, last?.sequence ?? 0, since));
+  await work(object, await timeouts.currentStay(trx, loaded, object));
   return true;
 }
 
@@ -37,7 +34,7 @@ export function runTimeout(
 ): Promise<unknown> {
   const { definition } = stored.dispatcher;
   return transaction(db, (trx) =>
-    withRow(trx, stored, keyIn(stay), async (object, { sequence, state }) => {
+    withRow(trx, stored, timeouts, keyIn(stay), async (object, { sequence, state }) => {
       if (sequence !== stay.sequence || state !== definition.findState(stay.state)?.name) return;
       const next = timeouts.nextOf(object, stay);
       if (next === undefined || next.delay > 0) return timeouts.arm(trx, object, stay);
@@ -59,7 +56,8 @@ export function armRows(
   return transaction(db, async (trx) => {
     let count = 0;
     for (const key of keys)
-      if (await withRow(trx, stored, key, (object, stay) => timeouts.arm(trx, object, stay))) count++;
+      if (await withRow(trx, stored, timeouts, key, (object, stay) => timeouts.arm(trx, object, stay)))
+        count++;
     return count;
   });
 }

@@ -2,6 +2,7 @@ import type { Kysely, Transaction } from 'kysely';
 import { aFunction, check } from '../values/checks';
 import { UsageError } from '../values/errors';
 import { asDatabase, type Database } from './database';
+import { guardingConnection, inTransaction } from './postgres-js/guard';
 import { UnitOfWork, unitOf } from './unit-of-work';
 
 /** `trx` with the schema and the plug-ins of `db` in place of its own. */
@@ -24,11 +25,13 @@ export async function inUnit<R>(
   let result: R;
   try {
     result = await (outer !== undefined
-      ? outer.nest(withPluginsOf(db, given), (inner) => {
-          unit = inner;
-          return withoutCallbacks(inner, work);
-        })
-      : given.transaction().execute((trx) => {
+      ? guardingConnection(db, given, () =>
+          outer.nest(withPluginsOf(db, given), (inner) => {
+            unit = inner;
+            return withoutCallbacks(inner, work);
+          }),
+        )
+      : inTransaction(given, (trx) => {
           unit = new UnitOfWork(given === db ? trx : withPluginsOf(db, trx));
           return work(unit);
         }));

@@ -1,9 +1,10 @@
-import PgBoss from 'pg-boss';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { createEngine } from 'volute';
+import { createEngine, gte } from 'volute';
 import { defineMachine } from 'volute/machine';
-import { createJobs, createStore, transaction, transactionOf } from 'volute/sql';
-import { onEachDatabase } from '../support/databases';
+import { createStore, transaction, transactionOf } from 'volute/sql';
+import { migrated, toggle } from '../support/checkout';
+import { onEachDatabase, onEachDriver } from '../support/databases';
+import { openJobs } from '../support/jobs';
 
 const until = (holds) => vi.waitUntil(holds, { timeout: 30_000, interval: 20 });
 
@@ -12,125 +13,223 @@ class Order {
   status = 'cart';
 }
 
-onEachDatabase((fresh, isPostgres) => {
-  async function setUp(options = {}) {
-    const database = await fresh();
-    const { url, schema } = database.place;
-    const boss = isPostgres
-      ? await new PgBoss({ connectionString: url, schema, maintenanceIntervalSeconds: 1, schedule: false }).start()
-      : undefined;
-    onTestFinished(() => boss?.stop({ graceful: false }));
-    const jobs = createJobs(database.db, { boss, ...options });
-    await jobs.migrate();
-    async function work(handlers, settings?) {
-      const worker = await jobs.work(handlers, settings);
-      onTestFinished(worker.stop);
-      return worker;
-    }
-    return { ...database, jobs, work };
+async function withJobs(fresh, options = {}) {
+  const database = await fresh();
+  const { jobs, boss, close } = await openJobs(database.db, database.place, options);
+  onTestFinished(close);
+  async function work(handlers, settings?) {
+    const worker = await jobs.work(handlers, settings);
+    onTestFinished(worker.stop);
+    return worker;
   }
+  return { ...database, jobs, boss, work };
+}
 
-  describe('a job', () => {
-    test('runs if its transaction commits, with its payload as it was', async () => {
-      const { db, jobs, work } = await setUp();
-      const payloads = [null, 'a\0"b', 1.5, [{ z: 1, snake_case: { camelCase: '{}' } }]];
-      const giveUp = async (trx) => {
-        await jobs.add(trx, 'an odd: name', 'undone');
-        throw new Error('gave up');
-      };
-      await expect(transaction(db, giveUp)).rejects.toThrow('gave up');
-      const expected = new Map();
-      for (const payload of payloads)
-        expected.set(await transaction(db, (trx) => jobs.add(trx, 'an odd: name', payload)), payload);
-      const seen = new Map();
-      const worker = await work({ 'an odd: name': (payload, { id }) => seen.set(id, payload) }, { concurrency: 8 });
-      await until(() => seen.size >= payloads.length);
-      await worker.stop();
-      expect(seen).toEqual(expected);
-    });
-
-    test('is refused a payload that would not come back', async () => {
-      const { db, jobs } = await setUp();
-      for (const payload of [undefined, { at: new Date() }, [1n], new Set()])
-        await expect(jobs.add(db, 'receipt', payload)).rejects.toThrow(/payload of .receipt/);
-    });
-
-    test('is among the failed after its retries, until it is retried', async () => {
-      const { db, jobs, work } = await setUp({ retries: 1, backoff: 0 });
-      const id = await jobs.add(db, 'receipt', { order: 1 });
-      const attempts = [];
-      await work({
-        receipt(_, { attempt }) {
-          if (attempts.push(attempt) <= 2) throw new Error('down');
-        },
-      });
-      await until(async () => (await jobs.failed()).length > 0);
-      expect(await jobs.failed()).toEqual([{ id, name: 'receipt', payload: { order: 1 }, error: 'down' }]);
-      await jobs.retry(id);
-      await until(() => attempts.length === 3);
-      expect([attempts, await jobs.failed()]).toEqual([[1, 2, 1], []]);
-      await expect(jobs.retry(id)).rejects.toThrow('No failed job');
-    });
-
-    test('that outlasts its last lease is aborted, and fails', async () => {
-      const { db, jobs, work } = await setUp({ retries: 0, backoff: 0, lease: 50 });
-      await jobs.add(db, 'report', null);
-      const signals = [];
-      await work({ report: (_, { signal }) => new Promise(() => signals.push(signal)) });
-      await until(async () => (await jobs.failed()).length > 0);
-      expect(signals.map(({ aborted }) => aborted)).toEqual([true]);
-    });
-  });
-
-  describe('a stored timeout', () => {
-    async function storeWith(timeout, events = {}, options = {}) {
-      const { db, jobs, work, run } = await setUp();
-      const machine = defineMachine(Order, {
-        attribute: 'status',
-        states: { cart: {}, held: { timeout }, expired: {} },
-        events: { hold: { to: 'held' }, expire: { to: 'expired' }, ...events },
-        after: (transition) => transactionOf(transition).insertInto('jobs').values({ name: transition.to }).execute(),
-      });
-      const orders = createStore(db, machine, { table: 'orders', jobs, ...options });
-      await orders.migrate();
-      const eventsOf = async (id) => (await orders.history(id)).map(({ event }) => event);
-      return { orders, machine, work, run, eventsOf };
-    }
-
-    test('is stored once however often it is armed, and not for a row that a query has moved', async () => {
-      const { orders, work, run, eventsOf } = await storeWith({ after: 1, event: 'expire' });
-      await orders.fire(1, 'hold');
-      await orders.fire(2, 'hold');
-      await run("update orders set status = 'cart' where id = 2");
-      await run("update orders set status = 'held' where id = 3");
-      await orders.armTimeouts();
-      await orders.armTimeouts();
-      const worker = await work({}, { concurrency: 8 });
-      await until(async () => (await eventsOf(1)).length > 1 && (await eventsOf(3)).length > 0);
-      await worker.stop();
-      expect(await Promise.all([1, 2, 3].map(eventsOf))).toEqual([['hold', 'expire'], ['hold'], ['expire']]);
-    });
-
-    test('that a guard refuses is followed by the next', async () => {
-      const guard = vi.fn(() => false);
-      const timeouts = [
-        { after: 2, event: 'expire' },
-        { after: 1, event: 'release' },
-      ];
-      const { orders, work, eventsOf } = await storeWith(timeouts, { release: { to: 'cart', if: guard } });
-      await orders.fire(1, 'hold');
-      await work({});
-      await until(async () => (await eventsOf(1)).length > 1);
-      expect([await eventsOf(1), guard.mock.calls.length]).toEqual([['hold', 'expire'], 1]);
-    });
-
-    test('sets no timer on the loaded object', async () => {
-      const scheduler = { now: Date.now, schedule: vi.fn() };
-      const engine = createEngine({ scheduler });
-      const { orders, machine } = await storeWith({ after: '1h', event: 'expire' }, {}, { engine });
-      machine.attach(engine);
-      expect((await orders.fire(1, 'hold')).to).toBe('held');
-      expect(scheduler.schedule).not.toHaveBeenCalled();
-    });
+onEachDatabase((fresh) => {
+  test('a transition adds a job and a timeout, and a worker runs both', async () => {
+    const { jobs, store, work, row } = await withJobs(fresh, { retries: 0 });
+    const orders = await store(
+      {
+        states: { paid: { timeout: { after: 1, event: 'cancel' } } },
+        after: (transition) =>
+          jobs.add(transactionOf(transition), transition.to, { order_id: transition.object.id }),
+      },
+      { jobs },
+    );
+    await orders.fire(1, 'pay');
+    await work({ cancelled: () => Promise.reject(new Error('down')) });
+    await until(async () => (await jobs.failed()).length > 0);
+    expect(await jobs.failed()).toMatchObject([{ name: 'cancelled', payload: { order_id: 1 } }]);
+    expect((await row()).status).toBe('cancelled');
   });
 });
+
+onEachDriver(
+  (fresh) => {
+    const setUp = (options?) => withJobs(fresh, options);
+
+    describe('a job', () => {
+      test('runs if its transaction commits, with its payload as it was', async () => {
+        const { db, jobs, work } = await setUp();
+        const payloads = [null, 'a\0"b', 1.5, [{ z: 1, snake_case: { camelCase: '{}' } }]];
+        const giveUp = async (trx) => {
+          await jobs.add(trx, 'an odd: name', 'undone');
+          throw new Error('gave up');
+        };
+        await expect(transaction(db, giveUp)).rejects.toThrow('gave up');
+        const expected = new Map();
+        for (const payload of payloads)
+          expected.set(await transaction(db, (trx) => jobs.add(trx, 'an odd: name', payload)), payload);
+        const seen = new Map();
+        const worker = await work(
+          { 'an odd: name': (payload, { id }) => seen.set(id, payload) },
+          { concurrency: 8 },
+        );
+        await until(() => seen.size >= payloads.length);
+        await worker.stop();
+        expect(seen).toEqual(expected);
+      });
+
+      test('is refused a payload that would not come back', async () => {
+        const { db, jobs } = await setUp();
+        for (const payload of [undefined, { at: new Date() }, [1n], new Set()])
+          await expect(jobs.add(db, 'receipt', payload)).rejects.toThrow(/payload of .receipt/);
+      });
+
+      test('is among the failed after its retries, until it is retried', async () => {
+        const { db, jobs, work } = await setUp({ retries: 1, backoff: 0 });
+        const id = await jobs.add(db, 'receipt', { order: 1 });
+        const attempts = [];
+        await work({
+          receipt(_, { attempt }) {
+            if (attempts.push(attempt) <= 2) throw new Error('down');
+          },
+        });
+        await until(async () => (await jobs.failed()).length > 0);
+        expect(await jobs.failed()).toEqual([{ id, name: 'receipt', payload: { order: 1 }, error: 'down' }]);
+        await jobs.retry(id);
+        await until(() => attempts.length === 3);
+        expect([attempts, await jobs.failed()]).toEqual([[1, 2, 1], []]);
+        await expect(jobs.retry(id)).rejects.toThrow('No failed job');
+      });
+
+      test('is stored with the attempt that is kept: not with one that is rescued, or that a requirement refuses', async () => {
+        const { jobs, store, work } = await setUp();
+        const engine = createEngine();
+        engine.when({ status: 'paid' }).require({ total: gte(0) });
+        const add = (transition, what) =>
+          jobs.add(transactionOf(transition), 'note', `${what} ${transition.object.id}`);
+        async function after(transition) {
+          if (transition.to !== 'paid') return;
+          await add(transition, 'paid');
+          if (transition.object.id === 2) throw new RangeError('declined');
+          transition.object.total = -1;
+        }
+        const rescue = {
+          error: RangeError,
+          to: 'cancelled',
+          run: (transition) => add(transition, 'declined'),
+        };
+        const orders = await store({ after, rescue }, { engine, jobs });
+        await expect(orders.fire(1, 'pay')).rejects.toMatchObject({ name: 'ValidationError' });
+        await orders.fire(2, 'pay');
+        const notes = [];
+        const worker = await work({ note: (text) => notes.push(text) }, { concurrency: 8 });
+        await until(() => notes.length > 0);
+        await worker.stop();
+        expect(notes).toEqual(['declined 2']);
+      });
+
+      test('that outlasts its last lease is aborted, and fails', async () => {
+        const { db, jobs, work, boss, run } = await setUp({ retries: 0, backoff: 0, lease: 50 });
+        await jobs.add(db, 'report', null);
+        const signals = [];
+        await work({ report: (_, { signal }) => new Promise(() => signals.push(signal)) });
+        await until(() => signals[0]?.aborted);
+        // pg-boss counts a lease in seconds, and would end it at a later maintenance.
+        if (boss)
+          await run("update job set started_on = started_on - interval '1 second'").then(() =>
+            boss.maintain(),
+          );
+        await until(async () => (await jobs.failed()).length > 0);
+        expect(signals.map(({ aborted }) => aborted)).toEqual([true]);
+      });
+    });
+
+    test('a worker tells of the errors of the database, and does not run a job again for them', async () => {
+      const { db, jobs, work, run, boss } = await setUp();
+      const table = boss ? 'job' : 'volute_jobs';
+      await jobs.add(db, 'receipt', null);
+      const [errors, attempts] = [[], []];
+      const receipt = (_, { attempt }) =>
+        attempts.push(attempt) === 1 && run(`alter table ${table} rename to away`);
+      await work({ receipt }, { concurrency: 2, onError: (error) => errors.push(error) });
+      await until(() => errors.length > 2);
+      await run(`alter table away rename to ${table}`);
+      await until(
+        async () =>
+          (await run(`select 1 from ${table} ${boss ? "where state = 'active'" : ''}`)).length === 0,
+      );
+      expect([attempts, errors[0].message]).toEqual([[1], expect.stringContaining(table)]);
+    });
+
+    describe('a stored timeout', () => {
+      async function storeWith(timeout, events = {}, options = {}) {
+        const { db, jobs, work, run } = await setUp();
+        const machine = defineMachine(Order, {
+          attribute: 'status',
+          states: { cart: {}, held: { timeout }, expired: {} },
+          events: { hold: { to: 'held' }, expire: { to: 'expired' }, ...events },
+          after: (transition) =>
+            transactionOf(transition).insertInto('jobs').values({ name: transition.to }).execute(),
+        });
+        const orders = createStore(db, machine, { table: 'orders', jobs, ...options });
+        await orders.migrate();
+        const eventsOf = async (id) => (await orders.history(id)).map(({ event }) => event);
+        return { db, orders, machine, work, run, eventsOf };
+      }
+
+      test('is stored once however often it is armed, and not for a row that a query has moved', async () => {
+        const { orders, work, run, eventsOf } = await storeWith({ after: 1, event: 'expire' });
+        await orders.fire(1, 'hold');
+        await orders.fire(2, 'hold');
+        await run("update orders set status = 'cart' where id = 2");
+        await run("update orders set status = 'held' where id = 3");
+        await orders.armTimeouts();
+        await orders.armTimeouts();
+        const worker = await work({}, { concurrency: 8 });
+        await until(async () => (await eventsOf(1)).length > 1 && (await eventsOf(3)).length > 0);
+        await worker.stop();
+        expect(await Promise.all([1, 2, 3].map(eventsOf))).toEqual([
+          ['hold', 'expire'],
+          ['hold'],
+          ['expire'],
+        ]);
+      });
+
+      test('that a guard refuses is followed by the next', async () => {
+        const guard = vi.fn(() => false);
+        const timeouts = [
+          { after: 2, event: 'expire' },
+          { after: 1, event: 'release' },
+        ];
+        const { orders, work, eventsOf } = await storeWith(timeouts, { release: { to: 'cart', if: guard } });
+        await orders.fire(1, 'hold');
+        await work({});
+        await until(async () => (await eventsOf(1)).length > 1);
+        expect([await eventsOf(1), guard.mock.calls.length]).toEqual([['hold', 'expire'], 1]);
+      });
+
+      test('follows a time that the store of another machine sets, and withdraws what it takes the reason from', async () => {
+        const engine = createEngine();
+        engine.when(Order).when({ status: 'held' }).conclude({ total: 0 });
+        const { db, orders, work, run, eventsOf } = await storeWith(
+          { at: 'paidAt', event: 'expire' },
+          {},
+          { engine },
+        );
+        await orders.fire(1, 'hold');
+        const enter = ({ object }) => void (object.paidAt = new Date(0));
+        await (await migrated(db, toggle.extend({ enter }), { table: 'orders', column: 'note' })).fire(
+          1,
+          'flip',
+        );
+        await work({});
+        await until(async () => (await eventsOf(1)).length > 1);
+        expect(await run('select status, total from orders where id = 1')).toEqual([
+          { status: 'expired', total: 10 },
+        ]);
+      });
+
+      test('sets no timer on the loaded object', async () => {
+        const scheduler = { now: Date.now, schedule: vi.fn() };
+        const engine = createEngine({ scheduler });
+        const { orders, machine } = await storeWith({ after: '1h', event: 'expire' }, {}, { engine });
+        machine.attach(engine);
+        expect((await orders.fire(1, 'hold')).to).toBe('held');
+        expect(scheduler.schedule).not.toHaveBeenCalled();
+      });
+    });
+  },
+  ['libsql', 'pg'],
+);

@@ -120,8 +120,8 @@ onEachDatabase((fresh, isPostgres) => {
     await orders.migrate();
     expect(await orders.history(1)).toHaveLength(1);
     await expect(store({}, { historyTable: 'jobs' })).rejects.toThrow(/'jobs' is not volute's/);
-    await run('update volute_formats set version = 2');
-    await expect(orders.migrate()).rejects.toThrow(/has format 2/);
+    await run('update volute_formats set version = 3');
+    await expect(orders.migrate()).rejects.toThrow(/has format 3/);
     await expect(createStore(db, checkout, { table: 'orders' }).fire(1, 'ship')).rejects.toThrow(
       /Upgrade volute/,
     );
@@ -171,7 +171,7 @@ onEachDriver((fresh, isPostgres) => {
     expect(await db.selectFrom(table).selectAll().where(store.inState('on')).execute()).toHaveLength(1);
     expect([(await row()).id, await run('select * from volute_formats')]).toEqual([
       1,
-      [{ history_table: `${table}_transitions`, version: 1 }],
+      [{ history_table: `${table}_transitions`, version: 2 }],
     ]);
     expect(() => createStore(db, toggle, { table: 'shop.orders' })).toThrow(/schema has its own option/);
   });

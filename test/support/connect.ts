@@ -13,17 +13,22 @@ const DIALECTS = {
     database.exec('pragma journal_mode = wal; pragma synchronous = normal');
     return new SqliteDialect({ database });
   },
-  pg({ url, schema, isQualified }) {
+  pg({ url, schema, isQualified, poolSize = 10 }) {
     const pool = new pg.Pool({
       connectionString: url,
+      max: poolSize,
       options: isQualified ? '' : `-c search_path=${schema}`,
     });
     pool.on('error', () => {});
     pool.on('connect', (client) => client.on('error', () => {}));
     return new PostgresDialect({ pool });
   },
-  'postgres.js'({ url, schema, isQualified }) {
-    const client = postgres(url, { connection: isQualified ? {} : { search_path: schema }, onnotice() {} });
+  'postgres.js'({ url, schema, isQualified, poolSize = 10 }) {
+    const client = postgres(url, {
+      max: poolSize,
+      connection: isQualified ? {} : { search_path: schema },
+      onnotice() {},
+    });
     return new PostgresJSDialect({ postgres: client });
   },
 };

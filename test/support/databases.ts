@@ -61,18 +61,20 @@ const DRESSINGS = {
   'with both': { hasPlugins: true, isQualified: true },
 };
 
-function onEach(dressings, define) {
+function onEach(dressings, define, drivers = ['libsql', 'pg', 'postgres.js']) {
   const suites = (driver) => () => {
     for (const name of dressings) {
       const setUp = { driver, ...DRESSINGS[name] };
       describe(`${driver}, ${name}`, () => define(() => openFresh(setUp), driver !== 'libsql', setUp));
     }
   };
-  describe('SQLite', suites('libsql'));
-  for (const driver of ['pg', 'postgres.js']) describe.skipIf(!url)('PostgreSQL', suites(driver));
+  for (const driver of drivers) {
+    if (driver === 'libsql') describe('SQLite', suites(driver));
+    else describe.skipIf(!url)('PostgreSQL', suites(driver));
+  }
 }
 
 /** Defines one suite for each driver, with and without plug-ins and a schema. PostgreSQL needs a server. */
 export const onEachDatabase = (define) => onEach(Object.keys(DRESSINGS), define);
 /** For tests that take long, or that choose their own plug-ins and schemas. */
-export const onEachDriver = (define) => onEach(['plain'], define);
+export const onEachDriver = (define, drivers?) => onEach(['plain'], define, drivers);

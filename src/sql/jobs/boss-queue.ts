@@ -1,6 +1,8 @@
 import { CompiledQuery } from 'kysely';
 import { contention, type Database, type Row, retrying } from '../database';
 import { hashOf } from '../names';
+import { inTransaction } from '../postgres-js/guard';
+import { execute } from '../results';
 import { createJobTable, failedJobFrom, jobFrom, run } from './job-table';
 import type { Attempt, FailedJob, Job, Queue } from './queue';
 
@@ -10,8 +12,8 @@ export interface Boss {
   getQueue(name: string): Promise<unknown>;
   send(name: string, data: object, options: object): Promise<string | null>;
   fetch(name: string, options: { batchSize: number; includeMetadata: true }): Promise<readonly BossJob[]>;
-  complete(name: string, id: string): Promise<unknown>;
-  fail(name: string, id: string, output: object): Promise<unknown>;
+  complete(name: string, id: string, output: object, options: object): Promise<unknown>;
+  fail(name: string, id: string, output: object, options: object): Promise<unknown>;
 }
 
 interface BossJob {
@@ -32,6 +34,28 @@ const queueFor = (name: string): string =>
     : `volute-${name.replace(/[^\w-]/g, '_').slice(0, 40)}-${hashOf(name)}`;
 
 /**
+ * Has pg-boss run its statements through Kysely. On its own pool, `fetch` answers an error with no jobs, and every call
+ * does nothing in silence once pg-boss has been stopped.
+ */
+class BossConnection {
+  failure: unknown = undefined;
+  readonly options = { db: this };
+
+  constructor(private readonly db: Database) {}
+
+  executeSql(text: string, values: unknown[] = []): Promise<{ rows: Row[] }> {
+    const query = CompiledQuery.raw(
+      text,
+      values.map((value) => value ?? null),
+    );
+    return execute(this.db, query).catch((error) => {
+      this.failure = error;
+      throw error;
+    });
+  }
+}
+
+/**
  * Jobs in pg-boss, with a queue for each name. pg-boss archives a job that has failed, so it is told to try for ever, and a job
  * that has used up its attempts moves to a table of ours.
  */
@@ -49,15 +73,8 @@ export class BossQueue implements Queue {
 
   async add(trx: Database, job: Job, delay: number): Promise<void> {
     const queue = await this.open(job.name);
-    const executeSql = async (text: string, values: unknown[] = []): Promise<{ rows: Row[] }> => {
-      const query = CompiledQuery.raw(
-        text,
-        values.map((value) => value ?? null),
-      );
-      return { rows: await run(trx, { compile: () => query }) };
-    };
     const id = await this.boss.send(queue, job, {
-      db: { executeSql },
+      ...new BossConnection(trx).options,
       // pg-boss would count a number of seconds from the start of the transaction.
       ...(delay > 0 && { startAfter: new Date(Date.now() + delay) }),
       expireInSeconds: Math.max(Math.ceil(job.lease / 1000), 1),
@@ -75,25 +92,29 @@ export class BossQueue implements Queue {
   async take(name: string, count: number): Promise<Attempt[]> {
     const { boss, db } = this;
     const queue = await this.open(name);
-    const taken = await boss.fetch(queue, { batchSize: count, includeMetadata: true });
+    const connection = new BossConnection(db);
+    const taken = await boss.fetch(queue, { batchSize: count, includeMetadata: true, ...connection.options });
+    if (connection.failure !== undefined) throw connection.failure;
     return taken.map(({ id, data, retryCount }) => {
       const job = jobFrom(data as Row);
-      const complete = async (): Promise<void> => void (await boss.complete(queue, id));
+      const complete = async (on: Database): Promise<void> =>
+        void (await boss.complete(queue, id, {}, new BossConnection(on).options));
       return {
         job,
         number: retryCount + 1,
-        complete,
-        postpone: async (message) => void (await boss.fail(queue, id, { message })),
-        async giveUp(error) {
-          await run(
-            db,
-            db
-              .insertInto(FAILED)
-              .values({ ...job, error })
-              .onConflict((it) => it.doNothing()),
-          );
-          await complete();
-        },
+        complete: () => complete(db),
+        postpone: async (message) => void (await boss.fail(queue, id, { message }, connection.options)),
+        giveUp: (error) =>
+          inTransaction(db, async (trx) => {
+            await run(
+              trx,
+              db
+                .insertInto(FAILED)
+                .values({ ...job, error })
+                .onConflict((it) => it.doNothing()),
+            );
+            await complete(trx);
+          }),
       };
     });
   }
@@ -103,7 +124,7 @@ export class BossQueue implements Queue {
   }
 
   retry(id: string): Promise<boolean> {
-    return this.db.transaction().execute(async (trx) => {
+    return inTransaction(this.db, async (trx) => {
       const [row] = await run(trx, this.db.deleteFrom(FAILED).where('id', '=', id).returningAll());
       if (row !== undefined) await this.add(trx, jobFrom(row), 0);
       return row !== undefined;

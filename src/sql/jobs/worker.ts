@@ -1,4 +1,5 @@
 import { show } from '../../values/show';
+import { pause } from '../database';
 import type { Attempt, Queue } from './queue';
 
 /** What a handler is told of its job. */
@@ -34,7 +35,7 @@ export class Worker {
     private readonly queue: Queue,
     private readonly handlers: () => (readonly [name: string, handler: Handler])[],
     private readonly concurrency: number,
-    private readonly report: (error: unknown) => void,
+    private readonly onError: (error: unknown) => void,
   ) {
     this.loop = this.work();
   }
@@ -47,10 +48,10 @@ export class Worker {
   };
 
   private async work(): Promise<void> {
-    for (let pause = 0; !this.isStopped; ) {
+    for (let ms = 0; !this.isStopped; ) {
       const hasTaken = await this.takeJobs();
-      pause = hasTaken ? 0 : Math.min(Math.max(2 * pause, MIN_PAUSE_MS), MAX_PAUSE_MS);
-      if (!this.isStopped) await this.rest(this.running.size < this.concurrency ? pause : MAX_PAUSE_MS);
+      ms = hasTaken ? 0 : Math.min(Math.max(2 * ms, MIN_PAUSE_MS), MAX_PAUSE_MS);
+      if (!this.isStopped) await this.rest(this.running.size < this.concurrency ? ms : MAX_PAUSE_MS);
     }
   }
 
@@ -100,13 +101,36 @@ export class Worker {
     const leaseEnd = new Promise((resolve) => signal.addEventListener('abort', resolve));
     const call = async (): Promise<unknown> =>
       handler(JSON.parse(job.payload) as never, { id: job.id, attempt: number, signal });
-    const fail = async (error: unknown): Promise<void> => {
-      if (!signal.aborted) await (number > job.retries ? attempt.giveUp : attempt.postpone)(messageOf(error));
-    };
+    const end = number > job.retries ? attempt.giveUp : attempt.postpone;
+    const deadline = performance.now() + job.lease;
     const outcome = call()
       .finally(() => clearTimeout(timer))
-      .then(attempt.complete, fail)
-      .catch(this.report);
+      .then(
+        () => this.record(attempt.complete, deadline),
+        (error) => (signal.aborted ? undefined : this.record(() => end(messageOf(error)), deadline)),
+      );
     await Promise.race([outcome, leaseEnd]);
   }
+
+  /** A job whose outcome is not stored runs again, so that is tried for as long as the lease lasts. */
+  private async record(store: () => Promise<void>, deadline: number): Promise<void> {
+    for (let ms = MIN_PAUSE_MS; ; ms = Math.min(2 * ms, MAX_PAUSE_MS)) {
+      try {
+        return await store();
+      } catch (error) {
+        this.report(error);
+        if (this.isStopped || performance.now() + ms > deadline) return;
+        await pause(ms);
+      }
+    }
+  }
+
+  /** A listener that throws must not end the worker. */
+  private readonly report = (error: unknown): void => {
+    try {
+      this.onError(error);
+    } catch (thrown) {
+      console.error('volute/sql: the onError of a worker has thrown.', thrown);
+    }
+  };
 }
