@@ -53,7 +53,7 @@ test.each([
     'src/sql/index.ts',
     [],
     ['kysely'],
-    'ConflictError RowNotFoundError SchemaError createStore transaction transactionOf',
+    'ConflictError RowNotFoundError SchemaError createJobs createStore transaction transactionOf',
   ],
   [
     'src/react/index.ts',

@@ -218,8 +218,8 @@ export interface Scope<T = object, P = never, O = T> {
    * - Conclusions that read each other start from their base values and change together. So two that only
    *   support each other are both withdrawn. If they never settle, that is a {@link CycleError}.
    * - Conclusions are worked out when an object is first watched, by `apply`, and inside `produce`. One that
-   *   you add later reaches an object when that is next read, changed or applied. If it fails, it throws
-   *   there.
+   *   you add later reaches an object when you next change it, apply the rules to it or read a concluded
+   *   attribute. If it fails, it throws there.
    * - A write runs only the functions that read it, once each, and stops where a value comes out the same.
    *   Some functions start twice when a chain of more than 64 conclusions is first worked out from its far
    *   end. Chains do not count against the engine's `limits`.

@@ -6,9 +6,10 @@ import { equal } from '../values/equal';
 import { UsageError } from '../values/errors';
 import { unwrap } from '../values/identity';
 import { type Fields, isObject, kindOf } from '../values/kinds';
-import { dataDescriptor } from '../values/properties';
-import type { Row } from './database';
+import { dataDescriptor, readIfPossible } from '../values/properties';
+import { isArrayBuffer, type Row } from './database';
 import type { Layout } from './layout';
+import { asNumber } from './numbers';
 import type { StoreOptions } from './options';
 
 /** Turns rows into objects, and finds the columns that a transition has changed. */
@@ -92,6 +93,15 @@ export class Mapping {
     return (also) => changedSince(before, this.columnsOf(object, row), also);
   }
 
+  /** The columns, with their new values, that change in a row when an attribute goes from one value to another. */
+  columnsChangedBy(row: Row, attribute: string, from: unknown, to: unknown): [string, unknown][] {
+    const object = this.objectFrom(row);
+    put(object, attribute, from);
+    const changes = this.trackColumns(object, row);
+    put(object, attribute, to);
+    return Object.entries(changes(new Set()));
+  }
+
   /** Like `trackColumns`, for attributes. It serves to bring the caller's own copy up to date. */
   trackAttributes(object: object): () => Fields {
     const before = snapshotOf({ ...object }) as Fields;
@@ -141,7 +151,10 @@ export class Mapping {
     const [type = Object] = this.definition.types;
     const object: object =
       type.length === 0 ? unwrap(Reflect.construct(type, [])) : Object.create(type.prototype);
-    for (const [name, value] of Object.entries(row)) this.explaining(() => put(object, name, value));
+    for (const [name, value] of Object.entries(row)) {
+      const isNumber = typeof readIfPossible(object, name) === 'number' && name !== this.layout.column;
+      this.explaining(() => put(object, name, isNumber ? asNumber(name, value) : value));
+    }
     return object;
   }
 
@@ -166,6 +179,7 @@ function put(object: object, name: string, value: unknown): void {
 function snapshotOf(given: unknown, above: readonly object[] = []): unknown {
   const value = unwrap(given);
   if (!isObject(value) || above.includes(value)) return value;
+  if (isArrayBuffer(value)) return snapshotOf(new Uint8Array(value));
   if (ArrayBuffer.isView(value))
     return Array.from(new Uint8Array(value.buffer, value.byteOffset, value.byteLength)).join();
   const { toJSON } = value as { toJSON?: () => unknown };
@@ -176,6 +190,8 @@ function snapshotOf(given: unknown, above: readonly object[] = []): unknown {
   // An instance with no visible contents can only be compared by identity.
   return !kindOf(value) && toJSON === undefined && Object.keys(value).length === 0 ? value : contents;
 }
+
+export const isSameData = (a: unknown, b: unknown): boolean => equal(snapshotOf(a), snapshotOf(b));
 
 function changedSince(before: Fields, now: object, also?: ReadonlySet<string>): Row {
   return Object.fromEntries(

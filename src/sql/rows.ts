@@ -1,12 +1,13 @@
-import { type RawBuilder, sql } from 'kysely';
+import { type Expression, type RawBuilder, type SqlBool, sql } from 'kysely';
 import { UsageError } from '../values/errors';
-import { isDate, isNil, isObject, kindOf } from '../values/kinds';
 import { quote, show } from '../values/show';
+import { asText, fromText } from './column-texts';
+import { ColumnValues, type RowQuery } from './column-values';
 import { type Database, explainingSchema, isImpossibleKey, type Row } from './database';
 import { ConflictError, RowNotFoundError, SchemaError } from './errors';
-import { asJsonValue, toJson } from './json';
 import type { Layout } from './layout';
-import { rawRows, userRows } from './results';
+import { restoreNullItems } from './postgres-js/null-items';
+import { numbered, rawRows, userRows } from './results';
 
 export type Key = string | number | bigint;
 
@@ -28,12 +29,12 @@ export function checkKey(key: unknown): Key {
 export class Rows {
   private readonly table: string;
   private readonly keyColumn: RawBuilder<unknown>;
-  /** On PostgreSQL: the type of each column that has been written, or for a domain its base type. */
-  private readonly types = new Map<string, string>();
+  private readonly values: ColumnValues;
   private readonly explain: (error: unknown) => never;
 
   constructor(private readonly layout: Layout) {
     this.table = layout.qualified(layout.table);
+    this.values = new ColumnValues(layout);
     // Qualified with the table, because SQLite may take an unknown name in double quotes for a string.
     this.keyColumn = sql.id(layout.table, layout.key);
     this.explain = explainingSchema(
@@ -48,6 +49,28 @@ export class Rows {
       .select(sql`cast(${this.keyColumn} as text)`.as(RECORD))
       .where(this.keyColumn, '=', key);
     return sql`coalesce(${spelling}, ${String(key)})`;
+  }
+
+  /** The keys of some rows that meet a condition, in order, from after a key. */
+  async keys(
+    db: Database,
+    condition: Expression<SqlBool>,
+    after: Key | undefined,
+    limit: number,
+  ): Promise<Key[]> {
+    const { keyColumn } = this;
+    const query = db
+      .selectFrom(this.table)
+      .select([keyColumn.as('key'), sql`cast(${keyColumn} as text)`.as(RECORD)])
+      .where(condition)
+      .orderBy(keyColumn)
+      .limit(limit);
+    const rows = await rawRows(db, after === undefined ? query : query.where(keyColumn, '>', after)).catch(
+      this.explain,
+    );
+    return rows.map(({ key, [RECORD]: text }) =>
+      Number.isSafeInteger(key) ? (key as number) : String(text),
+    );
   }
 
   /** With `locks`, other transactions that lock the row wait until ours ends, and then see its writes. */
@@ -73,15 +96,23 @@ export class Rows {
         `The table ${quote(table)} has no column ${quote(column)} for the state. Its columns are ${Object.keys(row).join(', ')}.`,
       );
     }
+    if (isPostgres)
+      await restoreNullItems(
+        db,
+        row,
+        (name) => sql.id(table, name),
+        (columns) => this.queryFor(db, key).select(columns),
+      );
     return { key, record: String(record), row };
   }
 
   /** `states` are the values that the state column may hold now. Any other means that a query has bypassed the machine. */
-  async update(db: Database, key: Key, changes: Row, states: readonly unknown[]): Promise<void> {
+  async update(db: Database, { key, row }: Loaded, changes: Row, states: readonly unknown[]): Promise<void> {
     const { column } = this.layout;
+    const query = this.queryFor(db, key);
     const values: [string, unknown][] = [];
     for (const [name, value] of Object.entries(changes))
-      values.push([name, await this.encode(db, key, name, value)]);
+      values.push([name, await this.values.encode(db, query, name, value, row[name]).catch(this.explain)]);
     if (values.length === 0) return;
     const update = db
       .updateTable(this.table)
@@ -101,35 +132,47 @@ export class Rows {
     );
   }
 
-  private async encode(db: Database, key: Key, name: string, value: unknown): Promise<RawBuilder<unknown>> {
-    const json = (): string | null => toJson(value, `The column ${quote(name)}`);
-    if (isNil(value) || ArrayBuffer.isView(value)) return sql.val(value ?? null);
-    if (typeof value === 'function' || typeof value === 'symbol') return sql.val(json());
-    if (!this.layout.isPostgres) {
-      if (isDate(value)) return sql.val(value.toISOString());
-      return sql.val(isObject(value) ? json() : typeof value === 'boolean' ? Number(value) : value);
+  /** For some columns: the text of a value that the column might hold, and that of the value that it holds. */
+  async print(
+    db: Database,
+    { key }: Loaded,
+    columns: readonly (readonly [name: string, value: unknown])[],
+  ): Promise<[string | null, string | null][]> {
+    if (columns.length === 0) return [];
+    const query = this.queryFor(db, key);
+    const texts: RawBuilder<unknown>[] = [];
+    for (const [name, value] of columns) {
+      const type = await this.values.typeNameOf(db, query, name);
+      const encoded = await this.values.encode(db, query, name, value, undefined);
+      texts.push(asText(encoded, type), asText(sql.id(this.layout.table, name), type));
     }
-    // A driver would send an array as a PostgreSQL array, and a string bare, also to a JSON column.
-    const type = name === this.layout.column ? '' : await this.typeOf(db, key, name);
-    if (/^jsonb?$/.test(type)) return asJsonValue(json());
-    if (/^jsonb?\[\]$/.test(type)) return sql`array(select json_array_elements(${asJsonValue(json())}))`;
-    const isData =
-      kindOf(value) !== undefined &&
-      !isDate(value) &&
-      !(Array.isArray(value) && !/^(text|character varying)$/.test(type));
-    return sql.val(isData ? json() : value);
+    const [row] = await rawRows(db, query.select(numbered(texts))).catch(this.explain);
+    const printed = Object.values(row ?? {}) as (string | null)[];
+    return columns.map((_, i) => [printed[2 * i] ?? null, printed[2 * i + 1] ?? null]);
   }
 
-  private async typeOf(db: Database, key: Key, name: string): Promise<string> {
-    if (!this.types.has(name)) {
-      // In `coalesce` with a NULL, a domain resolves to its base type.
-      const query = db
-        .selectFrom(this.table)
-        .select(sql`cast(pg_typeof(coalesce(${sql.id(name)}, null)) as text)`.as('type'))
-        .where(this.keyColumn, '=', key);
-      const [row] = await rawRows(db, query).catch(this.explain);
-      if (row !== undefined) this.types.set(name, String(row.type));
-    }
-    return this.types.get(name) ?? '';
+  /** What loading would give for columns that held the values with these texts. */
+  async parse(
+    db: Database,
+    key: Key,
+    columns: readonly (readonly [name: string, text: string | null])[],
+  ): Promise<unknown[]> {
+    if (columns.length === 0) return [];
+    const values: RawBuilder<unknown>[] = [];
+    for (const [name, text] of columns)
+      values.push(fromText(text, await this.values.typeNameOf(db, this.queryFor(db, key), name)));
+    const [row = {}] = await userRows(db, db.selectNoFrom(numbered(values)));
+    if (this.layout.isPostgres)
+      await restoreNullItems(
+        db,
+        row,
+        (_, i) => values[i] as RawBuilder<unknown>,
+        (it) => db.selectNoFrom(it),
+      );
+    return Object.values(row);
+  }
+
+  private queryFor(db: Database, key: Key): RowQuery {
+    return db.selectFrom(this.table).where(this.keyColumn, '=', key);
   }
 }
