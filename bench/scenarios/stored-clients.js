@@ -6,16 +6,19 @@ import pg from 'pg';
 import { defineMachine } from 'volute/machine';
 import { createStore } from 'volute/sql';
 
-const machine = defineMachine({ states: ['off', 'on'], events: { flip: { through: ['off', 'on', 'off'] } } });
+export const machine = defineMachine({
+  states: ['off', 'on'],
+  events: { flip: { through: ['off', 'on', 'off'] } },
+});
 const flipped = (state) => (state === 'on' ? 'off' : 'on');
 
-/** With no schema, a SQLite database in memory. */
-export function open(schema) {
+/** With no schema, a SQLite database. */
+export function open(schema, file = ':memory:') {
   const pool =
     schema &&
     new pg.Pool({ connectionString: process.env.VOLUTE_POSTGRES_URL, options: `-c search_path=${schema}` });
   const db = new Kysely({
-    dialect: pool ? new PostgresDialect({ pool }) : new SqliteDialect({ database: new Database(':memory:') }),
+    dialect: pool ? new PostgresDialect({ pool }) : new SqliteDialect({ database: new Database(file) }),
   });
   return {
     pool,
@@ -28,14 +31,17 @@ export function open(schema) {
 export const clients = {
   volute: ({ store }, id) => store.fire(id, 'flip').then(({ sequence }) => sequence),
 
-  'by hand, on Kysely': ({ db }, id) =>
+  'by hand, on Kysely': ({ db, pool }, id, after) =>
     db.transaction().execute(async (trx) => {
+      // SQLite locks no rows, so the transaction has to begin with a write.
+      if (pool === undefined) await trx.deleteFrom('lamps_transitions').where(sql.lit(false)).execute();
       const { state } = await trx
         .selectFrom('lamps')
         .selectAll()
         .where('id', '=', id)
-        .forNoKeyUpdate()
+        .$if(pool !== undefined, (query) => query.forNoKeyUpdate())
         .executeTakeFirstOrThrow();
+      if (after) await after(trx);
       await trx
         .updateTable('lamps')
         .set({ state: flipped(state) })
@@ -55,7 +61,7 @@ export const clients = {
         from_state: state,
         to_state: flipped(state),
         event: 'flip',
-        created_at: new Date(),
+        created_at: new Date().toISOString(),
       };
       const stored = await trx
         .insertInto('lamps_transitions')

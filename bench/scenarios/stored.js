@@ -2,14 +2,16 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { times } from '../random.js';
 
-const series = (count) =>
+export const series = (count) =>
   `with recursive n(i) as (select 1 union all select i + 1 from n where i < ${count})`;
 
 /** 1,000 lamps, and ten history rows each for as many other records as it takes. */
-async function prepare(isPostgres, historyRows) {
+export async function prepare(isPostgres, historyRows, file) {
   const schema = isPostgres ? `bench_${process.pid}` : undefined;
-  const { db, store, run } = (await import('./stored-clients.js')).open(schema);
+  const connection = (await import('./stored-clients.js')).open(schema, file);
+  const { db, store, run } = connection;
   if (isPostgres) await run(`create schema ${schema}`);
+  else await run('pragma journal_mode = wal');
   await run('create table lamps (id integer primary key, state text)');
   await run(`${series(1000)} insert into lamps select i, 'off' from n`);
   await store.migrate();
@@ -20,7 +22,7 @@ async function prepare(isPostgres, historyRows) {
     if (isPostgres) await run(`drop schema ${schema} cascade`);
     await db.destroy();
   };
-  return { schema, store, close };
+  return { ...connection, schema, close };
 }
 
 const sideBySide = (name, processes, count) => async () => {
@@ -48,15 +50,20 @@ const CALLS = {
   history: async (store, i) => (await store.history(2000 + (i % 10))).length,
 };
 
-const withHistory = (isPostgres, rows, call) => async () => {
-  const { store, close } = await prepare(isPostgres, rows);
+/** The work of a contestant whose operation is `call(i)`. */
+export function repeating(call, close) {
   let next = 0;
   const work = async (count) => {
     let sum = 0;
-    for (let i = 0; i < count; i++) sum += await call(store, next++);
+    for (let i = 0; i < count; i++) sum += await call(next++);
     return sum;
   };
   return Object.assign(work, { close });
+}
+
+const withHistory = (isPostgres, rows, call) => async () => {
+  const { store, close } = await prepare(isPostgres, rows);
+  return repeating((i) => call(store, i), close);
 };
 
 export function stored(isTiny) {
