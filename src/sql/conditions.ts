@@ -1,10 +1,16 @@
 import { type Expression, type SqlBool, sql } from 'kysely';
 import { type Definition, type Selector, select } from '../machine/internal';
 
-/** Conditions for your own queries. A NULL column counts as the initial state, and an earlier name as its state. */
+/**
+ * Conditions on the state, for your own queries. They take states and groups. A NULL column counts as the initial state,
+ * and the earlier name of a renamed state counts as that state.
+ *
+ * @example await db.selectFrom('orders').selectAll().where(orders.inState('paid', 'shipped')).execute();
+ */
 export interface StateConditions<Name extends string = string> {
-  /** @example db.selectFrom('orders').where(orders.inState('paid', 'shipped')) */
+  /** Holds for the rows that are in one of these states. */
   inState(...states: Selector<Name>[]): Expression<SqlBool>;
+  /** Holds for all the other rows. */
   notInState(...states: Selector<Name>[]): Expression<SqlBool>;
 }
 

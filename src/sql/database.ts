@@ -71,6 +71,9 @@ export function explainingSchema(advice: string): (error: unknown) => never {
 
 export const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 
+/** Calls a function in the next turn of the event loop. */
+export const soon = (call: () => void): void => void (globalThis.setImmediate ?? setTimeout)(call);
+
 const MAX_PAUSE_MS = 250;
 
 /** Tries again after contention, with a random pause that grows. */

@@ -1,6 +1,16 @@
 import { registerError, VoluteError } from '../values/errors';
 
-/** No row has that key. */
+/**
+ * No row has that key. A key that the key column cannot hold gives the same error, and leaves your transaction usable.
+ *
+ * @example
+ * try {
+ *   await orders.fire(id, 'pay');
+ * } catch (error) {
+ *   if (!(error instanceof RowNotFoundError)) throw error;
+ *   response.writeHead(404).end();
+ * }
+ */
 export class RowNotFoundError extends VoluteError {
   static {
     registerError(RowNotFoundError, 'RowNotFoundError');
@@ -10,13 +20,24 @@ export class RowNotFoundError extends VoluteError {
 
   constructor(
     message: string,
+    /** The key that was asked for. */
     readonly key: unknown,
   ) {
     super(message);
   }
 }
 
-/** Somebody else got there first. Nothing of the transition is left. */
+/**
+ * Another process changed the row first, or held a lock for too long. Nothing of the transition is stored.
+ *
+ * @example
+ * try {
+ *   await orders.fire(42, 'pay', { expect: { sequence: 3 } });
+ * } catch (error) {
+ *   if (!(error instanceof ConflictError && error.reason === 'stale')) throw error;
+ *   showAgain(await orders.load(42));
+ * }
+ */
 export class ConflictError extends VoluteError {
   static {
     registerError(ConflictError, 'ConflictError');
@@ -26,7 +47,10 @@ export class ConflictError extends VoluteError {
 
   constructor(
     message: string,
-    /** `stale`: the row is not as the caller expected. `contention`: the database gave way, and a retry may work. */
+    /**
+     * `'stale'` means that the row is not as the caller expected. `'contention'` means a deadlock, a serialization failure or
+     * a lock that timed out, so another try may work. No `rescue` of the machine takes contention.
+     */
     readonly reason: 'stale' | 'contention',
     options?: { cause: unknown },
   ) {
@@ -36,7 +60,13 @@ export class ConflictError extends VoluteError {
 
 export const RUN_MIGRATE = 'Run migrate(), or the statements of migrationSql(), first.';
 
-/** A table or column is missing, or the stored format is not one that this version knows. */
+/**
+ * A table or a column is missing, or the stored format is newer than this version of volute.
+ *
+ * @example
+ * const orders = createStore(db, checkout, { table: 'orders' });
+ * await orders.fire(42, 'pay'); // throws SchemaError until orders.migrate() has run
+ */
 export class SchemaError extends VoluteError {
   static {
     registerError(SchemaError, 'SchemaError');

@@ -6,7 +6,11 @@ import { asJsonValue, fromJson, toJson } from './json';
 import type { Layout } from './layout';
 import { rawRows } from './results';
 
-/** A row of the history. */
+/**
+ * One transition in the history of a row.
+ *
+ * @example const [{ sequence, from, to, event, metadata, at }] = await orders.history(42);
+ */
 export interface StoredTransition<S = string, E = string> extends Omit<TransitionRecord<S, E>, 'error'> {
   /** Counts the transitions of one row from 1, with no gaps. */
   readonly sequence: number;

@@ -2,49 +2,86 @@ import type { Kysely } from 'kysely';
 import { aFunction, aName, anArray, anObject, anything, type Expectation } from '../values/checks';
 import type { Row } from './database';
 
+/**
+ * Says which table a store works on, and how its rows become objects.
+ *
+ * @example createStore(db, checkout, { table: 'orders', key: 'number', column: 'status', engine, jobs });
+ */
 export interface StoreOptions<T> {
+  /** Your table. A view will do, if it can be updated. */
   readonly table: string;
+  /** The schema of your table, and of the history. The default is that of `db`. */
   readonly schema?: string;
-  /** The key column. The default is `'id'`. */
+  /** The key column, which must be unique. The default is `'id'`. */
   readonly key?: string;
   /** The state column. The default is the machine's attribute. */
   readonly column?: string;
-  /** The default is `<table>_transitions`. */
+  /** The table for the history. The default is `<table>_transitions`. */
   readonly historyTable?: string;
-  /** What history rows are filed under. The default is `<table>.<column>`: set it to keep them after a rename. */
+  /** The name that history rows are filed under. The default is `<table>.<column>`, so set it before you rename either. */
   readonly name?: string;
-  /** An engine that watches the loaded object, so that its rules are part of each transition. */
+  /**
+   * An engine that watches the loaded object. Its rules are then part of each transition, its streams wait for the
+   * commit, and the store keeps the base values of its conclusions.
+   */
   readonly engine?: { watch(object: never, options?: never): unknown };
-  /** Where the timeouts of states wait. A machine that has timeouts needs it. */
+  /** The result of `createJobs`, where the timeouts of states wait. A machine that has timeouts needs it. */
   readonly jobs?: { migrate(): Promise<void>; failed(): Promise<unknown[]> };
-  /** The default makes an instance of the machine's class, with the columns as attributes. */
+  /**
+   * Makes the object for a row, from what the driver gave. The default makes an instance of the machine's class, with
+   * the columns as attributes. It calls the constructor only if that takes no arguments, so a class with both
+   * constructor arguments and private members needs `fromRow`.
+   */
   readonly fromRow?: (row: Row) => T;
-  /** The columns of an object. Only those that a transition changed are written. */
+  /**
+   * Gives the columns of an object. Only those that a transition has changed are written. The default takes the
+   * attributes that are columns of the row or timestamps of the machine.
+   */
   readonly toRow?: (object: T) => Row;
-  /** How often to try again after contention. The default is 0. */
+  /** How often a transition is tried again after contention. The default is 0. */
   readonly retries?: number;
-  /** Takes a failure that comes after the commit, unless `errors$` of the engine is heard. The default logs it. */
+  /** Takes an error that comes after the commit, unless somebody listens to the engine's `errors$`. The default logs it. */
   readonly onError?: (error: unknown) => void;
 }
 
+/**
+ * The options of a call that reads a row or its history.
+ *
+ * @example await transaction(db, (trx) => orders.load(42, { transaction: trx }));
+ */
 export interface ReadOptions<DB> {
-  /** A transaction to take part in. */
+  /** A transaction to take part in. The store keeps its own schema and plug-ins there. */
   readonly transaction?: Kysely<DB>;
 }
 
+/**
+ * The options of `fire` and `transitionTo`.
+ *
+ * @example await orders.fire(42, 'pay', { metadata: { by: 'web' }, expect: { state: 'cart' }, idempotencyKey: requestId });
+ */
 export interface TransitionOptions<DB, S> extends ReadOptions<DB> {
-  /** Stored as JSON with the history row. */
+  /** Any JSON value, which is stored with the history row. A Date in it becomes text. */
   readonly metadata?: unknown;
   /** What the caller last saw. If the row has moved on, a `ConflictError` is thrown. */
   readonly expect?: { readonly state?: S; readonly sequence?: number };
-  /** A second request with this key, for this row, changes nothing and returns the first result. */
+  /**
+   * A second request with this key, for this row, runs nothing and returns the first result. That result must fit in
+   * JSON. An object that you pass to the second request gets the row as it is now.
+   */
   readonly idempotencyKey?: string;
+  /** How often to try again after contention. Hooks run again each time. It has no effect inside a transaction. */
   readonly retries?: number;
 }
 
+/**
+ * Selects one page of a row's history.
+ *
+ * @example const next = await orders.history(42, { after: page.at(-1)?.sequence, limit: 50 });
+ */
 export interface HistoryOptions<DB> extends ReadOptions<DB> {
   /** The `sequence` of the last transition of the page before. */
   readonly after?: number;
+  /** The most transitions to give. */
   readonly limit?: number;
 }
 

@@ -9,6 +9,11 @@ import type { Layout } from './layout';
 import { restoreNullItems } from './postgres-js/null-items';
 import { numbered, rawRows, userRows } from './results';
 
+/**
+ * The value in a row's key column: a safe integer, a bigint, or text such as a UUID.
+ *
+ * @example await orders.fire('a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11', 'pay');
+ */
 export type Key = string | number | bigint;
 
 export interface Loaded {

@@ -34,8 +34,14 @@ type FireOptions<Options, Args> = [] extends Args
   : [options: Options & { readonly args: Args }];
 
 /**
- * A machine whose state lives in a column of your table. A row is named by its key, or by an object that
- * has the key, which then gets what the transition changed. Its methods work when destructured.
+ * A machine whose state lives in a column of your table. Its methods work when destructured.
+ *
+ * You name a row by its key, or by an object that has the key. A transition always runs on a fresh copy of the row. After
+ * the commit, your object gets the attributes that have changed, and no rules run for that.
+ *
+ * @example
+ * await orders.fire(42, 'pay');
+ * const { status } = await orders.load(42);
  */
 export interface Store<
   DB = unknown,
@@ -46,12 +52,19 @@ export interface Store<
 > extends StateConditions<S | G> {
   /** Creates the store's tables, or brings them to the newest format. It is safe to run again, and from several processes at once. */
   migrate(): Promise<void>;
-  /** The statements of `migrate`, for a migration tool of your own. */
+  /** Gives the statements of `migrate`, for a migration tool of your own. */
   migrationSql(): string[];
-  /** Sets the timeouts of the rows that got into their state without the store, or of one row. It is safe to run again. */
+  /**
+   * Sets the timeouts of one row, or of all rows. Call it for rows that got into their state without the store, and after
+   * a query has made a time earlier. An `after` counts from the state's timestamp, however old. Without one it counts from
+   * the transition that led to the state, or else from now. Running it again adds jobs again, but no event is stored twice.
+   *
+   * @example await orders.armTimeouts();
+   */
   armTimeouts(row?: Key | T): Promise<void>;
   /**
-   * Fires an event on a row, in one transaction. It gives the history row, and the result of the action.
+   * Fires an event on a row, in one transaction. It gives the history row, and the `result` of the action.
+   * A rescue that goes to no state leaves no history row, and `sequence` is then 0.
    *
    * @example await orders.fire(42, 'pay', { args: [card], metadata: { by: 'web' } });
    */
@@ -60,27 +73,36 @@ export interface Store<
     event: Name,
     ...options: FireOptions<TransitionOptions<DB, S>, E[Name]['args']>
   ): Promise<StoredTransition<S, EventOf<E>> & { readonly result: Awaited<E[Name]['result']> }>;
+  /** Moves a row to a state, in one transaction, and gives the history row. */
   transitionTo(
     row: Key | T,
     state: S,
     options?: TransitionOptions<DB, S>,
   ): Promise<StoredTransition<S, EventOf<E>>>;
-  /** A row as an object, not watched and not locked. */
+  /** Gives a row as an object, without a lock. The store does not watch it. */
   load(row: Key | T, options?: ReadOptions<DB>): Promise<T>;
-  /** The transitions of a row, oldest first. */
+  /** Gives the transitions of a row, oldest first. */
   history(row: Key | T, options?: HistoryOptions<DB>): Promise<StoredTransition<S, EventOf<E>>[]>;
+  /** Gives the newest transition of a row, if it has one. */
   lastTransition(
     row: Key | T,
     options?: ReadOptions<DB>,
   ): Promise<StoredTransition<S, EventOf<E>> | undefined>;
-  /** `inState` and `notInState` for a query that gives the table another name. */
+  /** Gives `inState` and `notInState` for a query that gives the table another name. */
   as(alias: string): StateConditions<S | G>;
 }
 
 /**
- * Keeps a machine's state in a table, on SQLite or PostgreSQL.
+ * Keeps a machine's state in a column of your table, on SQLite or PostgreSQL. `db` is your Kysely, version 0.28 or 0.29.
  *
- * @example const orders = createStore(db, checkout, { table: 'orders' });
+ * The store keeps the schema and the plug-ins of `db`, whatever transaction you hand it, and so does `transactionOf` in
+ * its hooks. With `CamelCasePlugin`, give names as your code spells them. Plug-ins do not reach inside JSON: metadata,
+ * results and the JSON columns of the loaded object keep their keys and their strings.
+ *
+ * @example
+ * const orders = createStore(db, checkout, { table: 'orders' });
+ * await orders.migrate();
+ * await orders.fire(42, 'pay');
  */
 export function createStore<DB, T extends object, S extends string, E extends Signatures, G extends string>(
   db: Kysely<DB>,

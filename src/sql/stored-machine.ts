@@ -16,11 +16,12 @@ import { checkFormat, FORMAT_VERSION } from './migrations';
 import type { StoreOptions, TransitionOptions } from './options';
 import { checkKey, type Key, type Loaded, Rows } from './rows';
 import { type RowBases, StoredBaseValues } from './stored-base-values';
-import { StoredTimeouts, stayOf } from './stored-timeouts';
+import { type Stay, StoredTimeouts, stayOf } from './stored-timeouts';
 import { inUnit } from './transactions';
 import type { Pending, UnitOfWork } from './unit-of-work';
 
-type Options = TransitionOptions<Record<string, Fields>, string>;
+/** The job of a timeout gives the `round` of the stay that its transition begins. */
+type Options = TransitionOptions<Record<string, Fields>, string> & Pick<Stay, 'round'>;
 type Fired = StoredTransition & { readonly result: unknown };
 
 /** The state columns of all stores in this program: by database, by table, and by column name. */
@@ -114,13 +115,7 @@ export class StoredMachine implements StateColumn {
           return earlier;
         }
         await this.checkExpectation(unit, loaded, options.expect);
-        const fired = await this.transition(
-          unit as UnitOfWork<LockedRow>,
-          loaded,
-          request,
-          options.idempotencyKey,
-          target,
-        );
+        const fired = await this.transition(unit as UnitOfWork<LockedRow>, loaded, request, options, target);
         for (const takeBack of takeBacks) unit.pending.push(await takeBack());
         return fired;
       }),
@@ -196,7 +191,7 @@ export class StoredMachine implements StateColumn {
     unit: UnitOfWork<LockedRow>,
     loaded: Loaded,
     request: Request,
-    key: string | undefined,
+    { idempotencyKey: key, round }: Options,
     target: unknown,
   ): Promise<Fired> {
     const { trx } = unit;
@@ -224,7 +219,8 @@ export class StoredMachine implements StateColumn {
         if (isFirst) first = stored;
         if (record !== records.at(-1)) continue;
         const state = stateColumn.dispatcher.definition.stateOf(raw);
-        await stateColumn.timeouts?.arm(trx, raw, stayOf(loaded.key, state, stored.sequence, stored.at));
+        const stay = { ...stayOf(loaded.key, state, stored.sequence, stored.at), round };
+        await stateColumn.timeouts?.arm(trx, raw, stay);
       }
     }
     // A rescue that goes to no state leaves no history row.

@@ -2,7 +2,7 @@ import { type Dispatcher, type StateNode, timeIn } from '../machine/internal';
 import type { Fields } from '../values/kinds';
 import type { Database } from './database';
 import type { HistoryRows } from './history-rows';
-import type { JobStore } from './jobs/job-store';
+import { type JobStore, MAX_DELAY_MS } from './jobs/job-store';
 import { isSameData, type Mapping } from './mapping';
 import type { Key, Loaded, Rows } from './rows';
 
@@ -17,6 +17,8 @@ export interface Stay {
   readonly since: number;
   /** The positions of the state's timeouts that a guard has refused. */
   readonly refused: readonly number[];
+  /** How many timeouts in a row have led to a stay whose own timeout was due before it began. */
+  readonly round?: number;
 }
 
 export function stayOf(key: Key, state: StateNode, sequence: number, since: Date): Stay {
@@ -36,6 +38,7 @@ export const keyIn = ({ key, isBigint }: Stay): Key => (isBigint ? BigInt(key) :
 interface Next {
   readonly position: number;
   readonly event: string;
+  readonly time: number;
   /** How long it has yet to wait, by the machine's clock. */
   readonly delay: number;
 }
@@ -65,15 +68,19 @@ export class StoredTimeouts {
         at === undefined
           ? ((timestamp === undefined ? undefined : read(timestamp)) ?? since) + after
           : read(at);
-      return time === undefined || refused.includes(position) ? [] : { position, event, delay: time - now };
+      return time === undefined || refused.includes(position)
+        ? []
+        : { position, event, time, delay: time - now };
     });
     return waiting.sort((a, b) => a.delay - b.delay)[0];
   }
 
   async arm(trx: Database, object: object, stay: Stay): Promise<void> {
     const next = this.nextOf(object, stay);
-    if (next !== undefined)
-      await this.jobs.add(trx, this.name, JSON.stringify(stay), Math.max(next.delay, 0));
+    if (next === undefined) return;
+    const payload = JSON.stringify(next.time <= stay.since ? stay : { ...stay, round: undefined });
+    // A job that runs before its timeout is due only adds the next one.
+    await this.jobs.add(trx, this.name, payload, Math.min(Math.max(next.delay, 0), MAX_DELAY_MS));
   }
 
   /** The stay that a locked row is in. It counts from the row's last transition if that led here, or else from now. */

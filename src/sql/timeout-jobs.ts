@@ -1,4 +1,5 @@
 import { NO_ARGS } from '../machine/internal';
+import { CycleError } from '../values/errors';
 import type { Database } from './database';
 import { RowNotFoundError } from './errors';
 import type { Key } from './rows';
@@ -7,6 +8,8 @@ import { keyIn, type Stay, type StoredTimeouts } from './stored-timeouts';
 import { transaction } from './transactions';
 
 const PAGE = 500;
+/** As many as timeouts in memory get. */
+const MAX_ROUNDS = 1000;
 
 /** Runs `work` with a row locked, unless the row has been deleted. */
 async function withRow(
@@ -38,8 +41,13 @@ export function runTimeout(
       if (sequence !== stay.sequence || state !== definition.findState(stay.state)?.name) return;
       const next = timeouts.nextOf(object, stay);
       if (next === undefined || next.delay > 0) return timeouts.arm(trx, object, stay);
+      const round = (stay.round ?? 0) + 1;
+      if (round > MAX_ROUNDS) {
+        const message = `The timeouts of row ${stay.key} keep setting each other for a time that has come already, so they were stopped. Give one a duration, or a guard.`;
+        throw new CycleError(message, [next.event], []);
+      }
       const request = { kind: 'fire', name: next.event, args: NO_ARGS, isOptional: true } as const;
-      const fired = await stored.perform(keyIn(stay), request, { transaction: trx });
+      const fired = await stored.perform(keyIn(stay), request, { transaction: trx, round });
       if (fired.sequence === 0)
         await timeouts.arm(trx, object, { ...stay, refused: [...stay.refused, next.position] });
     }),

@@ -72,7 +72,11 @@ async function withoutCallbacks<R>(unit: UnitOfWork, work: (unit: UnitOfWork) =>
 }
 
 /**
- * A database transaction that several transitions can share. Their `afterCommit` waits for its commit.
+ * Opens a database transaction that several transitions can share. Their `afterCommit` hooks wait for its commit.
+ *
+ * A transaction that is derived from it, as by `trx.withSchema(…)`, is the same transaction. Each transition in it has a
+ * savepoint, so a failure costs only that transition's writes. A query that you start meanwhile waits for the transition
+ * to end. That needs `AsyncLocalStorage` (Node 20.16 or later). Without it, await each transition before your next query.
  *
  * @example await transaction(db, (trx) => orders.fire(42, 'pay', { transaction: trx }));
  */
@@ -90,9 +94,13 @@ export async function transaction<DB, R>(
 }
 
 /**
- * The transaction that a guard or hook runs in, with your table types.
+ * Gives the transaction that a guard or a hook runs in, with your table types. Use it for every query in a hook, as any
+ * other connection may have to wait for the lock that the hook holds. In `afterCommit`, the transaction is over.
  *
- * @example after: (transition) => transactionOf<DB>(transition).insertInto('jobs').values(job).execute()
+ * @example
+ * const audited = checkout.extend({
+ *   after: (transition) => transactionOf<Tables>(transition).insertInto('audit').values({ note: transition.to }).execute(),
+ * });
  */
 export function transactionOf<DB>(transition: { readonly transaction: unknown }): Transaction<DB> {
   if (transition.transaction !== undefined) return transition.transaction as Transaction<DB>;

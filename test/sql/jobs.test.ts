@@ -1,5 +1,6 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createEngine, gte } from 'volute';
+import { createFacts } from 'volute/facts';
 import { defineMachine } from 'volute/machine';
 import { createStore, transaction, transactionOf } from 'volute/sql';
 import { migrated, toggle } from '../support/checkout';
@@ -45,7 +46,7 @@ onEachDatabase((fresh) => {
 });
 
 onEachDriver(
-  (fresh) => {
+  (fresh, isPostgres) => {
     const setUp = (options?) => withJobs(fresh, options);
 
     describe('a job', () => {
@@ -136,6 +137,26 @@ onEachDriver(
       });
     });
 
+    test('a job cannot be added to a transaction that is over', async () => {
+      const { db, jobs } = await setUp();
+      const over = await transaction(db, async (trx) => trx);
+      await expect(jobs.add(over, 'receipt', null)).rejects.toThrow(/already committed/);
+    });
+
+    test('jobs that end together are each done once, or failed', async () => {
+      const { db, jobs, work, run, boss } = await setUp({ retries: 0 });
+      const numbers = [0, 1, 2, 3, 4, 5, 6, 7];
+      for (const n of numbers) await jobs.add(db, 'receipt', n);
+      const ran = [];
+      const receipt = (n) => ran.push(n) && n === 3 && Promise.reject(new Error('down'));
+      const worker = await work({ receipt }, { concurrency: 4 });
+      await until(() => ran.length >= numbers.length);
+      await worker.stop();
+      const open = boss ? "job where state < 'completed'" : 'volute_jobs where due is not null';
+      expect([ran.sort(), await run(`select id from ${open}`)]).toEqual([numbers, []]);
+      expect(await jobs.failed()).toMatchObject([{ payload: 3 }]);
+    });
+
     test('a worker tells of the errors of the database, and does not run a job again for them', async () => {
       const { db, jobs, work, run, boss } = await setUp();
       const table = boss ? 'job' : 'volute_jobs';
@@ -155,7 +176,7 @@ onEachDriver(
 
     describe('a stored timeout', () => {
       async function storeWith(timeout, events = {}, options = {}) {
-        const { db, jobs, work, run } = await setUp();
+        const { db, jobs, work, run } = await setUp({ retries: 0 });
         const machine = defineMachine(Order, {
           attribute: 'status',
           states: { cart: {}, held: { timeout }, expired: {} },
@@ -166,7 +187,7 @@ onEachDriver(
         const orders = createStore(db, machine, { table: 'orders', jobs, ...options });
         await orders.migrate();
         const eventsOf = async (id) => (await orders.history(id)).map(({ event }) => event);
-        return { db, orders, machine, work, run, eventsOf };
+        return { db, jobs, orders, machine, work, run, eventsOf };
       }
 
       test('is stored once however often it is armed, and not for a row that a query has moved', async () => {
@@ -218,6 +239,64 @@ onEachDriver(
         await until(async () => (await eventsOf(1)).length > 1);
         expect(await run('select status, total from orders where id = 1')).toEqual([
           { status: 'expired', total: 10 },
+        ]);
+      });
+
+      test('is due at a time that a rule concludes, which is then withdrawn, also among facts', async () => {
+        const engine = createEngine();
+        const facts = createFacts(engine);
+        facts.insert({ deadline: new Date(1) });
+        facts
+          .match('order', Order, { status: 'held' })
+          .match('sale', { deadline: gte(new Date(0)) })
+          .conclude('order', { paidAt: ({ sale }) => sale.deadline });
+        const hold = { to: 'held', action: ({ object }) => void facts.insert(object) };
+        const timeout = { at: 'paidAt', event: 'expire' };
+        const { orders, work, eventsOf } = await storeWith(timeout, { hold }, { engine });
+        await orders.fire(1, 'hold');
+        await work({});
+        await until(async () => (await eventsOf(1)).length > 1);
+        expect(await orders.load(1)).toMatchObject({ status: 'expired', paidAt: null });
+      });
+
+      test('whose event a requirement refuses is among the failed, and can be retried', async () => {
+        const engine = createEngine();
+        engine.when({ status: 'expired' }).require({ total: gte(100) });
+        const { jobs, orders, work, run, eventsOf } = await storeWith(
+          { after: 1, event: 'expire' },
+          {},
+          { engine },
+        );
+        await orders.fire(1, 'hold');
+        await work({});
+        await until(async () => (await jobs.failed()).length > 0);
+        await run('update orders set total = 100');
+        await jobs.retry((await jobs.failed())[0].id);
+        await until(async () => (await eventsOf(1)).length > 1);
+        expect(await eventsOf(1)).toEqual(['hold', 'expire']);
+      });
+
+      test('may be due at the last time that a Date can hold', async () => {
+        const hold = { to: 'held', action: ({ object }) => void (object.due = new Date(8.64e15)) };
+        const { orders } = await storeWith({ at: 'due', event: 'expire' }, { hold });
+        expect((await orders.fire(1, 'hold')).to).toBe('held');
+      });
+
+      test('that keeps setting itself for a time that has come is stopped', async () => {
+        const { jobs, orders, work, run, eventsOf } = await storeWith({ at: 'paidAt', event: 'hold' });
+        await run(`update orders set "paidAt" = '2020-01-01T00:00:00Z'`);
+        await orders.fire(1, 'hold');
+        // Skips all but the last two of the thousand rounds.
+        await run(
+          isPostgres
+            ? `update job set data = jsonb_set(data, '{payload}', to_jsonb(replace(data ->> 'payload', '}', ',"round":998}')))`
+            : `update volute_jobs set payload = json_set(payload, '$.round', 998)`,
+        );
+        await work({});
+        await until(async () => (await jobs.failed()).length > 0);
+        expect([await eventsOf(1), await jobs.failed()]).toMatchObject([
+          ['hold', 'hold', 'hold'],
+          [{ error: expect.stringMatching(/row 1 keep setting each other/) }],
         ]);
       });
 

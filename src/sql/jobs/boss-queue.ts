@@ -1,5 +1,5 @@
 import { CompiledQuery } from 'kysely';
-import { contention, type Database, type Row, retrying } from '../database';
+import { contention, type Database, type Row, retrying, soon } from '../database';
 import { hashOf } from '../names';
 import { inTransaction } from '../postgres-js/guard';
 import { execute } from '../results';
@@ -12,7 +12,7 @@ export interface Boss {
   getQueue(name: string): Promise<unknown>;
   send(name: string, data: object, options: object): Promise<string | null>;
   fetch(name: string, options: { batchSize: number; includeMetadata: true }): Promise<readonly BossJob[]>;
-  complete(name: string, id: string, output: object, options: object): Promise<unknown>;
+  complete(name: string, ids: string[], output: object, options: object): Promise<unknown>;
   fail(name: string, id: string, output: object, options: object): Promise<unknown>;
 }
 
@@ -61,6 +61,8 @@ class BossConnection {
  */
 export class BossQueue implements Queue {
   private readonly created = new Map<string, Promise<unknown>>();
+  /** By queue: the jobs that have succeeded in this turn of the event loop. */
+  private readonly succeeded = new Map<string, { ids: string[]; stored: Promise<unknown> }>();
 
   constructor(
     private readonly db: Database,
@@ -97,12 +99,10 @@ export class BossQueue implements Queue {
     if (connection.failure !== undefined) throw connection.failure;
     return taken.map(({ id, data, retryCount }) => {
       const job = jobFrom(data as Row);
-      const complete = async (on: Database): Promise<void> =>
-        void (await boss.complete(queue, id, {}, new BossConnection(on).options));
       return {
         job,
         number: retryCount + 1,
-        complete: () => complete(db),
+        complete: () => this.complete(queue, id),
         postpone: async (message) => void (await boss.fail(queue, id, { message }, connection.options)),
         giveUp: (error) =>
           inTransaction(db, async (trx) => {
@@ -113,7 +113,7 @@ export class BossQueue implements Queue {
                 .values({ ...job, error })
                 .onConflict((it) => it.doNothing()),
             );
-            await complete(trx);
+            await boss.complete(queue, [id], {}, new BossConnection(trx).options);
           }),
       };
     });
@@ -129,6 +129,23 @@ export class BossQueue implements Queue {
       if (row !== undefined) await this.add(trx, jobFrom(row), 0);
       return row !== undefined;
     });
+  }
+
+  /** Jobs that end together share one statement, as its commit costs more than a short job does. */
+  private async complete(queue: string, id: string): Promise<void> {
+    const { boss, db, succeeded } = this;
+    let batch = succeeded.get(queue);
+    if (batch === undefined) {
+      const ids: string[] = [];
+      const stored = new Promise<void>(soon).then(() => {
+        succeeded.delete(queue);
+        return boss.complete(queue, ids, {}, new BossConnection(db).options);
+      });
+      batch = { ids, stored };
+      succeeded.set(queue, batch);
+    }
+    batch.ids.push(id);
+    await batch.stored;
   }
 
   /** Creates the queue of a name if need be. Two processes that create queues at once can deadlock. */

@@ -16,22 +16,38 @@ import { toExactJson } from '../json';
 import { migrating } from '../migrations';
 import { aCount } from '../options';
 import { type Boss, BossQueue } from './boss-queue';
-import { JOB_STORE, JobStore } from './job-store';
+import { JOB_STORE, JobStore, MAX_DELAY_MS } from './job-store';
 import type { FailedJob, Policy, Queue } from './queue';
 import { SqliteQueue } from './sqlite-queue';
 import { type Handler, Worker } from './worker';
 
+/**
+ * Says how jobs are tried. A job keeps the options of the process that added it.
+ *
+ * @example const jobs = createJobs(db, { boss, retries: 10, backoff: '30s', lease: '2m' });
+ */
 export interface JobsOptions {
-  /** On PostgreSQL: your pg-boss, which has been started on the same database. */
+  /** Your pg-boss, version 10 or later, started on the same database. PostgreSQL needs it, and SQLite refuses it. */
   readonly boss?: Boss;
-  /** How many further attempts a job gets. The default is 5. */
+  /** How many more attempts a job gets after its first. The default is 5. */
   readonly retries?: number;
-  /** The pause before the second attempt, which then doubles. The default is `'10s'`. */
+  /**
+   * The least pause before the second attempt. It then doubles, up to 15 times. The default is `'10s'`, and the most is
+   * 30 days. pg-boss rounds it up to whole seconds, and makes each pause up to twice as long at random.
+   */
   readonly backoff?: Duration;
-  /** How long an attempt may take, before another worker may take the job over. The default is `'5m'`. */
+  /**
+   * How long an attempt may take before another worker may take the job over. The default is `'5m'`, and the most is
+   * 23 hours. pg-boss rounds it up to whole seconds.
+   */
   readonly lease?: Duration;
 }
 
+/**
+ * The options of one worker.
+ *
+ * @example const worker = await jobs.work({ receipt }, { concurrency: 8, onError: (error) => logger.warn(error) });
+ */
 export interface WorkOptions {
   /** How many jobs run at once. The default is 1. */
   readonly concurrency?: number;
@@ -39,32 +55,50 @@ export interface WorkOptions {
   readonly onError?: (error: unknown) => void;
 }
 
-/** Work that is stored with a transaction, and done after it. Its methods work when destructured. */
+/**
+ * A queue of work that is stored with a transaction, and done after its commit. Its methods work when destructured.
+ *
+ * @example
+ * await transaction(db, (trx) => jobs.add(trx, 'receipt', { id: 42 }));
+ * const worker = await jobs.work({ receipt: ({ id }: { id: number }) => sendReceipt(id) });
+ */
 export interface Jobs {
-  /** Creates what the jobs need. The `migrate` of a store that has them does so too. */
+  /** Creates the table that the jobs need. The `migrate` of a store that has these jobs does so too. */
   migrate(): Promise<void>;
-  /** Stores a job if and only if the transaction commits. It gives the job's id. */
+  /**
+   * Adds a job, which is stored if and only if the transaction commits, and gives its id. With `db` in place of a
+   * transaction, the job is stored at once. The payload must be a JSON value, so a Date is refused. The name must not
+   * start with `volute:`. With a `delay`, the job waits at least that long.
+   *
+   * @example await jobs.add(transactionOf(transition), 'reminder', { id: 42 }, { delay: '1h' });
+   */
   add<DB>(
     transaction: Kysely<DB>,
     name: string,
     payload: unknown,
     options?: { readonly delay?: Duration },
   ): Promise<string>;
-  /** Runs the jobs that have a handler, and the timeouts of the stores that have these jobs. `stop` waits for what is running. */
+  /**
+   * Starts a worker. It runs the jobs whose name has a handler, and the timeouts of the stores that have these jobs.
+   * Its `stop` waits for each running job to return, or for that job's lease to end.
+   *
+   * @example
+   * const worker = await jobs.work({ receipt }, { concurrency: 4 });
+   * await worker.stop();
+   */
   work(
     handlers: Readonly<Record<string, Handler>>,
     options?: WorkOptions,
   ): Promise<{ stop(): Promise<void> }>;
-  /** The jobs that have used up their attempts. */
+  /** Gives the jobs that have used up their attempts. */
   failed(): Promise<FailedJob[]>;
-  /** Gives a failed job all its attempts again. */
+  /** Gives a failed job all its attempts again. It throws a `UsageError` if no failed job has that id. */
   retry(id: string): Promise<void>;
 }
 
 /** pg-boss takes none of a day or more. */
 const MAX_LEASE_MS = 23 * 3_600_000;
 const MAX_BACKOFF_MS = 30 * 86_400_000;
-const MAX_DELAY_MS = 1000 * 365 * 86_400_000;
 
 const aBoss: Expectation = [
   'a pg-boss',
@@ -104,7 +138,8 @@ function logFailure(error: unknown): void {
 }
 
 /**
- * Creates a queue of jobs in the database that your rows are in.
+ * Creates a queue of jobs in the database that your rows are in. On SQLite it is a table in the same file. On PostgreSQL
+ * it runs on pg-boss.
  *
  * @example const jobs = createJobs(db, { boss });
  */

@@ -3,6 +3,8 @@ import type { Database } from '../database';
 import type { Policy, Queue } from './queue';
 import type { Handler } from './worker';
 
+export const MAX_DELAY_MS = 1000 * 365 * 86_400_000;
+
 /** The side of `Jobs` that stores use. */
 export class JobStore {
   /** By the name of their jobs: how each store runs its timeouts. */

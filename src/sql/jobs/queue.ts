@@ -26,8 +26,13 @@ export interface Attempt {
   giveUp(error: string): Promise<void>;
 }
 
-/** A job that has used up its attempts. */
+/**
+ * A job that has used up its attempts. It is kept until you retry it.
+ *
+ * @example for (const { id, name, error } of await jobs.failed()) console.log(id, name, error);
+ */
 export interface FailedJob {
+  /** What `add` gave, and what `retry` takes. */
   readonly id: string;
   readonly name: string;
   readonly payload: unknown;

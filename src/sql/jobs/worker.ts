@@ -1,12 +1,19 @@
 import { show } from '../../values/show';
-import { pause } from '../database';
+import { pause, soon } from '../database';
 import type { Attempt, Queue } from './queue';
 
-/** What a handler is told of its job. */
+/**
+ * The second argument of a job's handler.
+ *
+ * @example
+ * await jobs.work({
+ *   receipt: (order: { id: number }, { id, signal }) => mail.send(order, { idempotencyKey: id, signal }),
+ * });
+ */
 export interface JobContext {
-  /** The same at each attempt. */
+  /** The id of the job, which is the same at each attempt. */
   readonly id: string;
-  /** Counts from 1. */
+  /** The number of this attempt, counted from 1. */
   readonly attempt: number;
   /** Aborts when the lease ends, as another worker may then take the job over. */
   readonly signal: AbortSignal;
@@ -61,7 +68,7 @@ export class Worker {
       const timer = setTimeout(resolve, ms);
       this.wake = () => {
         clearTimeout(timer);
-        (globalThis.setImmediate ?? setTimeout)(resolve);
+        soon(resolve);
       };
       if (ms === 0) this.wake();
     });

@@ -1,6 +1,6 @@
 import type { CompiledQuery, DatabaseConnection, QueryResult } from 'kysely';
 import { VoluteError } from '../../values/errors';
-import { codeOf, type Database } from '../database';
+import { codeOf, type Database, soon } from '../database';
 import { discardIfLost, unlogged } from './pool';
 
 // postgres.js tells of a lost connection only through a statement that is under way. It later opens the same connection
@@ -73,7 +73,7 @@ export class Heartbeat {
 
   /** A socket closes in a later phase of the event loop than that of `setImmediate`, so no loss falls in between. */
   private rest(): void {
-    (globalThis.setImmediate ?? setTimeout)(() => {
+    soon(() => {
       if (!this.isIdle) return;
       this.beating ??= this.beat().finally(() => {
         this.beating = undefined;
