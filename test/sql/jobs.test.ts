@@ -1,3 +1,4 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createEngine, gte } from 'volute';
 import { createFacts } from 'volute/facts';
@@ -155,6 +156,21 @@ onEachDriver(
       const open = boss ? "job where state < 'completed'" : 'volute_jobs where due is not null';
       expect([ran.sort(), await run(`select id from ${open}`)]).toEqual([numbers, []]);
       expect(await jobs.failed()).toMatchObject([{ payload: 3 }]);
+    });
+
+    test('a worker runs no more handlers at once than its concurrency', async () => {
+      const { db, jobs, work } = await setUp();
+      for (let n = 0; n < 9; n++) await jobs.add(db, 'receipt', n);
+      const counts = [];
+      let count = 0;
+      async function receipt(n) {
+        counts.push(++count);
+        await pause(1 + 3 * (n % 3));
+        count--;
+      }
+      await work({ receipt }, { concurrency: 3 });
+      await until(() => counts.length === 9);
+      expect(Math.max(...counts)).toBe(3);
     });
 
     test('a worker tells of the errors of the database, and does not run a job again for them', async () => {

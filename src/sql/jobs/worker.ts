@@ -30,7 +30,10 @@ const messageOf = (error: unknown): string =>
 
 /** Takes jobs and runs them, some at a time. */
 export class Worker {
+  /** The jobs whose outcome has not been stored yet. */
   private readonly running = new Set<Promise<void>>();
+  /** Those of them whose handler is still at work. */
+  private readonly busy = new Set<Attempt>();
   private readonly loop: Promise<void>;
   private isStopped = false;
   /** Counts the looks for jobs. Each starts at another name, so that no name starves the others. */
@@ -54,11 +57,16 @@ export class Worker {
     await Promise.all(this.running);
   };
 
+  /** The next jobs are taken while the outcomes of the last are being stored, but no further ahead than that. */
+  private get free(): number {
+    return Math.min(this.concurrency - this.busy.size, 2 * this.concurrency - this.running.size);
+  }
+
   private async work(): Promise<void> {
     for (let ms = 0; !this.isStopped; ) {
       const hasTaken = await this.takeJobs();
       ms = hasTaken ? 0 : Math.min(Math.max(2 * ms, MIN_PAUSE_MS), MAX_PAUSE_MS);
-      if (!this.isStopped) await this.rest(this.running.size < this.concurrency ? ms : MAX_PAUSE_MS);
+      if (!this.isStopped) await this.rest(this.free > 0 ? ms : MAX_PAUSE_MS);
     }
   }
 
@@ -79,7 +87,7 @@ export class Worker {
     const first = this.turn++ % handlers.length;
     let hasTaken = false;
     for (const [name, handler] of [...handlers.slice(first), ...handlers.slice(0, first)]) {
-      const free = this.concurrency - this.running.size;
+      const { free } = this;
       if (free === 0 || this.isStopped) break;
       const attempts = await this.queue.take(name, free).catch((error) => void this.report(error));
       for (const attempt of attempts ?? []) this.start(attempt, handler);
@@ -89,13 +97,19 @@ export class Worker {
   }
 
   private start(attempt: Attempt, handler: Handler): void {
+    this.busy.add(attempt);
     const run = this.run(attempt, handler)
       .catch(this.report)
       .finally(() => {
         this.running.delete(run);
-        this.wake();
+        this.release(attempt);
       });
     this.running.add(run);
+  }
+
+  private release(attempt: Attempt): void {
+    this.busy.delete(attempt);
+    this.wake();
   }
 
   /** A handler that outlasts its lease is waited for no longer, and only its success still counts. */
@@ -111,7 +125,10 @@ export class Worker {
     const end = number > job.retries ? attempt.giveUp : attempt.postpone;
     const deadline = performance.now() + job.lease;
     const outcome = call()
-      .finally(() => clearTimeout(timer))
+      .finally(() => {
+        clearTimeout(timer);
+        this.release(attempt);
+      })
       .then(
         () => this.record(attempt.complete, deadline),
         (error) => (signal.aborted ? undefined : this.record(() => end(messageOf(error)), deadline)),
