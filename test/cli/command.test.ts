@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { file, folder, volute } from '../support/command';
+import { temporaryFiles, volute } from '../support/command';
 import { decision, definitions, input, literal, table } from '../support/dmn';
 import { runs, SEED } from '../support/helpers';
 
+const { file, folder } = temporaryFiles();
 const BANDS = file('age,-> band\n< 18,child\n>= 21,adult\n');
 const decided = async (facts, rules = BANDS, ...flags) =>
   (await volute(['decide', rules, ...flags], facts)).stdout;

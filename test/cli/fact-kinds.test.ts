@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { file, volute } from '../support/command';
+import { temporaryFiles, volute } from '../support/command';
 import {
   decision,
   definitions,
@@ -11,6 +11,7 @@ import {
   table,
 } from '../support/dmn';
 
+const { file } = temporaryFiles();
 const decide = (rules, facts, ...flags) => volute(['decide', file(rules), file(facts), ...flags]);
 const model = (logic) =>
   definitions(

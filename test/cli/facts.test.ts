@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { file, volute } from '../support/command';
+import { temporaryFiles, volute } from '../support/command';
 import { decision, definitions, input, literal, table } from '../support/dmn';
 import { workbook } from '../support/workbook';
 
+const { file } = temporaryFiles();
 const BANDS = file('age,-> band\n< 18,child\n>= 21,adult\n');
 const decide = (rules, facts, ...flags) => volute(['decide', rules, file(facts), ...flags]);
 const decided = async (...args: Parameters<typeof decide>) => (await decide(...args)).stdout;

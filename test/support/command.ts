@@ -5,14 +5,17 @@ import { Readable, Writable } from 'node:stream';
 import { afterAll } from 'vitest';
 import { main } from '../../src/cli/main';
 
-export const folder = mkdtempSync(join(tmpdir(), 'volute-'));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-let files = 0;
-export function file(contents) {
-  const path = join(folder, `file${++files}`);
-  writeFileSync(path, contents);
-  return path;
+/** A folder that is removed after the calling test file, and a function that writes a new file in it. */
+export function temporaryFiles() {
+  const folder = mkdtempSync(join(tmpdir(), 'volute-'));
+  afterAll(() => rmSync(folder, { recursive: true }));
+  let count = 0;
+  function file(contents) {
+    const path = join(folder, `file${++count}`);
+    writeFileSync(path, contents);
+    return path;
+  }
+  return { folder, file };
 }
 
 export async function volute(
