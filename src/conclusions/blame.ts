@@ -25,7 +25,7 @@ export function faultIn(
   if (wrote === undefined && thrown === undefined && !isThenable(value)) return undefined;
   const subject = `The ${rule?.claim?.kind} ${rule?.name}`;
   if (wrote !== undefined) {
-    const message = `${subject} wrote to ${wrote}, and may only read. To write, use do(). If that is the cache of an immutable value, name its class in createEngine({ values }).`;
+    const message = `${subject} wrote to ${wrote}, and may only read. To write, use do(), and to sort, use toSorted(). If that is the cache of an immutable value, name its class in createEngine({ values }).`;
     return [blame(new UsageError(message), rule)];
   }
   if (thrown === undefined) {

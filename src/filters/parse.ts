@@ -75,7 +75,7 @@ export function parsePattern(input: unknown, above: readonly unknown[] = []): Pa
   }
   if (typeof value === 'function') {
     throw new UsageError(
-      `${show(value)} is not a pattern. Write satisfies(fn) to test with a function, or exactly(fn) to compare with one.`,
+      `A function (${show(value)}) is not a pattern. Write satisfies(fn) to test with a function, or exactly(fn) to compare with one.`,
     );
   }
   if (isNil(value)) return { kind: 'nil', value };

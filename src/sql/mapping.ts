@@ -12,6 +12,8 @@ import type { Layout } from './layout';
 import { asNumber } from './numbers';
 import type { StoreOptions } from './options';
 
+const BITS: readonly unknown[] = [0, 1, 0n, 1n];
+
 /** Turns rows into objects, and finds the columns that a transition has changed. */
 export class Mapping {
   private readonly timestamps: readonly string[];
@@ -151,11 +153,17 @@ export class Mapping {
     const [type = Object] = this.definition.types;
     const object: object =
       type.length === 0 ? unwrap(Reflect.construct(type, [])) : Object.create(type.prototype);
-    for (const [name, value] of Object.entries(row)) {
-      const isNumber = typeof readIfPossible(object, name) === 'number' && name !== this.layout.column;
-      this.explaining(() => put(object, name, isNumber ? asNumber(name, value) : value));
-    }
+    for (const [name, value] of Object.entries(row))
+      this.explaining(() => put(object, name, this.converted(name, value, readIfPossible(object, name))));
     return object;
+  }
+
+  /** Drivers give some numbers as text, and SQLite has no booleans. The attribute's first value tells what was meant. */
+  private converted(column: string, value: unknown, first: unknown): unknown {
+    if (column === this.layout.column) return value;
+    if (typeof first === 'number') return asNumber(column, value);
+    const isBoolean = typeof first === 'boolean' && !this.layout.isPostgres && BITS.includes(value);
+    return isBoolean ? Boolean(value) : value;
   }
 
   private explaining<R>(work: () => R): R {

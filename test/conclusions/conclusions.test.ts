@@ -415,6 +415,40 @@ test.each([
   for (let i = 0; i < 2; i++) expect(() => engine.watch(bad)).toThrow(message);
 });
 
+test.each([
+  ['sort', [30], (list) => list.sort((a, b) => a - b)[0], (list) => list.push(1)],
+  ['reverse', [30], (list) => list.reverse()[0], (list) => list.push(1)],
+  ['fill', [30], (list) => list.fill(30)[0], (list) => list.push(1)],
+  ['pop', [], (list) => list.pop(), (list) => list.push(1)],
+  ['shift', [], (list) => list.shift(), (list) => list.push(1)],
+  ['splice', [30], (list) => list.splice(1).length, (list) => list.push(1)],
+  ['delete of a Set', new Set(), (set) => set.delete(1), (set) => set.add(1)],
+  ['delete of a Map', new Map(), (map) => map.delete(1), (map) => map.set(1, 1)],
+])('%s in a function is refused as soon as it would change something', (_, items, formula, change) => {
+  const engine = createEngine();
+  engine.when().conclude({ result: (it) => formula(it.items) });
+  const object = engine.watch({ items });
+  expect(() => change(object.items)).toThrow(/wrote to items/);
+});
+
+test('a getter that sorts its list in place follows the list', () => {
+  class Cart {
+    prices = [30];
+    get cheapest() {
+      return this.prices.sort((a, b) => a - b)[0];
+    }
+  }
+  const engine = createEngine();
+  const seen = [];
+  engine
+    .when(Cart)
+    .when('cheapest')
+    .do(({ value }) => seen.push(value));
+  const cart = engine.watch(new Cart());
+  for (const price of [5, 40, 1]) cart.prices.push(price);
+  expect(seen).toEqual([5, 1]);
+});
+
 test('a conclusion that cannot be written says so', () => {
   const engine = createEngine();
   engine.when().conclude({ a: 1 }, { name: 'one' });

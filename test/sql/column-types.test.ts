@@ -91,6 +91,20 @@ onEachDriver((fresh, isPostgres) => {
     },
   );
 
+  test('an attribute that is a boolean is loaded as one', async () => {
+    class Gift {
+      wrapped = false;
+    }
+    const { db, run } = await fresh();
+    await create(run, 'wrapped boolean');
+    await run("insert into things values (1, 'open', true)");
+    const flip = ({ object }) => void (object.wrapped = !object.wrapped);
+    const store = await storeOf(db, flip, Gift);
+    expect((await store.load(1)).wrapped).toBe(true);
+    await store.fire(1, 'pay');
+    expect((await store.load(1)).wrapped).toBe(false);
+  });
+
   describe('an attribute that is a number', () => {
     class Account {
       cents = 0;

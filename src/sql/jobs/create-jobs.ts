@@ -66,9 +66,10 @@ export interface Jobs {
   /** Creates the table that the jobs need. The `migrate` of a store that has these jobs does so too. */
   migrate(): Promise<void>;
   /**
-   * Adds a job, which is stored if and only if the transaction commits, and gives its id. With `db` in place of a
-   * transaction, the job is stored at once. The payload must be a JSON value, so a Date is refused. The name must not
-   * start with `volute:`. With a `delay`, the job waits at least that long.
+   * Adds a job, which is stored if and only if the transaction commits, and gives its id. In a hook, always pass
+   * `transactionOf(transition)`. Outside any transaction you can pass `db`, and the job is stored at once. The payload
+   * must be a JSON value, so a Date is refused. The name must not start with `volute:`. With a `delay`, the job waits at
+   * least that long.
    *
    * @example await jobs.add(transactionOf(transition), 'reminder', { id: 42 }, { delay: '1h' });
    */
@@ -155,15 +156,11 @@ export function createJobs<DB>(kysely: Kysely<DB>, options: JobsOptions = {}): J
   const jobs: Jobs = {
     migrate,
     async add(transaction, name, payload, given = {}) {
+      const trx = asDatabase(transaction);
       check('The name of a job', name, aJobName);
       checkOptions('add()', given, { delay: anything });
       const delay = durationOf('add(): delay', given.delay ?? 0, 0, MAX_DELAY_MS);
-      return store.add(
-        asDatabase(transaction),
-        name,
-        toExactJson(payload, `The payload of ${quote(name)}`),
-        delay,
-      );
+      return store.add(trx, name, toExactJson(payload, `The payload of ${quote(name)}`), delay);
     },
     async work(handlers, given = {}) {
       check('The first argument of work()', handlers, anObject);

@@ -52,6 +52,8 @@ function spliceWith(
 ): unknown[] {
   const { raw, config } = node;
   const removed = count === 0 ? [] : sliceOf(raw, index, index + count);
+  // A call that finds nothing to remove writes nothing, and what it has learnt is a read.
+  if (removed.length === 0 && added.length === 0) config.graph.read(node, ITEMS);
   if (Object.isExtensible(raw)) {
     const edit = new ArrayEdit(node, { index, removed, added });
     edit.applyTo(raw);
@@ -88,6 +90,7 @@ function take(at: (raw: unknown[]) => number): Method<List> {
 }
 
 const rearrange: Method<List> = (node, args, native) => {
+  node.config.graph.read(node, ITEMS);
   rewrite(node, () => native.apply(node.raw, stored(node, args)));
   return node.proxy;
 };

@@ -19,7 +19,7 @@ function iterate(pick: (entry: Pair) => unknown): Method<KeyedNode> {
 function sharedMethods(): Record<PropertyKey, Method<KeyedNode>> {
   return {
     has: (node, [key]) => hasEntry(node.raw, node.lookUp(key)),
-    delete: (node, [key]) => node.change([node.keyIn(key)], []),
+    delete: (node, [key]) => node.change([node.lookUp(key)], []),
     clear: (node) => void node.change(keysOf(node.raw), []),
     forEach(node, [visit, self]) {
       for (const [key, value] of node.entries()) (visit as AnyFunction).call(self, value, key, node.proxy);
