@@ -4,6 +4,14 @@ import { castTo } from './postgres-values';
 // The value of a column as text and back, so that it can be kept outside its column. The database does the conversion, so
 // this works for every type and driver. The texts are part of the stored format.
 
+/** A column's text, and what the driver loads for it. A driver may round, so only the text holds the value exactly. */
+export class ColumnText {
+  constructor(
+    readonly text: string | null,
+    readonly value: unknown,
+  ) {}
+}
+
 /** `type` is that of the column on PostgreSQL. SQLite has a type for each value, which goes before the text. */
 export function asText(value: RawBuilder<unknown>, type: string | undefined): RawBuilder<unknown> {
   // A cast to text would drop the padding of a `char`, and `concat` gives what a driver is sent.

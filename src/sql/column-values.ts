@@ -2,6 +2,7 @@ import { type RawBuilder, type SelectQueryBuilder, sql } from 'kysely';
 import { UsageError } from '../values/errors';
 import { isDate, isNil, isObject } from '../values/kinds';
 import { quote, show } from '../values/show';
+import { ColumnText, fromText } from './column-texts';
 import { type Database, isArrayBuffer, type Row } from './database';
 import { toJson } from './json';
 import type { Layout } from './layout';
@@ -25,6 +26,7 @@ export class ColumnValues {
     value: unknown,
     loaded: unknown,
   ): Promise<RawBuilder<unknown>> {
+    if (value instanceof ColumnText) return fromText(value.text, await this.typeNameOf(db, row, name));
     // libsql gives a blob as an ArrayBuffer, and does not take one.
     if (isArrayBuffer(value)) return sql.val(new Uint8Array(value));
     if (isNil(value) || ArrayBuffer.isView(value)) return sql.val(value ?? null);

@@ -51,20 +51,35 @@ export class LockedRow {
     this.changedColumns = stateColumn.mapping.trackColumns(raw, loaded.row);
   }
 
-  changes(): Row {
-    return this.changedColumns(this.written);
-  }
-
-  async save(db: Database, changes: Row = this.changes()): Promise<void> {
-    const { column, key } = this.stateColumn.layout;
+  /** Writes the columns that have changed, and the base values. `check` sees the changes first. */
+  async save(db: Database, check?: (changes: Row) => void): Promise<void> {
+    const { layout, rows, baseValues } = this.stateColumn;
+    const { column, key } = layout;
+    const reread = this.bases && (await baseValues?.reread(db, this.loaded, this.raw, this.bases));
+    if (reread !== undefined) this.takeQueriedBases(...reread);
+    const changes = this.changedColumns(this.written);
+    check?.(changes);
     if (Object.hasOwn(changes, key))
       throw new UsageError(
         `A hook or a rule changed the key ${quote(key)}, which would cut the row off from its history.`,
       );
-    await this.stateColumn.rows.update(db, this.loaded, changes, this.states);
+    const update = (columns: Row): Promise<void> => rows.update(db, this.loaded, columns, this.states);
+    if (reread === undefined) await update(changes);
+    else
+      this.bases = await baseValues?.write(db, reread[0], this.raw, reread[1], (exactly) =>
+        update(Object.fromEntries(Object.entries(changes).map(exactly))),
+      );
     for (const name of Object.keys(changes)) this.written.add(name);
     if (Object.hasOwn(changes, column)) this.states.push(changes[column]);
-    this.bases &&= await this.stateColumn.baseValues?.write(db, this.loaded, this.raw, this.bases);
+  }
+
+  /** What a hook's query has written over a conclusion becomes the base value, as it does between transitions. */
+  private takeQueriedBases(loaded: Loaded, bases: RowBases): void {
+    const overwritten = this.stateColumn.baseValues?.overwritten(loaded, this.bases as RowBases, bases);
+    for (const [{ attribute, columns }, value] of overwritten ?? []) {
+      setQuietly(this.object, { [attribute]: value });
+      for (const [name] of columns) this.written.add(name);
+    }
   }
 
   /**

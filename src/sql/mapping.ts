@@ -76,6 +76,12 @@ export class Mapping {
     );
   }
 
+  /** Whether an attribute can come from a row: through `fromRow`, a column of its name, or a getter. */
+  loads(attribute: string, row: Row, object: object): boolean {
+    const isGetter = attribute in object && !Object.hasOwn(object, attribute);
+    return this.options.fromRow !== undefined || Object.hasOwn(row, attribute) || isGetter;
+  }
+
   stateOf(row: Row): StateNode {
     return (
       this.definition.findState(row[this.layout.column]) ?? this.definition.stateOf(this.objectFrom(row))

@@ -32,6 +32,9 @@ export function postgresValue(column: string, value: unknown, type: ColumnType):
   if (/^jsonb?$/.test(name)) return asJsonValue(json());
   if (/^jsonb?\[\]$/.test(name)) return sql`array(select json_array_elements(${asJsonValue(json())}))`;
   if (isDate(value)) return hasNoZone(name) ? typed(timeText(value, type)) : sql.val(value);
+  // postgres.js sends anything but `true` as false, and both drivers round the digits of a large number.
+  if (name === 'boolean') return typed(String(value));
+  if (name === 'bigint' && Number.isInteger(value)) return typed(String(BigInt(value as number)));
   if (Array.isArray(value) && name.endsWith('[]')) return typed(arrayText(column, value, type));
   if (/^(point|circle)$/.test(name) && kindOf(value) === 'object') return typed(figureText(value as Figure));
   const isData =

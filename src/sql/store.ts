@@ -56,7 +56,7 @@ export interface Store<
   migrationSql(): string[];
   /**
    * Sets the timeouts of one row, or of all rows. Call it for rows that got into their state without the store, and after
-   * a query has made a time earlier. An `after` counts from the state's timestamp, however old. Without one it counts from
+   * a query has set a time or made it earlier. An `after` counts from the state's timestamp, however old. Without one it counts from
    * the transition that led to the state, or else from now. Running it again adds jobs again, but no event is stored twice.
    *
    * @example await orders.armTimeouts();
@@ -154,13 +154,20 @@ export function createStore(
     async armTimeouts(...row) {
       const keys = row.map((it) => stored.keyOf(it));
       if (timeouts === undefined) return;
+      const faults: [Key, UsageError][] = [];
       if (keys.length === 0)
-        for await (const page of waitingKeys(db, stored)) await armRows(db, stored, timeouts, page);
-      else if ((await armRows(db, stored, timeouts, keys)) === 0)
+        for await (const page of waitingKeys(db, stored)) await armRows(db, stored, timeouts, page, faults);
+      else if ((await armRows(db, stored, timeouts, keys, faults)) === 0)
         throw new RowNotFoundError(
           `No row of ${quote(layout.table)} has ${layout.key} ${show(keys[0])}.`,
           keys[0],
         );
+      if (faults[0] === undefined) return;
+      const [key, cause] = faults[0];
+      throw new UsageError(
+        `armTimeouts() had to leave out ${faults.length} of the rows. The first is row ${show(key)}: ${cause.message}`,
+        { cause },
+      );
     },
     async fire(row, name, given = {}) {
       checkOptions('fire()', given, FIRE_OPTIONS);

@@ -2,10 +2,13 @@ import type { PluginHost } from '../plugin';
 import { unwrap } from '../values/identity';
 import type { Fields } from '../values/kinds';
 import { BaseValueRows, type Covered } from './base-value-rows';
+import { ColumnText } from './column-texts';
 import type { Database, Row } from './database';
 import type { Layout } from './layout';
 import { isSameData, type Mapping } from './mapping';
 import type { Loaded, Rows } from './rows';
+
+type Column = readonly [name: string, value: unknown];
 
 /** What was stored of the base values of one row. */
 export interface RowBases {
@@ -13,6 +16,8 @@ export interface RowBases {
   readonly values: Fields;
   /** The columns that `toRow` writes and `fromRow` does not read, so that the object cannot tell if they are stale. */
   readonly unread: readonly string[];
+  /** By column: the text of each of those values. */
+  readonly texts: ReadonlyMap<string, ColumnText>;
   readonly stored: readonly Covered[];
   /** Those that only the engine of another store concludes. They are left as they are. */
   readonly foreign: readonly Covered[];
@@ -40,12 +45,13 @@ export class StoredBaseValues {
     const isOwn = ({ attribute, store }: Covered): boolean =>
       store === this.layout.name || this.host.concludes(object, attribute);
     const own = stored.filter((it) => isOwn(it) && it.columns.every(([name]) => Object.hasOwn(row, name)));
-    const texts = own.flatMap(({ columns }) =>
+    const pairs = own.flatMap(({ columns }) =>
       columns.flatMap(([name, ...both]) => both.map((text) => [name, text] as const)),
     );
-    const parsed = await this.rows.parse(db, key, texts);
+    const parsed = await this.rows.parse(db, key, pairs);
     const values: [string, unknown][] = [];
     const unread: string[] = [];
+    const texts = new Map<string, ColumnText>();
     for (const { attribute, columns } of own) {
       const [base, concluded] = [{ ...row }, { ...row }];
       for (const [name] of columns) [base[name], concluded[name]] = parsed.splice(0, 2);
@@ -54,24 +60,63 @@ export class StoredBaseValues {
       if (!isSameData(concluded, row) && !isSameData(this.valueIn(concluded, attribute), now)) continue;
       const value = this.valueIn(base, attribute);
       values.push([attribute, value]);
+      for (const [name, text] of columns) texts.set(name, new ColumnText(text, base[name]));
       if (isSameData(value, now)) unread.push(...columns.map(([name]) => name));
     }
-    return { values: Object.fromEntries(values), unread, stored, foreign: stored.filter((it) => !isOwn(it)) };
+    const foreign = stored.filter((it) => !isOwn(it));
+    return { values: Object.fromEntries(values), unread, texts, stored, foreign };
   }
 
-  /** Call it once the object's columns have been written. A base value that maps to the same columns needs no keeping. */
-  async write(db: Database, loaded: Loaded, object: object, before: RowBases): Promise<RowBases> {
+  /**
+   * Reads a row and its base values again before they are written, as a hook's query may have changed them. It gives
+   * nothing if no conclusion concerns the row.
+   */
+  async reread(
+    db: Database,
+    { key }: Loaded,
+    object: object,
+    before: RowBases,
+  ): Promise<[Loaded, RowBases] | undefined> {
+    const covered = Object.keys({ ...before.values, ...this.of(object) });
+    if (covered.length === 0 && before.stored.length === 0) return undefined;
+    const loaded = await this.rows.load(db, key, false);
+    return [loaded, await this.read(db, loaded, object)];
+  }
+
+  /** The base values that are no longer stored, because a query has written over their conclusion, with what it wrote. */
+  overwritten({ row }: Loaded, before: RowBases, now: RowBases): [Covered, unknown][] {
+    return now.stored
+      .filter(
+        ({ attribute }) => Object.hasOwn(before.values, attribute) && !Object.hasOwn(now.values, attribute),
+      )
+      .map((covered) => [covered, this.valueIn(row, covered.attribute)]);
+  }
+
+  /**
+   * Keeps the object's base values around `update`, which writes its columns. That gets a function which gives the exact
+   * form of a value. A base value that maps to the same columns as the conclusion needs no keeping.
+   */
+  async write(
+    db: Database,
+    loaded: Loaded,
+    object: object,
+    before: RowBases,
+    update: (exactly: (column: Column) => Column) => Promise<void>,
+  ): Promise<RowBases> {
     const covered = Object.entries(this.of(object))
       .map(([attribute, base]) => {
         const concluded = (object as Fields)[attribute];
         return { attribute, columns: this.mapping.columnsChangedBy(loaded.row, attribute, concluded, base) };
       })
       .filter(({ columns }) => columns.length > 0);
-    const texts = await this.rows.print(
-      db,
-      loaded,
-      covered.flatMap(({ columns }) => columns),
-    );
+    const columns = covered.flatMap((it) => it.columns);
+    const known = await this.textsOf(db, loaded, columns, before.texts);
+    const exactly = ([name, value]: Column): Column => {
+      const text = known.get(name);
+      return [name, text !== undefined && isSameData(text.value, value) ? text : value];
+    };
+    await update(exactly);
+    const texts = await this.rows.print(db, loaded, columns.map(exactly));
     const own = covered.map(
       ({ attribute, columns }): Covered => ({
         attribute,
@@ -95,6 +140,21 @@ export class StoredBaseValues {
     const { host } = this;
     if (Object.keys(values).length > 0)
       host.transaction(() => host.conclusions.restoreBases(unwrap(object), values));
+  }
+
+  /** `known`, with the present text of each column that it lacks. */
+  private async textsOf(
+    db: Database,
+    loaded: Loaded,
+    columns: readonly Column[],
+    known: RowBases['texts'],
+  ): Promise<RowBases['texts']> {
+    const lacking = columns.filter(([name]) => !known.has(name)).map(([name]): Column => [name, null]);
+    const printed = await this.rows.print(db, loaded, lacking);
+    const texts = new Map(known);
+    for (const [i, [name]] of lacking.entries())
+      texts.set(name, new ColumnText(printed[i]?.[1] ?? null, loaded.row[name]));
+    return texts;
   }
 
   /** With `watchClass`, a conclusion may cover the attribute as soon as the object is made. */

@@ -20,8 +20,10 @@ import { type Stay, StoredTimeouts, stayOf } from './stored-timeouts';
 import { inUnit } from './transactions';
 import type { Pending, UnitOfWork } from './unit-of-work';
 
-/** The job of a timeout gives the `round` of the stay that its transition begins. */
-type Options = TransitionOptions<Record<string, Fields>, string> & Pick<Stay, 'round'>;
+interface Options extends TransitionOptions<Record<string, Fields>, string>, Pick<Stay, 'round'> {
+  /** For a timeout: asked once the rules have caught up with the row. If it says no, only their work is stored. */
+  readonly isDue?: (object: object) => boolean;
+}
 type Fired = StoredTransition & { readonly result: unknown };
 
 /** The state columns of all stores in this program: by database, by table, and by column name. */
@@ -191,7 +193,7 @@ export class StoredMachine implements StateColumn {
     unit: UnitOfWork<LockedRow>,
     loaded: Loaded,
     request: Request,
-    { idempotencyKey: key, round }: Options,
+    { idempotencyKey: key, round, isDue }: Options,
     target: unknown,
   ): Promise<Fired> {
     const { trx } = unit;
@@ -204,10 +206,8 @@ export class StoredMachine implements StateColumn {
       unit.pending.push(
         this.refreshing(target, this.mapping.trackAttributes(raw), () => bases && this.baseValues?.of(raw)),
       );
-    const result = await this.run(unit, locked, request);
-    const changes = locked.changes();
-    locked.checkHistories(changes);
-    await locked.save(trx, changes);
+    const result = await this.run(unit, locked, request, isDue);
+    await locked.save(trx, (changes) => locked.checkHistories(changes));
     let first: StoredTransition | undefined;
     for (const [stateColumn, records] of locked.records) {
       if (records.length === 0) await stateColumn.timeouts?.followTimes(trx, loaded);
@@ -220,6 +220,7 @@ export class StoredMachine implements StateColumn {
         if (record !== records.at(-1)) continue;
         const state = stateColumn.dispatcher.definition.stateOf(raw);
         const stay = { ...stayOf(loaded.key, state, stored.sequence, stored.at), round };
+        stateColumn.timeouts?.checkTimes(state, loaded.row, raw);
         await stateColumn.timeouts?.arm(trx, raw, stay);
       }
     }
@@ -238,7 +239,12 @@ export class StoredMachine implements StateColumn {
   }
 
   /** Runs the machine, and collects what it and the other machines of the row do to the object. */
-  private async run(unit: UnitOfWork, locked: LockedRow, request: Request): Promise<unknown> {
+  private async run(
+    unit: UnitOfWork,
+    locked: LockedRow,
+    request: Request,
+    isDue: Options['isDue'],
+  ): Promise<unknown> {
     const { dispatcher, layout } = this;
     for (const it of this.neighbours.values()) it.dispatcher.storedObjects.add(locked.object);
     dispatcher.storedObjects.add(locked.object);
@@ -265,7 +271,7 @@ export class StoredMachine implements StateColumn {
       stateColumn.dispatcher.ledgers.set(object, { records, actions: run.actions });
     }
     try {
-      return await dispatcher.execute(run, request);
+      return isDue?.(object) === false ? undefined : await dispatcher.execute(run, request);
     } catch (error) {
       throw this.mapping.explain(error);
     } finally {

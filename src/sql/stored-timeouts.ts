@@ -1,6 +1,8 @@
 import { type Dispatcher, type StateNode, timeIn } from '../machine/internal';
 import type { Fields } from '../values/kinds';
-import type { Database } from './database';
+import { quote } from '../values/show';
+import type { Database, Row } from './database';
+import { SchemaError } from './errors';
 import type { HistoryRows } from './history-rows';
 import { type JobStore, MAX_DELAY_MS } from './jobs/job-store';
 import { isSameData, type Mapping } from './mapping';
@@ -73,6 +75,16 @@ export class StoredTimeouts {
         : { position, event, time, delay: time - now };
     });
     return waiting.sort((a, b) => a.delay - b.delay)[0];
+  }
+
+  /** The job of a timeout has only the row, and would never find a time that is not stored there. */
+  checkTimes({ timeouts }: StateNode, row: Row, object: object): void {
+    for (const { at } of timeouts) {
+      if (at === undefined || this.store.mapping.loads(at, row, object)) continue;
+      throw new SchemaError(
+        `A timeout is due at ${quote(at)}, and the table has no such column. Its columns are ${Object.keys(row).join(', ')}.`,
+      );
+    }
   }
 
   async arm(trx: Database, object: object, stay: Stay): Promise<void> {

@@ -1,5 +1,5 @@
 import { NO_ARGS } from '../machine/internal';
-import { CycleError } from '../values/errors';
+import { CycleError, UsageError } from '../values/errors';
 import type { Database } from './database';
 import { RowNotFoundError } from './errors';
 import type { Key } from './rows';
@@ -24,6 +24,7 @@ async function withRow(
   });
   if (loaded === undefined) return false;
   const object = stored.mapping.objectFrom(loaded.row);
+  timeouts.checkTimes(stored.dispatcher.definition.stateOf(object), loaded.row, object);
   await work(object, await timeouts.currentStay(trx, loaded, object));
   return true;
 }
@@ -47,25 +48,39 @@ export function runTimeout(
         throw new CycleError(message, [next.event], []);
       }
       const request = { kind: 'fire', name: next.event, args: NO_ARGS, isOptional: true } as const;
-      const fired = await stored.perform(keyIn(stay), request, { transaction: trx, round });
-      if (fired.sequence === 0)
+      // A rule may conclude the time from columns that a query has changed.
+      let moved: object | undefined;
+      const isDue = (watched: object): boolean => {
+        const now = timeouts.nextOf(watched, stay);
+        if (now?.position !== next.position || now.delay > 0) moved = watched;
+        return moved === undefined;
+      };
+      const fired = await stored.perform(keyIn(stay), request, { transaction: trx, round, isDue });
+      if (moved !== undefined) await timeouts.arm(trx, moved, stay);
+      else if (fired.sequence === 0)
         await timeouts.arm(trx, object, { ...stay, refused: [...stay.refused, next.position] });
     }),
   );
 }
 
-/** Answers how many of the rows there are. */
+/** Answers how many of the rows there are. A row whose time cannot be read goes to `faults`, and does not stop the others. */
 export function armRows(
   db: Database,
   stored: StoredMachine,
   timeouts: StoredTimeouts,
   keys: readonly Key[],
+  faults: [Key, UsageError][],
 ): Promise<number> {
   return transaction(db, async (trx) => {
     let count = 0;
-    for (const key of keys)
-      if (await withRow(trx, stored, timeouts, key, (object, stay) => timeouts.arm(trx, object, stay)))
-        count++;
+    for (const key of keys) {
+      const arm = (object: object, stay: Stay): Promise<void> =>
+        timeouts.arm(trx, object, stay).catch((error) => {
+          if (!(error instanceof UsageError)) throw error;
+          faults.push([key, error]);
+        });
+      if (await withRow(trx, stored, timeouts, key, arm)) count++;
+    }
     return count;
   });
 }

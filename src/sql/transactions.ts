@@ -32,8 +32,9 @@ export async function inUnit<R>(
           }),
         )
       : inTransaction(given, (trx) => {
-          unit = new UnitOfWork(given === db ? trx : withPluginsOf(db, trx));
-          return work(unit);
+          const own = new UnitOfWork(given === db ? trx : withPluginsOf(db, trx));
+          unit = own;
+          return own.withWrites(() => work(own));
         }));
   } catch (error) {
     unit?.undoFrom(0);
@@ -81,7 +82,7 @@ async function withoutCallbacks<R>(unit: UnitOfWork, work: (unit: UnitOfWork) =>
  * @example await transaction(db, (trx) => orders.fire(42, 'pay', { transaction: trx }));
  */
 export async function transaction<DB, R>(
-  db: Kysely<DB>,
+  db: Kysely<DB> | Transaction<DB>,
   fn: (trx: Transaction<DB>) => Promise<R>,
 ): Promise<R> {
   check('The second argument of transaction(db, fn)', fn, aFunction);

@@ -30,6 +30,8 @@ export class UnitOfWork<Locked = unknown> {
   readonly pending: Pending[] = [];
   /** The row on which this unit is making a transition. */
   lockedRow: Locked | undefined = undefined;
+  /** Writes that belong to this unit whether or not their caller awaits them. */
+  private readonly writes: Promise<unknown>[] = [];
   private hasEnded = false;
   private queueLength = 0;
   private queueTail: Promise<unknown> = Promise.resolve();
@@ -55,13 +57,28 @@ export class UnitOfWork<Locked = unknown> {
     return (inner?.isWithin(this) ? inner : this.nearestOpen()) as UnitOfWork;
   }
 
+  /** Keeps the unit open until a write has ended. */
+  waitFor(write: Promise<unknown>): void {
+    this.writes.push(write.catch(() => {}));
+  }
+
+  /** Runs `work`, and ends only when the writes that it has started have ended too. */
+  async withWrites<R>(work: () => Promise<R>): Promise<R> {
+    try {
+      return await work();
+    } finally {
+      while (this.writes.length > 0) await this.writes.pop();
+    }
+  }
+
   /** Runs `work` in a savepoint of this unit. */
   async attempt<R>(work: () => Promise<R>): Promise<R> {
     const name = sql.raw(`volute${++savepoints}`);
     const pendingCount = this.pending.length;
+    while (this.writes.length > 0) await this.writes.pop();
     await sql`savepoint ${name}`.execute(this.trx);
     try {
-      const result = await work();
+      const result = await this.withWrites(work);
       await sql`release savepoint ${name}`.execute(this.trx);
       return result;
     } catch (error) {

@@ -84,6 +84,20 @@ onEachDriver(
         expect(await note()).toBe('by hand');
       });
 
+      test.each([{}, { total: 1 }])(
+        "is what a hook's query has written over it, beside %j",
+        async (change) => {
+          const { edit, note } = await setUp();
+          await edit((transition) => {
+            Object.assign(transition.object, change);
+            return transactionOf(transition).updateTable('orders').set({ note: 'by a hook' }).execute();
+          });
+          expect(await note()).toBe(change.total ? 'by a hook' : 'free');
+          await edit({ total: 1 });
+          expect(await note()).toBe('by a hook');
+        },
+      );
+
       test('is back before the guards run, if a query has taken the reason away', async () => {
         const { edit, run, note } = await setUp();
         await run('update orders set total = 1');
@@ -136,6 +150,18 @@ onEachDriver(
         expect(await note()).toBe('base');
       });
 
+      test('keep a base value when a hook catches the failure of the other store', async () => {
+        const { db, engine, edit, note } = await setUp();
+        const other = await editor(db, { engine }, editing('phase'));
+        await edit(async (transition) => {
+          transition.object.note = 'outer';
+          const fail = () => Promise.reject(new Error('failed'));
+          await other(fail, 1, { transaction: transactionOf(transition) }).catch(() => {});
+        });
+        await edit({ total: 1 });
+        expect(await note()).toBe('outer');
+      });
+
       test.each([
         ['no engine', undefined],
         ['other rules', concluding({ paidAt: new Date(0) })],
@@ -182,6 +208,10 @@ onEachDriver((fresh, isPostgres) => {
           ['bytea', "'\\x00ff'", bytes],
           ['date', "'2026-07-01'", new Date(0)],
           ['timestamptz', "'2026-07-01 23:30:01.5+02'", new Date(0)],
+          ['timestamptz', "'2026-07-01 23:30:01.123456+02'", new Date(0)],
+          ['timestamptz', "'infinity'", new Date(0)],
+          ['jsonb', `'{"id": 12345678901234567890}'`, {}],
+          ['numeric[]', "'{0.12345678901234567890123}'", [1]],
           ['interval', "'1 mon 2 days'", '1 day'],
           ['jsonb', `'{"a_b": [1, "2"]}'`, { z: 1, a: [] }],
           ['text[]', `'{"a,b",NULL,"NULL"}'`, ['c', null]],

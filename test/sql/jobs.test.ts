@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createEngine, gte } from 'volute';
 import { createFacts } from 'volute/facts';
 import { defineMachine } from 'volute/machine';
-import { createStore, transaction, transactionOf } from 'volute/sql';
+import { createJobs, createStore, transaction, transactionOf } from 'volute/sql';
 import { migrated, toggle } from '../support/checkout';
 import { onEachDatabase, onEachDriver } from '../support/databases';
 import { openJobs } from '../support/jobs';
@@ -138,6 +138,48 @@ onEachDriver(
       });
     });
 
+    test('a job that nobody awaits still shares the fate of its transition', async () => {
+      const { db, jobs, store, work } = await setUp();
+      const orders = await store({
+        before(transition) {
+          const { id } = transition.object;
+          void jobs.add(transactionOf(transition), `job ${id}`, id);
+          if (id === 1) throw new Error('declined');
+        },
+      });
+      await transaction(db, async (trx) => {
+        await orders.fire(1, 'pay', { transaction: trx }).catch(() => {});
+        await orders.fire(2, 'pay', { transaction: trx });
+      });
+      const seen = [];
+      const worker = await work({ 'job 1': (id) => seen.push(id), 'job 2': (id) => seen.push(id) });
+      await until(() => seen.includes(2));
+      await worker.stop();
+      expect(seen).toEqual([2]);
+    });
+
+    test('a worker refuses handlers that are the methods of a class', async () => {
+      class Handlers {
+        receipt() {}
+      }
+      await expect((await setUp()).jobs.work(new Handlers())).rejects.toThrow(/plain object of functions/);
+    });
+
+    test.runIf(isPostgres)(
+      "the jobs of a schema are not another's, although they share a pg-boss",
+      async () => {
+        const { db, boss, place, jobs, work } = await setUp();
+        const tenant = createJobs(db.withSchema(place.schema), { boss });
+        await tenant.add(db, 'receipt', 'tenant');
+        await jobs.add(db, 'receipt', 'own');
+        const seen = [];
+        const worker = await work({ receipt: (payload) => seen.push(payload) }, { concurrency: 2 });
+        await until(() => seen.length > 0);
+        await worker.stop();
+        expect(seen).toEqual(['own']);
+      },
+    );
+
     test('a job cannot be added to a transaction that is over', async () => {
       const { db, jobs } = await setUp();
       const over = await transaction(db, async (trx) => trx);
@@ -266,9 +308,9 @@ onEachDriver(
           .match('order', Order, { status: 'held' })
           .match('sale', { deadline: gte(new Date(0)) })
           .conclude('order', { paidAt: ({ sale }) => sale.deadline });
-        const hold = { to: 'held', action: ({ object }) => void facts.insert(object) };
+        const fromRow = (row) => facts.insert(Object.assign(new Order(), row));
         const timeout = { at: 'paidAt', event: 'expire' };
-        const { orders, work, eventsOf } = await storeWith(timeout, { hold }, { engine });
+        const { orders, work, eventsOf } = await storeWith(timeout, {}, { engine, fromRow });
         await orders.fire(1, 'hold');
         await work({});
         await until(async () => (await eventsOf(1)).length > 1);
@@ -293,9 +335,39 @@ onEachDriver(
       });
 
       test('may be due at the last time that a Date can hold', async () => {
-        const hold = { to: 'held', action: ({ object }) => void (object.due = new Date(8.64e15)) };
-        const { orders } = await storeWith({ at: 'due', event: 'expire' }, { hold });
+        const hold = { to: 'held', action: ({ object }) => void (object.due = 8.64e15) };
+        const { orders, run } = await storeWith({ at: 'due', event: 'expire' }, { hold });
+        await run('alter table orders add column due double precision');
         expect((await orders.fire(1, 'hold')).to).toBe('held');
+      });
+
+      test('is refused a time that has no column', async () => {
+        const { orders } = await storeWith({ at: 'dueAt', event: 'expire' });
+        await expect(orders.fire(1, 'hold')).rejects.toThrow(/due at 'dueAt'.*no such column/);
+      });
+
+      test('waits for a time that a rule concludes from what a query has written', async () => {
+        const engine = createEngine();
+        engine.when(Order).conclude({ paidAt: ({ total }) => new Date(total > 10 ? 4e12 : 0) });
+        const { orders, work, run, eventsOf } = await storeWith(
+          { at: 'paidAt', event: 'expire' },
+          {},
+          { engine },
+        );
+        await orders.fire(1, 'hold');
+        await run('update orders set total = 11');
+        await work({});
+        await until(async () => +new Date((await orders.load(1)).paidAt) === 4e12);
+        expect(await eventsOf(1)).toEqual(['hold']);
+      });
+
+      test('is armed for the rows whose time can be read, and the first of the others is named', async () => {
+        const { orders, work, run, eventsOf } = await storeWith({ at: 'note', event: 'expire' });
+        await run("update orders set status = 'held', note = '2020-01-01 00:00:00.5+00'");
+        await run("update orders set note = 'soon' where id = 1");
+        await expect(orders.armTimeouts()).rejects.toThrow(/leave out 1 of.*row 1.*'soon'/);
+        await work({});
+        await until(async () => (await eventsOf(2)).length > 0 && (await eventsOf(3)).length > 0);
       });
 
       test('that keeps setting itself for a time that has come is stopped', async () => {

@@ -2,7 +2,7 @@ import type { Kysely } from 'kysely';
 import { expectTypeOf, test } from 'vitest';
 import { createEngine } from 'volute';
 import { defineMachine, type Transition } from 'volute/machine';
-import { createStore, transaction } from 'volute/sql';
+import { createJobs, createStore, transaction } from 'volute/sql';
 
 class Order {
   id = 0;
@@ -31,4 +31,15 @@ test('a store has the names and arguments of its machine', async () => {
   orders.fire(1, 'pya');
   // @ts-expect-error
   orders.inState('payd');
+});
+
+test('jobs take a typed transaction, and handlers that an interface describes', async () => {
+  interface Handlers {
+    receipt(order: { id: number }): void;
+  }
+  const jobs = createJobs(db);
+  expectTypeOf(await transaction(db, (trx) => jobs.add(trx, 'receipt', null))).toEqualTypeOf<string>();
+  await db.transaction().execute((trx) => transaction(trx, (inner) => jobs.add(inner, 'receipt', null)));
+  await jobs.work({} as Handlers);
+  await jobs.work({ receipt: (_, { attempt }) => expectTypeOf(attempt).toEqualTypeOf<number>() });
 });

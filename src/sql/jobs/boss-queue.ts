@@ -64,10 +64,16 @@ export class BossQueue implements Queue {
   /** By queue: the jobs that have succeeded in this turn of the event loop. */
   private readonly succeeded = new Map<string, { ids: string[]; stored: Promise<unknown> }>();
 
+  /** Keeps apart the queues of tenants that share a pg-boss. It is empty unless `db` has a schema. */
+  private readonly suffix: string;
+
   constructor(
     private readonly db: Database,
     private readonly boss: Boss,
-  ) {}
+  ) {
+    const [, schema] = / from (.+)\."[^"]*"$/s.exec(db.selectFrom(FAILED).selectAll().compile().sql) ?? [];
+    this.suffix = schema === undefined ? '' : ` in ${schema}`;
+  }
 
   migrationSql(): string[] {
     return [createJobTable(this.db, FAILED).compile().sql];
@@ -88,7 +94,11 @@ export class BossQueue implements Queue {
     if (id !== null) return;
     // pg-boss drops a job whose queue it does not find: that has been deleted, or is newer than the transaction's snapshot.
     this.created.delete(queue);
-    throw contention(new Error(`pg-boss did not find the queue ${queue}`));
+    throw contention(
+      new Error(
+        `pg-boss did not find the queue ${queue}, which is newer than this transaction or in another database`,
+      ),
+    );
   }
 
   async take(name: string, count: number): Promise<Attempt[]> {
@@ -151,7 +161,7 @@ export class BossQueue implements Queue {
   /** Creates the queue of a name if need be. Two processes that create queues at once can deadlock. */
   private async open(name: string): Promise<string> {
     const { boss, created } = this;
-    const queue = queueFor(name);
+    const queue = queueFor(name + this.suffix);
     const create = async (): Promise<unknown> => (await boss.getQueue(queue)) ?? boss.createQueue(queue);
     if (!created.has(queue)) created.set(queue, retrying(CREATION_RETRIES, create));
     await created.get(queue)?.catch((error) => {

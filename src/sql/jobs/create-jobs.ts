@@ -1,20 +1,14 @@
-import { type Kysely, sql } from 'kysely';
-import {
-  aFunction,
-  aName,
-  anObject,
-  anything,
-  check,
-  checkOptions,
-  type Expectation,
-} from '../../values/checks';
+import { type Kysely, sql, type Transaction } from 'kysely';
+import { aFunction, aName, anything, check, checkOptions, type Expectation } from '../../values/checks';
 import { type Duration, millisecondsOf } from '../../values/duration';
 import { UsageError } from '../../values/errors';
+import { kindOf } from '../../values/kinds';
 import { quote } from '../../values/show';
 import { asDatabase, type Database, isPostgres } from '../database';
 import { toExactJson } from '../json';
 import { migrating } from '../migrations';
 import { aCount } from '../options';
+import { unitOf } from '../unit-of-work';
 import { type Boss, BossQueue } from './boss-queue';
 import { JOB_STORE, JobStore, MAX_DELAY_MS } from './job-store';
 import type { FailedJob, Policy, Queue } from './queue';
@@ -74,7 +68,7 @@ export interface Jobs {
    * @example await jobs.add(transactionOf(transition), 'reminder', { id: 42 }, { delay: '1h' });
    */
   add<DB>(
-    transaction: Kysely<DB>,
+    transaction: Kysely<DB> | Transaction<DB>,
     name: string,
     payload: unknown,
     options?: { readonly delay?: Duration },
@@ -87,8 +81,8 @@ export interface Jobs {
    * const worker = await jobs.work({ receipt }, { concurrency: 4 });
    * await worker.stop();
    */
-  work(
-    handlers: Readonly<Record<string, Handler>>,
+  work<Name extends string>(
+    handlers: Readonly<Record<Name, Handler>>,
     options?: WorkOptions,
   ): Promise<{ stop(): Promise<void> }>;
   /** Gives the jobs that have used up their attempts. */
@@ -105,6 +99,7 @@ const aBoss: Expectation = [
   'a pg-boss',
   (value) => typeof (value as Partial<Boss> | null)?.send === 'function',
 ];
+const aPlainObject: Expectation = ['a plain object of functions', (value) => kindOf(value) === 'object'];
 const aConcurrency: Expectation = ['a whole number, 1 or more', (value) => aCount[1](value) && value !== 0];
 const aJobName: Expectation = [
   'a name that does not start with "volute:"',
@@ -160,12 +155,15 @@ export function createJobs<DB>(kysely: Kysely<DB>, options: JobsOptions = {}): J
       check('The name of a job', name, aJobName);
       checkOptions('add()', given, { delay: anything });
       const delay = durationOf('add(): delay', given.delay ?? 0, 0, MAX_DELAY_MS);
-      return store.add(trx, name, toExactJson(payload, `The payload of ${quote(name)}`), delay);
+      const added = store.add(trx, name, toExactJson(payload, `The payload of ${quote(name)}`), delay);
+      const unit = unitOf(trx);
+      if (unit?.isExternal === false) unit.waitFor(added);
+      return added;
     },
     async work(handlers, given = {}) {
-      check('The first argument of work()', handlers, anObject);
+      check('The first argument of work()', handlers, aPlainObject);
       checkOptions('work()', given, { concurrency: aConcurrency, onError: aFunction });
-      const own = Object.entries(handlers);
+      const own = Object.entries<Handler>(handlers);
       for (const [name, handler] of own) {
         check('The name of a job', name, aJobName);
         check(`The handler of ${quote(name)}`, handler, aFunction);

@@ -26,7 +26,7 @@ const LEASE_ENDED = 'The lease ended before the job did.';
 
 /** PostgreSQL's text cannot hold a NUL. */
 const messageOf = (error: unknown): string =>
-  (error instanceof Error ? error.message : show(error)).replaceAll('\0', '');
+  (error instanceof Error ? error.message || error.name : show(error)).replaceAll('\0', '');
 
 /** Takes jobs and runs them, some at a time. */
 export class Worker {
