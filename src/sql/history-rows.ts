@@ -5,6 +5,7 @@ import { RUN_MIGRATE } from './errors';
 import { asJsonValue, fromJson, toJson } from './json';
 import type { Layout } from './layout';
 import { rawRows } from './results';
+import { Statement } from './statement';
 
 /**
  * One transition in the history of a row.
@@ -26,12 +27,45 @@ export interface IdempotencyRecord {
 const explain = explainingSchema(RUN_MIGRATE);
 const UNIQUE_VIOLATION = '23505';
 
+type NewRow = readonly [
+  record: string,
+  from: string,
+  to: string,
+  event: string | null,
+  metadata: string | null,
+  at: string,
+  key: string | null,
+  request: string | null,
+  result: string | null,
+];
 type Query = SelectQueryBuilder<Record<string, Row>, string, Row>;
 
 /** The history table. Every query goes by a prefix of one of its two indexes. */
 export class HistoryRows {
   private readonly table: string;
   private encodesTwice: boolean | undefined = undefined;
+  private readonly deleteNothing = new Statement((db) => db.deleteFrom(this.table).where(sql.lit(false)));
+  private readonly insert = new Statement<NewRow>((db, values) => {
+    const [record, from, to, event, metadata, at, key, request, result] = values;
+    const json = (text: string | null): unknown => (this.layout.isPostgres ? asJsonValue(text) : text);
+    const last = this.rowsOf(db, record).select('sequence').orderBy('sequence', 'desc').limit(sql.lit(1));
+    return db
+      .insertInto(this.table)
+      .values({
+        machine: this.layout.name,
+        record,
+        sequence: sql`coalesce(${last}, 0) + 1`,
+        from_state: from,
+        to_state: to,
+        event,
+        metadata: json(metadata),
+        created_at: at,
+        idempotency_key: key,
+        request,
+        result: json(result),
+      })
+      .returning('sequence');
+  });
 
   constructor(private readonly layout: Layout) {
     this.table = layout.qualified(layout.historyTable);
@@ -42,7 +76,7 @@ export class HistoryRows {
    * at once if another has written. So ours begins with a delete that matches no row.
    */
   async takeWriteLock(db: Database): Promise<void> {
-    await db.deleteFrom(this.table).where(sql.lit(false)).execute().catch(explain);
+    await rawRows(db, this.deleteNothing.with(db, [])).catch(explain);
   }
 
   page(
@@ -81,27 +115,18 @@ export class HistoryRows {
     idempotency?: IdempotencyRecord,
   ): Promise<StoredTransition> {
     const json = toJson(metadata, 'The metadata');
-    const last = this.rowsOf(db, record).select('sequence').orderBy('sequence', 'desc').limit(sql.lit(1));
-    const insert = db
-      .insertInto(this.table)
-      .values({
-        machine: this.layout.name,
-        record,
-        sequence: sql`coalesce(${last}, 0) + 1`,
-        from_state: from,
-        to_state: to,
-        event: event ?? null,
-        metadata: this.stored(json),
-        created_at: at.toISOString(),
-        ...(idempotency && {
-          idempotency_key: idempotency.key,
-          request: idempotency.request,
-          result: this.stored(
-            toJson(idempotency.result, 'With an idempotency key, the result of the action'),
-          ),
-        }),
-      })
-      .returning('sequence');
+    const result = toJson(idempotency?.result, 'With an idempotency key, the result of the action');
+    const insert = this.insert.with(db, [
+      record,
+      from,
+      to,
+      event ?? null,
+      this.stored(json),
+      at.toISOString(),
+      idempotency?.key ?? null,
+      idempotency?.request ?? null,
+      this.stored(result),
+    ]);
     const [row] = await rawRows(db, insert).catch((error) => {
       // At isolation levels above read committed, our snapshot may lack a history row that a concurrent transaction
       // added.
@@ -115,8 +140,8 @@ export class HistoryRows {
   }
 
   /** A leading space tells a real JSON string from JSON that was encoded twice, which `parsed` decodes again. */
-  private stored(json: string | null): unknown {
-    return this.layout.isPostgres ? asJsonValue(json?.startsWith('"') ? ` ${json}` : json) : json;
+  private stored(json: string | null): string | null {
+    return this.layout.isPostgres && json?.startsWith('"') ? ` ${json}` : json;
   }
 
   /** Parses stored JSON. Format 1 includes rows whose values a driver such as postgres.js has encoded twice. */

@@ -8,6 +8,7 @@ import { ConflictError, RowNotFoundError, SchemaError } from './errors';
 import type { Layout } from './layout';
 import { restoreNullItems } from './postgres-js/null-items';
 import { numbered, rawRows, userRows } from './results';
+import { Statement } from './statement';
 
 /**
  * The value in a row's key column: a safe integer, a bigint, or text such as a UUID.
@@ -36,6 +37,10 @@ export class Rows {
   private readonly keyColumn: RawBuilder<unknown>;
   private readonly values: ColumnValues;
   private readonly explain: (error: unknown) => never;
+  private readonly select = new Statement<[Key]>((db, [key]) => this.wholeRow(db, key));
+  private readonly lockingSelect = new Statement<[Key]>((db, [key]) =>
+    this.wholeRow(db, key).forNoKeyUpdate(),
+  );
 
   constructor(private readonly layout: Layout) {
     this.table = layout.qualified(layout.table);
@@ -81,12 +86,8 @@ export class Rows {
   /** With `locks`, other transactions that lock the row wait until ours ends, and then see its writes. */
   async load(db: Database, key: Key, locks: boolean): Promise<Loaded> {
     const { table, key: keyName, column, isPostgres } = this.layout;
-    const query = db
-      .selectFrom(this.table)
-      .selectAll()
-      .select(sql`cast(${this.keyColumn} as text)`.as(RECORD))
-      .where(this.keyColumn, '=', key);
-    const rows = await userRows(db, locks && isPostgres ? query.forNoKeyUpdate() : query).catch((error) =>
+    const query = locks && isPostgres ? this.lockingSelect : this.select;
+    const rows = await userRows(db, query.with(db, [key])).catch((error) =>
       isImpossibleKey(error) ? [] : this.explain(error),
     );
     if (rows.length === 0)
@@ -175,6 +176,10 @@ export class Rows {
         (it) => db.selectNoFrom(it),
       );
     return Object.values(row);
+  }
+
+  private wholeRow(db: Database, key: Key): RowQuery {
+    return this.queryFor(db, key).selectAll().select(sql`cast(${this.keyColumn} as text)`.as(RECORD));
   }
 
   private queryFor(db: Database, key: Key): RowQuery {

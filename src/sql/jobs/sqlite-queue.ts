@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import type { Database, Row } from '../database';
+import { Statement } from '../statement';
 import { createJobTable, failedJobFrom, jobFrom, run } from './job-table';
 import type { Attempt, FailedJob, Job, Queue } from './queue';
 
@@ -9,6 +10,10 @@ const MAX_DOUBLINGS = 15;
 
 /** Jobs in one table. `due` is when a job may be taken: for one that is running, the end of its lease. A failed one has none. */
 export class SqliteQueue implements Queue {
+  private readonly insert = new Statement((db, [id, name, payload, retries, backoff, lease, due]) =>
+    db.insertInto(TABLE).values({ id, name, payload, retries, backoff, lease, due, attempts: 0 }),
+  );
+
   constructor(private readonly db: Database) {}
 
   migrationSql(): string[] {
@@ -25,7 +30,11 @@ export class SqliteQueue implements Queue {
   }
 
   async add(trx: Database, job: Job, delay: number): Promise<void> {
-    await run(trx, this.db.insertInto(TABLE).values({ ...job, attempts: 0, due: Date.now() + delay }));
+    const { id, name, payload, retries, backoff, lease } = job;
+    await run(
+      trx,
+      this.insert.with(this.db, [id, name, payload, retries, backoff, lease, Date.now() + delay]),
+    );
   }
 
   async take(name: string, count: number): Promise<Attempt[]> {
