@@ -187,7 +187,8 @@ export function jobs(isTiny) {
       'jobs-transition',
       (database) => ({
         checked: 20,
-        roundMs: 500,
+        rounds: 151,
+        roundMs: 60,
         contestants: transitions(database),
       }),
       [...DATABASES, 'SQLite in memory'],
