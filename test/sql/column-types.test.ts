@@ -105,17 +105,18 @@ onEachDriver((fresh, isPostgres) => {
     expect((await store.load(1)).wrapped).toBe(false);
   });
 
-  test.runIf(isPostgres).each([
-    ['boolean', 1, 'true'],
-    ['boolean', 'true', 'true'],
-    ['bigint', 2 ** 60, '1152921504606846976'],
-  ])('a column of %s that is given %j holds %s', async (type, value, text) => {
-    const { db, run } = await fresh();
-    await create(run, `a ${type}`);
-    await run('insert into things (id) values (1)');
-    await (await storeOf(db, ({ object }) => void (object.a = value))).fire(1, 'pay');
-    expect([...(await run('select cast(a as text) from things'))]).toEqual([{ a: text }]);
-  });
+  if (isPostgres)
+    test.each([
+      ['boolean', 1, 'true'],
+      ['boolean', 'true', 'true'],
+      ['bigint', 2 ** 60, '1152921504606846976'],
+    ])('a column of %s that is given %j holds %s', async (type, value, text) => {
+      const { db, run } = await fresh();
+      await create(run, `a ${type}`);
+      await run('insert into things (id) values (1)');
+      await (await storeOf(db, ({ object }) => void (object.a = value))).fire(1, 'pay');
+      expect([...(await run('select cast(a as text) from things'))]).toEqual([{ a: text }]);
+    });
 
   describe('an attribute that is a number', () => {
     class Account {

@@ -165,9 +165,8 @@ onEachDriver(
       await expect((await setUp()).jobs.work(new Handlers())).rejects.toThrow(/plain object of functions/);
     });
 
-    test.runIf(isPostgres)(
-      "the jobs of a schema are not another's, although they share a pg-boss",
-      async () => {
+    if (isPostgres)
+      test("the jobs of a schema are not another's, although they share a pg-boss", async () => {
         const { db, boss, place, jobs, work } = await setUp();
         const tenant = createJobs(db.withSchema(place.schema), { boss });
         await tenant.add(db, 'receipt', 'tenant');
@@ -177,8 +176,7 @@ onEachDriver(
         await until(() => seen.length > 0);
         await worker.stop();
         expect(seen).toEqual(['own']);
-      },
-    );
+      });
 
     test('a job cannot be added to a transaction that is over', async () => {
       const { db, jobs } = await setUp();
