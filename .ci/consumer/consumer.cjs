@@ -50,7 +50,7 @@ async function check(format, load) {
     const dialect = Object.assign(new PostgresDialect({}), { createDriver: () => new DummyDriver() });
     assert.equal(
       createStore(new Kysely({ dialect }), machine, { table: 'orders', engine }).migrationSql().length,
-      3,
+      4,
     );
     assert.ok(ConflictError.prototype instanceof VoluteError);
   }
