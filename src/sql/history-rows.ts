@@ -27,17 +27,7 @@ export interface IdempotencyRecord {
 const explain = explainingSchema(RUN_MIGRATE);
 const UNIQUE_VIOLATION = '23505';
 
-type NewRow = readonly [
-  record: string,
-  from: string,
-  to: string,
-  event: string | null,
-  metadata: string | null,
-  at: string,
-  key: string | null,
-  request: string | null,
-  result: string | null,
-];
+type NewRow = Row & { record: string; metadata: string | null; result: string | null };
 type Query = SelectQueryBuilder<Record<string, Row>, string, Row>;
 
 /** The history table. Every query goes by a prefix of one of its two indexes. */
@@ -45,24 +35,17 @@ export class HistoryRows {
   private readonly table: string;
   private encodesTwice: boolean | undefined = undefined;
   private readonly deleteNothing = new Statement((db) => db.deleteFrom(this.table).where(sql.lit(false)));
-  private readonly insert = new Statement<NewRow>((db, values) => {
-    const [record, from, to, event, metadata, at, key, request, result] = values;
+  private readonly insert = new Statement<NewRow>((db, row) => {
     const json = (text: string | null): unknown => (this.layout.isPostgres ? asJsonValue(text) : text);
-    const last = this.rowsOf(db, record).select('sequence').orderBy('sequence', 'desc').limit(sql.lit(1));
+    const last = this.rowsOf(db, row.record).select('sequence').orderBy('sequence', 'desc').limit(sql.lit(1));
     return db
       .insertInto(this.table)
       .values({
+        ...row,
         machine: this.layout.name,
-        record,
         sequence: sql`coalesce(${last}, 0) + 1`,
-        from_state: from,
-        to_state: to,
-        event,
-        metadata: json(metadata),
-        created_at: at,
-        idempotency_key: key,
-        request,
-        result: json(result),
+        metadata: json(row.metadata),
+        result: json(row.result),
       })
       .returning('sequence');
   });
@@ -76,7 +59,7 @@ export class HistoryRows {
    * at once if another has written. So ours begins with a delete that matches no row.
    */
   async takeWriteLock(db: Database): Promise<void> {
-    await rawRows(db, this.deleteNothing.with(db, [])).catch(explain);
+    await rawRows(db, this.deleteNothing.with(db, {})).catch(explain);
   }
 
   page(
@@ -116,17 +99,17 @@ export class HistoryRows {
   ): Promise<StoredTransition> {
     const json = toJson(metadata, 'The metadata');
     const result = toJson(idempotency?.result, 'With an idempotency key, the result of the action');
-    const insert = this.insert.with(db, [
+    const insert = this.insert.with(db, {
       record,
-      from,
-      to,
-      event ?? null,
-      this.stored(json),
-      at.toISOString(),
-      idempotency?.key ?? null,
-      idempotency?.request ?? null,
-      this.stored(result),
-    ]);
+      from_state: from,
+      to_state: to,
+      event: event ?? null,
+      metadata: this.stored(json),
+      created_at: at.toISOString(),
+      idempotency_key: idempotency?.key ?? null,
+      request: idempotency?.request ?? null,
+      result: this.stored(result),
+    });
     const [row] = await rawRows(db, insert).catch((error) => {
       // At isolation levels above read committed, our snapshot may lack a history row that a concurrent transaction
       // added.

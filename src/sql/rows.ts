@@ -1,4 +1,4 @@
-import { type Expression, type RawBuilder, type SqlBool, sql } from 'kysely';
+import { type AliasedRawBuilder, type Expression, type RawBuilder, type SqlBool, sql } from 'kysely';
 import { UsageError } from '../values/errors';
 import { quote, show } from '../values/show';
 import { asText, fromText } from './column-texts';
@@ -35,10 +35,11 @@ export function checkKey(key: unknown): Key {
 export class Rows {
   private readonly table: string;
   private readonly keyColumn: RawBuilder<unknown>;
+  private readonly keyAsText: AliasedRawBuilder<unknown, typeof RECORD>;
   private readonly values: ColumnValues;
   private readonly explain: (error: unknown) => never;
-  private readonly select = new Statement<[Key]>((db, [key]) => this.wholeRow(db, key));
-  private readonly lockingSelect = new Statement<[Key]>((db, [key]) =>
+  private readonly select = new Statement<{ key: Key }>((db, { key }) => this.wholeRow(db, key));
+  private readonly lockingSelect = new Statement<{ key: Key }>((db, { key }) =>
     this.wholeRow(db, key).forNoKeyUpdate(),
   );
 
@@ -47,6 +48,7 @@ export class Rows {
     this.values = new ColumnValues(layout);
     // Qualified with the table, because SQLite may take an unknown name in double quotes for a string.
     this.keyColumn = sql.id(layout.table, layout.key);
+    this.keyAsText = sql`cast(${this.keyColumn} as text)`.as(RECORD);
     this.explain = explainingSchema(
       `Check the table ${quote(layout.table)} against the store's options and the machine's timestamps.`,
     );
@@ -54,10 +56,7 @@ export class Rows {
 
   /** A subquery for the key as the database converts it to text. If the row is gone, it gives the caller's key as text. */
   recordOf(db: Database, key: Key): RawBuilder<string> {
-    const spelling = db
-      .selectFrom(this.table)
-      .select(sql`cast(${this.keyColumn} as text)`.as(RECORD))
-      .where(this.keyColumn, '=', key);
+    const spelling = this.queryFor(db, key).select(this.keyAsText);
     return sql`coalesce(${spelling}, ${String(key)})`;
   }
 
@@ -71,7 +70,7 @@ export class Rows {
     const { keyColumn } = this;
     const query = db
       .selectFrom(this.table)
-      .select([keyColumn.as('key'), sql`cast(${keyColumn} as text)`.as(RECORD)])
+      .select([keyColumn.as('key'), this.keyAsText])
       .where(condition)
       .orderBy(keyColumn)
       .limit(limit);
@@ -87,7 +86,7 @@ export class Rows {
   async load(db: Database, key: Key, locks: boolean): Promise<Loaded> {
     const { table, key: keyName, column, isPostgres } = this.layout;
     const query = locks && isPostgres ? this.lockingSelect : this.select;
-    const rows = await userRows(db, query.with(db, [key])).catch((error) =>
+    const rows = await userRows(db, query.with(db, { key })).catch((error) =>
       isImpossibleKey(error) ? [] : this.explain(error),
     );
     if (rows.length === 0)
@@ -179,7 +178,7 @@ export class Rows {
   }
 
   private wholeRow(db: Database, key: Key): RowQuery {
-    return this.queryFor(db, key).selectAll().select(sql`cast(${this.keyColumn} as text)`.as(RECORD));
+    return this.queryFor(db, key).selectAll().select(this.keyAsText);
   }
 
   private queryFor(db: Database, key: Key): RowQuery {

@@ -10,9 +10,7 @@ const MAX_DOUBLINGS = 15;
 
 /** Jobs in one table. `due` is when a job may be taken: for one that is running, the end of its lease. A failed one has none. */
 export class SqliteQueue implements Queue {
-  private readonly insert = new Statement((db, [id, name, payload, retries, backoff, lease, due]) =>
-    db.insertInto(TABLE).values({ id, name, payload, retries, backoff, lease, due, attempts: 0 }),
-  );
+  private readonly insert = new Statement<Row>((db, row) => db.insertInto(TABLE).values(row));
 
   constructor(private readonly db: Database) {}
 
@@ -30,11 +28,7 @@ export class SqliteQueue implements Queue {
   }
 
   async add(trx: Database, job: Job, delay: number): Promise<void> {
-    const { id, name, payload, retries, backoff, lease } = job;
-    await run(
-      trx,
-      this.insert.with(this.db, [id, name, payload, retries, backoff, lease, Date.now() + delay]),
-    );
+    await run(trx, this.insert.with(this.db, { ...job, attempts: 0, due: Date.now() + delay }));
   }
 
   async take(name: string, count: number): Promise<Attempt[]> {
