@@ -19,5 +19,7 @@ export default defineConfig(({ mode }) => ({
     typecheck: { enabled: true, include: ['test/**/*.test-d.ts'] },
     execArgv: ['--expose-gc'],
     testTimeout: process.env.RUNS === undefined ? 60_000 : 0,
+    // Dropping a database waits for a checkpoint, which is slow while other tests write.
+    hookTimeout: 60_000,
   },
 }));
