@@ -17,15 +17,16 @@ export class FiringContext {
     this.#record = () => kernel.signals.record(this, rule, cascade, facts);
   }
 
-  static run(
-    handler: (context: FiringContext) => unknown,
+  static run<T>(
+    handler: (objects: T, context: FiringContext) => unknown,
+    objects: T,
     kernel: Kernel,
     rule: RuleNode,
     facts: Subjects,
   ): void {
     const context = new FiringContext(kernel, rule, facts);
     if (rule.needsSignals) context.#record();
-    const result = handler(context);
+    const result = handler(objects, context);
     if (!isThenable(result)) return;
     context.#record();
     kernel.failures.follow(kernel.signals.excusing(context, result), rule);

@@ -127,7 +127,12 @@ export class Host extends Kernel implements Home {
   }
 
   /** Runs the handler of such a rule for some objects, and then the rules that its writes reach. */
-  fire(rule: RuleNode, objects: object, facts: Subjects, handler: (context: FiringContext) => unknown): void {
+  fire<T extends object>(
+    rule: RuleNode,
+    objects: T,
+    facts: Subjects,
+    handler: (objects: T, context: FiringContext) => unknown,
+  ): void {
     const cascade = this.cascade as Cascade;
     // Each write keeps its cause until the commit, and only a trace tells one firing from another.
     const cause = this.tracer === undefined ? this.anyFiring : this.firingFor(objects);
@@ -136,7 +141,7 @@ export class Host extends Kernel implements Home {
     cascade.cause = cause;
     cascade.writer = rule;
     try {
-      FiringContext.run(handler, this, rule, facts);
+      FiringContext.run(handler, objects, this, rule, facts);
     } catch (error) {
       this.tracer?.passed(cause, undefined, rule);
       throw error;

@@ -61,6 +61,7 @@ function chainOf(memory: WorkingMemory, queries: KeyedQueries, clauses: readonly
     return host.transaction(() => {
       const layer = { description, review: () => memory.wake(rule) };
       rule.node = host.addRule(filters, { kind: 'conclusion', values, layer }, options);
+      rule.priority = rule.node.priority;
       host.record({ undo: rule.node.remove });
       memory.add(rule);
       if (old !== undefined && !old.isSpent) {

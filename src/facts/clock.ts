@@ -1,6 +1,6 @@
 import type { Action, PluginHost } from '../plugin';
-import type { AlphaMemory } from './alpha/alpha-memory';
-import type { Fact } from './fact';
+import type { AlphaMemory, Subscription } from './alpha/alpha-memory';
+import type { Entry, Fact } from './fact';
 
 /** The stamps that facts had before a cascade, for its rollback. */
 class EarlierStamps extends Map<Fact, number> implements Action {
@@ -70,10 +70,12 @@ export class Clock {
     if (fact.stamp <= this.earlier.since) this.earlier.set(fact, fact.stamp);
     const stamp = ++this.time;
     let afterwards: (() => void)[] | undefined;
-    for (const entry of fact.entries) {
+    for (let i = 0; i < fact.entries.length; i++) {
+      const entry = fact.entries[i] as Entry;
       const memory = entry.memory as AlphaMemory;
-      for (const subscriber of memory.subscribers) {
-        const finish = subscriber.isListening ? subscriber.restamping?.(entry) : undefined;
+      for (let j = 0; j < memory.subscriptions.length; j++) {
+        const { isListening, slot, chain } = memory.subscriptions[j] as Subscription;
+        const finish = isListening && slot.kind === 'match' ? chain.restamping?.(fact) : undefined;
         if (finish !== undefined) afterwards = [...(afterwards ?? []), finish];
       }
       memory.moveToEnd(entry, stamp);

@@ -1,5 +1,7 @@
 import { Computed, Phase, type PluginHost } from '../plugin';
 import type { AlphaNetwork } from './alpha/alpha-network';
+import { emptyList } from './empty-list';
+import type { Fact } from './fact';
 import { ConflictSet, type Scheduled } from './rules/conflict-set';
 import type { Inferences } from './rules/inferences';
 import { assignRanks, type Stratified } from './rules/strata';
@@ -67,16 +69,18 @@ export class Derivation extends Computed {
 
   override accept(): void {
     const { graph, isRepairing } = this.host;
-    if (!this.isBehind || (isRepairing && this.hasGivenUp)) {
-      this.parts.inferences.rest();
-      this.pending.current = undefined;
-      return;
+    if (this.isBehind && !(isRepairing && this.hasGivenUp)) {
+      // While it is dirty, its own work does not queue it again, and an error leaves it waiting.
+      this.state = 'dirty';
+      this.attempt(this.catchUp);
+      this.state = 'clean';
+      if (this.isBehind || graph.hasWork(Phase.initial)) {
+        this.invalidate();
+        return;
+      }
     }
-    this.invalidate();
-    this.attempt(() => {
-      do this.step();
-      while (this.isBehind && !graph.hasWork(Phase.initial));
-    });
+    this.parts.inferences.rest();
+    this.pending.current = undefined;
   }
 
   /** In a repair there is no cascade left to refuse, so what fails is passed by. */
@@ -98,6 +102,11 @@ export class Derivation extends Computed {
     const count = store.stale.length + this.pending.rules.length + this.postponed.length;
     return count > 0 || inferences.isBehind || this.drawnAt !== this.host.graph.version;
   }
+
+  private readonly catchUp = (): void => {
+    do this.step();
+    while (this.isBehind && !this.host.graph.hasWork(Phase.initial));
+  };
 
   /** What has changed is read before any rule is asked. */
   private step(): void {
@@ -167,13 +176,10 @@ export class Derivation extends Computed {
     const { store, alphaNetwork } = this.parts;
     const facts = store.stale;
     let done = 0;
-    store.stale = [];
-    for (const fact of facts) fact.isStale = false;
+    store.stale = emptyList();
+    for (let i = 0; i < facts.length; i++) (facts[i] as Fact).isStale = false;
     try {
-      for (const fact of facts) {
-        alphaNetwork.rematch(fact);
-        done++;
-      }
+      for (; done < facts.length; done++) alphaNetwork.rematch(facts[done] as Fact);
     } catch (error) {
       for (const rest of facts.slice(this.host.isRepairing ? done + 1 : done)) store.markStale(rest);
       throw error;

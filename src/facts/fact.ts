@@ -15,6 +15,17 @@ export interface Row {
   readonly keys: readonly unknown[];
 }
 
+/** The place of an entry in a bucket of a hash index. */
+export interface Link {
+  readonly index: object;
+  readonly hash: number;
+  readonly entry: Entry;
+  /** Another link of the same entry. */
+  readonly sibling: Link | undefined;
+  previous: Link;
+  next: Link;
+}
+
 /** A fact in one memory, with its values as they were when it was last read. */
 export class Entry implements Row {
   /** The entries of a memory are linked in the order that they came or were stamped. */
@@ -22,6 +33,7 @@ export class Entry implements Row {
   next: Entry | undefined = undefined;
   /** Neither this entry nor any before it has a later stamp. It is -1 while the entry is not in its memory. */
   latest = -1;
+  links: Link | undefined = undefined;
 
   constructor(
     readonly fact: Fact,
@@ -36,6 +48,12 @@ export class Entry implements Row {
 }
 
 export const NO_ENTRIES: readonly Entry[] = /* @__PURE__ */ emptyList();
+
+/** The facts that came with one prototype, linked from the newest back. */
+export interface Siblings {
+  readonly prototype: object | null;
+  newest: Fact | undefined;
+}
 
 /** One stay of an object in a working memory. */
 export class Fact implements AtomOwner {
@@ -55,6 +73,11 @@ export class Fact implements AtomOwner {
   /** Has one atom, for whether it is there. */
   atoms: Atoms | undefined = undefined;
 
+  /** While it is there: the list that it is in, and its neighbours. */
+  siblings: Siblings | undefined = undefined;
+  older: Fact | undefined = undefined;
+  newer: Fact | undefined = undefined;
+
   /** Facts are numbered in the order that they came. */
   constructor(
     /** In a what-if, these two are the object's draft. */
@@ -64,7 +87,8 @@ export class Fact implements AtomOwner {
   ) {}
 
   entryIn(memory: object): Entry | undefined {
-    for (const entry of this.entries) if (entry.memory === memory) return entry;
+    const { entries } = this;
+    for (let i = 0; i < entries.length; i++) if ((entries[i] as Entry).memory === memory) return entries[i];
     return undefined;
   }
 }

@@ -6,7 +6,8 @@ import { UsageError } from '../values/errors';
 import { isWatched } from '../values/identity';
 import type { Fields } from '../values/kinds';
 import { quote } from '../values/show';
-import type { AlphaMemory, Subscriber } from './alpha/alpha-memory';
+import { type ChainListener, Subscription } from './alpha/alpha-memory';
+import type { Entry } from './fact';
 import type { Comparison } from './join/binding';
 import { type Clause, checkRef } from './join/clause';
 import { compileSlots, targetOf } from './join/compile';
@@ -21,10 +22,10 @@ import type { WorkingMemory } from './working-memory';
 const MAX_KEPT = 64;
 
 /** A chain that is asked for its matches by some keys. It keeps its memories filled, and so its indexes. */
-class KeyedQuery {
+class KeyedQuery implements ChainListener {
   private readonly join: Join;
   private readonly plan: Plan;
-  private readonly subscriptions: (readonly [AlphaMemory, Subscriber])[] = [];
+  private readonly subscriptions: Subscription[] = [];
   /** Whether each key names a whole fact. */
   private readonly isWhole: readonly boolean[];
 
@@ -48,18 +49,23 @@ class KeyedQuery {
     this.isWhole = targets.map(([, name]) => name === undefined);
     this.join = new Join(slots, memories);
     this.plan = this.join.plan({ keys });
-    for (const [i, held] of memories.entries()) {
-      const aggregation = this.join.aggregations[i];
-      const changed: Subscriber['changed'] = (entry, sign) => aggregation?.add(entry, sign);
-      if (held !== undefined)
-        this.subscriptions.push([held, { isListening: aggregation !== undefined, changed }]);
+    for (const slot of slots) {
+      const held = memories[slot.index];
+      if (held === undefined) continue;
+      const subscription = new Subscription(this, slot, held);
+      subscription.isListening = slot.kind === 'aggregate';
+      this.subscriptions.push(subscription);
     }
     try {
-      for (const [held, subscriber] of this.subscriptions) alphaNetwork.subscribe(held, subscriber);
+      for (const subscription of this.subscriptions) alphaNetwork.subscribe(subscription);
     } catch (error) {
       this.close();
       throw error;
     }
+  }
+
+  changed(slot: Slot, entry: Entry, sign: 1 | -1): void {
+    this.join.aggregations[slot.index]?.add(entry, sign);
   }
 
   /** The matches that may have the values. */
@@ -78,16 +84,16 @@ class KeyedQuery {
         graph.running === undefined ? join.tupleOf(binding) : join.verify(join.factsOf(binding), reread);
       return tuple !== undefined && results.add(tuple, join);
     });
-    for (const [held] of this.subscriptions) graph.read(held, undefined);
+    for (const { memory: held } of this.subscriptions) graph.read(held, undefined);
     search.binding[extraPositions(join.slots)[0]] = { values, keys };
     this.plan(search);
     return results.list(join);
   }
 
   close(): void {
-    for (const [held, subscriber] of this.subscriptions) {
-      this.memory.alphaNetwork.unsubscribe(held, subscriber);
-      this.memory.alphaNetwork.release(held);
+    for (const subscription of this.subscriptions) {
+      this.memory.alphaNetwork.unsubscribe(subscription);
+      this.memory.alphaNetwork.release(subscription.memory);
     }
   }
 }

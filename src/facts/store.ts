@@ -1,8 +1,9 @@
 import type { Action, AtomOwner, Atoms, Node, PluginHost, RankedQueue, RuleNode } from '../plugin';
 import { identityOf, unwrap } from '../values/identity';
 import { type Class, goesByPrototype } from '../values/kinds';
+import { emptyList } from './empty-list';
 import { FactExpiry } from './expiry';
-import { Fact } from './fact';
+import { Fact, type Siblings } from './fact';
 
 const byId = (a: Fact, b: Fact): number => a.id - b.id;
 
@@ -30,7 +31,7 @@ class Statement implements Action {
 /** Which facts there are. */
 export class Store implements AtomOwner {
   /** The facts whose entries have to be looked at again. */
-  stale: Fact[] = [];
+  stale = emptyList<Fact>();
   /** Has an atom for the facts of each class that something has listed, and one with no class for all facts. */
   atoms: Atoms | undefined = undefined;
   /** The id of the newest fact. */
@@ -39,8 +40,9 @@ export class Store implements AtomOwner {
   readonly scopes: Map<object, boolean>[] = [];
   /** Also has the inferred facts that may yet come back. */
   private readonly byRaw = new Map<object, Fact>();
-  private readonly expiries = new WeakMap<Fact, FactExpiry | undefined>();
-  private readonly byPrototype = new Map<object | null, Set<Fact>>();
+  /** Made for the first fact that expires. */
+  private expiries: WeakMap<Fact, FactExpiry | undefined> | undefined = undefined;
+  private readonly byPrototype = new Map<object | null, Siblings>();
 
   /** `onEnter` hears of each fact that comes, and `onStale` that there are stale ones. */
   constructor(
@@ -59,7 +61,7 @@ export class Store implements AtomOwner {
   /** The record of an object, which it is watched for. */
   factFor(given: object): Fact {
     const object = this.host.watch(given);
-    const raw = unwrap(object);
+    const raw = unwrap(given);
     return this.find(raw) ?? new Fact(object, raw, ++this.lastId);
   }
 
@@ -69,20 +71,21 @@ export class Store implements AtomOwner {
     host.count();
     host.tracer?.placed(isStated ? 'insert' : 'retract', fact.object, host.cascade?.cause, undefined);
     host.record(new Statement(this, fact, isStated));
-    for (const scope of this.scopes) if (!scope.has(fact.raw)) scope.set(fact.raw, fact.isStated);
+    if (this.scopes.length > 0)
+      for (const scope of this.scopes) if (!scope.has(fact.raw)) scope.set(fact.raw, fact.isStated);
     this.setStated(fact, isStated);
   }
 
   setStated(fact: Fact, isStated: boolean): void {
     fact.isStated = isStated;
-    this.setExpiry(fact, this.expiries.get(fact));
+    if (this.expiries !== undefined) this.setExpiry(fact, this.expiries.get(fact));
     this.place(fact);
   }
 
   /** Has a stated fact retracted after some milliseconds, or else never, as part of the cascade. */
   expire(fact: Fact, ms: number | undefined): void {
     const { host } = this;
-    const before = this.expiries.get(fact);
+    const before = this.expiries?.get(fact);
     const after = ms === undefined ? undefined : new FactExpiry(host, fact, host.time.now() + ms, this);
     if (before === after) return;
     host.record({ undo: () => this.setExpiry(fact, before), redo: () => this.setExpiry(fact, after) });
@@ -92,7 +95,7 @@ export class Store implements AtomOwner {
   /** Hears that `hasHandlers` has another answer, which decides whether timers keep the process alive. */
   reviewTimers(): void {
     for (const fact of this.stored(undefined)) {
-      this.setExpiry(fact, this.expiries.get(fact));
+      this.setExpiry(fact, this.expiries?.get(fact));
       if (fact.reaction?.cleanup !== undefined) this.markStale(fact);
     }
   }
@@ -125,11 +128,11 @@ export class Store implements AtomOwner {
   stored(type: Class | undefined): Fact[] {
     const isOfType = (fact: Fact | undefined): boolean => type === undefined || fact?.raw instanceof type;
     const found: Fact[] = [];
-    for (const facts of this.byPrototype.values()) {
-      if (goesByPrototype(type) && !isOfType(facts.values().next().value)) continue;
-      for (const fact of facts) if (isOfType(fact)) found.push(fact);
+    for (const { newest } of [...this.byPrototype.values()].reverse()) {
+      if (goesByPrototype(type) && !isOfType(newest)) continue;
+      for (let fact = newest; fact !== undefined; fact = fact.older) if (isOfType(fact)) found.push(fact);
     }
-    return found;
+    return found.reverse();
   }
 
   /** Lets go of a fact that has no reason left to be here. */
@@ -164,9 +167,9 @@ export class Store implements AtomOwner {
   }
 
   private setExpiry(fact: Fact, expiry: FactExpiry | undefined): void {
-    const before = this.expiries.get(fact);
+    const before = this.expiries?.get(fact);
     before?.stop();
-    if (before !== expiry) this.expiries.set(fact, expiry);
+    if (before !== expiry) this.expiries = (this.expiries ?? new WeakMap()).set(fact, expiry);
     if (fact.isStated) expiry?.set(expiry.expiresAt, this.hasHandlers());
   }
 
@@ -177,19 +180,21 @@ export class Store implements AtomOwner {
 
   private file(fact: Fact): void {
     const prototype: object | null = Object.getPrototypeOf(fact.raw);
-    const siblings = this.byPrototype.get(prototype);
-    if (siblings === undefined) this.byPrototype.set(prototype, new Set([fact]));
-    else siblings.add(fact);
+    const siblings = this.byPrototype.get(prototype) ?? { prototype, newest: undefined };
+    if (siblings.newest === undefined) this.byPrototype.set(prototype, siblings);
+    else siblings.newest.newer = fact;
+    fact.older = siblings.newest;
+    fact.siblings = siblings;
+    siblings.newest = fact;
   }
 
   private unfile(fact: Fact): void {
-    const leave = (prototype: object | null): boolean => {
-      const siblings = this.byPrototype.get(prototype);
-      if (!siblings?.delete(fact)) return false;
-      if (siblings.size === 0) this.byPrototype.delete(prototype);
-      return true;
-    };
-    // The object may have been given another prototype since it came.
-    if (!leave(Object.getPrototypeOf(fact.raw))) [...this.byPrototype.keys()].some(leave);
+    const { older, newer } = fact;
+    const siblings = fact.siblings as Siblings;
+    if (older !== undefined) older.newer = newer;
+    if (newer !== undefined) newer.older = older;
+    else siblings.newest = older;
+    if (siblings.newest === undefined) this.byPrototype.delete(siblings.prototype);
+    fact.siblings = fact.older = fact.newer = undefined;
   }
 }

@@ -96,7 +96,7 @@ export class WorkingMemory implements Plugin, Memory {
   wake(rule: ChainRule): void {
     if (rule.derives) this.derivation.wake(rule);
     else this.acting.add(rule);
-    if (rule instanceof InferRule && rule.earlier.size > 0) this.reminded.add(rule);
+    if (rule.derives && rule instanceof InferRule && rule.earlier.size > 0) this.reminded.add(rule);
   }
 
   reorder(): void {

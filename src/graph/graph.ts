@@ -71,7 +71,7 @@ export class Graph {
   }
 
   hasWork(last: Phase): boolean {
-    return (this.waiting & upTo(last)) !== 0;
+    return this.waiting !== 0 && (this.waiting & upTo(last)) !== 0;
   }
 
   schedule(computed: Computed, phase: Phase): void {

@@ -64,8 +64,11 @@ const known = new WeakMap<object, ClassInfo>();
 
 export function classInfoOf(prototype: object | null): ClassInfo {
   const key = prototype ?? Object.prototype;
-  const info = known.get(key) ?? new ClassInfo(prototype);
-  known.set(key, info);
+  let info = known.get(key);
+  if (info === undefined) {
+    info = new ClassInfo(prototype);
+    known.set(key, info);
+  }
   return info;
 }
 

@@ -1,5 +1,3 @@
-import { isObject } from './kinds';
-
 /**
  * A proxy answers a read of this key with its `Wrapper`. That spares a WeakMap entry for each object.
  * It is registered, so that the ESM and the CommonJS copy of volute know each other's proxies.
@@ -16,7 +14,7 @@ export interface Wrapper {
 }
 
 function readWrapperKey(value: unknown): Wrapper | undefined {
-  if (!isObject(value)) return undefined;
+  if (typeof value !== 'object' || value === null) return undefined;
   try {
     return (value as { [WRAPPER]?: Wrapper })[WRAPPER];
   } catch {
@@ -27,7 +25,7 @@ function readWrapperKey(value: unknown): Wrapper | undefined {
 
 export function wrapperOf(value: unknown): Wrapper | undefined {
   const wrapper = readWrapperKey(value);
-  return wrapper?.proxy === value ? wrapper : undefined;
+  return wrapper !== undefined && wrapper.proxy === value ? wrapper : undefined;
 }
 
 /**
@@ -50,7 +48,8 @@ export function wrapperAround(value: unknown): Wrapper | undefined {
  * unwrap(engine.watch(original)) === original; // => true
  */
 export function unwrap<T>(value: T): T {
-  return (wrapperOf(value)?.raw as T | undefined) ?? value;
+  const wrapper = readWrapperKey(value);
+  return wrapper !== undefined && wrapper.proxy === value ? (wrapper.raw as T) : value;
 }
 
 /**

@@ -20,11 +20,6 @@ export function noteName(holder: unknown, key: PropertyKey): void {
   if (hasAccessors && typeof key !== 'number') wrapperAround(holder)?.reserve?.(key);
 }
 
-function attributeOf(holder: unknown, key: PropertyKey): unknown {
-  noteName(holder, key);
-  return (holder as Fields)[key];
-}
-
 /** Reads one segment of a path. It also looks into Maps, and never follows `__proto__` or the like to a prototype. */
 export function step(holder: unknown, key: PropertyKey): unknown {
   if (isNil(holder)) return undefined;
@@ -34,7 +29,8 @@ export function step(holder: unknown, key: PropertyKey): unknown {
     return typeof key === 'string' && key !== '' ? holder.get(Number(key)) : undefined;
   }
   if (leadsToPrototype(key) && !(isObject(holder) && Object.hasOwn(holder, key))) return undefined;
-  return attributeOf(holder, key);
+  noteName(holder, key);
+  return (holder as Fields)[key];
 }
 
 /** A getter that throws counts as nil, as it does when its own change is announced. */
@@ -68,7 +64,12 @@ export function isPlainName(name: string | symbol): boolean {
 
 /** Reads an attribute or a dotted path. An attribute whose own name has dots in it comes first. */
 export function readerOf(name: string | symbol): Reader {
-  if (isPlainName(name)) return (object) => attributeOf(object, name);
+  if (isPlainName(name)) {
+    return (object) => {
+      if (hasAccessors) noteName(object, name);
+      return (object as Fields)[name];
+    };
+  }
   const path = splitPath(name);
   return (object) => (hasProperty(object, name) ? step(object, name) : path.reduce<unknown>(step, object));
 }

@@ -1,21 +1,31 @@
 import type { AtomOwner, Atoms, RankedQueue } from '../../plugin';
-import type { Entry } from '../fact';
+import type { Entry, Fact } from '../fact';
 import { Memory } from '../join/memory';
 import type { Slot } from '../join/slot';
 
-/** One slot of one chain, as it hears of its memory. An entry is not in the memory while it is told of. */
-export interface Subscriber {
-  /** Whether it wants to hear of entries for now. */
-  readonly isListening: boolean;
+/** A chain, as it hears of the memories of its slots. An entry is not in its memory while it is told of. */
+export interface ChainListener {
   /** A `sign` of 1 is for an entry that comes, and -1 for one that has gone. */
-  changed(entry: Entry, sign: 1 | -1): void;
-  /** Hears that a fact is about to be stamped. It may give something to do after that. */
-  restamping?(entry: Entry): (() => void) | undefined;
+  changed(slot: Slot, entry: Entry, sign: 1 | -1): void;
+  /** Hears that a fact in a single slot is about to be stamped. It may give something to do after that. */
+  restamping?(fact: Fact): (() => void) | undefined;
+}
+
+/** One slot of one chain, and its memory. */
+export class Subscription {
+  /** Whether the chain wants to hear of entries for now. */
+  isListening = false;
+
+  constructor(
+    readonly chain: ChainListener,
+    readonly slot: Slot,
+    readonly memory: AlphaMemory,
+  ) {}
 }
 
 /** The facts that pass the tests of a slot which have no `ref`. Slots that test and read the same share one. */
 export class AlphaMemory extends Memory implements AtomOwner {
-  subscribers: readonly Subscriber[] = [];
+  subscriptions: readonly Subscription[] = [];
   /** How many slots have it, whether or not they keep it filled. */
   users = 0;
   /** The rules whose inferred facts have come in here. */
@@ -45,10 +55,10 @@ export class AlphaMemory extends Memory implements AtomOwner {
   }
 
   private tell(entry: Entry, sign: 1 | -1): void {
-    const { subscribers } = this;
-    for (let i = 0; i < subscribers.length; i++) {
-      const subscriber = subscribers[i] as Subscriber;
-      if (subscriber.isListening) subscriber.changed(entry, sign);
+    const { subscriptions } = this;
+    for (let i = 0; i < subscriptions.length; i++) {
+      const subscription = subscriptions[i] as Subscription;
+      if (subscription.isListening) subscription.chain.changed(subscription.slot, entry, sign);
     }
     this.atoms?.touchAll();
   }

@@ -5,7 +5,7 @@ import type { Name } from '../join/columns';
 import type { Slot } from '../join/slot';
 import { resultOf } from '../result';
 import type { Store } from '../store';
-import { AlphaMemory, type Subscriber } from './alpha-memory';
+import { AlphaMemory, type Subscription } from './alpha-memory';
 
 /** The memories that are kept filled, and that the facts of one prototype may go into. */
 interface Route {
@@ -38,7 +38,7 @@ class Reading extends Reaction {
 
 /** Keeps each fact in the alpha memories that it fits. */
 export class AlphaNetwork {
-  /** How many times a fact has been read. */
+  /** How many times a fact has been read because it came, went or changed. */
   work = 0;
   private readonly shared = new Map<Class | undefined, Map<string, AlphaMemory>>();
   private readonly finder: Finder<AlphaMemory>;
@@ -73,15 +73,18 @@ export class AlphaNetwork {
     if (ofType?.delete(signature) && ofType.size === 0) this.shared.delete(clause.type);
   }
 
-  /** The subscriber does not hear of the facts that are there already. */
-  subscribe(memory: AlphaMemory, subscriber: Subscriber): void {
-    if (!this.filled.has(memory)) this.fill(memory);
-    memory.subscribers = [...memory.subscribers, subscriber];
+  /** The chain does not hear of the facts that are there already. Gives how many of those had to be read. */
+  subscribe(subscription: Subscription): number {
+    const { memory } = subscription;
+    const work = this.filled.has(memory) ? 0 : this.fill(memory);
+    memory.subscriptions = [...memory.subscriptions, subscription];
+    return work;
   }
 
-  unsubscribe(memory: AlphaMemory, subscriber: Subscriber): void {
-    memory.subscribers = memory.subscribers.filter((other) => other !== subscriber);
-    if (memory.subscribers.length === 0) this.empty(memory);
+  unsubscribe(subscription: Subscription): void {
+    const { memory } = subscription;
+    memory.subscriptions = memory.subscriptions.filter((other) => other !== subscription);
+    if (memory.subscriptions.length === 0) this.empty(memory);
   }
 
   /** Whether a write to an attribute of a fact can change its entries. */
@@ -94,27 +97,17 @@ export class AlphaNetwork {
     this.work++;
     const old = fact.entries;
     const entries = this.read(fact) as Entry[];
-    for (const entry of old) (entry.memory as AlphaMemory).replaced = entry;
-    for (let i = 0; i < entries.length; i++) {
-      const { memory: holder, values } = entries[i] as Entry;
-      const memory = holder as AlphaMemory;
-      const { replaced } = memory;
-      if (replaced === undefined || !memory.slot.columns.areSame(replaced.values, values)) continue;
-      entries[i] = replaced;
-      memory.replaced = undefined;
-    }
     fact.entries = entries;
-    for (const entry of old) {
-      const memory = entry.memory as AlphaMemory;
-      if (memory.replaced === entry) memory.remove(entry);
-      memory.replaced = undefined;
+    if (old.length > 0) replace(old, entries);
+    for (let i = 0; i < entries.length; i++) {
+      const entry = entries[i] as Entry;
+      if (!entry.isStored) this.enter(entry);
     }
-    for (const entry of entries) if (!entry.isStored) this.enter(entry);
   }
 
   /** Notes that a rule infers a fact which is there already. */
   noteProducer({ entries }: Fact, rule: object): void {
-    for (const { memory } of entries) this.learn(memory as AlphaMemory, rule);
+    for (let i = 0; i < entries.length; i++) this.learn((entries[i] as Entry).memory as AlphaMemory, rule);
   }
 
   forgetProducer(rule: object): void {
@@ -148,36 +141,37 @@ export class AlphaNetwork {
 
   private entriesOf(fact: Fact, source: object, { memories }: Route): readonly Entry[] {
     const isFew = memories.length <= FEW;
+    const candidates = isFew ? memories : this.finder.find(source, Infinity, Object.getPrototypeOf(fact.raw));
     let entries = NO_ENTRIES;
-    for (const memory of isFew
-      ? memories
-      : this.finder.find(source, Infinity, Object.getPrototypeOf(fact.raw))) {
+    for (let i = 0; i < candidates.length; i++) {
+      const memory = candidates[i] as AlphaMemory;
       if (isFew && !memory.slot.admits(source)) continue;
       const entry = memory.slot.entryOf(fact, memory, source);
       if (entries === NO_ENTRIES) entries = [entry];
       else (entries as Entry[]).push(entry);
     }
-    return entries;
+    // A list that has been pushed to keeps room for sixteen more.
+    return entries.length > 1 ? entries.slice() : entries;
   }
 
-  private fill(memory: AlphaMemory): void {
+  private fill(memory: AlphaMemory): number {
     const { slot } = memory;
     const { attributes } = slot;
     this.filled.set(memory, this.finder.add(memory, slot.filters));
     this.routes = new Map();
     try {
-      for (const fact of this.store.stored(slot.clause.type).sort((a, b) => a.stamp - b.stamp)) {
-        if (fact.isStale) continue;
+      const facts = this.store.stored(slot.clause.type).filter(({ isStale }) => !isStale);
+      for (const fact of facts.sort((a, b) => a.stamp - b.stamp)) {
         const look = (source: object): Entry | undefined =>
           slot.admits(source) ? slot.entryOf(fact, memory, source) : undefined;
         const entry = isPlain(fact, attributes)
           ? look(fact.raw)
           : this.record(fact, () => look(fact.object), true);
-        this.work++;
         if (entry === undefined) continue;
-        fact.entries = [...fact.entries, entry];
+        fact.entries = fact.entries.concat(entry);
         this.enter(entry);
       }
+      return facts.length;
     } catch (error) {
       this.empty(memory);
       throw error;
@@ -220,10 +214,30 @@ export class AlphaNetwork {
   }
 }
 
+/** Takes a fact's old entries out of their memories. One that is the same as its new entry takes the place of that. */
+function replace(old: readonly Entry[], entries: Entry[]): void {
+  for (let i = 0; i < old.length; i++) ((old[i] as Entry).memory as AlphaMemory).replaced = old[i];
+  for (let i = 0; i < entries.length; i++) {
+    const { memory: holder, values } = entries[i] as Entry;
+    const memory = holder as AlphaMemory;
+    const { replaced } = memory;
+    if (replaced === undefined || !memory.slot.columns.areSame(replaced.values, values)) continue;
+    entries[i] = replaced;
+    memory.replaced = undefined;
+  }
+  for (let i = 0; i < old.length; i++) {
+    const entry = old[i] as Entry;
+    const memory = entry.memory as AlphaMemory;
+    if (memory.replaced === entry) memory.remove(entry);
+    memory.replaced = undefined;
+  }
+}
+
 /** Most facts hold primitives in all that is read of them. A write to the object itself is then all that can matter. */
 function isPlain({ raw }: Fact, names: readonly Name[] | undefined): boolean {
   if (names === undefined) return false;
-  for (const name of names) {
+  for (let i = 0; i < names.length; i++) {
+    const name = names[i] as Name;
     const own = Reflect.getOwnPropertyDescriptor(raw, name);
     if (own === undefined ? name in raw : own.get !== undefined || isObject(own.value)) return false;
   }

@@ -2,7 +2,10 @@ import { isObject } from '../../values/kinds';
 import { Entry, Fact, type Row } from '../fact';
 import { type Accumulator, accumulatorFor } from './accumulators';
 import { type Binding, type ColumnRef, keyAt, mirrored, movedTo, valueAt } from './binding';
-import { type Hashed, HashTable, hashOf, mixed } from './hash';
+import { allHold } from './condition';
+import type { Finder } from './entry-index';
+import { hashOf, mixed } from './hash';
+import { type Hashed, HashTable } from './hash-table';
 import { type Lookup, lookupBy } from './lookup';
 import { Memory } from './memory';
 import type { Slot } from './slot';
@@ -62,6 +65,7 @@ export class Aggregation {
   /** The same groups, to be looked up from a member. */
   private memory = new Memory();
   private readonly lookup: Lookup | undefined;
+  private finder: Finder;
   private count = 0;
   private sweepAt = 16;
 
@@ -77,6 +81,7 @@ export class Aggregation {
     this.lookup = lookupBy(
       slot.comparisons.map((it) => mirrored({ ...movedTo(0, it), there: it.there.map(asColumn) })),
     );
+    this.finder = this.memory.finderFor(this.lookup);
   }
 
   totalsFor(binding: Binding): Totals {
@@ -92,7 +97,7 @@ export class Aggregation {
       rowsOf(other.binding).every((row, i) => row === rows[i] && Object.is(other.values[i], values[i]));
     const hash = values.reduce<number>((sum, value) => mixed(sum, hashOf(value, classes)), 0);
     let group = this.groups.first(hash);
-    while (group !== undefined && !isSame(group)) group = group.collision;
+    while (group !== undefined && !(group.hash === hash && isSame(group))) group = group.collision;
     const { needs } = this.slot;
     const kept = binding.map((row, i) => (needs.includes(i) ? row : undefined));
     if (group !== undefined) group.binding = kept;
@@ -114,7 +119,7 @@ export class Aggregation {
       const { binding, totals } = group as Group;
       binding[index] = member;
       try {
-        if (sign < 0 || conditions.every(({ holds }) => holds(binding))) totals.add(member, sign);
+        if (sign < 0 || allHold(conditions, binding)) totals.add(member, sign);
       } catch {
         // The test throws again when the group is next asked for, where a cascade can be refused.
         failed.push(group as Group);
@@ -122,7 +127,7 @@ export class Aggregation {
       binding[index] = undefined;
       return false;
     };
-    this.memory.some(this.lookup, [member], visit, undefined);
+    this.finder.some([member], visit, undefined, false);
     for (const group of failed) this.drop(group);
   }
 
@@ -130,6 +135,7 @@ export class Aggregation {
     if (this.groups.size === 0) return;
     this.groups.clear();
     this.memory = new Memory();
+    this.finder = this.memory.finderFor(this.lookup);
   }
 
   /** Drops the groups whose last binding is gone. That of a group which rests on a collection cannot be told. */

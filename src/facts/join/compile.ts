@@ -20,6 +20,9 @@ function flattened([name, pattern]: Field): Field[] {
       [name, { kind: 'gte', bound: pattern.low }],
       [name, { kind: 'lte', bound: pattern.high }],
     ];
+  // Each ref is then tested as soon as its slot is bound.
+  if (pattern.kind === 'noneOf' && pattern.patterns.length > 1 && pattern.patterns.every(isRef))
+    return pattern.patterns.map((it) => [name, { kind: 'noneOf', patterns: [it] }]);
   if (
     pattern.kind !== 'shape' ||
     !hasRefs(pattern) ||
@@ -110,13 +113,14 @@ function addCondition(slot: Slot, [name, pattern]: Field, slots: readonly Slot[]
   };
   const test = compilePattern(pattern, { readerOf, isIdentity });
   const matches = (binding: Binding): boolean => test(valueAt(binding, here), { state: binding, values });
-  const isEqual = (binding: Binding): boolean => {
-    const value = valueAt(binding, here);
-    return (!isObject(value) && value === valueAt(binding, first)) || matches(binding);
-  };
+  const isNegated = pattern.kind === 'noneOf';
+  const [only, ...others] = isNegated ? pattern.patterns : [pattern];
   slot.conditions.push({
     needs: [slot.index, ...Array.from(places.values(), (place) => place.slot)],
-    holds: isRef(pattern) ? isEqual : matches,
+    here,
+    there: isRef(only) && others.length === 0 ? first : undefined,
+    isNegated,
+    matches,
   });
 }
 

@@ -26,19 +26,25 @@ export function effectFinder(slot: Slot, memory: Memory): (entry: Entry) => Effe
   const column = range?.here[0]?.column;
   const own = comparisons.map((it) => ({ ...it, there: it.here.map((place) => ({ ...place, slot: 0 })) }));
   const shape = lookupBy(own);
-  const lookup = shape && column !== undefined ? { ...shape, sorted: { column } } : shape;
+  const finder = memory.finderFor(shape && column !== undefined ? { ...shape, sorted: { column } } : shape);
   const isUpward = range?.relation === '>=';
+  let found: Entry | undefined;
+  const take = (other: Entry, { values }: Entry): boolean => {
+    for (let i = 0; i < columns.length; i++) {
+      const value = values[columns[i] as number];
+      // An object may have changed in place, so the search ends with no rival.
+      if (isObject(value)) return true;
+      if (value !== other.values[columns[i] as number]) return false;
+    }
+    found = other;
+    return true;
+  };
 
   return (entry) => {
     const kind = column === undefined ? '' : kindOfBound(entry.values[column]);
-    if (kind === undefined || columns.some((it) => isObject(entry.values[it]))) return 'everywhere';
-    let rival: Entry | undefined;
-    const take = (other: Entry): boolean => {
-      if (columns.some((it) => other.values[it] !== entry.values[it])) return false;
-      rival = other;
-      return true;
-    };
-    memory.some(lookup, [entry], take, undefined, column !== undefined && isUpward);
+    if (kind !== undefined) finder.some([entry], take, entry, isUpward);
+    const rival = found;
+    found = undefined;
     if (rival === undefined) return 'everywhere';
     if (column === undefined) return 'nowhere';
     if (kindOfBound(rival.values[column]) !== kind) return 'everywhere';

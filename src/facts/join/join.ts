@@ -3,10 +3,12 @@ import type { Fields } from '../../values/kinds';
 import type { Entry, Fact } from '../fact';
 import { Aggregation, Totals } from './aggregation';
 import type { Binding } from './binding';
-import { type Lookup, lookupBy } from './lookup';
+import { allHold } from './condition';
+import type { Finder } from './entry-index';
+import { lookupBy } from './lookup';
 import type { Memory } from './memory';
 import { planOf, type Start, type Step } from './plan';
-import type { Condition, Slot } from './slot';
+import type { Slot } from './slot';
 import { type Gathered, objectsOf, type Tuple } from './tuple';
 
 const UNLIMITED = 2 ** 30 - 1;
@@ -15,7 +17,8 @@ const UNLIMITED = 2 ** 30 - 1;
 export class Search {
   /** How many more entries it may try. It stops when this goes below zero. */
   budget = UNLIMITED;
-  /** If this is set, the newest facts are tried first, and none with a stamp that is not worth having in that slot. */
+  isNewestFirst = false;
+  /** While this is set, no fact is tried whose stamp is not worth having in that slot. */
   isWorthTrying: ((binding: Binding, slot: Slot, stamp: number) => boolean) | undefined = undefined;
 
   /** The bindings that new members of a collection have led to. Each is followed once, however many members have come. */
@@ -37,21 +40,17 @@ export type Rereader = (slot: Slot, fact: Fact) => Entry | undefined;
 const NOTHING: readonly never[] = [];
 const found: Plan = (search) => search.found(search.binding);
 
-function allHold(conditions: readonly Condition[], binding: Binding): boolean {
-  for (let i = 0; i < conditions.length; i++) if (!(conditions[i] as Condition).holds(binding)) return false;
-  return true;
-}
-
 /** Searches the memories of a chain for the facts that join. As in TREAT, no partial match is stored. */
 export class Join {
   /** The slots that take one fact each: those of `match`. */
   readonly singles: readonly Slot[];
   /** How often each slot has been filled, since the count was last reset. */
   readonly tries: number[];
-  readonly lookups: readonly (Lookup | undefined)[];
   readonly aggregations: readonly (Aggregation | undefined)[];
   readonly gatherers: readonly Slot[];
   private readonly blank: Binding;
+  /** For each slot: the way to its entries from the slots before it. */
+  private readonly finders: readonly (Finder | undefined)[];
   private readonly fitters: readonly ((entry: Entry, binding: Binding) => boolean)[];
 
   /** `callWhere` calls the function of a `where` for some facts. It is given by a rule, which records what that reads. */
@@ -62,7 +61,7 @@ export class Join {
   ) {
     this.singles = slots.filter(({ kind }) => kind === 'match');
     this.gatherers = slots.filter(({ gathers }) => gathers);
-    this.lookups = slots.map(({ comparisons }) => lookupBy(comparisons));
+    this.finders = slots.map(({ comparisons }, i) => memories[i]?.finderFor(lookupBy(comparisons)));
     this.blank = Array.from({ length: slots.length + 2 });
     this.tries = slots.map(() => 0);
     this.aggregations = slots.map((slot) =>
@@ -112,10 +111,11 @@ export class Join {
   /** The match that some single facts make now, if they do. With `reread`, all that it rests on is read afresh. */
   verify(facts: readonly Fact[], reread?: Rereader, rereadsTotals = false): Tuple | undefined {
     const binding = this.emptyBinding();
-    for (const slot of this.slots) {
+    for (let i = 0; i < this.slots.length; i++) {
+      const slot = this.slots[i] as Slot;
       if (slot.kind === 'match') {
         const fact = facts[slot.position] as Fact;
-        const entry = reread === undefined ? fact.entryIn(this.memoryOf(slot)) : reread(slot, fact);
+        const entry = reread === undefined ? fact.entryIn(this.memories[i] as Memory) : reread(slot, fact);
         if (entry === undefined || !this.fits(slot, entry, binding)) return undefined;
       } else if (reread === undefined) {
         if (!this.evaluate(slot, binding)) return undefined;
@@ -125,47 +125,49 @@ export class Join {
   }
 
   /** Binds an entry to a slot, and answers whether the slot's tests hold. */
-  fits({ index }: Slot, entry: Entry, binding: Binding): boolean {
-    return (this.fitters[index] as Join['fitters'][number])(entry, binding);
+  fits({ index, conditions }: Slot, entry: Entry, binding: Binding): boolean {
+    binding[index] = entry;
+    return conditions.length === 0 || allHold(conditions, binding);
   }
 
-  private compile(step: Step, next: Plan): Plan {
-    if (step.kind === 'test') {
-      const { holds } = step.condition;
-      return (search) => holds(search.binding) && next(search);
-    }
-    const { slot } = step;
+  private compile(step: Step, rest: Plan): Plan {
+    const { kind, slot, tests } = step;
+    if (kind === 'fill') return this.compileFill(step, rest);
+    const next: Plan = tests.length === 0 ? rest : (search) => allHold(tests, search.binding) && rest(search);
+    if (kind === 'evaluate') return (search) => this.evaluate(slot, search.binding) && next(search);
+    return kind === 'seed' ? next : (search) => this.isFirstVisit(slot, search) && next(search);
+  }
+
+  private compileFill({ slot, lookup, tests }: Step, next: Plan): Plan {
     const { index } = slot;
-    if (step.kind === 'evaluate') return (search) => this.evaluate(slot, search.binding) && next(search);
-    if (step.kind === 'skipRepeats') return (search) => this.isFirstVisit(slot, search) && next(search);
-    if (step.kind === 'seed') return next;
-    const [memory, { tries }, lookup] = [
-      this.memoryOf(slot),
-      this,
-      'lookup' in step ? step.lookup : undefined,
-    ];
-    const bind = (entry: Entry, search: Search): boolean => {
+    const { tries } = this;
+    const memory = this.memoryOf(slot);
+    const finder = memory.finderFor(lookup);
+    const visit = (entry: Entry, search: Search): boolean => {
+      const { binding, isWorthTrying } = search;
+      if (isWorthTrying !== undefined && !isWorthTrying(binding, slot, entry.fact.stamp)) return false;
       if (search.budget < UNLIMITED && --search.budget < 0) return true;
-      search.binding[index] = entry;
+      binding[index] = entry;
       (tries[index] as number)++;
-      return next(search);
+      return (tests.length === 0 || allHold(tests, binding)) && next(search);
     };
-    const visit = (entry: Entry, search: Search): boolean =>
-      search.isWorthTrying?.(search.binding, slot, entry.fact.stamp) !== false && bind(entry, search);
-    const newestFirst: Plan = (search) => {
-      for (let entry = memory.last; entry !== undefined; entry = entry.previous) {
-        if (search.isWorthTrying?.(search.binding, slot, entry.latest) === false) return false;
-        if ((entry.latest === entry.fact.stamp ? bind : visit)(entry, search)) return true;
-      }
-      return false;
-    };
+    if (lookup !== undefined) {
+      return (search) => {
+        const isStopped = finder.some(search.binding, visit, search, search.isNewestFirst);
+        search.binding[index] = undefined;
+        return isStopped;
+      };
+    }
     return (search) => {
-      const isPruned = search.isWorthTrying !== undefined;
-      const isStopped =
-        isPruned && lookup === undefined
-          ? newestFirst(search)
-          : memory.some(lookup, search.binding, isPruned ? visit : bind, search, isPruned);
-      search.binding[index] = undefined;
+      const { binding, isNewestFirst } = search;
+      let entry = isNewestFirst ? memory.last : memory.first;
+      let isStopped = false;
+      for (; entry !== undefined && !isStopped; entry = isNewestFirst ? entry.previous : entry.next) {
+        // No older entry can do better than `latest`.
+        if (search.isWorthTrying !== undefined && !search.isWorthTrying(binding, slot, entry.latest)) break;
+        isStopped = visit(entry, search);
+      }
+      binding[index] = undefined;
       return isStopped;
     };
   }
@@ -181,7 +183,7 @@ export class Join {
     const { kind, index } = slot;
     if (kind === 'none' || kind === 'some') {
       const fit = this.fitters[index] as Join['fitters'][number];
-      const isThere = this.memoryOf(slot).some(this.lookups[index], binding, fit, binding);
+      const isThere = (this.finders[index] as Finder).some(binding, fit, binding, false);
       binding[index] = undefined;
       return isThere === (kind === 'some');
     }
@@ -246,7 +248,7 @@ export class Join {
       const entry = reread === undefined ? stored : reread(slot, stored.fact);
       return entry !== undefined && this.fits(slot, entry, binding) && visit(entry);
     };
-    const isStopped = this.memoryOf(slot).some(this.lookups[slot.index], binding, each, undefined);
+    const isStopped = (this.finders[slot.index] as Finder).some(binding, each, undefined, false);
     binding[slot.index] = undefined;
     return isStopped;
   }

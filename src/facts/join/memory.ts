@@ -1,11 +1,14 @@
 import { emptyList } from '../empty-list';
-import type { Entry } from '../fact';
-import type { Binding } from './binding';
-import { EntryIndex, type Visitor } from './entry-index';
+import type { Entry, Row } from '../fact';
+import type { Binding, ColumnRef } from './binding';
+import type { EntryIndex, Finder, Visitor } from './entry-index';
+import { mixed } from './hash';
+import { HashIndex } from './hash-index';
 import type { Lookup } from './lookup';
+import { SortedIndex } from './sorted-index';
 
 /** Some entries, linked from the oldest to the newest. Each index is built on its first use. */
-export class Memory {
+export class Memory implements Finder {
   size = 0;
   first: Entry | undefined = undefined;
   last: Entry | undefined = undefined;
@@ -26,13 +29,14 @@ export class Memory {
   add(entry: Entry): void {
     this.append(entry, entry.fact.stamp);
     this.size++;
-    for (const index of this.indexes) index.add(entry);
+    for (let i = 0; i < this.indexes.length; i++) (this.indexes[i] as EntryIndex).add(entry);
   }
 
   remove(entry: Entry): void {
     this.unlink(entry);
     this.size--;
-    for (const index of this.indexes) index.remove(entry);
+    for (let i = 0; i < this.indexes.length; i++) (this.indexes[i] as EntryIndex).remove(entry);
+    entry.links = undefined;
   }
 
   /** Makes an entry the newest, as its fact gets a new stamp. */
@@ -41,25 +45,21 @@ export class Memory {
     this.append(entry, stamp);
   }
 
-  /** Visits the entries that may fit a binding, until `visit` returns true. The caller still has to test each one. */
-  some<C>(
-    lookup: Lookup | undefined,
-    binding: Binding,
-    visit: Visitor<C>,
-    context: C,
-    isReversed = false,
-  ): boolean {
-    if (this.size === 0) return false;
-    if (lookup !== undefined) return this.indexFor(lookup).some(lookup, binding, visit, context, isReversed);
+  /** With no lookup, all entries may fit. */
+  finderFor(lookup: Lookup | undefined): Finder {
+    return lookup === undefined ? this : new IndexedFinder(this, lookup);
+  }
+
+  some<C>(_binding: Binding, visit: Visitor<C>, context: C): boolean {
     for (let entry = this.first; entry !== undefined; entry = entry.next)
       if (visit(entry, context)) return true;
     return false;
   }
 
-  private indexFor(lookup: Lookup): EntryIndex {
+  indexFor(lookup: Lookup): EntryIndex {
     let index = this.indexesById.get(lookup.id);
     if (index === undefined) {
-      index = new EntryIndex(lookup);
+      index = lookup.sorted ? new SortedIndex(lookup, lookup.sorted.column) : new HashIndex(lookup);
       for (let entry = this.first; entry !== undefined; entry = entry.next) index.add(entry);
       this.indexes.push(index);
       this.indexesById.set(lookup.id, index);
@@ -68,10 +68,11 @@ export class Memory {
   }
 
   private append(entry: Entry, stamp: number): void {
-    entry.latest = Math.max(this.latest, stamp);
-    entry.previous = this.last;
-    if (this.last === undefined) this.first = entry;
-    else this.last.next = entry;
+    const { last } = this;
+    entry.latest = last !== undefined && last.latest > stamp ? last.latest : stamp;
+    entry.previous = last;
+    if (last === undefined) this.first = entry;
+    else last.next = entry;
     this.last = entry;
   }
 
@@ -83,5 +84,29 @@ export class Memory {
     else next.previous = previous;
     entry.previous = entry.next = undefined;
     entry.latest = -1;
+  }
+}
+
+class IndexedFinder implements Finder {
+  private index: EntryIndex | undefined = undefined;
+
+  constructor(
+    private readonly memory: Memory,
+    private readonly lookup: Lookup,
+  ) {}
+
+  some<C>(binding: Binding, visit: Visitor<C>, context: C, isReversed: boolean): boolean {
+    const { lookup, memory } = this;
+    const { equalTo } = lookup;
+    if (memory.size === 0) return false;
+    this.index ??= memory.indexFor(lookup);
+    let hash = 0;
+    for (let i = 0; i < equalTo.length; i++) {
+      const { slot, column } = equalTo[i] as ColumnRef;
+      hash = mixed(hash, (binding[slot] as Row).keys[column] as number);
+    }
+    return lookup.anyOf === undefined
+      ? this.index.someAt(hash, lookup, binding, visit, context, isReversed)
+      : this.index.someAtAny(hash, lookup, binding, visit, context);
   }
 }

@@ -1,14 +1,20 @@
 import { type Comparison, mirrored, movedTo } from './binding';
+import type { Condition } from './condition';
 import { type Lookup, lookupBy } from './lookup';
-import type { Condition, Slot } from './slot';
+import type { Slot } from './slot';
 
 /** One step of a search. */
-export type Step =
-  /** Fills a single slot: with the seed, with what a lookup finds, or else with each of its facts. */
-  | { readonly kind: 'seed' | 'fill'; readonly slot: Slot; readonly lookup?: Lookup | undefined }
-  | { readonly kind: 'test'; readonly condition: Condition }
-  /** Evaluates any other slot, or skips the bindings for which an earlier seed has had that done. */
-  | { readonly kind: 'evaluate' | 'skipRepeats'; readonly slot: Slot };
+export interface Step {
+  /**
+   * A single slot is bound to the `seed`, or is filled: with what the lookup finds, or else with each of its facts. Any
+   * other is evaluated, after `skipRepeats` has dropped the bindings for which an earlier seed has had that done.
+   */
+  readonly kind: 'seed' | 'fill' | 'evaluate' | 'skipRepeats';
+  readonly slot: Slot;
+  readonly lookup?: Lookup | undefined;
+  /** The conditions that can be tested once the step is taken. */
+  readonly tests: readonly Condition[];
+}
 
 /** Where a search starts. */
 export interface Start {
@@ -73,9 +79,6 @@ export function planOf(slots: readonly Slot[], start: Start): Step[] {
       : slot.needs.every((it) => done.has(it)) && (!slot.gathers || left.size === 0 || isRead(slot));
 
   for (;;) {
-    for (const condition of conditions)
-      if (condition.needs.every((it) => done.has(it)) && conditions.delete(condition))
-        steps.push({ kind: 'test', condition });
     const ready = [...others].find(isReady);
     const slot =
       ready ??
@@ -84,13 +87,13 @@ export function planOf(slots: readonly Slot[], start: Start): Step[] {
         undefined,
       );
     if (slot === undefined) return steps;
-    if (ready?.gathers && ready === seed) steps.push({ kind: 'skipRepeats', slot });
-    if (ready !== undefined) steps.push({ kind: 'evaluate', slot });
-    else
-      steps.push(
-        slot === seed ? { kind: 'seed', slot } : { kind: 'fill', slot, lookup: lookupBy(joinsOf(slot)) },
-      );
+    const kind = ready !== undefined ? 'evaluate' : slot === seed ? 'seed' : 'fill';
+    const lookup = kind === 'fill' ? lookupBy(joinsOf(slot)) : undefined;
     (ready ? others : left).delete(slot);
     done.add(slot.index);
+    const tests = [...conditions].filter(({ needs }) => needs.every((it) => done.has(it)));
+    for (const condition of tests) conditions.delete(condition);
+    if (ready?.gathers && ready === seed) steps.push({ kind: 'skipRepeats', slot, tests: [] });
+    steps.push({ kind, slot, lookup, tests });
   }
 }

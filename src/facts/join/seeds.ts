@@ -1,6 +1,5 @@
 import type { Entry } from '../fact';
-import type { Binding } from './binding';
-import { type Join, type Plan, Search } from './join';
+import type { Join, Plan, Search } from './join';
 import { extraPositions } from './plan';
 import type { Slot } from './slot';
 
@@ -14,18 +13,27 @@ export interface Seed {
 
 /** Runs the searches of a join that start from a change. Each plan is made when it is first needed. */
 export class SeededSearch {
-  private readonly plans: (Plan | undefined)[] = [];
-
+  private readonly plans: (Plan | undefined)[];
   private readonly seedAt: number;
   private readonly limitAt: number;
 
   constructor(private readonly join: Join) {
     [this.seedAt, this.limitAt] = extraPositions(join.slots);
+    this.plans = Array.from({ length: 5 * join.slots.length + 1 });
   }
 
-  /** Finds the bindings that a seed is part of, or that it may have let through. */
-  from(seed: Seed, search: Search): boolean {
-    return this.run(seed, search, undefined);
+  /** Finds the bindings that a seed is part of, or that it may have let through. It may fill `only` some single slots. */
+  from({ slot, entry, limit }: Seed, search: Search, only?: readonly Slot[]): boolean {
+    const { binding } = search;
+    const { limitAt, plans } = this;
+    const place = 5 * slot.index + (only === undefined ? 1 : 3) + (limit === undefined ? 0 : 1);
+    const at = slot.kind === 'match' ? slot.index : this.seedAt;
+    plans[place] ??= this.join.plan({ seed: slot, hasLimit: limit !== undefined, only });
+    binding[at] = entry;
+    binding[limitAt] = limit;
+    const isStopped = plans[place](search);
+    binding[at] = binding[limitAt] = undefined;
+    return isStopped;
   }
 
   /** Finds all bindings, going through one slot first. */
@@ -33,26 +41,5 @@ export class SeededSearch {
     const place = 5 * (first?.index ?? this.join.slots.length);
     this.plans[place] ??= this.join.plan({ first });
     return this.plans[place](search);
-  }
-
-  /** Finds the bindings of `only` some single slots that a seed fits. Returns false if that takes more than `budget` tries. */
-  within(seed: Seed, only: readonly Slot[], budget: number, found: (binding: Binding) => boolean): boolean {
-    const search = new Search(this.join.emptyBinding(), found);
-    search.budget = budget;
-    this.run(seed, search, only);
-    return search.budget >= 0;
-  }
-
-  private run({ slot, entry, limit }: Seed, search: Search, only: readonly Slot[] | undefined): boolean {
-    const { binding } = search;
-    const { seedAt, limitAt } = this;
-    const place = 5 * slot.index + (only ? 3 : 1) + (limit ? 1 : 0);
-    const at = slot.kind === 'match' ? slot.index : seedAt;
-    this.plans[place] ??= this.join.plan({ seed: slot, hasLimit: limit !== undefined, only });
-    binding[at] = entry;
-    binding[limitAt] = limit;
-    const isStopped = this.plans[place](search);
-    binding[at] = binding[limitAt] = undefined;
-    return isStopped;
   }
 }

@@ -1,17 +1,13 @@
 import { type Field, type FilterData, readsTime } from '../../filters/data';
 import { callsUserCode, compileFields } from '../../filters/match-pattern';
 import { isObject } from '../../values/kinds';
+import { type Reader, readerOf } from '../../values/paths';
 import type { ValueClasses } from '../../values/value-classes';
 import { Entry, type Fact } from '../fact';
-import type { Binding, ColumnRef, Comparison } from './binding';
+import type { ColumnRef, Comparison } from './binding';
 import type { Clause, Kind } from './clause';
 import { Columns, type Name } from './columns';
-
-/** A join test: a pattern that has refs, with the slots that must be bound before it can run. */
-export interface Condition {
-  readonly needs: readonly number[];
-  holds(binding: Binding): boolean;
-}
+import type { Condition } from './condition';
 
 /** A compiled clause. */
 export class Slot {
@@ -29,7 +25,9 @@ export class Slot {
   readonly comparisons: Comparison[] = [];
   /** The columns of other slots that its tests read. */
   readonly referred: ColumnRef[] = [];
-  private readonly passes: ReturnType<typeof compileFields>;
+  /** The first test, if that is for a primitive. It turns most facts away, so it is made without a pattern. */
+  private readonly guard: { readonly read: Reader; readonly value: unknown } | undefined;
+  private readonly passes: ReturnType<typeof compileFields> | undefined;
 
   constructor(
     readonly index: number,
@@ -45,7 +43,15 @@ export class Slot {
     this.isRequired = clause.kind === 'match' || clause.kind === 'some';
     this.columns = new Columns(values);
     this.outputs = new Columns(values);
-    this.passes = compileFields(constants);
+    const isPlainValue = ([, pattern]: Field): boolean =>
+      pattern.kind === 'same' && !isObject(pattern.value) && !Number.isNaN(pattern.value);
+    const [first] = constants;
+    this.guard =
+      first && isPlainValue(first)
+        ? { read: readerOf(first[0]), value: (first[1] as { value: unknown }).value }
+        : undefined;
+    const rest = constants.slice(this.guard ? 1 : 0);
+    this.passes = rest.length > 0 ? compileFields(rest) : undefined;
     this.figureColumns = Array.from(clause.figures?.values() ?? [], ({ kind, path }) =>
       kind === 'count'
         ? -1
@@ -101,10 +107,10 @@ export class Slot {
 
   admits(source: object): boolean {
     const { type } = this.clause;
-    return (
-      (type === undefined || source instanceof type) &&
-      this.passes(source, { state: source, values: this.values })
-    );
+    const { guard, passes } = this;
+    if (type !== undefined && !(source instanceof type)) return false;
+    if (guard !== undefined && guard.read(source) !== guard.value) return false;
+    return passes === undefined || passes(source, { state: source, values: this.values });
   }
 
   /** `source` is the fact's proxy, or its original if no read has to be recorded. */

@@ -1,6 +1,7 @@
 import type { Fields } from '../../values/kinds';
 import type { Fact, Row } from '../fact';
-import { type Hashed, HashTable, mixed } from './hash';
+import { mixed } from './hash';
+import { type Hashed, HashTable } from './hash-table';
 import { MultiMap, membersOf } from './multimap';
 import type { Slot } from './slot';
 
@@ -23,10 +24,11 @@ export interface Tuple {
 /** A match as users get it. */
 export function objectsOf(slots: readonly Slot[], { facts, gathered }: Tuple): Fields {
   const objects: Fields = {};
-  for (const { kind, clause, position } of slots) {
+  for (let i = 0; i < slots.length; i++) {
+    const { kind, clause, position } = slots[i] as Slot;
     if (clause.name === undefined) continue;
     objects[clause.name] =
-      kind === 'match' ? facts[position]?.object : valueOfGathered(gathered[position] as Gathered);
+      kind === 'match' ? (facts[position] as Fact).object : valueOfGathered(gathered[position] as Gathered);
   }
   return objects;
 }
@@ -37,7 +39,7 @@ function valueOfGathered({ figures, members }: Gathered): object {
 
 export function countMembers({ gathered }: Tuple): number {
   let count = 0;
-  for (const { members } of gathered) count += members.length;
+  for (let i = 0; i < gathered.length; i++) count += (gathered[i] as Gathered).members.length;
   return count;
 }
 
@@ -52,7 +54,7 @@ export function byAge({ facts }: Pick<Tuple, 'facts'>, other: Pick<Tuple, 'facts
 
 export function hashOfFacts(facts: readonly Fact[]): number {
   let hash = 0;
-  for (const { id } of facts) hash = mixed(hash, id);
+  for (let i = 0; i < facts.length; i++) hash = mixed(hash, (facts[i] as Fact).id);
   return hash;
 }
 
@@ -61,12 +63,12 @@ const FEW = 8;
 
 /** Items that stand for some facts each, such as matches. */
 export class TupleTable<T extends Hashed<T> & Pick<Tuple, 'facts'>> extends HashTable<T> {
-  /** Built when it is first needed, which it never is while facts only come. */
-  private byFact: MultiMap<Fact, T> | undefined = undefined;
+  /** By the id of each fact. Built when it is first needed, which it never is while facts only come. */
+  private byFact: MultiMap<number, T> | undefined = undefined;
 
   get(facts: readonly Fact[], hash: number = hashOfFacts(facts)): T | undefined {
     let item = this.first(hash);
-    while (item !== undefined && byAge(item, { facts }) !== 0) item = item.collision;
+    while (item !== undefined && (item.hash !== hash || byAge(item, { facts }) !== 0)) item = item.collision;
     return item;
   }
 
@@ -91,12 +93,12 @@ export class TupleTable<T extends Hashed<T> & Pick<Tuple, 'facts'>> extends Hash
       this.byFact = new MultiMap();
       for (const item of this.all()) this.index(item, 'add');
     }
-    return [...membersOf(this.byFact.get(fact))];
+    return [...membersOf(this.byFact.get(fact.id))];
   }
 
   private index(item: T, change: 'add' | 'remove'): void {
     const { facts } = item;
     for (let i = 0; i < facts.length; i++)
-      if (facts.indexOf(facts[i] as Fact) === i) this.byFact?.[change](facts[i] as Fact, item);
+      if (facts.indexOf(facts[i] as Fact) === i) this.byFact?.[change]((facts[i] as Fact).id, item);
   }
 }

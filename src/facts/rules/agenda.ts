@@ -34,9 +34,7 @@ export class Agenda {
   }
 
   clear(): void {
-    if (this.heap.length === 0) return;
-    for (const match of this.heap) match.place = -1;
-    this.heap.length = 0;
+    while (this.heap.length > 0) (this.heap.pop() as Match).place = -1;
   }
 
   private settle(match: Match, start: number): void {

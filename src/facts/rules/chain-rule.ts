@@ -1,7 +1,7 @@
 import type { PluginHost, Reason, RuleNode } from '../../plugin';
 import type { Fields } from '../../values/kinds';
 import { splitPath } from '../../values/paths';
-import type { AlphaMemory, Subscriber } from '../alpha/alpha-memory';
+import { type AlphaMemory, type ChainListener, Subscription } from '../alpha/alpha-memory';
 import type { AlphaNetwork } from '../alpha/alpha-network';
 import type { Entry, Fact } from '../fact';
 import { Join, type Rereader } from '../join/join';
@@ -36,30 +36,13 @@ export interface Memory {
 /** How many more facts have to be read than a rule's memories hold, before an idle rule gives them up. */
 const SPARE_WORK = 100;
 
-/** One slot of a rule, as it listens to its memory. */
-class Subscription implements Subscriber {
-  isListening = false;
-
-  constructor(
-    private readonly rule: ChainRule,
-    readonly slot: Slot,
-    readonly memory: AlphaMemory,
-  ) {}
-
-  changed(entry: Entry, sign: 1 | -1): void {
-    this.rule.changed(this.slot, entry, sign);
-  }
-
-  restamping({ fact }: Entry): (() => void) | undefined {
-    return this.slot.kind === 'match' ? this.rule.matcher.lift(fact) : undefined;
-  }
-}
-
 /** A chain, and what is done with its matches. */
-export abstract class ChainRule implements Listener, Scheduled, Stratified {
+export abstract class ChainRule implements ChainListener, Listener, Scheduled, Stratified {
   readonly matcher: Matcher;
   /** The rule of the engine that stands for it. */
   node!: RuleNode;
+  /** That of `node`. A conflict set reads it very often. */
+  priority = 0;
   rank = 0;
   isRecursive = false;
   isQueued = false;
@@ -68,7 +51,6 @@ export abstract class ChainRule implements Listener, Scheduled, Stratified {
   readonly reads = new AttributeSet();
   readonly writes = new AttributeSet();
   private readonly subscriptions: readonly Subscription[];
-  private readonly required: readonly Subscription[];
   private readonly wheres = new Map<Slot, Where>();
   /** How many memories it keeps filled. While the first slot is empty, the others need not be. */
   private filledCount = 0;
@@ -92,7 +74,6 @@ export abstract class ChainRule implements Listener, Scheduled, Stratified {
     this.subscriptions = slots.flatMap((slot, i) =>
       this.inputs[i] ? new Subscription(this, slot, this.inputs[i]) : [],
     );
-    this.required = this.subscriptions.filter(({ slot }) => slot.isRequired);
     for (const slot of slots) {
       if (slot.kind === 'where')
         this.wheres.set(
@@ -109,10 +90,6 @@ export abstract class ChainRule implements Listener, Scheduled, Stratified {
     return this.node.name;
   }
 
-  get priority(): number {
-    return this.node.priority;
-  }
-
   get turn(): number {
     return this.node.turn;
   }
@@ -121,7 +98,7 @@ export abstract class ChainRule implements Listener, Scheduled, Stratified {
     const isUnfed = ({ slot, memory }: Subscription): boolean => slot.gathers && !memory.hasHadFacts;
     if (this.listsFacts) return Patience.more;
     if (this.subscriptions.some(isUnfed)) return Patience.much;
-    return this.required.length < this.subscriptions.length ? Patience.some : Patience.none;
+    return this.subscriptions.every(({ slot }) => slot.isRequired) ? Patience.none : Patience.some;
   }
 
   get tieBreak(): number {
@@ -146,12 +123,17 @@ export abstract class ChainRule implements Listener, Scheduled, Stratified {
 
   changed(slot: Slot, entry: Entry, sign: 1 | -1): void {
     if (!this.isAsleep) {
-      this.matcher.join.aggregations[slot.index]?.add(entry, sign);
-      this.matcher.changed(slot, entry, sign);
-      if (this.wheres.size > 0 && sign < 0 && slot.kind === 'match')
+      if (slot.gathers) this.matcher.join.aggregations[slot.index]?.add(entry, sign);
+      const matters = this.matcher.changed(slot, entry, sign);
+      if (sign > 0 && !matters) return;
+      if (sign < 0 && this.wheres.size > 0 && slot.kind === 'match')
         for (const where of this.wheres.values()) where.forget(entry.fact, slot.position);
     }
     if (!this.isChanged) this.memory.wake(this);
+  }
+
+  restamping(fact: Fact): (() => void) | undefined {
+    return this.matcher.agenda.size < 2 ? undefined : this.matcher.lift(fact);
   }
 
   /** Hears that an attribute which its functions read has been written, or with no key, that any may have been. */
@@ -177,9 +159,9 @@ export abstract class ChainRule implements Listener, Scheduled, Stratified {
     } else {
       if (this.filledCount === 0) this.keepFilled(Math.min(subscriptions.length, 1));
       const { isGated } = this;
-      if (!isGated) this.keepFilled(subscriptions.length);
-      else if (this.filledCount > 1) this.relaxLater();
-      const empty = isGated ? subscriptions[0] : this.required.find(({ memory }) => memory.size === 0);
+      if (isGated && this.filledCount > 1) this.relaxLater();
+      if (!isGated && this.filledCount < subscriptions.length) this.keepFilled(subscriptions.length);
+      const empty = isGated ? subscriptions[0] : this.firstEmpty();
       if (empty !== undefined) this.sleep(empty);
       else if (this.isAsleep) this.wakeUp();
       else this.matcher.update();
@@ -229,7 +211,16 @@ export abstract class ChainRule implements Listener, Scheduled, Stratified {
 
   private get isGated(): boolean {
     const first = this.subscriptions[0];
-    return first?.slot.isRequired === true && first.memory.size === 0;
+    return first !== undefined && first.memory.size === 0 && first.slot.isRequired;
+  }
+
+  /** The first slot that needs a fact and has none. */
+  private firstEmpty(): Subscription | undefined {
+    for (let i = 0; i < this.subscriptions.length; i++) {
+      const subscription = this.subscriptions[i] as Subscription;
+      if (subscription.memory.size === 0 && subscription.slot.isRequired) return subscription;
+    }
+    return undefined;
   }
 
   /** The answer of a `where` for some facts may have changed. The search starts from the one with the most rivals. */
@@ -243,18 +234,26 @@ export abstract class ChainRule implements Listener, Scheduled, Stratified {
   }
 
   private sleep(awaited: Subscription | undefined): void {
-    for (const subscription of this.subscriptions) subscription.isListening = subscription === awaited;
+    this.listenTo(awaited);
     if (this.isAsleep) return;
     this.isAsleep = true;
     this.matcher.endAll();
-    for (const aggregation of this.matcher.join.aggregations) aggregation?.clear();
+    if (this.matcher.join.gatherers.length > 0)
+      for (const aggregation of this.matcher.join.aggregations) aggregation?.clear();
     if (this.wheres.size > 0) for (const where of this.wheres.values()) where.forget();
   }
 
   private wakeUp(): void {
-    for (const subscription of this.subscriptions) subscription.isListening = true;
+    this.listenTo('all');
     this.isAsleep = false;
     this.matcher.retest(undefined, undefined);
+  }
+
+  private listenTo(wanted: Subscription | 'all' | undefined): void {
+    for (let i = 0; i < this.subscriptions.length; i++) {
+      const subscription = this.subscriptions[i] as Subscription;
+      subscription.isListening = wanted === 'all' || wanted === subscription;
+    }
   }
 
   private leave(): void {
@@ -269,23 +268,19 @@ export abstract class ChainRule implements Listener, Scheduled, Stratified {
   /** Its other memories are given up only when keeping them has cost as much as filling them again would. */
   private relaxLater(): void {
     let size = 0;
-    for (const { memory } of this.subscriptions) size += memory.size;
+    for (let i = 0; i < this.subscriptions.length; i++)
+      size += (this.subscriptions[i] as Subscription).memory.size;
     this.memory.relaxLater(this, SPARE_WORK + Math.max(size, this.fillingCost));
   }
 
   private keepFilled(count: number): void {
-    if (this.filledCount === count) return;
     const { alphaNetwork } = this.memory;
-    const { work } = alphaNetwork;
-    while (this.filledCount > count) {
-      const subscription = this.subscriptions[--this.filledCount] as Subscription;
-      alphaNetwork.unsubscribe(subscription.memory, subscription);
-    }
-    for (; this.filledCount < count; this.filledCount++) {
-      const subscription = this.subscriptions[this.filledCount] as Subscription;
-      alphaNetwork.subscribe(subscription.memory, subscription);
-    }
+    let work = 0;
+    while (this.filledCount > count)
+      alphaNetwork.unsubscribe(this.subscriptions[--this.filledCount] as Subscription);
+    for (; this.filledCount < count; this.filledCount++)
+      work += alphaNetwork.subscribe(this.subscriptions[this.filledCount] as Subscription);
     // Each time that a rule has to fill them again, it keeps them for longer.
-    if (alphaNetwork.work > work) this.fillingCost = 4 * (this.fillingCost + alphaNetwork.work - work);
+    if (work > 0) this.fillingCost = 4 * (this.fillingCost + work);
   }
 }

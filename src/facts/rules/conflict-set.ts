@@ -1,3 +1,4 @@
+import { emptyList } from '../empty-list';
 import type { Match } from './match';
 import { byRecency } from './recency';
 
@@ -21,13 +22,13 @@ export interface Scheduled {
 
 /** The rules that have changes to look at, or may have a match to run. */
 export class ConflictSet<R extends Scheduled> {
-  readonly rules: R[] = [];
+  readonly rules = emptyList<R>();
   /** The rule that is being updated or searched, or whose match `next` has given. */
   current: R | undefined = undefined;
 
   get lowestRank(): number {
     let rank = Infinity;
-    for (const rule of this.rules) rank = Math.min(rank, rule.rank);
+    for (let i = 0; i < this.rules.length; i++) rank = Math.min(rank, (this.rules[i] as R).rank);
     return rank;
   }
 
@@ -38,16 +39,13 @@ export class ConflictSet<R extends Scheduled> {
   }
 
   remove(rule: R): void {
-    const { rules } = this;
-    if (!rule.isQueued) return;
-    rules[rules.lastIndexOf(rule)] = rules.at(-1) as R;
-    rules.pop();
-    rule.isQueued = false;
+    if (rule.isQueued) this.removeAt(this.rules.lastIndexOf(rule));
   }
 
   /** Has the rules of a rank look at their changes. */
   update(rank: number): void {
-    for (const rule of this.rules) {
+    for (let i = 0; i < this.rules.length; i++) {
+      const rule = this.rules[i] as R;
       if (!rule.isChanged || rule.rank !== rank) continue;
       this.current = rule;
       rule.isChanged = false;
@@ -68,8 +66,10 @@ export class ConflictSet<R extends Scheduled> {
       let hasRules = false;
       let best: Match | undefined;
       let winner: R | undefined;
-      for (const rule of rules)
-        if (rule.rank === rank && !rule.isChanged) priority = Math.max(priority, rule.priority);
+      for (let i = 0; i < rules.length; i++) {
+        const rule = rules[i] as R;
+        if (rule.priority > priority && rule.rank === rank && !rule.isChanged) priority = rule.priority;
+      }
       for (let i = rules.length - 1; i >= 0; i--) {
         const rule = rules[i] as R;
         if (rule.rank !== rank || rule.isChanged || rule.priority < priority) continue;
@@ -77,7 +77,7 @@ export class ConflictSet<R extends Scheduled> {
         this.current = rule;
         const match = rule.next();
         if (match === undefined) {
-          if (!rule.isChanged) this.remove(rule);
+          if (!rule.isChanged) this.removeAt(i);
         } else if (best === undefined || (byRecency(match, best) || (winner as R).turn - rule.turn) > 0) {
           best = match;
           winner = rule;
@@ -86,5 +86,12 @@ export class ConflictSet<R extends Scheduled> {
       this.current = winner;
       if (best !== undefined || !hasRules) return best;
     }
+  }
+
+  private removeAt(place: number): void {
+    const { rules } = this;
+    (rules[place] as R).isQueued = false;
+    const last = rules.pop() as R;
+    if (place < rules.length) rules[place] = last;
   }
 }

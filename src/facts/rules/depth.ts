@@ -12,7 +12,11 @@ const CHANGES_FOR_A_FACT = 10;
 /** The depth of a fact that is made from a match. Only the facts that pass `counts` are part of its line. */
 export function depthAfter({ facts, gathered }: Tuple, counts: (fact: Fact) => boolean): number {
   let depth = 0;
-  for (const fact of facts) if (fact.depth > depth && counts(fact)) depth = fact.depth;
+  for (let i = 0; i < facts.length; i++) {
+    const fact = facts[i] as Fact;
+    if (fact.depth > depth && counts(fact)) depth = fact.depth;
+  }
+  if (gathered.length === 0) return depth + 1;
   for (const { members } of gathered)
     for (const fact of members) if (fact.depth > depth && counts(fact)) depth = fact.depth;
   return depth + 1;
@@ -24,6 +28,7 @@ export function checkDepth(
   rule: RuleNode,
   { limits }: PluginHost,
 ): void {
+  if (depth <= MIN_LIMIT) return;
   const limit = Math.max(MIN_LIMIT, limits.changes / CHANGES_FOR_A_FACT);
   if (depth <= limit) return;
   throw new CycleError(

@@ -14,9 +14,8 @@ export class DoRule extends ChainRule {
   }
 
   fire(match: Match): void {
-    const { handler } = this;
     const objects = this.objectsOf(match);
     this.matcher.agenda.remove(match);
-    this.memory.host.fire(this.node, objects, match.facts, (context) => handler(objects, context));
+    this.memory.host.fire(this.node, objects, match.facts, this.handler);
   }
 }

@@ -1,7 +1,7 @@
 import type { PluginHost } from '../../plugin';
 import { codeOf } from '../../values/class-source';
 import { type ClassInfo, classInfoOf } from '../../values/classes';
-import { same } from '../../values/equal';
+import { same, sameSlots } from '../../values/equal';
 import { identityOf, unwrap } from '../../values/identity';
 import { isDate, isKeyed, isObject, kindOf } from '../../values/kinds';
 import { ownKeys, readIfPossible } from '../../values/properties';
@@ -70,11 +70,13 @@ export class Fingerprints {
   hashOf(tokens: Fingerprint): number {
     const { values } = this.host;
     let hash = 0;
-    for (const token of tokens)
+    for (let i = 0; i < tokens.length; i++) {
+      const token = tokens[i];
       hash = mixed(
         hash,
         isObject(token) && !values.has(token) ? hashOfIdentity(token) : hashOf(token, values),
       );
+    }
     return hash;
   }
 
@@ -88,13 +90,13 @@ export class Fingerprints {
 
   private sorted(keys: readonly Key[]): readonly Key[] {
     const { given } = this.last;
-    if (keys.length !== given.length || keys.some((key, i) => key !== given[i]))
-      this.last = { given: keys, sorted: keys.toSorted(byName) };
+    if (!sameSlots(keys, given)) this.last = { given: keys, sorted: keys.toSorted(byName) };
     return this.last.sorted;
   }
 
   private addFields(walk: Walk, holder: object, keys: readonly Key[]): void {
-    for (const key of keys) {
+    for (let i = 0; i < keys.length; i++) {
+      const key = keys[i] as Key;
       walk.tokens.push(key);
       this.add(walk, readIfPossible(holder, key));
     }

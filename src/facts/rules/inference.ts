@@ -8,7 +8,7 @@ import {
   type RuleNode,
 } from '../../plugin';
 import type { Fact, Justification } from '../fact';
-import type { Hashed } from '../join/hash';
+import type { Hashed } from '../join/hash-table';
 import { type Bag, membersOf, withMember, withoutMember } from '../join/multimap';
 import type { Slot } from '../join/slot';
 import type { Tuple } from '../join/tuple';

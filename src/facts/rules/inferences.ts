@@ -2,7 +2,7 @@ import type { PluginHost } from '../../plugin';
 import { CycleError } from '../../values/errors';
 import { identityOf } from '../../values/identity';
 import { show } from '../../values/show';
-import { HashTable } from '../join/hash';
+import { HashTable } from '../join/hash-table';
 import type { Store } from '../store';
 import { type Fingerprint, Fingerprints } from './fingerprint';
 import { Inference, type InferenceOwner, type Producer } from './inference';
@@ -63,7 +63,7 @@ export class Inferences implements InferenceOwner {
   inferenceFor(candidate: Candidate, rule: Producer, earlier: readonly Inference[] | undefined): Inference {
     const hash = this.fingerprints.hashOf(candidate.fingerprint);
     for (let known = this.known.first(hash); known !== undefined; known = known.collision)
-      if (this.isEqual(known, candidate)) return known;
+      if (known.hash === hash && this.isEqual(known, candidate)) return known;
     return this.add(
       candidate,
       hash,

@@ -1,13 +1,15 @@
 import { same } from '../../values/equal';
 import { isDate } from '../../values/kinds';
 import type { Fact } from '../fact';
-import type { Hashed } from '../join/hash';
+import type { Hashed } from '../join/hash-table';
 import type { Gathered, Tuple } from '../join/tuple';
 
 export class Match implements Tuple, Hashed<Match> {
   collision: Match | undefined = undefined;
   /** Its place on the agenda, while it waits to run. */
   place = -1;
+  /** The last review for which it was picked, so that none has it twice. */
+  pickedIn = 0;
   /** What its rule keeps for it. */
   product: unknown = undefined;
 

@@ -28,7 +28,7 @@ export interface Listener {
 
 /** A search finds so many matches before it starts to skip those that cannot be the most recent. */
 const EAGER = 4;
-const FEW_SEEDS = 8;
+const FEW_SEEDS = 32;
 const MANY = 20_000;
 
 /** Keeps the matches of one chain, and knows which have yet to run. */
@@ -55,6 +55,7 @@ export class Matcher {
   /** Whether the seeds have been searched for the most recent match, so that the next search has to find the rest. */
   private hasSkipped = false;
   private census = 0;
+  private reviews = 0;
 
   constructor(
     readonly join: Join,
@@ -79,24 +80,21 @@ export class Matcher {
     );
   }
 
-  get hasWork(): boolean {
-    return this.isNew || this.seeds.length + this.agenda.size > 0;
-  }
-
-  /** Takes note that an entry comes into a slot, or has left it. */
-  changed(slot: Slot, entry: Entry, sign: 1 | -1): void {
+  /** Takes note that an entry comes into a slot, or has left it. Answers whether that can matter. */
+  changed(slot: Slot, entry: Entry, sign: 1 | -1): boolean {
     const { kind, index, gathers } = slot;
     const isGain = kind === 'none' ? sign < 0 : sign > 0;
     const mayEnd = this.matches.size > 0 && (gathers || !isGain);
     const mayMake = !this.isNew && (gathers ? this.isRead[index] : isGain);
-    if (!mayEnd && !mayMake) return;
+    if (!mayEnd && !mayMake) return false;
     // What is derived has to know that one of several facts has gone, as the others may rest on that very match.
     const isAlwaysNews = kind === 'match' || gathers || (kind === 'some' && !isGain && this.listener.derives);
     const effect = isAlwaysNews ? 'everywhere' : this.effectOf(slot, entry);
-    if (effect === 'nowhere') return;
+    if (effect === 'nowhere') return false;
     const seed = { slot, entry, limit: effect === 'everywhere' ? undefined : effect };
     if (mayEnd) this.doubts.push(seed);
     if (mayMake) this.seeds.push(seed);
+    return true;
   }
 
   /** Has the bindings with a fact in a single slot tested again. With no slot, it has all of them tested. */
@@ -112,8 +110,10 @@ export class Matcher {
 
   /** Ends the matches that no longer hold. One that has gathered something else waits to run again. */
   update(): void {
-    if (this.matches.size > 0 && (this.isNew || this.doubts.length > 0))
-      (this.isNew ? this.matches.all() : this.suspects()).forEach(this.review);
+    if (this.matches.size > 0 && (this.isNew || this.doubts.length > 0)) {
+      const suspects = this.isNew ? this.matches.all() : this.suspects();
+      for (let i = 0; i < suspects.length; i++) this.review(suspects[i] as Match);
+    }
     if (this.doubts.length > 0) this.doubts = emptyList();
   }
 
@@ -131,11 +131,11 @@ export class Matcher {
 
   endAll(): void {
     if (this.matches.size > 0) {
-      const ended = this.listener.derives ? this.matches.all() : [];
+      const ended = this.listener.derives ? this.matches.all() : undefined;
       this.agenda.clear();
       this.matches.clear();
       this.members = 0;
-      for (const match of ended) this.listener.ended(match);
+      if (ended !== undefined) for (const match of ended) this.listener.ended(match);
     }
     if (this.doubts.length + this.seeds.length > 0) {
       this.doubts = emptyList();
@@ -147,7 +147,6 @@ export class Matcher {
   /** Takes off the agenda the matches that a new stamp for a fact would move, and gives the way to put them back. */
   lift(fact: Fact): (() => void) | undefined {
     const { agenda, join } = this;
-    if (agenda.size < 2) return undefined;
     const slotsOf = (of: Fact): Slot[] => join.singles.filter((slot) => of.entryIn(join.memoryOf(slot)));
     const isInAll = (of: Fact): boolean =>
       slotsOf(of).every((slot, i) => i === 0 && join.memoryOf(slot).size === 1);
@@ -170,31 +169,40 @@ export class Matcher {
     return effectOf(entry);
   }
 
-  private suspects(): Set<Match> {
-    const { join, matches } = this;
-    const suspects = new Set<Match>();
-    for (const doubt of this.doubts) {
-      if (suspects.size === matches.size) break;
-      const { slot, entry } = doubt;
-      if (slot.kind === 'match') {
-        for (const match of matches.holding(entry.fact)) suspects.add(match);
-        continue;
+  /** The matches that the doubts are about. */
+  private suspects(): Match[] {
+    const { doubts, matches } = this;
+    const suspects = emptyList<Match>();
+    const review = ++this.reviews;
+    for (let i = 0; i < doubts.length && suspects.length < matches.size; i++) {
+      const found = this.suspectsOf(doubts[i] as Seed);
+      for (let j = 0; j < found.length; j++) {
+        const match = found[j] as Match;
+        if (match.pickedIn !== review) suspects.push(match);
+        match.pickedIn = review;
       }
-      const prefix = this.prefixes[slot.index] as readonly Slot[];
-      const found = (binding: Binding): boolean => {
-        const facts = join.factsOf(binding, prefix.length);
-        const whole = prefix.length === join.singles.length ? matches.get(facts) : undefined;
-        if (whole !== undefined) suspects.add(whole);
-        else if (prefix.length < join.singles.length)
-          for (const match of matches.holding(facts.at(-1) as Fact)) suspects.add(match);
-        return false;
-      };
-      // A search that tries more facts than there are matches is given up for a look at each match.
-      if (prefix.length > 0 && this.searches.within(doubt, prefix, matches.size + prefix.length, found))
-        continue;
-      for (const match of matches.all()) if (this.mayConcern(doubt, match)) suspects.add(match);
     }
     return suspects;
+  }
+
+  private suspectsOf(doubt: Seed): readonly Match[] {
+    const { join, matches } = this;
+    if (doubt.slot.kind === 'match') return matches.holding(doubt.entry.fact);
+    const prefix = this.prefixes[doubt.slot.index] as readonly Slot[];
+    const suspects = emptyList<Match>();
+    const search = new Search(join.emptyBinding(), (binding) => {
+      const facts = join.factsOf(binding, prefix.length);
+      const whole = prefix.length === join.singles.length ? matches.get(facts) : undefined;
+      if (whole !== undefined) suspects.push(whole);
+      else if (prefix.length < join.singles.length)
+        for (const match of matches.holding(facts.at(-1) as Fact))
+          if (facts.every((fact, i) => fact === match.facts[i])) suspects.push(match);
+      return false;
+    });
+    // A search that tries more facts than there are matches is given up for a look at each match.
+    search.budget = matches.size + prefix.length;
+    if (prefix.length > 0 && !this.searches.from(doubt, search, prefix)) return suspects;
+    return matches.all().filter((match) => this.mayConcern(doubt, match));
   }
 
   private mayConcern({ slot, entry }: Seed, { facts }: Match): boolean {
@@ -207,7 +215,7 @@ export class Matcher {
     return !canTell || join.fits(slot, entry, binding);
   }
 
-  private readonly review = (match: Match): void => {
+  private review(match: Match): void {
     const tuple = this.join.verify(match.facts);
     if (tuple === undefined) this.end(match);
     else if (!match.differsFrom(tuple)) this.listener.confirmed(match);
@@ -218,18 +226,24 @@ export class Matcher {
       this.agenda.add(match);
       this.checkSize();
     }
-  };
+  }
 
   private explore(maySkip: boolean): void {
     const { search, searches } = this;
     this.census = this.matches.size + MANY;
     this.hasSkipped = false;
     search.followed = undefined;
-    search.isWorthTrying = maySkip ? this.isWorthTrying : undefined;
+    search.isNewestFirst = maySkip;
+    search.isWorthTrying = maySkip && this.agenda.size >= EAGER ? this.isWorthTrying : undefined;
     if (this.seeds.length > FEW_SEEDS) this.dropNeedlessSeeds();
     try {
       if (this.isNew) this.searchAll(search);
-      else for (const seed of this.seeds) if (isLive(seed)) searches.from(seed, search);
+      else {
+        for (let i = 0; i < this.seeds.length; i++) {
+          const seed = this.seeds[i] as Seed;
+          if (isLive(seed)) searches.from(seed, search);
+        }
+      }
     } catch (error) {
       search.binding.fill(undefined);
       throw error;
@@ -274,7 +288,6 @@ export class Matcher {
   /** Whether a partial binding, with a fact of some stamp in one more slot, could lead to the most recent match. */
   private readonly isWorthTrying = (binding: Binding, next: Slot, stamp: number): boolean => {
     const { agenda, hope } = this;
-    if (agenda.size < EAGER) return true;
     const { singles, gatherers, memories } = this.join;
     for (let i = 0; i < singles.length; i++) {
       const slot = singles[i] as Slot;
@@ -306,6 +319,8 @@ export class Matcher {
     matches.add(match);
     this.members += countMembers(match);
     this.agenda.add(match);
+    if (this.search.isNewestFirst && this.agenda.size >= EAGER)
+      this.search.isWorthTrying = this.isWorthTrying;
     this.checkSize();
     if (matches.size === this.census) this.countAll();
     return false;

@@ -1,6 +1,6 @@
 import type { PluginHost, RuleNode } from '../../plugin';
 import type { Fact } from '../fact';
-import type { Hashed } from '../join/hash';
+import type { Hashed } from '../join/hash-table';
 import { hashOfFacts, TupleTable } from '../join/tuple';
 import { resultOf } from '../result';
 import { type ReadAttributes, Run } from './reads';

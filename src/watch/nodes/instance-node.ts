@@ -10,6 +10,9 @@ import type { NodeConfig } from '../node';
 import { standInFor } from './methods';
 import { ObjectNode } from './object-node';
 
+const isPrimitive = (value: unknown): boolean =>
+  typeof value === 'number' || typeof value === 'string' || typeof value === 'boolean';
+
 const methods = new WeakMap<AnyFunction, AnyFunction>();
 /** The stand-ins of the functions that are an instance's own attributes. They work when detached. */
 const ownFunctions = new WeakMap<InstanceNode, WeakMap<AnyFunction, AnyFunction>>();
@@ -143,6 +146,7 @@ export class InstanceNode extends ObjectNode implements Instance {
   private lookUp(key: string | symbol, receiver: unknown): unknown {
     const { raw, config } = this;
     const own = ownProperty(raw, key);
+    if (own !== undefined && isPrimitive(own.value)) return own.value;
     const [found, owner] = own === undefined ? (inherited(raw, key) ?? []) : [own];
     if (found === undefined) return isDiverted(raw, key) ? undefined : Reflect.get(raw, key, receiver);
     const { get, value } = found;
