@@ -38,11 +38,8 @@ class KeyedQuery implements ChainListener {
     const { alphaNetwork } = memory;
     const [given] = extraPositions(slots);
     const targets = paths.map((path) => targetOf(path, slots));
-    const keys = targets.map(([{ index, columns }, name], column): Comparison => {
-      const here = {
-        slot: index,
-        column: columns.columnFor({ name, use: name === undefined ? 'identical' : 'equal' }),
-      };
+    const keys = targets.map(([{ columns }, name], column): Comparison => {
+      const here = columns.columnFor({ name, use: name === undefined ? 'identical' : 'equal' });
       return { here: [here], relation: '=', there: [{ slot: given, column }], isMultiple: false };
     });
     const memories = slots.map((slot) => (slot.kind === 'where' ? undefined : alphaNetwork.acquire(slot)));
@@ -76,8 +73,7 @@ class KeyedQuery implements ChainListener {
     const keys = values.map((value, i) =>
       this.isWhole[i] ? hashOfIdentity(Object(value)) : hashOf(value, memory.host.values),
     );
-    const reread: Rereader = (slot, fact) =>
-      memory.store.has(fact) && slot.admits(fact.object) ? slot.entryOf(fact, this, fact.object) : undefined;
+    const reread: Rereader = (slot, fact) => (memory.store.has(fact) ? slot.entryOf(fact, this) : undefined);
     const search = new Search(join.emptyBinding(), (binding) => {
       // A conclusion has to depend on the facts themselves, or it could come to support itself unseen.
       const tuple =

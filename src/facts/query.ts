@@ -27,8 +27,10 @@ function search(
   );
   for (const slot of slots) {
     const held = join.memoryOf(slot);
-    for (const fact of slot.kind === 'where' ? [] : memory.store.list(slot.clause.type))
-      if (slot.admits(fact.object)) held.add(slot.entryOf(fact, held, fact.object));
+    for (const fact of slot.kind === 'where' ? [] : memory.store.list(slot.clause.type)) {
+      const entry = slot.entryOf(fact, held);
+      if (entry !== undefined) held.add(entry);
+    }
     if (held.size === 0 && slot.isRequired) return join;
   }
   join.plan({})(new Search(join.emptyBinding(), (binding) => found(join.tupleOf(binding), join)));

@@ -1,5 +1,7 @@
 import type { AtomOwner, Atoms, RankedQueue } from '../../plugin';
+import { emptyList } from '../empty-list';
 import type { Entry, Fact } from '../fact';
+import { Columns, type Name, PRESENCE } from '../join/columns';
 import { Memory } from '../join/memory';
 import type { Slot } from '../join/slot';
 
@@ -15,17 +17,23 @@ export interface ChainListener {
 export class Subscription {
   /** Whether the chain wants to hear of entries for now. */
   isListening = false;
+  /** The changes that concern the slot: those of its columns, and a fact's coming or going. */
+  readonly mask: number;
 
   constructor(
     readonly chain: ChainListener,
     readonly slot: Slot,
     readonly memory: AlphaMemory,
-  ) {}
+  ) {
+    this.mask = slot.columns.mask;
+  }
 }
 
-/** The facts that pass the tests of a slot which have no `ref`. Slots that test and read the same share one. */
+/** The facts that pass the tests of a slot which have no `ref`. As in Rete, slots with the same tests share one. */
 export class AlphaMemory extends Memory implements AtomOwner {
-  subscriptions: readonly Subscription[] = [];
+  /** All that its slots read. */
+  readonly columns: Columns;
+  subscriptions: readonly Subscription[] = emptyList();
   /** How many slots have it, whether or not they keep it filled. */
   users = 0;
   /** The rules whose inferred facts have come in here. */
@@ -42,23 +50,38 @@ export class AlphaMemory extends Memory implements AtomOwner {
     readonly readers: RankedQueue,
   ) {
     super();
+    this.columns = new Columns(slot.index, slot.clause.type?.prototype, slot.values);
+  }
+
+  /** The attributes that it reads from each fact, if they are all plain ones. */
+  get attributes(): Name[] | undefined {
+    return this.slot.attributes?.concat(this.columns.specs.flatMap(({ name }) => name ?? []));
   }
 
   override add(entry: Entry): void {
-    this.tell(entry, 1);
+    this.tell(entry, 1, PRESENCE);
     super.add(entry);
   }
 
   override remove(entry: Entry): void {
     super.remove(entry);
-    this.tell(entry, -1);
+    this.tell(entry, -1, PRESENCE);
   }
 
-  private tell(entry: Entry, sign: 1 | -1): void {
+  /** Gives a fact a new entry. Only the slots that read one of the `changed` columns hear of it. */
+  replace(old: Entry, entry: Entry, changed: number): void {
+    super.remove(old);
+    this.tell(old, -1, changed);
+    this.tell(entry, 1, changed);
+    super.add(entry);
+  }
+
+  private tell(entry: Entry, sign: 1 | -1, changed: number): void {
     const { subscriptions } = this;
     for (let i = 0; i < subscriptions.length; i++) {
       const subscription = subscriptions[i] as Subscription;
-      if (subscription.isListening) subscription.chain.changed(subscription.slot, entry, sign);
+      if (subscription.isListening && (subscription.mask & changed) !== 0)
+        subscription.chain.changed(subscription.slot, entry, sign);
     }
     this.atoms?.touchAll();
   }

@@ -40,7 +40,7 @@ class Reading extends Reaction {
 export class AlphaNetwork {
   /** How many times a fact has been read because it came, went or changed. */
   work = 0;
-  private readonly shared = new Map<Class | undefined, Map<string, AlphaMemory>>();
+  private readonly shared = new Map<Class | undefined, Map<string, AlphaMemory[]>>();
   private readonly finder: Finder<AlphaMemory>;
   /** The memories that are kept filled, each with the way to take it out of the finder. */
   private readonly filled = new Map<AlphaMemory, () => void>();
@@ -56,28 +56,38 @@ export class AlphaNetwork {
     this.finder = new Finder(host.values);
   }
 
-  /** The memory for a slot. It stays empty until something subscribes. */
+  /** The memory for a slot, whose columns are moved to their places in that. It stays empty until something subscribes. */
   acquire(slot: Slot): AlphaMemory {
-    const { signature, clause } = slot;
-    const ofType = this.shared.get(clause.type) ?? new Map<string, AlphaMemory>();
-    const memory = (signature !== undefined && ofType.get(signature)) || new AlphaMemory(slot, this.readers);
-    if (signature !== undefined) this.shared.set(clause.type, ofType.set(signature, memory));
-    memory.users++;
+    const { signature, clause, columns } = slot;
+    const ofType = this.shared.get(clause.type) ?? new Map<string, AlphaMemory[]>();
+    const alike = (signature !== undefined && ofType.get(signature)) || [];
+    // A memory can gain columns only while it has no entries, and none is being read for it.
+    const mayGrow = ({ size }: AlphaMemory): boolean => size === 0 && this.host.graph.running === undefined;
+    const memory =
+      alike.find((it) => it.columns.covers(columns)) ??
+      alike.find(mayGrow) ??
+      new AlphaMemory(slot, this.readers);
+    if (memory.users++ === 0 && signature !== undefined)
+      this.shared.set(clause.type, ofType.set(signature, [...alike, memory]));
+    columns.moveInto(memory.columns);
+    this.routes = new Map();
     return memory;
   }
 
   release(memory: AlphaMemory): void {
-    if (--memory.users > 0) return;
-    const { signature = '', clause } = memory.slot;
+    const { signature, clause } = memory.slot;
     const ofType = this.shared.get(clause.type);
-    if (ofType?.delete(signature) && ofType.size === 0) this.shared.delete(clause.type);
+    if (--memory.users > 0 || signature === undefined || ofType === undefined) return;
+    const others = ofType.get(signature)?.filter((other) => other !== memory) ?? [];
+    if (others.length > 0) ofType.set(signature, others);
+    else if (ofType.delete(signature) && ofType.size === 0) this.shared.delete(clause.type);
   }
 
   /** The chain does not hear of the facts that are there already. Gives how many of those had to be read. */
   subscribe(subscription: Subscription): number {
     const { memory } = subscription;
     const work = this.filled.has(memory) ? 0 : this.fill(memory);
-    memory.subscriptions = [...memory.subscriptions, subscription];
+    memory.subscriptions = memory.subscriptions.concat(subscription);
     return work;
   }
 
@@ -111,7 +121,7 @@ export class AlphaNetwork {
   }
 
   forgetProducer(rule: object): void {
-    const known = [...this.shared.values()].flatMap((ofType) => [...ofType.values()]);
+    const known = [...this.shared.values()].flatMap((ofType) => [...ofType.values()].flat());
     for (const { producers } of [...known, ...this.filled.keys()]) producers.delete(rule);
   }
 
@@ -146,7 +156,7 @@ export class AlphaNetwork {
     for (let i = 0; i < candidates.length; i++) {
       const memory = candidates[i] as AlphaMemory;
       if (isFew && !memory.slot.admits(source)) continue;
-      const entry = memory.slot.entryOf(fact, memory, source);
+      const entry = memory.columns.entryOf(fact, memory, source);
       if (entries === NO_ENTRIES) entries = [entry];
       else (entries as Entry[]).push(entry);
     }
@@ -155,27 +165,30 @@ export class AlphaNetwork {
   }
 
   private fill(memory: AlphaMemory): number {
-    const { slot } = memory;
-    const { attributes } = slot;
+    const { slot, attributes } = memory;
     this.filled.set(memory, this.finder.add(memory, slot.filters));
     this.routes = new Map();
     try {
-      const facts = this.store.stored(slot.clause.type).filter(({ isStale }) => !isStale);
-      for (const fact of facts.sort((a, b) => a.stamp - b.stamp)) {
-        const look = (source: object): Entry | undefined =>
-          slot.admits(source) ? slot.entryOf(fact, memory, source) : undefined;
-        const entry = isPlain(fact, attributes)
-          ? look(fact.raw)
-          : this.record(fact, () => look(fact.object), true);
-        if (entry === undefined) continue;
-        fact.entries = fact.entries.concat(entry);
-        this.enter(entry);
-      }
+      const facts = this.store.stored(slot.clause.type).sort((a, b) => a.stamp - b.stamp);
+      facts.forEach((fact) => void (fact.isStale || this.offer(fact, memory, attributes)));
       return facts.length;
     } catch (error) {
       this.empty(memory);
       throw error;
     }
+  }
+
+  /** Reads a fact for one more memory. */
+  private offer(fact: Fact, memory: AlphaMemory, attributes: readonly Name[] | undefined): void {
+    const { slot, columns } = memory;
+    const look = (source: object): Entry | undefined =>
+      slot.admits(source) ? columns.entryOf(fact, memory, source) : undefined;
+    const entry = isPlain(fact, attributes)
+      ? look(fact.raw)
+      : this.record(fact, () => look(fact.object), true);
+    if (entry === undefined) return;
+    fact.entries = [...fact.entries, entry];
+    this.enter(entry);
   }
 
   private empty(memory: AlphaMemory): void {
@@ -204,7 +217,7 @@ export class AlphaNetwork {
   private makeRoute(raw: object, prototype: object | null): Route {
     const mayTake = (type: Class | undefined): boolean => !goesByPrototype(type) || raw instanceof type;
     const memories = [...this.filled.keys()].filter(({ slot }) => mayTake(slot.clause.type));
-    const lists = memories.map(({ slot }) => slot.attributes);
+    const lists = memories.map(({ attributes }) => attributes);
     const isKnown =
       !lists.includes(undefined) &&
       memories.every(({ slot: { clause } }) => !clause.type || goesByPrototype(clause.type));
@@ -214,16 +227,18 @@ export class AlphaNetwork {
   }
 }
 
-/** Takes a fact's old entries out of their memories. One that is the same as its new entry takes the place of that. */
+/** Takes a fact's old entries out of their memories. One that is the same as its new entry stays, in the place of that. */
 function replace(old: readonly Entry[], entries: Entry[]): void {
   for (let i = 0; i < old.length; i++) ((old[i] as Entry).memory as AlphaMemory).replaced = old[i];
   for (let i = 0; i < entries.length; i++) {
-    const { memory: holder, values } = entries[i] as Entry;
-    const memory = holder as AlphaMemory;
+    const entry = entries[i] as Entry;
+    const memory = entry.memory as AlphaMemory;
     const { replaced } = memory;
-    if (replaced === undefined || !memory.slot.columns.areSame(replaced.values, values)) continue;
-    entries[i] = replaced;
+    if (replaced === undefined) continue;
+    const changed = memory.columns.differences(replaced.values, entry.values);
     memory.replaced = undefined;
+    if (changed === 0) entries[i] = replaced;
+    else memory.replace(replaced, entry, changed);
   }
   for (let i = 0; i < old.length; i++) {
     const entry = old[i] as Entry;

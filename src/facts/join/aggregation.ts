@@ -14,14 +14,16 @@ import type { Gathered } from './tuple';
 /** The figures of some members. */
 export class Totals {
   private readonly accumulators: readonly Accumulator[];
-  /** A member's data may have changed in place by the time it goes, so it cannot be tested again then. */
-  private readonly members = new Set<Entry>();
+  /** A member's data may have changed in place by the time it goes, so it cannot be tested again then. By the id of its fact. */
+  private readonly members = new Map<number, Entry>();
   private stamp = 0;
   private known: Gathered | undefined = undefined;
 
   constructor(private readonly slot: Slot) {
     const figures = [...(slot.clause.figures?.values() ?? [])];
-    this.accumulators = figures.map((figure, i) => accumulatorFor(figure, slot.figureColumns[i] as number));
+    this.accumulators = figures.map((figure, i) =>
+      accumulatorFor(figure, slot.figureColumns[i]?.column ?? -1),
+    );
   }
 
   get gathered(): Gathered {
@@ -33,9 +35,13 @@ export class Totals {
     return this.known;
   }
 
-  add(member: Entry, sign: 1 | -1): void {
-    if (sign > 0) this.members.add(member);
-    else if (!this.members.delete(member)) return;
+  add(entry: Entry, sign: 1 | -1): void {
+    const { id } = entry.fact;
+    // The entry that goes may have replaced the one that came, for a change of some other slot's columns.
+    const member = sign > 0 ? entry : this.members.get(id);
+    if (member === undefined) return;
+    if (sign > 0) this.members.set(id, member);
+    else this.members.delete(id);
     for (const accumulator of this.accumulators) accumulator.add(member, sign);
     this.stamp = Math.max(this.stamp, member.fact.stamp);
     this.known = undefined;

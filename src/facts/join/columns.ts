@@ -1,10 +1,11 @@
 import type { Field, RefData } from '../../filters/data';
 import { refReader } from '../../filters/refs';
 import { isDate, isKeyed, isObject, isSet, kindOf, prototypesOf } from '../../values/kinds';
-import { type Reader, readerOf, step } from '../../values/paths';
+import { isPlainName, type Reader, readerOf, step } from '../../values/paths';
 import type { ValueClasses } from '../../values/value-classes';
 import { emptyList } from '../empty-list';
-import type { Row } from '../fact';
+import { Entry, type Fact, type Row } from '../fact';
+import type { ColumnRef } from './binding';
 import { hashOf, hashOfIdentity } from './hash';
 
 export type Name = Field[0];
@@ -34,32 +35,74 @@ interface Column {
   readonly use: ColumnUse;
   readonly isList: boolean;
   readonly read: Reader | undefined;
+  /** Where its value stands in a row. That changes when the slot is given a memory that others share. */
+  readonly place: { readonly slot: number; column: number };
 }
 
-/** What is read from each fact of a slot, or from what a slot has collected. */
+/** Columns past so many share the last bit of a mask. */
+const LAST_BIT = 28;
+const bitOf = ({ place }: Column): number => 1 << Math.min(place.column, LAST_BIT);
+
+/** The bit that every mask has, for a fact that comes or goes. */
+export const PRESENCE: number = 1 << (LAST_BIT + 1);
+
+const isPlain = (spec: ColumnSpec): boolean =>
+  !(spec.isList || spec.shiftedBy || spec.constant || spec.beneath?.some(({ length }) => length > 0));
+
+const areAlike = (a: ColumnSpec, b: ColumnSpec): boolean =>
+  a.name === b.name && a.use === b.use && isPlain(a) && isPlain(b);
+
+/** What is read from each fact of a slot or a memory, or from what a slot has collected. */
 export class Columns {
   private readonly columns = emptyList<Column>();
   private readonly blank = emptyList<unknown>();
 
-  constructor(private readonly values: ValueClasses) {}
+  /** `prototype` is that of the facts, if they have a class. */
+  constructor(
+    private readonly slot: number,
+    private readonly prototype: object | undefined,
+    private readonly values: ValueClasses,
+  ) {}
 
   get specs(): ColumnSpec[] {
     return this.columns.map(({ spec }) => spec);
   }
 
-  /** The number of the column, which is added unless it is there. */
-  columnFor(spec: ColumnSpec): number {
+  /** The columns that take more than a read of one data attribute. No slot should pay for those of another. */
+  get costlySpecs(): ColumnSpec[] {
+    return this.specs.filter((spec) => this.isCostly(spec));
+  }
+
+  /** Has a bit for each of its columns, as `differences` does. */
+  get mask(): number {
+    return this.columns.reduce((mask, column) => mask | bitOf(column), PRESENCE);
+  }
+
+  /** The place of a column, which is added unless it is there. */
+  columnFor(spec: ColumnSpec): ColumnRef {
     const { name, use, isList = false, shiftedBy, constant } = spec;
-    const isPlain = (it: ColumnSpec): boolean =>
-      !(it.isList || it.shiftedBy || it.constant || it.beneath?.some(({ length }) => length > 0));
-    const known = this.specs.findIndex(
-      (it) => it.name === name && it.use === use && isPlain(it) && isPlain(spec),
-    );
-    if (known >= 0) return known;
+    const known = this.columns.find((it) => areAlike(it.spec, spec));
+    if (known !== undefined) return known.place;
     const read = constant ? () => constant[0] : name === undefined ? undefined : readerOf(name);
     const shifted = shiftedBy && refReader(shiftedBy, read ?? ((whole) => whole));
-    this.blank.push(undefined);
-    return this.columns.push({ spec, use, isList, read: shifted ?? read }) - 1;
+    const place = { slot: this.slot, column: this.blank.push(undefined) - 1 };
+    this.columns.push({ spec, use, isList, read: shifted ?? read, place });
+    return place;
+  }
+
+  /** Whether it has all the cheap columns of another. */
+  covers(other: Columns): boolean {
+    return other.specs.every((spec) => this.isCostly(spec) || this.specs.some((it) => areAlike(it, spec)));
+  }
+
+  /** Moves each column to its place among those of a memory, which gains any that it lacks. Its costly ones are the same. */
+  moveInto(shared: Columns): void {
+    const costly = shared.columns.filter(({ spec }) => this.isCostly(spec));
+    for (const { spec, place } of this.columns) {
+      const known = this.isCostly(spec) ? costly.shift()?.place : undefined;
+      place.column = (known ?? shared.columnFor(spec)).column;
+    }
+    while (this.blank.length < shared.blank.length) this.blank.push(undefined);
   }
 
   /** `source` is the object, or its original if no read has to be recorded. */
@@ -67,11 +110,16 @@ export class Columns {
     const { columns } = this;
     const values = columns.length === 0 ? this.blank : this.blank.slice();
     for (let i = 0; i < columns.length; i++) {
-      const { spec, use, isList, read } = columns[i] as Column;
+      const { spec, use, isList, read, place } = columns[i] as Column;
       const value = read === undefined ? object : read(source);
-      if (isObject(value) && read !== undefined && (use !== 'identical' || isList))
+      if (
+        typeof value === 'object' &&
+        value !== null &&
+        read !== undefined &&
+        (use !== 'identical' || isList)
+      )
         this.readBeneath(value, spec.beneath ?? []);
-      values[i] = value;
+      values[place.column] = value;
     }
     return values;
   }
@@ -79,15 +127,21 @@ export class Columns {
   /** The very same list if each value is its own key, as small integers are. */
   keysOf(values: readonly unknown[]): readonly unknown[] {
     let keys = values as unknown[];
-    for (let i = 0; i < values.length; i++) {
-      const { use, isList } = this.columns[i] as Column;
-      const value = values[i];
+    for (let i = 0; i < this.columns.length; i++) {
+      const { use, isList, place } = this.columns[i] as Column;
+      const value = values[place.column];
       const key = isList ? this.keysOfItems(use, value) : this.keyOf(use, value);
       if (key === value) continue;
       if (keys === values) keys = values.slice();
-      keys[i] = key;
+      keys[place.column] = key;
     }
     return keys;
+  }
+
+  /** `source` is the fact's proxy, or its original if no read has to be recorded. */
+  entryOf(fact: Fact, memory: object, source: object): Entry {
+    const values = this.valuesOf(fact.object, source);
+    return new Entry(fact, memory, values, this.keysOf(values));
   }
 
   rowOf(object: object): Row {
@@ -95,16 +149,23 @@ export class Columns {
     return { values, keys: this.keysOf(values) };
   }
 
-  /** Whether a fact is sure to join as it did before. Not if a column holds an object that may have changed in place. */
-  areSame(before: readonly unknown[], after: readonly unknown[]): boolean {
+  /** A mask of the columns in which two rows of a memory differ. An object may have changed in place, and so counts. */
+  differences(before: readonly unknown[], after: readonly unknown[]): number {
+    let mask = 0;
     for (let i = 0; i < after.length; i++) {
-      const { use, isList, read } = this.columns[i] as Column;
+      const column = this.columns[i] as Column;
       const value = after[i];
-      if (!Object.is(before[i], value)) return false;
-      if (!isObject(value) || read === undefined || this.values.has(value)) continue;
-      if (use !== 'identical' || isList) return false;
+      const isMutable = isObject(value) && column.read !== undefined && !this.values.has(value);
+      const mayDiffer = isMutable && (column.use !== 'identical' || column.isList);
+      if (mayDiffer || !Object.is(before[i], value)) mask |= bitOf(column);
     }
-    return true;
+    return mask;
+  }
+
+  private isCostly(spec: ColumnSpec): boolean {
+    const { name } = spec;
+    if (name === undefined) return !isPlain(spec);
+    return !isPlain(spec) || !isPlainName(name) || (this.prototype !== undefined && name in this.prototype);
   }
 
   private keyOf(use: ColumnUse, value: unknown): unknown {

@@ -74,18 +74,17 @@ function addCondition(slot: Slot, [name, pattern]: Field, slots: readonly Slot[]
   const bounds = boundsOf(pattern);
   const use = useOf(options, isIdentity) ?? (bounds.length > 0 ? 'order' : 'test');
   const isEquality = use === 'equal' || use === 'identical';
-  const column = slot.columns.columnFor({
+  const here = slot.columns.columnFor({
     name,
     use,
     isList: isList && isEquality,
     beneath: pathsBeneath(pattern),
   });
-  const here = { slot: slot.index, column };
   const places = new Map(
     refs.map((ref): [RefData, ColumnRef] => {
       const [target, rest] = targetOf(ref.path, slots);
       const spec = { name: rest, use, shiftedBy: ref.offset === undefined ? undefined : ref };
-      return [ref, { slot: target.index, column: readFrom(target).columnFor(spec) }];
+      return [ref, readFrom(target).columnFor(spec)];
     }),
   );
   const placeOf = (ref: RefData): ColumnRef => places.get(ref) as ColumnRef;
@@ -98,10 +97,7 @@ function addCondition(slot: Slot, [name, pattern]: Field, slots: readonly Slot[]
   const placeOfOption = (option: PatternData): ColumnRef =>
     isRef(option)
       ? placeOf(option)
-      : {
-          ...first,
-          column: readFrom(slots[first.slot] as Slot).columnFor({ use, constant: [constantOf(option)] }),
-        };
+      : readFrom(slots[first.slot] as Slot).columnFor({ use, constant: [constantOf(option)] });
   const equalTo = isEquality ? options.map(placeOfOption) : [];
   if (isEquality) compare('=', equalTo);
   slot.referred.push(...new Set([...places.values(), ...equalTo]));

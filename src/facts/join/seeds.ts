@@ -11,6 +11,11 @@ export interface Seed {
   readonly limit: Entry | undefined;
 }
 
+/** The entry to search from. The fact of a single slot may have left since, or have been given another entry. */
+export function entryOf({ slot, entry }: Seed): Entry | undefined {
+  return entry.isStored || slot.kind !== 'match' ? entry : entry.fact.entryIn(entry.memory);
+}
+
 /** Runs the searches of a join that start from a change. Each plan is made when it is first needed. */
 export class SeededSearch {
   private readonly plans: (Plan | undefined)[];
@@ -23,7 +28,10 @@ export class SeededSearch {
   }
 
   /** Finds the bindings that a seed is part of, or that it may have let through. It may fill `only` some single slots. */
-  from({ slot, entry, limit }: Seed, search: Search, only?: readonly Slot[]): boolean {
+  from(seed: Seed, search: Search, only?: readonly Slot[]): boolean {
+    const { slot, limit } = seed;
+    const entry = entryOf(seed);
+    if (entry === undefined) return false;
     const { binding } = search;
     const { limitAt, plans } = this;
     const place = 5 * slot.index + (only === undefined ? 1 : 3) + (limit === undefined ? 0 : 1);

@@ -3,7 +3,7 @@ import { callsUserCode, compileFields } from '../../filters/match-pattern';
 import { isObject } from '../../values/kinds';
 import { type Reader, readerOf } from '../../values/paths';
 import type { ValueClasses } from '../../values/value-classes';
-import { Entry, type Fact } from '../fact';
+import type { Entry, Fact } from '../fact';
 import type { ColumnRef, Comparison } from './binding';
 import type { Clause, Kind } from './clause';
 import { Columns, type Name } from './columns';
@@ -19,8 +19,8 @@ export class Slot {
   /** What is read from each fact, and for a `collect` or an `aggregate`, what later slots read from its result. */
   readonly columns: Columns;
   readonly outputs: Columns;
-  /** The column of each figure of an `aggregate`. */
-  readonly figureColumns: readonly number[];
+  /** The column of each figure of an `aggregate`. A count has none. */
+  readonly figureColumns: readonly (ColumnRef | undefined)[];
   readonly conditions: Condition[] = [];
   readonly comparisons: Comparison[] = [];
   /** The columns of other slots that its tests read. */
@@ -41,8 +41,8 @@ export class Slot {
     this.kind = clause.kind;
     this.gathers = clause.kind === 'collect' || clause.kind === 'aggregate';
     this.isRequired = clause.kind === 'match' || clause.kind === 'some';
-    this.columns = new Columns(values);
-    this.outputs = new Columns(values);
+    this.columns = new Columns(index, clause.type?.prototype, values);
+    this.outputs = new Columns(index, undefined, values);
     const isPlainValue = ([, pattern]: Field): boolean =>
       pattern.kind === 'same' && !isObject(pattern.value) && !Number.isNaN(pattern.value);
     const [first] = constants;
@@ -54,7 +54,7 @@ export class Slot {
     this.passes = rest.length > 0 ? compileFields(rest) : undefined;
     this.figureColumns = Array.from(clause.figures?.values() ?? [], ({ kind, path }) =>
       kind === 'count'
-        ? -1
+        ? undefined
         : this.columns.columnFor({ name: path, use: kind.startsWith('m') ? 'order' : 'test' }),
     );
   }
@@ -89,19 +89,22 @@ export class Slot {
       : names;
   }
 
-  /** Slots of one class with the same signature take the same facts and read the same values. Some have none. */
+  /** Slots of one class with the same signature take the same facts, and can share a memory. Some have none. */
   get signature(): string | undefined {
     let isUnique = false;
-    const signature = JSON.stringify([this.constants, this.columns.specs], function write(key, converted) {
-      const value: unknown = this[key];
-      const isGiven = ['value', 'bound', 'low', 'high'].includes(key);
-      if (value instanceof RegExp || !isObject(value)) {
-        isUnique ||= typeof value === 'function' || typeof value === 'symbol';
-        return `${typeof value} ${String(value)}`;
-      }
-      isUnique ||= isGiven;
-      return isGiven ? '' : converted;
-    });
+    const signature = JSON.stringify(
+      [this.constants, this.columns.costlySpecs, this.callsUserCode],
+      function write(key, converted) {
+        const value: unknown = this[key];
+        const isGiven = ['value', 'bound', 'low', 'high'].includes(key);
+        if (value instanceof RegExp || !isObject(value)) {
+          isUnique ||= typeof value === 'function' || typeof value === 'symbol';
+          return `${typeof value} ${String(value)}`;
+        }
+        isUnique ||= isGiven;
+        return isGiven ? '' : converted;
+      },
+    );
     return isUnique ? undefined : signature;
   }
 
@@ -113,9 +116,8 @@ export class Slot {
     return passes === undefined || passes(source, { state: source, values: this.values });
   }
 
-  /** `source` is the fact's proxy, or its original if no read has to be recorded. */
-  entryOf(fact: Fact, memory: object, source: object): Entry {
-    const values = this.columns.valuesOf(fact.object, source);
-    return new Entry(fact, memory, values, this.columns.keysOf(values));
+  /** Reads a fact through its proxy, so that the reads are recorded. Gives `undefined` if the fact fails the tests. */
+  entryOf(fact: Fact, memory: object): Entry | undefined {
+    return this.admits(fact.object) ? this.columns.entryOf(fact, memory, fact.object) : undefined;
   }
 }

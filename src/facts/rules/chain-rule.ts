@@ -205,9 +205,7 @@ export abstract class ChainRule implements ChainListener, Listener, Scheduled, S
   }
 
   private readonly rereadEntry: Rereader = (slot, fact) =>
-    this.memory.store.has(fact) && slot.admits(fact.object)
-      ? slot.entryOf(fact, this, fact.object)
-      : undefined;
+    this.memory.store.has(fact) ? slot.entryOf(fact, this) : undefined;
 
   private get isGated(): boolean {
     const first = this.subscriptions[0];

@@ -5,7 +5,7 @@ import type { Binding } from '../join/binding';
 import { type Effect, effectFinder } from '../join/effect';
 import { type Join, Search } from '../join/join';
 import type { Memory } from '../join/memory';
-import { type Seed, SeededSearch } from '../join/seeds';
+import { entryOf, type Seed, SeededSearch } from '../join/seeds';
 import { checkSize } from '../join/size';
 import type { Slot } from '../join/slot';
 import { countMembers, hashOfFacts, TupleTable } from '../join/tuple';
@@ -238,12 +238,7 @@ export class Matcher {
     if (this.seeds.length > FEW_SEEDS) this.dropNeedlessSeeds();
     try {
       if (this.isNew) this.searchAll(search);
-      else {
-        for (let i = 0; i < this.seeds.length; i++) {
-          const seed = this.seeds[i] as Seed;
-          if (isLive(seed)) searches.from(seed, search);
-        }
-      }
+      else for (let i = 0; i < this.seeds.length; i++) searches.from(this.seeds[i] as Seed, search);
     } catch (error) {
       search.binding.fill(undefined);
       throw error;
@@ -274,10 +269,11 @@ export class Matcher {
   /** If all facts of a single slot are seeds, their searches find what the others would. */
   private dropNeedlessSeeds(): void {
     const { join } = this;
-    const seen = join.slots.map(() => new Set<Entry>());
+    const seen = join.slots.map(() => new Set<number>());
     const seeds = this.seeds.filter((seed) => {
-      const ofSlot = seen[seed.slot.index] as Set<Entry>;
-      return isLive(seed) && (seed.slot.kind !== 'match' || ofSlot.size < ofSlot.add(seed.entry).size);
+      const ofSlot = seen[seed.slot.index] as Set<number>;
+      if (seed.slot.kind !== 'match') return true;
+      return entryOf(seed) !== undefined && ofSlot.size < ofSlot.add(seed.entry.fact.id).size;
     });
     const [whole] = join.singles
       .filter((slot) => seen[slot.index]?.size === join.memoryOf(slot).size)
@@ -351,7 +347,5 @@ export class Matcher {
       checkSize(() => `The rule ${this.listener.name}`, this.join, matches, members, this.limit);
   }
 }
-
-const isLive = ({ slot, entry }: Seed): boolean => slot.kind !== 'match' || entry.isStored;
 
 const unstamped = (): { stamp: number } => ({ stamp: 0 });
