@@ -1,5 +1,6 @@
 import type { Action, PluginHost } from '../plugin';
 import type { AlphaMemory, Subscription } from './alpha/alpha-memory';
+import { emptyList } from './empty-list';
 import type { Entry, Fact } from './fact';
 
 /** The stamps that facts had before a cascade, for its rollback. */
@@ -14,13 +15,19 @@ class EarlierStamps extends Map<Fact, number> implements Action {
   }
 }
 
+/** A fact that has come or changed, and the position in the cascade at which it did. */
+interface Mark {
+  readonly position: number;
+  readonly fact: Fact;
+}
+
 /** Stamps facts in the order that they are inserted or changed. A change counts once it is known not to cancel out. */
 export class Clock {
   private time = 0;
-  /** The facts that have come since the last tick, and the position in the cascade of each. They have their stamps. */
-  private entered: Fact[] = [];
-  private positions: number[] = [];
-  private changes: { readonly position: number; readonly fact: Fact }[] = [];
+  /** The facts that have come since the last tick, which have their stamps, and those that have changed. */
+  private entered = emptyList<Mark>();
+  private changes = emptyList<Mark>();
+  private isInOrder = true;
   private earlier: EarlierStamps | undefined = undefined;
 
   constructor(private readonly host: PluginHost) {}
@@ -29,12 +36,14 @@ export class Clock {
     // One that is brought back is no newer than it was.
     if (fact.stamp > 0) return;
     fact.stamp = ++this.time;
-    this.entered.push(fact);
-    this.positions.push(this.host.cascade?.position ?? 0);
+    this.entered.push({ position: this.host.cascade?.position ?? 0, fact });
   }
 
   changed(fact: Fact, position: number): void {
-    this.changes.push({ position, fact });
+    const { changes } = this;
+    if (changes.length > 0 && position < (changes[changes.length - 1] as Mark).position)
+      this.isInOrder = false;
+    changes.push({ position, fact });
   }
 
   /** Call it when a cascade has settled or has been undone. */
@@ -44,25 +53,29 @@ export class Clock {
   }
 
   tick(): void {
-    const { changes, entered, positions } = this;
+    const { changes, entered } = this;
+    if (!this.isInOrder) changes.sort((a, b) => a.position - b.position);
     this.forget();
     if (changes.length === 0) return;
     // A fact that came after some change has to be stamped again, to be the newer. It came after the write at its position.
-    const start = changes.reduce((least, { position }) => Math.min(least, position), Infinity);
-    for (let i = positions.length - 1; i >= 0 && (positions[i] as number) >= start; i--)
-      changes.push({ position: (positions[i] as number) + 1 - 1 / (i + 2), fact: entered[i] as Fact });
-    if (changes.length > 1) changes.sort((a, b) => a.position - b.position);
-    for (const { fact } of changes) this.restamp(fact);
+    let next = entered.length;
+    while (next > 0 && (entered[next - 1] as Mark).position >= (changes[0] as Mark).position) next--;
+    for (let i = 0; i < changes.length || next < entered.length; ) {
+      const isChangeFirst =
+        next === entered.length ||
+        (i < changes.length && (changes[i] as Mark).position <= (entered[next] as Mark).position);
+      this.restamp(((isChangeFirst ? changes[i++] : entered[next++]) as Mark).fact);
+    }
   }
 
   private forget(): void {
-    if (this.changes.length > 0) this.changes = [];
-    if (this.entered.length === 0) return;
-    this.entered = [];
-    this.positions = [];
+    if (this.changes.length > 0) this.changes = emptyList();
+    if (this.entered.length > 0) this.entered = emptyList();
+    this.isInOrder = true;
   }
 
   private restamp(fact: Fact): void {
+    if (fact.stamp === this.time) return;
     if (this.earlier === undefined) {
       this.earlier = new EarlierStamps(this.time);
       this.host.record(this.earlier);

@@ -6,7 +6,7 @@ export interface Justification {
   /** Reading it is recorded. */
   readonly holds: boolean;
   /** The rules that infer the fact. */
-  readonly producers: Iterable<object>;
+  readonly producers: readonly object[];
 }
 
 /** The values that joins need of one thing, by column, and the key of each for an index. */

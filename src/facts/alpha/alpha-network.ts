@@ -130,7 +130,7 @@ export class AlphaNetwork {
     const { justification } = entry.fact;
     if (!memory.hasHadFacts) this.onNews();
     memory.hasHadFacts = true;
-    if (justification !== undefined) for (const rule of justification.producers) this.learn(memory, rule);
+    justification?.producers.forEach((rule) => void this.learn(memory, rule));
     memory.add(entry);
   }
 

@@ -18,11 +18,13 @@ export class HashIndex extends EntryIndex {
   ): boolean {
     const oldest = this.buckets.get(hash);
     if (oldest === undefined) return false;
-    const start = isReversed ? oldest.previous : oldest;
+    const newest = oldest.previous;
+    const start = isReversed ? newest : oldest;
     let link = start;
     do {
-      if (visit(link.entry, context)) return true;
-      link = isReversed ? link.previous : link.next;
+      const { entry, previous, next } = link;
+      if (visit(entry, context)) return true;
+      link = isReversed ? previous : next;
     } while (link !== start);
     return false;
   }

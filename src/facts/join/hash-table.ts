@@ -5,7 +5,7 @@ export interface Hashed<T> {
 }
 
 /** The buckets of a table that has never had an item. Most rules have no match. */
-const NO_BUCKETS: never[] = /* @__PURE__ */ new Array<never>(1);
+const NO_BUCKETS: never[] = /* @__PURE__ */ new Array<never>(1).fill(undefined as never);
 const GROWTH = 4;
 
 /**
@@ -59,7 +59,7 @@ export class HashTable<T extends Hashed<T>> {
 
   private resize(length: number): void {
     const old = this.buckets;
-    const buckets = new Array<T | undefined>(length);
+    const buckets = new Array<T | undefined>(length).fill(undefined);
     for (let i = 0; i < old.length; i++) {
       for (let item = old[i]; item !== undefined; ) {
         const { collision, hash } = item;

@@ -34,8 +34,8 @@ export function lookupBy(comparisons: readonly Comparison[]): Lookup | undefined
   const anyOf = multiple && { columns: multiple.here.map(({ column }) => column), to: multiple.there };
   return {
     id: [equal.map(columnOf), anyOf?.columns, first && columnOf(first), end && columnOf(end)].join(' '),
-    equal: equal.map(columnOf),
-    equalTo: equal.map(boundOf),
+    equal: Array.from(equal, columnOf),
+    equalTo: Array.from(equal, boundOf),
     anyOf,
     sorted: first && { column: columnOf(first), low: lower && boundOf(lower), high: upper && boundOf(upper) },
     intervalEnd: end && { column: columnOf(end), low: boundOf(end) },

@@ -22,7 +22,8 @@ export function withMember<T>(bag: Bag<T>, member: T): Bag<T> {
 export function withoutMember<T>(bag: Bag<T>, member: T): Bag<T> {
   if (Array.isArray(bag)) {
     const index = bag.indexOf(member);
-    if (index >= 0) bag.copyWithin(index, index + 1).pop();
+    for (let i = index; i >= 0 && i + 1 < bag.length; i++) bag[i] = bag[i + 1] as T;
+    if (index >= 0) bag.pop();
   } else if (bag instanceof Set) bag.delete(member);
   return bag === member || sizeOf(bag) === 0 ? undefined : bag;
 }

@@ -1,66 +1,88 @@
-import { emptyList } from '../empty-list';
 import { byAge } from '../join/tuple';
 import type { Match } from './match';
 import { byRecency } from './recency';
 
-const goesBefore = (a: Match, b: Match): boolean => (byRecency(a, b) || byAge(a, b)) > 0;
-
-/** The matches of one rule that wait to run, as a heap with the most recent on top. */
+/**
+ * The matches of one rule that wait to run, as a pairing heap with the most recent on top. A new match is most often the
+ * most recent, and then takes one comparison to add and none to take off.
+ */
 export class Agenda {
-  private readonly heap = emptyList<Match>();
+  size = 0;
+  top: Match | undefined = undefined;
 
   /** Without `isOrdered` it is a stack, which is cheaper, for a rule whose outcome does not depend on the order. */
   constructor(private readonly isOrdered: boolean) {}
 
-  get size(): number {
-    return this.heap.length;
-  }
-
-  get top(): Match | undefined {
-    return this.heap[this.isOrdered ? 0 : this.heap.length - 1];
-  }
-
   add(match: Match): void {
-    if (match.place >= 0) return;
-    this.settle(match, this.heap.length);
+    if (match.isWaiting) return;
+    match.isWaiting = true;
+    this.size++;
+    this.top = this.top === undefined ? match : this.meld(match, this.top);
   }
 
   remove(match: Match): void {
-    const { place } = match;
-    if (place < 0) return;
-    match.place = -1;
-    const last = this.heap.pop() as Match;
-    if (last !== match) this.settle(last, place);
+    if (!match.isWaiting) return;
+    const { child, before, after } = match;
+    const rest = child === undefined ? undefined : this.meldAll(child);
+    match.isWaiting = false;
+    match.child = match.before = match.after = undefined;
+    this.size--;
+    if (before === undefined) {
+      this.top = rest;
+      return;
+    }
+    // No match beneath it goes before its parent, so they can all take its place.
+    const successor = rest ?? after;
+    if (before.child === match) before.child = successor;
+    else before.after = successor;
+    if (successor !== undefined) successor.before = before;
+    if (rest === undefined || after === undefined) return;
+    rest.after = after;
+    after.before = rest;
   }
 
   clear(): void {
-    while (this.heap.length > 0) (this.heap.pop() as Match).place = -1;
+    if (this.top === undefined) return;
+    const pending = [this.top];
+    for (let match = pending.pop(); match !== undefined; match = pending.pop()) {
+      if (match.child !== undefined) pending.push(match.child);
+      if (match.after !== undefined) pending.push(match.after);
+      match.isWaiting = false;
+      match.child = match.before = match.after = undefined;
+    }
+    this.top = undefined;
+    this.size = 0;
   }
 
-  private settle(match: Match, start: number): void {
-    const { heap } = this;
-    let place = start;
-    if (!this.isOrdered) {
-      heap[place] = match;
-      match.place = place;
-      return;
-    }
-    while (place > 0 && goesBefore(match, heap[(place - 1) >> 1] as Match))
-      place = this.move((place - 1) >> 1, place);
-    for (let child = 2 * place + 1; place >= start && child < heap.length; child = 2 * place + 1) {
-      if (child + 1 < heap.length && goesBefore(heap[child + 1] as Match, heap[child] as Match)) child++;
-      if (!goesBefore(heap[child] as Match, match)) break;
-      place = this.move(child, place);
-    }
-    heap[place] = match;
-    match.place = place;
+  /** Makes one heap of two. */
+  private meld(a: Match, b: Match): Match {
+    const parent = !this.isOrdered || (byRecency(a, b) || byAge(a, b)) > 0 ? a : b;
+    const child = parent === a ? b : a;
+    child.after = parent.child;
+    if (parent.child !== undefined) parent.child.before = child;
+    child.before = parent;
+    parent.child = child;
+    return parent;
   }
 
-  /** Gives the place that has become free. */
-  private move(from: number, to: number): number {
-    const match = this.heap[from] as Match;
-    this.heap[to] = match;
-    match.place = to;
-    return from;
+  /** Makes one heap of a list of them: in pairs from the first on, and then those from the last back. */
+  private meldAll(first: Match): Match {
+    let pairs: Match | undefined;
+    for (let next: Match | undefined = first; next !== undefined; ) {
+      const second: Match | undefined = next.after;
+      const third: Match | undefined = second?.after;
+      const pair: Match = second === undefined ? next : this.meld(next, second);
+      pair.after = pairs;
+      pairs = pair;
+      next = third;
+    }
+    let heap = pairs as Match;
+    for (let pair = heap.after; pair !== undefined; ) {
+      const { after } = pair;
+      heap = this.meld(heap, pair);
+      pair = after;
+    }
+    heap.before = heap.after = undefined;
+    return heap;
   }
 }

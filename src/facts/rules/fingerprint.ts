@@ -29,6 +29,17 @@ interface Walk {
 type Key = string | symbol;
 const byName = (a: Key, b: Key): number => (String(a) < String(b) ? -1 : Number(String(a) > String(b)));
 
+/** What facts have in common if they have the same prototype and the same own keys. */
+interface Layout {
+  readonly prototype: object | null;
+  readonly own: readonly Key[];
+  /** The own keys in the order of their names, and then the getters. */
+  readonly keys: readonly Key[];
+  /** Whether methods may tell one from another, by private state or by the variables of a closure. */
+  readonly isOpaque: boolean;
+  readonly hasItems: boolean;
+}
+
 const hiding = new WeakMap<ClassInfo, boolean>();
 
 /** Whether a method may tell two instances apart where their getters do not: it uses a private field that no getter returns. */
@@ -46,24 +57,19 @@ function hidesState(info: ClassInfo): boolean {
 
 /** Makes and compares fingerprints. Two facts have equal ones if nothing but `===` can tell them apart. */
 export class Fingerprints {
-  /** The keys of the last fact, as they came and in order. The facts of a rule nearly always have the same. */
-  private last: Record<'given' | 'sorted', readonly Key[]> = { given: [], sorted: [] };
+  /** That of the last fact. The facts of a rule nearly always have the same. */
+  private layout: Layout | undefined = undefined;
 
   constructor(private readonly host: PluginHost) {}
 
   /** `shared` is given the outermost watched data that the fact holds. */
   of(fact: object, shared?: object[]): Fingerprint {
-    const prototype: object | null = Object.getPrototypeOf(fact);
-    const info = classInfoOf(prototype);
-    const keys = this.sorted(ownKeys(fact));
-    // Its methods may tell it from another, by private state or by the variables of a closure.
-    if (hidesState(info) || (keys.length + info.getters.length === 0 && info.members.size > 0))
-      return [identityOf(fact)];
+    const { prototype, keys, isOpaque, hasItems } = this.layoutOf(fact);
+    if (isOpaque) return [identityOf(fact)];
     const tokens: unknown[] = [prototype];
     const walk = { tokens, holders: [unwrap(fact)], shared };
     this.addFields(walk, fact, keys);
-    if (info.getters.length > 0) this.addFields(walk, fact, info.getters);
-    if ((kindOf(fact) ?? 'object') !== 'object') this.addItems(walk, fact);
+    if (hasItems) this.addItems(walk, fact);
     return tokens.slice();
   }
 
@@ -88,10 +94,15 @@ export class Fingerprints {
     return true;
   }
 
-  private sorted(keys: readonly Key[]): readonly Key[] {
-    const { given } = this.last;
-    if (!sameSlots(keys, given)) this.last = { given: keys, sorted: keys.toSorted(byName) };
-    return this.last.sorted;
+  private layoutOf(fact: object): Layout {
+    const prototype: object | null = Object.getPrototypeOf(fact);
+    const own = ownKeys(fact);
+    if (this.layout?.prototype === prototype && sameSlots(own, this.layout.own)) return this.layout;
+    const info = classInfoOf(prototype);
+    const keys = [...own.toSorted(byName), ...info.getters];
+    const isOpaque = hidesState(info) || (keys.length === 0 && info.members.size > 0);
+    this.layout = { prototype, own, keys, isOpaque, hasItems: (kindOf(fact) ?? 'object') !== 'object' };
+    return this.layout;
   }
 
   private addFields(walk: Walk, holder: object, keys: readonly Key[]): void {

@@ -1,4 +1,4 @@
-import type { Action, Atoms } from '../../plugin';
+import type { Action, Atoms, Plugin } from '../../plugin';
 import { UsageError } from '../../values/errors';
 import { type Fields, isNil, isObject, isThenable } from '../../values/kinds';
 import { show } from '../../values/show';
@@ -17,6 +17,8 @@ import { Run } from './reads';
 type Made = readonly Candidate[];
 
 const NONE: readonly never[] = /* @__PURE__ */ emptyList();
+const isInferred = ({ justification }: Fact): boolean => justification !== undefined;
+const keepsCascades = ({ committed }: Plugin): boolean => committed !== undefined;
 const keyOf = (facts: readonly Fact[]): string => facts.map(({ id }) => id).join();
 
 /** What one match has inferred, and what the function read for that. */
@@ -156,12 +158,17 @@ export class InferRule extends ChainRule {
         ? kept.map(({ fact, fingerprint, shared }) => ({ object: fact.object, fingerprint, shared }))
         : fresh;
     const { lastId } = store;
-    const inferences = made.map((candidate) => this.inferences.inferenceFor(candidate, this, earlier));
-    for (const inference of inferences) inference.watchSharedData();
+    const inferences = new Array<Inference>(made.length);
+    for (let i = 0; i < made.length; i++)
+      inferences[i] = this.inferences.inferenceFor(made[i] as Candidate, this, earlier);
+    for (let i = 0; i < made.length; i++) (inferences[i] as Inference).watchSharedData();
     if (store.lastId > lastId) {
-      const depth = depthAfter(match, ({ justification }) => justification !== undefined);
+      const depth = depthAfter(match, isInferred);
       checkDepth(depth, 'inferred', this.node, host);
-      for (const { fact } of inferences) if (fact.id > lastId) fact.depth = depth;
+      for (let i = 0; i < made.length; i++) {
+        const { fact } = inferences[i] as Inference;
+        if (fact.id > lastId) fact.depth = depth;
+      }
     }
     return inferences.length > 1 ? [...new Set(inferences)] : inferences;
   }
@@ -175,13 +182,14 @@ export class InferRule extends ChainRule {
     const reminded = host.isRepairing || this.earlier.size === 0 ? undefined : this.takeEarlier(facts);
     if (coming.length + going.length === 0 && reminded === undefined) return;
     product.inferences = after;
-    for (const inference of going) inference.remove(product);
-    for (const inference of coming) {
+    for (let i = 0; i < going.length; i++) (going[i] as Inference).remove(product);
+    for (let i = 0; i < coming.length; i++) {
+      const inference = coming[i] as Inference;
       alphaNetwork.noteProducer(inference.fact, this);
       inference.add(product);
     }
     // To take back a first inference needs no reminder. Only a redo does, which takes a plug-in that keeps cascades.
-    if ((reminded ?? before).length > 0 || host.plugins.some(({ committed }) => committed))
+    if ((reminded ?? before).length > 0 || host.plugins.some(keepsCascades))
       host.record(new Reminder(this, facts, reminded ?? before, after));
   }
 

@@ -108,7 +108,8 @@ export class Inference implements AtomOwner, Justification, Hashed<Inference> {
   }
 
   watchSharedData(): void {
-    this.shared?.watch(this.owner.host, () => {
+    if (this.shared === undefined) return;
+    this.shared.watch(this.owner.host, () => {
       for (const support of membersOf(this.supports)) support.revisit();
     });
   }

@@ -6,8 +6,11 @@ import type { Gathered, Tuple } from '../join/tuple';
 
 export class Match implements Tuple, Hashed<Match> {
   collision: Match | undefined = undefined;
-  /** Its place on the agenda, while it waits to run. */
-  place = -1;
+  /** Whether it is on the agenda. It then has a first child there, a next sibling, and an earlier sibling or else a parent. */
+  isWaiting = false;
+  child: Match | undefined = undefined;
+  after: Match | undefined = undefined;
+  before: Match | undefined = undefined;
   /** The last review for which it was picked, so that none has it twice. */
   pickedIn = 0;
   /** What its rule keeps for it. */

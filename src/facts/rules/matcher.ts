@@ -1,6 +1,6 @@
 import { isObject } from '../../values/kinds';
 import { emptyList } from '../empty-list';
-import type { Entry, Fact } from '../fact';
+import { type Entry, Fact } from '../fact';
 import type { Binding } from '../join/binding';
 import { type Effect, effectFinder } from '../join/effect';
 import { type Join, Search } from '../join/join';
@@ -43,7 +43,7 @@ export class Matcher {
   /** Whether a later slot reads what each slot has gathered, so that a new member can make a match. */
   private readonly isRead: readonly boolean[];
   /** The newest stamps that a partial binding could still come to have. */
-  private readonly hope: Record<'facts' | 'gathered', { stamp: number }[]>;
+  private hope: Match | undefined = undefined;
   /** The slots that a search for all matches can start from. */
   private readonly starts: readonly Slot[];
   private members = 0;
@@ -66,7 +66,6 @@ export class Matcher {
     this.agenda = new Agenda(
       !listener.derives || slots.some(({ kind, gathers }) => gathers || kind === 'none'),
     );
-    this.hope = { facts: singles.map(unstamped), gathered: join.gatherers.map(unstamped) };
     this.starts = slots.filter(
       (it) => it.kind === 'match' || (it.kind === 'some' && it.comparisons.length > 0),
     );
@@ -156,7 +155,7 @@ export class Matcher {
     const isNewest =
       facts.includes(fact) && facts.every((other) => other.stamp <= fact.stamp || isInAll(other));
     if (isNewest && gathered.length === 0) return undefined;
-    const lifted = this.matches.holding(fact).filter(({ place }) => place >= 0);
+    const lifted = this.matches.holding(fact).filter(({ isWaiting }) => isWaiting);
     for (const match of lifted) agenda.remove(match);
     return () => {
       for (const match of lifted) agenda.add(match);
@@ -283,12 +282,13 @@ export class Matcher {
 
   /** Whether a partial binding, with a fact of some stamp in one more slot, could lead to the most recent match. */
   private readonly isWorthTrying = (binding: Binding, next: Slot, stamp: number): boolean => {
-    const { agenda, hope } = this;
     const { singles, gatherers, memories } = this.join;
+    this.hope ??= blankMatch(this.join);
+    const { agenda, hope } = this;
     for (let i = 0; i < singles.length; i++) {
       const slot = singles[i] as Slot;
       const entry = binding[slot.index] as Entry | undefined;
-      (hope.facts[i] as { stamp: number }).stamp =
+      (hope.facts[i] as Fact).stamp =
         slot === next
           ? stamp
           : entry === undefined
@@ -348,4 +348,10 @@ export class Matcher {
   }
 }
 
-const unstamped = (): { stamp: number } => ({ stamp: 0 });
+/** A match of stand-ins, which have nothing but their stamps. */
+function blankMatch({ singles, gatherers }: Join): Match {
+  const facts = new Array<Fact>(singles.length);
+  for (let i = 0; i < facts.length; i++) facts[i] = new Fact(facts, facts, 0);
+  const gathered = gatherers.map(() => ({ values: [], keys: [], members: [], figures: undefined, stamp: 0 }));
+  return new Match(facts, gathered, 0);
+}
