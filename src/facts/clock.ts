@@ -1,7 +1,7 @@
 import type { Action, PluginHost } from '../plugin';
 import type { AlphaMemory, Subscription } from './alpha/alpha-memory';
-import { emptyList } from './empty-list';
 import type { Entry, Fact } from './fact';
+import { clear, emptyList } from './lists';
 
 /** The stamps that facts had before a cascade, for its rollback. */
 class EarlierStamps extends Map<Fact, number> implements Action {
@@ -25,8 +25,8 @@ interface Mark {
 export class Clock {
   private time = 0;
   /** The facts that have come since the last tick, which have their stamps, and those that have changed. */
-  private entered = emptyList<Mark>();
-  private changes = emptyList<Mark>();
+  private readonly entered = emptyList<Mark>();
+  private readonly changes = emptyList<Mark>();
   private isInOrder = true;
   private earlier: EarlierStamps | undefined = undefined;
 
@@ -55,22 +55,22 @@ export class Clock {
   tick(): void {
     const { changes, entered } = this;
     if (!this.isInOrder) changes.sort((a, b) => a.position - b.position);
-    this.forget();
-    if (changes.length === 0) return;
     // A fact that came after some change has to be stamped again, to be the newer. It came after the write at its position.
+    const start = changes.length === 0 ? Infinity : (changes[0] as Mark).position;
     let next = entered.length;
-    while (next > 0 && (entered[next - 1] as Mark).position >= (changes[0] as Mark).position) next--;
+    while (next > 0 && (entered[next - 1] as Mark).position >= start) next--;
     for (let i = 0; i < changes.length || next < entered.length; ) {
       const isChangeFirst =
         next === entered.length ||
         (i < changes.length && (changes[i] as Mark).position <= (entered[next] as Mark).position);
       this.restamp(((isChangeFirst ? changes[i++] : entered[next++]) as Mark).fact);
     }
+    this.forget();
   }
 
   private forget(): void {
-    if (this.changes.length > 0) this.changes = emptyList();
-    if (this.entered.length > 0) this.entered = emptyList();
+    clear(this.changes);
+    clear(this.entered);
     this.isInOrder = true;
   }
 

@@ -1,7 +1,7 @@
 import { Computed, Phase, type PluginHost } from '../plugin';
 import type { AlphaNetwork } from './alpha/alpha-network';
-import { emptyList } from './empty-list';
 import type { Fact } from './fact';
+import { clear } from './lists';
 import { ConflictSet, type Scheduled } from './rules/conflict-set';
 import type { Inferences } from './rules/inferences';
 import { assignRanks, type Stratified } from './rules/strata';
@@ -174,9 +174,9 @@ export class Derivation extends Computed {
 
   private rematch(): void {
     const { store, alphaNetwork } = this.parts;
-    const facts = store.stale;
+    const facts = store.stale.slice();
     let done = 0;
-    store.stale = emptyList();
+    clear(store.stale);
     for (let i = 0; i < facts.length; i++) (facts[i] as Fact).isStale = false;
     try {
       for (; done < facts.length; done++) alphaNetwork.rematch(facts[done] as Fact);

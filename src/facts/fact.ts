@@ -1,5 +1,5 @@
 import type { AtomOwner, Atoms, Reaction } from '../plugin';
-import { emptyList } from './empty-list';
+import { emptyList } from './lists';
 
 /** Why an inferred fact is there. */
 export interface Justification {
@@ -68,6 +68,8 @@ export class Fact implements AtomOwner {
   /** Whether its entries may be out of date. */
   isStale = false;
   entries = NO_ENTRIES;
+  /** Some attributes that are known to hold primitives, and to have no getter. */
+  plainFor: readonly PropertyKey[] | undefined = undefined;
   /** For one that has to be read through its proxy: what that read. */
   reaction: Reaction | undefined = undefined;
   /** Has one atom, for whether it is there. */

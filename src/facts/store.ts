@@ -1,9 +1,9 @@
 import type { Action, AtomOwner, Atoms, Node, PluginHost, RankedQueue, RuleNode } from '../plugin';
 import { identityOf, unwrap } from '../values/identity';
 import { type Class, goesByPrototype } from '../values/kinds';
-import { emptyList } from './empty-list';
 import { FactExpiry } from './expiry';
 import { Fact, type Siblings } from './fact';
+import { emptyList } from './lists';
 
 const byId = (a: Fact, b: Fact): number => a.id - b.id;
 
@@ -31,7 +31,7 @@ class Statement implements Action {
 /** Which facts there are. */
 export class Store implements AtomOwner {
   /** The facts whose entries have to be looked at again. */
-  stale = emptyList<Fact>();
+  readonly stale = emptyList<Fact>();
   /** Has an atom for the facts of each class that something has listed, and one with no class for all facts. */
   atoms: Atoms | undefined = undefined;
   /** The id of the newest fact. */
@@ -104,6 +104,7 @@ export class Store implements AtomOwner {
   substitute(fact: Fact, from: Node, to: Node): void {
     fact.object = to.proxy;
     fact.raw = to.raw;
+    fact.plainFor = undefined;
     fact.atoms?.touchAll();
     from.atoms?.touchAll();
     this.markStale(fact);
@@ -195,6 +196,7 @@ export class Store implements AtomOwner {
     if (newer !== undefined) newer.older = older;
     else siblings.newest = older;
     if (siblings.newest === undefined) this.byPrototype.delete(siblings.prototype);
-    fact.siblings = fact.older = fact.newer = undefined;
+    // Writes go unheard from now on.
+    fact.siblings = fact.older = fact.newer = fact.plainFor = undefined;
   }
 }

@@ -142,8 +142,7 @@ export class WorkingMemory implements Plugin, Memory {
   edited(raw: object, key: PropertyKey | undefined): void {
     const fact = this.store.find(raw);
     if (fact?.raw !== raw) return;
-    if (fact.isIn && (key === undefined || this.alphaNetwork.dependsOn(fact, key)))
-      this.store.markStale(fact);
+    if (fact.isIn) this.alphaNetwork.written(fact, key);
     const rules = key === undefined ? undefined : this.readersOf.get(key);
     if (rules !== undefined) for (const rule of rules) rule.written(fact, key);
   }
@@ -215,12 +214,12 @@ export class WorkingMemory implements Plugin, Memory {
 
   /** Call it as part of a cascade. */
   insert(object: object, expires?: number): object {
-    const { store, firing, firstId = 0, host } = this;
+    const { store, firing, host } = this;
     const fact = store.factFor(object);
     if (expires !== undefined || (!fact.isStated && fact.stamp > 0)) store.expire(fact, expires);
     if (fact.isStated) return fact.object;
     if (firing !== undefined) {
-      fact.depth = depthAfter(firing, ({ id }) => id > firstId);
+      fact.depth = depthAfter(firing, this.isOfCascade);
       checkDepth(fact.depth, 'inserted', (this.acting.current as ChainRule).node, host);
     }
     store.state(fact, true);
@@ -242,6 +241,8 @@ export class WorkingMemory implements Plugin, Memory {
   reasonsFor(slots: readonly Slot[], tuple: Tuple): Reason[] {
     return reasonsFor(slots, tuple);
   }
+
+  private readonly isOfCascade = ({ id }: Fact): boolean => id > (this.firstId ?? 0);
 
   private fire(rule: ChainRule, match: Match): void {
     const outer = this.firing;

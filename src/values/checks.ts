@@ -23,8 +23,8 @@ export const aLimit: Expectation = [
   (value) => (Number.isInteger(value) && (value as number) > 0) || value === Infinity,
 ];
 
-export function check(place: string, value: unknown, [description, test]: Expectation): void {
-  if (!test(value)) throw new UsageError(`${place} must be ${description}, but is ${show(value)}.`);
+export function check(place: string, value: unknown, expected: Expectation): void {
+  if (!expected[1](value)) throw new UsageError(`${place} must be ${expected[0]}, but is ${show(value)}.`);
 }
 
 /** Refuses unknown options and values of the wrong kind. An option that is `undefined` counts as absent. */

@@ -154,13 +154,8 @@ export class Watcher extends NodeStore implements NodeHost {
   }
 
   protected welcome(node: Node): void {
-    const { kernel, tracker } = this;
-    const hasSteps = this.paths.version > 0 && tracker.hasStepsFrom(node);
-    if (!hasSteps && node.config.hasMetRules) return;
-    kernel.graph.deferring(() => {
-      this.meet(node);
-      if (hasSteps) tracker.walk(() => tracker.start(node));
-    });
+    const hasSteps = this.paths.version > 0 && this.tracker.hasStepsFrom(node);
+    if (hasSteps || !node.config.hasMetRules) this.introduceToRules(node, hasSteps);
   }
 
   protected meet(node: Node): void {
@@ -169,6 +164,13 @@ export class Watcher extends NodeStore implements NodeHost {
 
   protected isBehind(config: NodeConfig): boolean {
     return config.version !== this.paths.version || this.tracker.hasPostponed;
+  }
+
+  private introduceToRules(node: Node, hasSteps: boolean): void {
+    this.kernel.graph.deferring(() => {
+      this.meet(node);
+      if (hasSteps) this.tracker.walk(() => this.tracker.start(node));
+    });
   }
 
   private needsPreparing(config: NodeConfig): boolean {

@@ -1,9 +1,9 @@
 import type { AtomOwner, Atoms, RankedQueue } from '../../plugin';
-import { emptyList } from '../empty-list';
 import type { Entry, Fact } from '../fact';
 import { Columns, type Name, PRESENCE } from '../join/columns';
 import { Memory } from '../join/memory';
 import type { Slot } from '../join/slot';
+import { emptyList } from '../lists';
 
 /** A chain, as it hears of the memories of its slots. An entry is not in its memory while it is told of. */
 export interface ChainListener {
@@ -55,7 +55,15 @@ export class AlphaMemory extends Memory implements AtomOwner {
 
   /** The attributes that it reads from each fact, if they are all plain ones. */
   get attributes(): Name[] | undefined {
-    return this.slot.attributes?.concat(this.columns.specs.flatMap(({ name }) => name ?? []));
+    const { attributes } = this.slot;
+    return (
+      attributes && [...new Set([...attributes, ...this.columns.specs.flatMap(({ name }) => name ?? [])])]
+    );
+  }
+
+  /** `source` is the fact's proxy, or its original if no read has to be recorded. One that fails the tests has no entry. */
+  entryOf(fact: Fact, source: object): Entry | undefined {
+    return this.slot.admits(source) ? this.columns.entryOf(fact, this, source) : undefined;
   }
 
   override add(entry: Entry): void {

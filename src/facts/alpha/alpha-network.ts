@@ -97,9 +97,15 @@ export class AlphaNetwork {
     if (memory.subscriptions.length === 0) this.empty(memory);
   }
 
-  /** Whether a write to an attribute of a fact can change its entries. */
-  dependsOn(fact: Fact, key: PropertyKey): boolean {
-    return fact.reaction !== undefined || this.routeFor(fact).names?.includes(key as Name) !== false;
+  /** Hears of a write to a fact: to an attribute, or with no key, to anything. It is stale if that can change its entries. */
+  written(fact: Fact, key: PropertyKey | undefined): void {
+    const isRead =
+      key === undefined ||
+      fact.reaction !== undefined ||
+      this.routeFor(fact).names?.includes(key as Name) !== false;
+    if (!isRead) return;
+    if (key === undefined || !isPlainAt(fact.raw, key)) fact.plainFor = undefined;
+    this.store.markStale(fact);
   }
 
   /** Reads a fact again, and tells the memories in which it has changed. */
@@ -130,7 +136,9 @@ export class AlphaNetwork {
     const { justification } = entry.fact;
     if (!memory.hasHadFacts) this.onNews();
     memory.hasHadFacts = true;
-    justification?.producers.forEach((rule) => void this.learn(memory, rule));
+    const producers = justification?.producers;
+    for (let i = 0; producers !== undefined && i < producers.length; i++)
+      this.learn(memory, producers[i] as object);
     memory.add(entry);
   }
 
@@ -142,11 +150,16 @@ export class AlphaNetwork {
 
   private read(fact: Fact): readonly Entry[] {
     const route = fact.isIn ? this.routeFor(fact) : undefined;
-    if (route !== undefined && !isPlain(fact, route.names))
-      return this.record(fact, () => this.entriesOf(fact, fact.object, route), false);
+    if (route !== undefined && !isPlain(fact, route.names)) return this.recordEntries(fact, route);
+    fact.plainFor = route?.names;
     fact.reaction?.release();
     fact.reaction = undefined;
     return route === undefined ? NO_ENTRIES : this.entriesOf(fact, fact.raw, route);
+  }
+
+  private recordEntries(fact: Fact, route: Route): readonly Entry[] {
+    fact.plainFor = undefined;
+    return this.record(fact, () => this.entriesOf(fact, fact.object, route), false);
   }
 
   private entriesOf(fact: Fact, source: object, { memories }: Route): readonly Entry[] {
@@ -180,14 +193,12 @@ export class AlphaNetwork {
 
   /** Reads a fact for one more memory. */
   private offer(fact: Fact, memory: AlphaMemory, attributes: readonly Name[] | undefined): void {
-    const { slot, columns } = memory;
-    const look = (source: object): Entry | undefined =>
-      slot.admits(source) ? columns.entryOf(fact, memory, source) : undefined;
     const entry = isPlain(fact, attributes)
-      ? look(fact.raw)
-      : this.record(fact, () => look(fact.object), true);
+      ? memory.entryOf(fact, fact.raw)
+      : this.record(fact, () => memory.entryOf(fact, fact.object), true);
     if (entry === undefined) return;
-    fact.entries = [...fact.entries, entry];
+    // A list that has been spread into would keep room for sixteen more.
+    fact.entries = fact.entries.concat(entry);
     this.enter(entry);
   }
 
@@ -249,12 +260,14 @@ function replace(old: readonly Entry[], entries: Entry[]): void {
 }
 
 /** Most facts hold primitives in all that is read of them. A write to the object itself is then all that can matter. */
-function isPlain({ raw }: Fact, names: readonly Name[] | undefined): boolean {
+function isPlain({ raw, plainFor }: Fact, names: readonly Name[] | undefined): boolean {
   if (names === undefined) return false;
-  for (let i = 0; i < names.length; i++) {
-    const name = names[i] as Name;
-    const own = Reflect.getOwnPropertyDescriptor(raw, name);
-    if (own === undefined ? name in raw : own.get !== undefined || isObject(own.value)) return false;
-  }
+  if (names !== plainFor)
+    for (let i = 0; i < names.length; i++) if (!isPlainAt(raw, names[i] as Name)) return false;
   return true;
+}
+
+function isPlainAt(raw: object, name: PropertyKey): boolean {
+  const own = Reflect.getOwnPropertyDescriptor(raw, name);
+  return own === undefined ? !(name in raw) : own.get === undefined && !isObject(own.value);
 }

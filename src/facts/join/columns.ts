@@ -3,8 +3,8 @@ import { refReader } from '../../filters/refs';
 import { isDate, isKeyed, isObject, isSet, kindOf, prototypesOf } from '../../values/kinds';
 import { isPlainName, type Reader, readerOf, step } from '../../values/paths';
 import type { ValueClasses } from '../../values/value-classes';
-import { emptyList } from '../empty-list';
 import { Entry, type Fact, type Row } from '../fact';
+import { emptyList } from '../lists';
 import type { ColumnRef } from './binding';
 import { hashOf, hashOfIdentity } from './hash';
 

@@ -1,5 +1,5 @@
-import { emptyList } from '../empty-list';
 import type { Entry, Row } from '../fact';
+import { emptyList } from '../lists';
 import type { Binding, ColumnRef } from './binding';
 import type { EntryIndex, Finder, Visitor } from './entry-index';
 import { mixed } from './hash';

@@ -63,8 +63,8 @@ const FEW = 8;
 
 /** Items that stand for some facts each, such as matches. */
 export class TupleTable<T extends Hashed<T> & Pick<Tuple, 'facts'>> extends HashTable<T> {
-  /** By the id of each fact. Built when it is first needed, which it never is while facts only come. */
-  private byFact: MultiMap<number, T> | undefined = undefined;
+  /** For each position, by the id of the fact there. Built when it is first needed, which it never is while facts only come. */
+  private byFact: (MultiMap<number, T> | undefined)[] | undefined = undefined;
 
   get(facts: readonly Fact[], hash: number = hashOfFacts(facts)): T | undefined {
     let item = this.first(hash);
@@ -87,18 +87,28 @@ export class TupleTable<T extends Hashed<T> & Pick<Tuple, 'facts'>> extends Hash
     this.byFact = undefined;
   }
 
-  holding(fact: Fact): T[] {
-    if (this.byFact === undefined) {
-      if (this.size <= FEW) return this.all().filter(({ facts }) => facts.includes(fact));
-      this.byFact = new MultiMap();
-      for (const item of this.all()) this.index(item, 'add');
+  /** The items that have a fact at a position. */
+  holdingAt(fact: Fact, position: number): T[] {
+    if (this.byFact === undefined && this.size <= FEW)
+      return this.all().filter(({ facts }) => facts[position] === fact);
+    this.byFact ??= [];
+    let index = this.byFact[position];
+    if (index === undefined) {
+      index = this.byFact[position] = new MultiMap();
+      for (const item of this.all()) index.add((item.facts[position] as Fact).id, item);
     }
-    return [...membersOf(this.byFact.get(fact.id))];
+    return [...membersOf(index.get(fact.id))];
+  }
+
+  /** The items that have a fact at any of their `count` positions. */
+  holding(fact: Fact, count: number): T[] {
+    return Array.from({ length: count }).flatMap((_, position) =>
+      this.holdingAt(fact, position).filter(({ facts }) => facts.indexOf(fact) === position),
+    );
   }
 
   private index(item: T, change: 'add' | 'remove'): void {
-    const { facts } = item;
-    for (let i = 0; i < facts.length; i++)
-      if (facts.indexOf(facts[i] as Fact) === i) this.byFact?.[change]((facts[i] as Fact).id, item);
+    const { byFact = [] } = this;
+    for (let i = 0; i < byFact.length; i++) byFact[i]?.[change]((item.facts[i] as Fact).id, item);
   }
 }

@@ -127,7 +127,8 @@ export abstract class ChainRule implements ChainListener, Listener, Scheduled, S
       const matters = this.matcher.changed(slot, entry, sign);
       if (sign > 0 && !matters) return;
       if (sign < 0 && this.wheres.size > 0 && slot.kind === 'match')
-        for (const where of this.wheres.values()) where.forget(entry.fact, slot.position);
+        for (const [{ index }, where] of this.wheres)
+          if (index > slot.index) where.forget(entry.fact, slot.position);
     }
     if (!this.isChanged) this.memory.wake(this);
   }

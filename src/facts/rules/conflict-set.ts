@@ -1,4 +1,4 @@
-import { emptyList } from '../empty-list';
+import { emptyList } from '../lists';
 import type { Match } from './match';
 import { byRecency } from './recency';
 

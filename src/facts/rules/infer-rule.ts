@@ -2,10 +2,10 @@ import type { Action, Atoms, Plugin } from '../../plugin';
 import { UsageError } from '../../values/errors';
 import { type Fields, isNil, isObject, isThenable } from '../../values/kinds';
 import { show } from '../../values/show';
-import { emptyList } from '../empty-list';
 import type { Fact } from '../fact';
 import type { Slot } from '../join/slot';
 import type { Tuple } from '../join/tuple';
+import { emptyList } from '../lists';
 import { resultOf } from '../result';
 import { ChainRule, type Memory } from './chain-rule';
 import { checkDepth, depthAfter } from './depth';
@@ -113,13 +113,15 @@ export class InferRule extends ChainRule {
   override written(fact: Fact, key: PropertyKey | undefined): void {
     super.written(fact, key);
     const { matches, agenda, join } = this.matcher;
-    const bits = join.singles.map(({ position }) => this.attributes.bitOf(position, key));
-    if (matches.size === 0 || bits.every((bit) => bit === 0)) return;
-    for (const match of matches.holding(fact)) {
-      const read = (match.product as Product | undefined)?.bits ?? 0;
-      if (!match.facts.some((held, i) => held === fact && read & (bits[i] as number))) continue;
-      agenda.add(match);
-      this.memory.wake(this);
+    if (matches.size === 0) return;
+    for (const { position } of join.singles) {
+      const bit = this.attributes.bitOf(position, key);
+      if (bit === 0) continue;
+      for (const match of matches.holdingAt(fact, position)) {
+        if ((((match.product as Product | undefined)?.bits ?? 0) & bit) === 0) continue;
+        agenda.add(match);
+        this.memory.wake(this);
+      }
     }
   }
 

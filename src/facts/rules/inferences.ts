@@ -3,6 +3,7 @@ import { CycleError } from '../../values/errors';
 import { identityOf } from '../../values/identity';
 import { show } from '../../values/show';
 import { HashTable } from '../join/hash-table';
+import { clear, emptyList } from '../lists';
 import type { Store } from '../store';
 import { type Fingerprint, Fingerprints } from './fingerprint';
 import { Inference, type InferenceOwner, type Producer } from './inference';
@@ -21,7 +22,7 @@ export interface Candidate {
 /** The inferred facts of a working memory. */
 export class Inferences implements InferenceOwner {
   /** Those that may have come or gone. */
-  private pending: Inference[] = [];
+  private readonly pending = emptyList<Inference>();
   /** Those with no support. They stay known until the cascade has settled, as one may yet be inferred again. */
   private readonly idle = new Set<Inference>();
   /** How often each has gone since the rules that derive last came to rest. */
@@ -74,10 +75,11 @@ export class Inferences implements InferenceOwner {
 
   /** Brings in and takes out the facts whose support has changed. */
   place(): void {
-    const { pending } = this;
-    this.pending = [];
+    const pending = this.pending.slice();
+    clear(this.pending);
     let exited: Inference | undefined;
-    for (const inference of pending) {
+    for (let i = 0; i < pending.length; i++) {
+      const inference = pending[i] as Inference;
       const { fact } = inference;
       if (fact.justification !== inference) continue;
       const wasIn = fact.isIn;

@@ -1,5 +1,4 @@
 import { isObject } from '../../values/kinds';
-import { emptyList } from '../empty-list';
 import { type Entry, Fact } from '../fact';
 import type { Binding } from '../join/binding';
 import { type Effect, effectFinder } from '../join/effect';
@@ -9,6 +8,7 @@ import { entryOf, type Seed, SeededSearch } from '../join/seeds';
 import { checkSize } from '../join/size';
 import type { Slot } from '../join/slot';
 import { countMembers, hashOfFacts, TupleTable } from '../join/tuple';
+import { clear, emptyList } from '../lists';
 import { Agenda } from './agenda';
 import { Match } from './match';
 import { byRecency } from './recency';
@@ -48,7 +48,7 @@ export class Matcher {
   private readonly starts: readonly Slot[];
   private members = 0;
   /** The changes that may have ended matches, and those that may have made some. */
-  private doubts = emptyList<Seed>();
+  private readonly doubts = emptyList<Seed>();
   private seeds = emptyList<Seed>();
   /** Whether all matches have to be searched for. */
   private isNew = false;
@@ -86,6 +86,7 @@ export class Matcher {
     const mayEnd = this.matches.size > 0 && (gathers || !isGain);
     const mayMake = !this.isNew && (gathers ? this.isRead[index] : isGain);
     if (!mayEnd && !mayMake) return false;
+    if (mayMake && kind === 'match' && !this.searches.hasPartner(slot, entry)) return false;
     // What is derived has to know that one of several facts has gone, as the others may rest on that very match.
     const isAlwaysNews = kind === 'match' || gathers || (kind === 'some' && !isGain && this.listener.derives);
     const effect = isAlwaysNews ? 'everywhere' : this.effectOf(slot, entry);
@@ -113,7 +114,7 @@ export class Matcher {
       const suspects = this.isNew ? this.matches.all() : this.suspects();
       for (let i = 0; i < suspects.length; i++) this.review(suspects[i] as Match);
     }
-    if (this.doubts.length > 0) this.doubts = emptyList();
+    clear(this.doubts);
   }
 
   /** The most recent match that has yet to run. */
@@ -136,10 +137,8 @@ export class Matcher {
       this.members = 0;
       if (ended !== undefined) for (const match of ended) this.listener.ended(match);
     }
-    if (this.doubts.length + this.seeds.length > 0) {
-      this.doubts = emptyList();
-      this.seeds = emptyList();
-    }
+    clear(this.doubts);
+    clear(this.seeds);
     this.isNew = this.hasSkipped = false;
   }
 
@@ -155,7 +154,7 @@ export class Matcher {
     const isNewest =
       facts.includes(fact) && facts.every((other) => other.stamp <= fact.stamp || isInAll(other));
     if (isNewest && gathered.length === 0) return undefined;
-    const lifted = this.matches.holding(fact).filter(({ isWaiting }) => isWaiting);
+    const lifted = this.matches.holding(fact, join.singles.length).filter(({ isWaiting }) => isWaiting);
     for (const match of lifted) agenda.remove(match);
     return () => {
       for (const match of lifted) agenda.add(match);
@@ -169,8 +168,9 @@ export class Matcher {
   }
 
   /** The matches that the doubts are about. */
-  private suspects(): Match[] {
+  private suspects(): readonly Match[] {
     const { doubts, matches } = this;
+    if (doubts.length === 1) return this.suspectsOf(doubts[0] as Seed);
     const suspects = emptyList<Match>();
     const review = ++this.reviews;
     for (let i = 0; i < doubts.length && suspects.length < matches.size; i++) {
@@ -186,7 +186,7 @@ export class Matcher {
 
   private suspectsOf(doubt: Seed): readonly Match[] {
     const { join, matches } = this;
-    if (doubt.slot.kind === 'match') return matches.holding(doubt.entry.fact);
+    if (doubt.slot.kind === 'match') return matches.holdingAt(doubt.entry.fact, doubt.slot.position);
     const prefix = this.prefixes[doubt.slot.index] as readonly Slot[];
     const suspects = emptyList<Match>();
     const search = new Search(join.emptyBinding(), (binding) => {
@@ -194,7 +194,7 @@ export class Matcher {
       const whole = prefix.length === join.singles.length ? matches.get(facts) : undefined;
       if (whole !== undefined) suspects.push(whole);
       else if (prefix.length < join.singles.length)
-        for (const match of matches.holding(facts.at(-1) as Fact))
+        for (const match of matches.holdingAt(facts.at(-1) as Fact, facts.length - 1))
           if (facts.every((fact, i) => fact === match.facts[i])) suspects.push(match);
       return false;
     });
@@ -244,7 +244,7 @@ export class Matcher {
     }
     if (this.hasSkipped) return;
     this.isNew = false;
-    if (this.seeds.length > 0) this.seeds = emptyList();
+    clear(this.seeds);
   }
 
   /** Starts from the slot with the fewest facts, as each match needs one of them. */
@@ -342,9 +342,11 @@ export class Matcher {
     this.listener.ended(match);
   }
 
+  private readonly title = (): string => `The rule ${this.listener.name}`;
+
   private checkSize(matches = this.matches.size, members = this.members): void {
     if (matches > this.limit || members > this.limit)
-      checkSize(() => `The rule ${this.listener.name}`, this.join, matches, members, this.limit);
+      checkSize(this.title, this.join, matches, members, this.limit);
   }
 }
 

@@ -34,9 +34,7 @@ export class Where {
   /** Forgets the runs on a fact that has left a slot, or else all runs. */
   forget(fact?: Fact, position = 0): void {
     if (this.kept.size === 0) return;
-    const runs = fact
-      ? this.kept.holding(fact).filter(({ facts }) => facts[position] === fact)
-      : this.kept.all();
+    const runs = fact ? this.kept.holdingAt(fact, position) : this.kept.all();
     for (const kept of runs) this.drop(kept);
   }
 

@@ -45,8 +45,10 @@ export class InstanceNode extends ObjectNode implements Instance {
 
   override get(raw: object, key: string | symbol, receiver: unknown): unknown {
     if (key === WRAPPER) return this;
-    if (this.config.notesReads) return this.getNoted(key, receiver);
-    if (this.isTied || this.known !== undefined) return this.lookUp(key, receiver);
+    const { config } = this;
+    if (config.notesReads) this.noteRead(key);
+    if (this.isTied || this.known !== undefined || config.graph.running !== undefined)
+      return this.lookUp(key, receiver);
     return this.present(key, Reflect.get(raw, key, receiver));
   }
 
@@ -100,11 +102,6 @@ export class InstanceNode extends ObjectNode implements Instance {
   noteWrite(key: PropertyKey, value: unknown, isGone: boolean): void {
     this.known?.changes?.noteWrite(key, value, isGone);
     this.known?.accessors?.renew(key as string | symbol);
-  }
-
-  protected override getNoted(key: string | symbol, receiver: unknown): unknown {
-    this.noteRead(key);
-    return this.lookUp(key, receiver);
   }
 
   /** An instance that was only handed to a computed value is watched once that reads through it. */

@@ -106,7 +106,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
     return key;
   }
 
-  protected getNoted(key: string | symbol, receiver: unknown): unknown {
+  private getNoted(key: string | symbol, receiver: unknown): unknown {
     const atom = this.noteRead(key);
     const known = atom?.isData ? (this.raw as Fields)[key] : null;
     return typeof known === 'object' || typeof known === 'function'

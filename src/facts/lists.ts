@@ -7,3 +7,8 @@ const OF_OBJECTS: readonly unknown[] = [{}];
 export function emptyList<T>(): T[] {
   return OF_OBJECTS.slice(1) as T[];
 }
+
+/** Empties a list that will be filled again. It keeps its room, where a new list takes seventeen places at its first push. */
+export function clear(list: unknown[]): void {
+  while (list.length > 0) list.pop();
+}
