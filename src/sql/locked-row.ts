@@ -74,11 +74,18 @@ export class LockedRow {
   }
 
   /** What a hook's query has written over a conclusion becomes the base value, as it does between transitions. */
-  private takeQueriedBases(loaded: Loaded, bases: RowBases): void {
-    const overwritten = this.stateColumn.baseValues?.overwritten(loaded, this.bases as RowBases, bases);
-    for (const [{ attribute, columns }, value] of overwritten ?? []) {
+  private takeQueriedBases({ row }: Loaded, bases: RowBases): void {
+    const baseValues = this.stateColumn.baseValues as StoredBaseValues;
+    const queried = [
+      ...baseValues.overwritten(row, this.bases as RowBases, bases),
+      // A column that has been saved for another store has changed without a query.
+      ...baseValues
+        .newlyCovered(row, this.row, this.raw, bases)
+        .filter(({ columns }) => !columns.some((name) => this.written.has(name))),
+    ];
+    for (const { attribute, value, columns } of queried) {
       setQuietly(this.object, { [attribute]: value });
-      for (const [name] of columns) this.written.add(name);
+      for (const name of columns) this.written.add(name);
     }
   }
 

@@ -23,6 +23,13 @@ export interface RowBases {
   readonly foreign: readonly Covered[];
 }
 
+/** What a query has written to the columns of an attribute. */
+interface Queried {
+  readonly attribute: string;
+  readonly value: unknown;
+  readonly columns: readonly string[];
+}
+
 /**
  * Keeps the base values of a store's objects from one transition to the next. A base value is kept as the columns that it
  * maps to, so it comes back through the driver and `fromRow` as any stored value does.
@@ -83,13 +90,35 @@ export class StoredBaseValues {
     return [loaded, await this.read(db, loaded, object)];
   }
 
-  /** The base values that are no longer stored, because a query has written over their conclusion, with what it wrote. */
-  overwritten({ row }: Loaded, before: RowBases, now: RowBases): [Covered, unknown][] {
+  /** The attributes whose base value is no longer stored, because a query has written over their conclusion. */
+  overwritten(row: Row, before: RowBases, now: RowBases): Queried[] {
     return now.stored
       .filter(
         ({ attribute }) => Object.hasOwn(before.values, attribute) && !Object.hasOwn(now.values, attribute),
       )
-      .map((covered) => [covered, this.valueIn(row, covered.attribute)]);
+      .map(({ attribute, columns }) => ({
+        attribute,
+        value: this.valueIn(row, attribute),
+        columns: columns.map(([name]) => name),
+      }));
+  }
+
+  /** The attributes that are covered with no stored base value in force, and whose columns have changed since `earlier`. */
+  newlyCovered(row: Row, earlier: Row, object: object, now: RowBases): Queried[] {
+    if (isSameData(row, earlier)) return [];
+    return Object.keys(this.of(object))
+      .filter((attribute) => !Object.hasOwn(now.values, attribute))
+      .map((attribute) => {
+        const value = this.valueIn(row, attribute);
+        const changes = this.mapping.columnsChangedBy(
+          row,
+          attribute,
+          value,
+          this.valueIn(earlier, attribute),
+        );
+        return { attribute, value, columns: changes.map(([name]) => name) };
+      })
+      .filter(({ columns }) => columns.some((name) => !isSameData(row[name], earlier[name])));
   }
 
   /**

@@ -98,6 +98,44 @@ onEachDriver(
         },
       );
 
+      test.each(['base', 'free'])(
+        "is what a hook's query has written over %j in the transition that draws the conclusion",
+        async (before) => {
+          const { edit, note } = await setUp();
+          await edit({ total: 1, note: before });
+          await edit((transition) => {
+            transition.object.total = 150;
+            return transactionOf(transition).updateTable('orders').set({ note: 'by a hook' }).execute();
+          });
+          expect(await note()).toBe('free');
+          await edit({ total: 1 });
+          expect(await note()).toBe('by a hook');
+        },
+      );
+
+      test("is what a hook's query has written over what an earlier query wrote", async () => {
+        const { edit, run, note } = await setUp();
+        await run("update orders set note = 'by hand'");
+        await edit((transition) =>
+          transactionOf(transition).updateTable('orders').set({ note: 'by a hook' }).execute(),
+        );
+        await edit({ total: 1 });
+        expect(await note()).toBe('by a hook');
+      });
+
+      test('is the last that was assigned, also if an earlier one was saved for another store', async () => {
+        const { db, edit, note } = await setUp();
+        const other = await editor(db, {}, editing('phase'));
+        await edit({ total: 1 });
+        await edit(async (transition) => {
+          transition.object.note = 'first';
+          await other({}, 1, { transaction: transactionOf(transition) });
+          Object.assign(transition.object, { note: 'second', total: 150 });
+        });
+        await edit({ total: 1 });
+        expect(await note()).toBe('second');
+      });
+
       test('is back before the guards run, if a query has taken the reason away', async () => {
         const { edit, run, note } = await setUp();
         await run('update orders set total = 1');
