@@ -220,8 +220,7 @@ export class StoredMachine implements StateColumn {
         if (record !== records.at(-1)) continue;
         const state = stateColumn.dispatcher.definition.stateOf(raw);
         const stay = { ...stayOf(loaded.key, state, stored.sequence, stored.at), round };
-        stateColumn.timeouts?.checkTimes(state, loaded.row, raw);
-        await stateColumn.timeouts?.arm(trx, raw, stay);
+        await stateColumn.timeouts?.armSaved(trx, loaded, raw, stay);
       }
     }
     // A rescue that goes to no state leaves no history row.

@@ -1,5 +1,5 @@
 import { type Dispatcher, type StateNode, timeIn } from '../machine/internal';
-import type { Fields } from '../values/kinds';
+import { type Fields, isNil } from '../values/kinds';
 import { quote } from '../values/show';
 import type { Database, Row } from './database';
 import { SchemaError } from './errors';
@@ -93,6 +93,27 @@ export class StoredTimeouts {
     const payload = JSON.stringify(next.time <= stay.since ? stay : { ...stay, round: undefined });
     // A job that runs before its timeout is due only adds the next one.
     await this.jobs.add(trx, this.name, payload, Math.min(Math.max(next.delay, 0), MAX_DELAY_MS));
+  }
+
+  /**
+   * Arms the stay that a transition has begun, once `object` has been saved. An `at` is read from the row, as the job will
+   * read it: a generated column, a trigger or a hook's query may have set it.
+   */
+  async armSaved(trx: Database, before: Loaded, object: object, stay: Stay): Promise<void> {
+    const { dispatcher, mapping, rows } = this.store;
+    const state = dispatcher.definition.stateOf(object);
+    const names = state.timeouts.flatMap(({ at }) => at ?? []);
+    if (names.length === 0) return this.arm(trx, object, stay);
+    this.checkTimes(state, before.row, object);
+    const saved = mapping.objectFrom((await rows.load(trx, before.key, false)).row);
+    for (const name of names) {
+      const has = (it: object): boolean => !isNil((it as Fields)[name]);
+      if (has(saved) || !has(object) || has(mapping.objectFrom(before.row))) continue;
+      throw new SchemaError(
+        `A timeout is due at ${quote(name)}, but that time does not come back when the row is loaded. Store it in a column, also in toRow and fromRow.`,
+      );
+    }
+    await this.arm(trx, saved, stay);
   }
 
   /** The stay that a locked row is in. It counts from the row's last transition if that led here, or else from now. */

@@ -344,6 +344,45 @@ onEachDriver(
         await expect(orders.fire(1, 'hold')).rejects.toThrow(/due at 'dueAt'.*no such column/);
       });
 
+      test('is refused a time that the mapping does not store', async () => {
+        const hold = { to: 'held', action: ({ object }) => void (object.dueAt = new Date(0)) };
+        const fromRow = (row) => Object.assign(new Order(), row, { dueAt: row.paidAt });
+        const { orders, eventsOf } = await storeWith({ at: 'dueAt', event: 'expire' }, { hold }, { fromRow });
+        await expect(orders.fire(1, 'hold')).rejects.toThrow(/due at 'dueAt'.*does not come back/);
+        expect(await eventsOf(1)).toEqual([]);
+      });
+
+      test('is due at a time that the database works out', async () => {
+        const hold = { to: 'held', action: ({ object }) => void (object.since = 1) };
+        const { orders, work, run, eventsOf } = await storeWith({ at: 'due', event: 'expire' }, { hold });
+        await run('alter table orders add column since integer');
+        await run(
+          `alter table orders add column due integer generated always as (since + 5) ${isPostgres ? 'stored' : ''}`,
+        );
+        await orders.fire(1, 'hold');
+        await work({});
+        await expect.poll(() => eventsOf(1), { timeout: 10_000 }).toEqual(['hold', 'expire']);
+      });
+
+      test("follows what a hook's query does to its time", async () => {
+        const action = (transition) =>
+          transactionOf(transition)
+            .updateTable('orders')
+            .set({ note: transition.args[0] })
+            .where('id', '=', transition.object.id)
+            .execute();
+        const { orders, work, run, eventsOf } = await storeWith(
+          { at: 'note', event: 'expire' },
+          { hold: { to: 'held', action } },
+        );
+        await run("update orders set note = '2020-01-01T00:00:00Z' where id = 1");
+        await orders.fire(1, 'hold', { args: [null] });
+        await orders.fire(2, 'hold', { args: ['2020-01-01T00:00:00Z'] });
+        await work({});
+        await expect.poll(() => eventsOf(2), { timeout: 10_000 }).toEqual(['hold', 'expire']);
+        expect(await eventsOf(1)).toEqual(['hold']);
+      });
+
       test('waits for a time that a rule concludes from what a query has written', async () => {
         const engine = createEngine();
         engine.when(Order).conclude({ paidAt: ({ total }) => new Date(total > 10 ? 4e12 : 0) });
