@@ -67,10 +67,9 @@ export class StoredMachine implements StateColumn {
       this.mapping.storedAs,
     );
     const jobName = `volute:timeout ${layout.name} of ${this.table.replace('select * from ', '')}`;
-    this.timeouts =
-      options.jobs && dispatcher.definition.hasTimeouts
-        ? new StoredTimeouts(jobStoreOf(options.jobs), jobName, this)
-        : undefined;
+    const jobs = options.jobs && dispatcher.definition.hasTimeouts ? jobStoreOf(options.jobs) : undefined;
+    jobs?.claimTimeouts(jobName, layout);
+    this.timeouts = jobs && new StoredTimeouts(jobs, jobName, this);
     const { adapter } = db.getExecutor();
     const tables = stateColumns.get(adapter) ?? new Map<string, Map<string, StateColumn>>();
     this.neighbours = (tables.get(this.table) ?? new Map<string, StateColumn>()).set(layout.column, this);

@@ -383,6 +383,17 @@ onEachDriver(
         expect(await eventsOf(1)).toEqual(['hold']);
       });
 
+      test.each([{ key: 'note' }, { historyTable: 'other' }])(
+        'is not handed to a store with %j, which would not find its row as it was left',
+        async (options) => {
+          const { db, jobs, machine } = await storeWith({ after: 1, event: 'expire' });
+          const create = (more) => () => createStore(db, machine, { table: 'orders', jobs, ...more });
+          expect(create(options)).toThrow(/another key or historyTable/);
+          expect(create({ ...options, name: 'other' })).not.toThrow();
+          expect(create({})).not.toThrow();
+        },
+      );
+
       test('waits for a time that a rule concludes from what a query has written', async () => {
         const engine = createEngine();
         engine.when(Order).conclude({ paidAt: ({ total }) => new Date(total > 10 ? 4e12 : 0) });
