@@ -1,3 +1,4 @@
+import { unwrap } from '../values/identity';
 import { classNameOf, type Fields, isInstance, isPlainObject } from '../values/kinds';
 import { hasProperty, propertyOf } from '../values/properties';
 import { showPath } from '../values/show';
@@ -27,20 +28,45 @@ export function fill(instance: object, input: Fields, path: readonly string[], f
     const here = [...path, key];
     try {
       const [present, given] = [(instance as Fields)[key], input[key]];
-      if (!isInstance(present) || mayReplace(instance, key, given)) (instance as Fields)[key] = given;
-      else if (isPlainObject(given) && isOwn(present, here, filling))
-        fill(filling.release(present), given, here, filling);
-      else issues.push({ message: `${showPath(here)} has to be a ${classNameOf(present)}`, path: here });
+      const hasSetter = propertyOf(instance, key)?.set !== undefined;
+      // A setter decides for itself about all but a plain object that would take the place of an instance.
+      if (isInstance(present) && !mayReplace(given) && (isPlainObject(given) || !hasSetter)) {
+        fillInner(present, given, here, filling);
+      } else {
+        if (!hasSetter) keepInstances(present, given, here, filling);
+        (instance as Fields)[key] = given;
+      }
     } catch (error) {
       issues.push({ message: messageOf(error), path: here });
     }
   }
 }
 
-/** In the place of an instance, input may put another or nothing. A setter decides for itself about all but a plain object. */
-function mayReplace(instance: object, key: string, given: unknown): boolean {
-  if (given === null || given === undefined || isInstance(given)) return true;
-  return !isPlainObject(given) && propertyOf(instance, key)?.set !== undefined;
+/** In the place of an instance, input may put another or nothing. */
+const mayReplace = (given: unknown): boolean => given === null || given === undefined || isInstance(given);
+
+function fillInner(inner: object, given: unknown, path: readonly string[], filling: Filling): void {
+  if (isPlainObject(given) && isOwn(inner, path, filling)) fill(filling.release(inner), given, path, filling);
+  else filling.issues.push({ message: `${showPath(path)} has to be a ${classNameOf(inner)}`, path });
+}
+
+/**
+ * Input replaces a plain object as a whole. The instances that the constructor has put in that object are filled and
+ * moved into the input's copy, or else plain data would take their place and escape the rules of their classes.
+ */
+function keepInstances(present: unknown, given: unknown, path: readonly string[], filling: Filling): void {
+  if (!isPlainObject(present) || !isPlainObject(given) || filling.filled.has(present)) return;
+  filling.filled.add(present);
+  for (const key of attributesOf(present)) {
+    if (!Object.hasOwn(given, key)) continue;
+    const [inner, here] = [present[key], [...path, key]];
+    if (!isInstance(inner)) keepInstances(inner, given[key], here, filling);
+    else if (!mayReplace(given[key])) {
+      fillInner(inner, given[key], here, filling);
+      given[key] = unwrap(inner);
+    }
+  }
+  filling.filled.delete(present);
 }
 
 function isOwn(inner: object, path: readonly string[], { values, sampleAt }: Filling): boolean {

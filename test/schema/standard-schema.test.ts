@@ -145,6 +145,38 @@ test('an instance that the class makes is checked by its own rules, and one that
   expect([house.spent, validate({ fee }).value.fee === fee]).toEqual([0, true]);
 });
 
+test('an instance that the class makes inside a plain object keeps its class and its rules', () => {
+  const house = new Customer();
+  class Sale {
+    parties = { buyer: new Customer(), seller: house, others: { agent: new Customer() }, note: '' };
+    constructor() {
+      this.parties.self = this.parties;
+    }
+  }
+  const engine = createEngine();
+  engine.when(Customer).require({ spent: gte(0) }, { message: 'negative' });
+  engine.when(Customer).conclude({ rank: ({ spent }) => spent / 10 });
+  const validate = validatorOf(engine, Sale);
+  expect(
+    validate({ parties: { buyer: 5, seller: { spent: 9 }, others: { agent: { spent: -1 } } } }).issues,
+  ).toEqual([
+    { message: 'parties.buyer has to be a Customer', path: ['parties', 'buyer'] },
+    { message: 'parties.seller has to be a Customer', path: ['parties', 'seller'] },
+    { message: 'negative', path: ['parties', 'others', 'agent', 'spent'] },
+  ]);
+
+  const parties = { buyer: { spent: 2000, rank: 1 }, seller: null };
+  parties.self = parties;
+  const { buyer, ...rest } = validate({ parties }).value.parties;
+  expect([buyer.isVip, buyer.rank, Object.keys(rest), rest.seller]).toEqual([
+    true,
+    200,
+    ['seller', 'self'],
+    null,
+  ]);
+  expect([parties.buyer, house.spent]).toStrictEqual([{ spent: 2000, rank: 1 }, 0]);
+});
+
 test('input cannot forge what is concluded about an instance inside', () => {
   const { engine, orders, validate } = setUp();
   engine.when(Customer).conclude({ rank: ({ spent }) => spent / 10 });
