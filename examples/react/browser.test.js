@@ -198,7 +198,7 @@ for (const width of [960, 360]) {
     await page.getByText('Why this price?').click();
     assert.match(
       await page.locator('details').textContent(),
-      /cabin rate.*5% off three nights.*would have to be at least 7/s,
+      /cabin rate.*5% off three nights.*would have to be at least 7.*less the discount in per cent/s,
     );
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width);
     if (process.env.SCREENSHOT)

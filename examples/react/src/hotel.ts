@@ -44,7 +44,7 @@ export function openHotel() {
       total: ({ nights, rate, meals, discount }) =>
         isStay(nights) ? (nights * (rate + meals) * (100 - discount)) / 100 : null,
     },
-    { name: 'nights × (rate + meals), less the discount' },
+    { name: 'nights × (rate + meals), less the discount in per cent' },
   );
 
   // The answers are kept beside the booking, so that one which arrives is no step for Undo.
