@@ -241,7 +241,7 @@ export abstract class Kernel implements WriteSink {
 
   private receive(event: ChangeEvent): void {
     const cascade = this.cascade as Cascade;
-    const owner = event.route?.node ?? (event.edit as Edit).node;
+    const owner = event.owner as Node;
     if (cascade.cause !== undefined) cascade.noteOrigin(event, cascade.cause);
     cascade.enqueue(event);
     if (!owner.config.hasMetRules) this.conclusions.reach(owner, true);

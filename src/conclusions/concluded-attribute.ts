@@ -184,8 +184,8 @@ export class ConcludedAttribute extends Computed implements Deriver {
   private current(): unknown {
     const { node } = this.of;
     const value = node.itemAt(this.attribute);
-    if (value !== undefined || propertyOf(node.raw, this.attribute)?.get === undefined)
-      return node.config.watcher.find(value)?.raw ?? value;
+    if (isObject(value)) return node.config.watcher.find(value)?.raw ?? value;
+    if (value !== undefined || propertyOf(node.raw, this.attribute)?.get === undefined) return value;
     const read = (): unknown => (node.proxy as Fields)[this.attribute];
     return unwrap(this.detached(() => readsOf(node.config.graph, read, 'watches nothing')[0]));
   }

@@ -13,20 +13,25 @@ export function compileName(name: Attribute): Test<Occurrence> {
   const segments = splitPath(name);
   if (segments.length === 1 && name !== '*') return (occurrence) => occurrence.attribute === name;
   return (occurrence) => {
-    const { attribute, path, previous, value, splice } = occurrence;
-    if (attribute === undefined) return false;
-    if (attribute === name) return true;
-    for (let i = 0; i < Math.min(path.length, segments.length); i++) {
-      if (fits(segments[i] as Attribute, path[i])) continue;
-      const appends = i === path.length - 1 && typeof path[i] === 'number' && occurrence.resizes;
-      return appends && segments[i] === 'length';
-    }
-    if (path.length >= segments.length) return !(occurrence.isOfGetter && staysTheSame(occurrence, segments));
-    const rest = segments.slice(path.length);
-    if (splice) return spliceDiffers(occurrence, splice, rest);
-    if (typeof path.at(-1) === 'number') return stepDiffers(previous, value, rest, occurrence);
-    return differs(occurrence.earlier(unwrap(previous), 'before the batch'), unwrap(value), rest, occurrence);
+    const { path } = occurrence;
+    const shared = Math.min(path.length, segments.length);
+    let i = 0;
+    while (i < shared && fits(segments[i] as Attribute, path[i])) i++;
+    if (i === segments.length) return !(occurrence.isOfGetter && staysTheSame(occurrence, segments));
+    if (occurrence.attribute === undefined) return false;
+    if (occurrence.attribute === name) return true;
+    if (i === shared) return differsBeneath(occurrence, segments.slice(i));
+    const appends = i === path.length - 1 && typeof path[i] === 'number' && occurrence.resizes;
+    return appends && segments[i] === 'length';
   };
+}
+
+/** Whether a change has changed the value at a path beneath its own. */
+function differsBeneath(change: Occurrence, rest: Segments): boolean {
+  const { path, previous, value, splice } = change;
+  if (splice) return spliceDiffers(change, splice, rest);
+  if (typeof path.at(-1) === 'number') return stepDiffers(previous, value, rest, change);
+  return differs(change.earlier(unwrap(previous), 'before the batch'), unwrap(value), rest, change);
 }
 
 /**

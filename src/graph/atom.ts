@@ -122,6 +122,8 @@ const NO_ATOMS: readonly Atom[] = [];
 export abstract class Computed {
   state: 'clean' | 'check' | 'dirty' = 'clean';
   sources: readonly Atom[] = NO_ATOMS;
+  /** Whether some source had a producer when it became one. */
+  readsComputed = false;
   /** The atom that it writes, if other computed values can read its result. */
   output: Atom | undefined = undefined;
   /** What the last run returned or threw, and the path of the first write that it was refused. */
@@ -217,15 +219,19 @@ export abstract class Computed {
 
   /** A run that reads what the last one read, in the same order, looks nothing up and allocates nothing. */
   record(owner: AtomOwner, key: unknown): Atom | undefined {
-    let atom =
-      this.added === undefined && this.cursor < this.sources.length ? this.sources[this.cursor] : undefined;
-    if (atom !== undefined && atom.owner === owner && atom.key === key) this.cursor++;
-    else {
-      atom = atomAt(owner, key);
-      if (atom.readIn === this.runId) return atom;
-      this.added ??= [];
-      this.added.push(atom);
+    const { cursor, sources } = this;
+    if (this.added === undefined && cursor < sources.length) {
+      const expected = sources[cursor] as Atom;
+      if (expected.owner === owner && expected.key === key) {
+        this.cursor = cursor + 1;
+        expected.readIn = this.runId;
+        return expected;
+      }
     }
+    const atom = atomAt(owner, key);
+    if (atom.readIn === this.runId) return atom;
+    this.added ??= [];
+    this.added.push(atom);
     atom.readIn = this.runId;
     return atom;
   }
@@ -241,6 +247,7 @@ export abstract class Computed {
     const last = this.sources;
     // An atom may have been dropped since it was read, when its last subscriber left.
     this.sources = atoms.map(({ owner, key }) => atomAt(owner, key));
+    this.readsComputed = this.sources.some(({ producer }) => producer !== undefined);
     for (const atom of this.sources) {
       atom.subscribe(this.subscriberFor(atom));
       const queue = atom.owner.readers ?? atom.producer?.laterQueue;

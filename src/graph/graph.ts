@@ -71,7 +71,7 @@ export class Graph {
   }
 
   hasWork(last: Phase): boolean {
-    return this.waiting !== 0 && (this.waiting & upTo(last)) !== 0;
+    return (this.waiting & ((2 << last) - 1)) !== 0;
   }
 
   schedule(computed: Computed, phase: Phase): void {
@@ -84,9 +84,9 @@ export class Graph {
   /** Call it before a read is made. It records the read, and brings a computed value up to date. */
   read(owner: AtomOwner, key: unknown): Atom | undefined {
     const { running } = this;
-    this.overheard?.add(atomAt(owner, key));
+    if (this.overheard !== undefined) this.overheard.add(atomAt(owner, key));
     const atom = running === undefined ? owner.atoms?.get(key) : running.record(owner, key);
-    if (atom?.producer !== undefined) this.pull(atom.producer);
+    if (atom !== undefined && atom.producer !== undefined) this.pull(atom.producer);
     return atom;
   }
 

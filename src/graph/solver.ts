@@ -199,6 +199,8 @@ function acceptAll(members: readonly Computed[]): void {
 function nextSource(computed: Computed): Computed | undefined {
   const { sources } = computed;
   if (computed.stage === 'idle') computed.stage = 'waiting';
+  // One that has to run anyway solves what it reads as it goes, and loses nothing if all that is plain data.
+  if (computed.state === 'dirty' && !computed.readsComputed) return undefined;
   while (computed.checked < sources.length) {
     const producer = sources[computed.checked++]?.producer;
     if (producer === undefined) continue;

@@ -30,6 +30,10 @@ export function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null;
 }
 
+export function isPrimitive(value: unknown): boolean {
+  return typeof value === 'number' || (typeof value !== 'object' && typeof value !== 'function');
+}
+
 export function isNil(value: unknown): value is null | undefined {
   return value === null || value === undefined;
 }

@@ -48,7 +48,7 @@ export function splitPath(name: string | symbol): (string | symbol)[] {
 
 /** Whether a segment of a name matches a key in the path of a change. */
 export function fits(segment: string | symbol, key: unknown): boolean {
-  return segment === '*' || segment === key || (typeof key === 'number' && segment === String(key));
+  return segment === key || segment === '*' || (typeof key === 'number' && segment === String(key));
 }
 
 /** The key that a segment means in a holder: a numeric segment becomes a number for an array or a Map. */

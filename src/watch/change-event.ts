@@ -42,6 +42,8 @@ type Balance = readonly [added: readonly unknown[], removed: readonly unknown[]]
 export class ChangeEvent implements Occurrence {
   readonly attribute: Attribute | undefined;
   edit: Edit | undefined = undefined;
+  /** The node of `object`, for the event of an edit. */
+  owner: Node | undefined = undefined;
   /** Set for a change beneath an attribute. */
   route: Route | undefined = undefined;
   origin: Origin | undefined = undefined;
@@ -78,7 +80,7 @@ export class ChangeEvent implements Occurrence {
 
   /** Whether its object has been unwatched since. */
   get isOfUnwatched(): boolean {
-    return (this.route ?? this.edit)?.node.config.isRoot === false;
+    return this.owner !== undefined && !this.owner.config.isRoot;
   }
 
   get splice(): Splice | undefined {
@@ -130,7 +132,8 @@ export function eventOf(edit: Edit, owner: Node, route?: Route): ChangeEvent {
   const path = route === undefined ? [edit.key] : pathOf(route);
   const event = new ChangeEvent(proxy, state, config.prototype, path, previous, value, config.values);
   event.edit = edit;
-  if (route?.below !== undefined) event.route = route;
+  event.owner = owner;
+  if (route !== undefined && route.below !== undefined) event.route = route;
   if (edit.beyond !== undefined) path.push(...edit.beyond);
   else if (typeof previous === 'object' || typeof value === 'object') showAsWatched(event, edit.node);
   return event;

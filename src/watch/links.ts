@@ -43,7 +43,12 @@ export function linkInstance(child: Node, holder: Node, key: unknown): void {
 
 /** Whether this is the first place of a node, as it is for nearly every read after the first. */
 export function sitsAt({ places }: Node, holder: Node, key: unknown): boolean {
-  return places !== undefined && places.key === key && places.holder?.deref() === holder;
+  return (
+    places !== undefined &&
+    places.holder !== undefined &&
+    places.holder.deref() === holder &&
+    places.key === key
+  );
 }
 
 export function link(child: Node, holder: Node, key: unknown): void {

@@ -108,11 +108,11 @@ export abstract class NodeStore {
   read(holder: Node, key: unknown, value: unknown): unknown {
     if (!isObject(value)) return value;
     const node = this.nodes.get(value);
-    const isReady = node?.config.isData === true && !node.config.isRoot && sitsAt(node, holder, key);
     const { config } = holder;
-    return isReady && !config.passesOn && this.admit === undefined && !this.isBehind(config)
-      ? node.proxy
-      : this.introduce(holder, key, value);
+    if (node === undefined || config.passesOn || this.admit !== undefined || this.isBehind(config))
+      return this.introduce(holder, key, value);
+    const { isData, isRoot } = node.config;
+    return isData && !isRoot && sitsAt(node, holder, key) ? node.proxy : this.introduce(holder, key, value);
   }
 
   /** A read that has more to do than to give a proxy: it makes the node, links it, or has it meet new rules. */

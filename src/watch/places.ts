@@ -16,6 +16,6 @@ export class Places<Holder extends object> {
   searches: number | undefined = undefined;
 
   get isHeld(): boolean {
-    return this.holder !== undefined || Boolean(this.others?.size);
+    return this.holder !== undefined || (this.others !== undefined && this.others.size > 0);
   }
 }

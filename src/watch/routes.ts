@@ -18,15 +18,16 @@ export function soleRouteTo(node: Node, key: unknown): Route | undefined {
   let route: Route = { node, key, below: undefined };
   // A cycle is noticed by meeting a landmark again, which moves on at each power of two.
   let landmark = node;
-  for (let depth = 1; ; depth++) {
-    const { config, places } = route.node;
-    if (config.isRoot) return config.isData && places?.isHeld ? undefined : route;
-    if (places === undefined || places.others?.size) return undefined;
-    const holder = places.holder?.deref();
-    if (holder === undefined || holder === landmark || !holds(holder, places.key, route.node))
-      return undefined;
+  for (let child = node, depth = 1; ; depth++) {
+    const { places } = child;
+    if (child.config.isRoot) return places?.isHeld ? undefined : route;
+    if (places === undefined || places.holder === undefined) return undefined;
+    if (places.others !== undefined && places.others.size > 0) return undefined;
+    const holder = places.holder.deref();
+    if (holder === undefined || holder === landmark || !holds(holder, places.key, child)) return undefined;
     if ((depth & (depth - 1)) === 0) landmark = holder;
     route = { node: holder, key: places.key, below: route };
+    child = holder;
   }
 }
 

@@ -223,10 +223,13 @@ export class Watcher extends NodeStore implements NodeHost {
 
   private emitToOwners(edit: Edit): void {
     const { node } = edit;
-    const route = node.config.isRoot ? undefined : soleRouteTo(node, edit.key);
-    const owner = route?.node ?? node;
-    if (owner.config.isRoot && !owner.places?.isHeld) this.emit(edit, owner, route);
-    else this.emitToEach(edit);
+    if (node.config.isRoot && (node.places === undefined || !node.places.isHeld)) {
+      this.emit(edit, node, undefined);
+      return;
+    }
+    const route = soleRouteTo(node, edit.key);
+    if (route === undefined) this.emitToEach(edit);
+    else this.emit(edit, route.node, route);
   }
 
   private emitToEach(edit: Edit): void {
@@ -238,8 +241,10 @@ export class Watcher extends NodeStore implements NodeHost {
     return this.tracker.routesAbove(route, edit).filter(isHeard);
   }
 
-  private emit(edit: Edit, owner: Node, route?: Route): void {
-    if (!owner.config.options?.isQuiet?.((route ?? edit).key)) this.events$.next(eventOf(edit, owner, route));
+  private emit(edit: Edit, owner: Node, route: Route | undefined): void {
+    const { options } = owner.config;
+    if (options === undefined || !options.isQuiet?.((route ?? edit).key))
+      this.events$.next(eventOf(edit, owner, route));
   }
 }
 

@@ -4,6 +4,7 @@ import { sameSlots } from '../../values/equal';
 import { WRAPPER } from '../../values/identity';
 import { type AnyFunction, isObject, subclassesOf } from '../../values/kinds';
 import { ArrayEdit, MAX_SPREAD } from '../edits/array-edit';
+import { sitsAt } from '../links';
 import type { Node } from '../node';
 import { type Visited, visits } from './array-visits';
 import { BorrowedCall } from './borrowed-call';
@@ -143,6 +144,8 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
   private readonly steps = new BorrowedCall();
   /** How many more writes belong to a borrowed call. They go straight to the original. */
   private writesLeft = 0;
+  /** Set once `defineProperty` may have made an item other than writable data. */
+  private hasDefinedItems = false;
   private readonly isSubclassed = subclassesOf(this.raw).length > 0;
   protected readonly hasBuiltInMethods: boolean = Object.getPrototypeOf(this.raw) === Array.prototype;
 
@@ -158,7 +161,9 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
   }
 
   override defineProperty(raw: unknown[], key: string | symbol, descriptor: PropertyDescriptor): boolean {
-    return key === 'length' ? this.resize(descriptor) : super.defineProperty(raw, key, descriptor);
+    if (key === 'length') return this.resize(descriptor);
+    this.hasDefinedItems = true;
+    return super.defineProperty(raw, key, descriptor);
   }
 
   compareAround(change: () => void): void {
@@ -176,14 +181,14 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
     return isOrdinary;
   }
 
-  protected override keyOf(key: string | symbol): PropertyKey {
+  protected override keyOf(key: PropertyKey): PropertyKey {
     if (typeof key !== 'string' || key.charCodeAt(0) > NINE) return key;
     const index = Number(key) >>> 0;
     return String(index) === key ? index : key;
   }
 
   /** Whoever reads the length and then items goes through them all, and needs no source for each. */
-  protected override noteRead(key: string | symbol): undefined {
+  protected override noteRead(key: PropertyKey): undefined {
     const { graph } = this.config;
     const at = this.keyOf(key);
     if (typeof at === 'number') graph.read(this, graph.hasRead(this, 'length') ? ITEMS : at);
@@ -199,6 +204,17 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
 
   protected override callSetter(_: string | symbol, setter: AnyFunction, value: unknown): void {
     callOnContainer(this, setter, [value]);
+  }
+
+  /** The item at an index, if it is data that has been read there before. The descriptor of an item is slow to get. */
+  private linkedItem(index: number): unknown {
+    const { raw, config } = this;
+    if (!this.hasBuiltInMethods || this.hasDefinedItems || this.places === undefined) return undefined;
+    const item = raw[index];
+    const node = isObject(item) ? config.watcher.find(item) : undefined;
+    if (node === undefined || !sitsAt(node, this, index) || !Object.isExtensible(raw)) return undefined;
+    if (config.notesReads) this.noteRead(index);
+    return config.watcher.read(this, index, item);
   }
 
   private isBorrowed(key: string | symbol, ...item: [unknown?]): boolean {
@@ -253,7 +269,7 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
     if (key === WRAPPER) return this;
     const at = this.keyOf(key);
     if (typeof at === 'number') {
-      const item = super.get(raw, key, receiver);
+      const item = this.linkedItem(at) ?? super.get(raw, key, receiver);
       this.steps.readItem(at, item);
       return item;
     }

@@ -1,7 +1,7 @@
 import type { Atom } from '../../graph/atom';
 import { classInfoOf } from '../../values/classes';
 import { WRAPPER, wrapperAround } from '../../values/identity';
-import { type AnyFunction, isObject, isRootPrototype } from '../../values/kinds';
+import { type AnyFunction, isObject, isPrimitive, isRootPrototype } from '../../values/kinds';
 import { isLibraryKey } from '../../values/libraries';
 import { hasOwn, inherited, isDiverted, ownProperty } from '../../values/properties';
 import { callOnOriginal, type Instance, readOnOriginal } from '../calls/call';
@@ -9,9 +9,6 @@ import { Original } from '../calls/original';
 import type { NodeConfig } from '../node';
 import { standInFor } from './methods';
 import { ObjectNode } from './object-node';
-
-const isPrimitive = (value: unknown): boolean =>
-  typeof value === 'number' || typeof value === 'string' || typeof value === 'boolean';
 
 const methods = new WeakMap<AnyFunction, AnyFunction>();
 /** The stand-ins of the functions that are an instance's own attributes. They work when detached. */
@@ -143,7 +140,7 @@ export class InstanceNode extends ObjectNode implements Instance {
   private lookUp(key: string | symbol, receiver: unknown): unknown {
     const { raw, config } = this;
     const own = ownProperty(raw, key);
-    if (own !== undefined && isPrimitive(own.value)) return own.value;
+    if (own?.writable && isPrimitive(own.value)) return own.value;
     const [found, owner] = own === undefined ? (inherited(raw, key) ?? []) : [own];
     if (found === undefined) return isDiverted(raw, key) ? undefined : Reflect.get(raw, key, receiver);
     const { get, value } = found;

@@ -2,7 +2,7 @@ import type { Atom } from '../../graph/atom';
 import { type Atoms, HIDDEN, KEYS } from '../../graph/atom';
 import { readAll } from '../../values/contents';
 import { WRAPPER } from '../../values/identity';
-import { type AnyFunction, type Fields, isObject } from '../../values/kinds';
+import { type AnyFunction, type Fields, isObject, isPrimitive } from '../../values/kinds';
 import { isLibraryKey, isManaged } from '../../values/libraries';
 import {
   dataDescriptor,
@@ -108,10 +108,11 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   private getNoted(key: string | symbol, receiver: unknown): unknown {
     const atom = this.noteRead(key);
-    const known = atom?.isData ? (this.raw as Fields)[key] : null;
-    return typeof known === 'object' || typeof known === 'function'
-      ? this.getByDescriptor(key, receiver, atom)
-      : known;
+    if (atom?.isData) {
+      const value = (this.raw as Fields)[key];
+      if (isPrimitive(value)) return value;
+    }
+    return this.getByDescriptor(key, receiver, atom);
   }
 
   private getByDescriptor(key: string | symbol, receiver: unknown, atom: Atom | undefined): unknown {
@@ -175,9 +176,13 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
 
   private readObject(key: string | symbol, value: object): unknown {
     const actual = Reflect.getOwnPropertyDescriptor(this.raw, key);
-    const own = actual?.writable ? actual : ownProperty(this.raw, key);
-    if (own === undefined || !('value' in own) || isLibraryKey(key)) return watchedFormOf(this, value);
-    return own.writable || own.configurable ? this.config.watcher.read(this, this.keyOf(key), value) : value;
+    if (isLibraryKey(key)) return watchedFormOf(this, value);
+    if (actual === undefined || actual.writable !== true) {
+      const own = ownProperty(this.raw, key);
+      if (own === undefined || !('value' in own)) return watchedFormOf(this, value);
+      if (!own.writable && !own.configurable) return value;
+    }
+    return this.config.watcher.read(this, this.keyOf(key), value);
   }
 
   // Apart from `set`, where a closure would cost an allocation for every write.
@@ -188,7 +193,7 @@ export class ObjectNode<T extends object = object> implements Node<T>, ProxyHand
   private assign(key: string | symbol, given: unknown): boolean {
     const { raw } = this;
     const own = Reflect.getOwnPropertyDescriptor(raw, key);
-    if (!own?.writable) return this.assignOther(key, given);
+    if (own === undefined || own.writable !== true) return this.assignOther(key, given);
     const previous: unknown = own.value;
     if (isObject(previous) || isObject(given) || previous === given || Number.isNaN(given))
       return this.replace(key, (raw as Fields)[key], given);
