@@ -32,10 +32,9 @@ export function validate(
       };
       const { graph, watcher } = node.config;
       const all = (): Failure[] => registry.rulesFor(subject).requirements.flatMap((it) => failuresOf(it));
-      // Only a computed value has the conclusions drawn of the instances that it reads through.
-      return watcher.isTemporary && graph.running === undefined
-        ? readsOf(graph, all, 'mutes writes')[0]
-        : all();
+      if (graph.running !== undefined) return all();
+      // As a computed value, it has the conclusions drawn of the instances that it reads through, and leaves no write behind.
+      return readsOf(graph, all, watcher.isTemporary ? 'mutes writes' : 'refuses writes')[0];
     });
   } catch (error) {
     return [thrownBy(culpritOf(error), undefined, object, error)];

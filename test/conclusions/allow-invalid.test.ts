@@ -161,3 +161,19 @@ test('what a message reads refuses no write', () => {
   settings.language = 'no';
   expect(() => (guest.age = 20)).toThrow(/^ung$/);
 });
+
+test('validate changes nothing if a requirement writes, and reports that as a failure', () => {
+  const engine = createEngine();
+  const scribble = (object) => {
+    object.note = 'written';
+    return 'too many';
+  };
+  engine.when().require({ guests: 0 }, { message: ({ object }) => scribble(object) });
+  const form = engine.watch({ guests: 0, note: '' }, { allowInvalid: true });
+  form.guests = 1;
+
+  expect(engine.validate(form).map(({ message }) => message)).toEqual([
+    'A conclusion or a requirement cannot write to note.',
+  ]);
+  expect(form.note).toBe('');
+});
