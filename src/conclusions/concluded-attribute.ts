@@ -90,7 +90,9 @@ export class ConcludedAttribute extends Computed implements Deriver {
     if (this.isClosed) return undefined;
     if (!node.config.hasMetRules) kernel.conclusions.reach(node, true);
     const { subject } = this.of;
-    for (const candidate of this.conflictSet?.select(subject) ?? []) {
+    const candidates = this.conflictSet?.select(subject) ?? [];
+    for (let i = 0; i < candidates.length; i++) {
+      const candidate = candidates[i] as Candidate;
       this.candidate = candidate;
       if (!candidate.matches(subject)) continue;
       kernel.graph.read(candidate.statement, undefined);

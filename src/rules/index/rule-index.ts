@@ -61,13 +61,10 @@ export class RuleIndex<T extends Indexed> {
   }
 
   private planFor(occurrence: Occurrence): Plan<T> {
-    return this.knownPlan(occurrence.prototype, occurrence.attribute) ?? this.makePlan(occurrence);
-  }
-
-  private knownPlan(prototype: object | null, attribute: unknown): Plan<T> | undefined {
+    const { prototype, attribute } = occurrence;
     const last = this.lastPlan;
     if (last !== undefined && last.attribute === attribute && last.prototype === prototype) return last;
-    this.lastPlan = this.plans?.get(prototype ?? NO_PROTOTYPE)?.get(attribute);
+    this.lastPlan = this.plans?.get(prototype ?? NO_PROTOTYPE)?.get(attribute) ?? this.makePlan(occurrence);
     return this.lastPlan;
   }
 

@@ -5,7 +5,7 @@ import { WRAPPER } from '../../values/identity';
 import { type AnyFunction, isObject, subclassesOf } from '../../values/kinds';
 import { ArrayEdit, MAX_SPREAD } from '../edits/array-edit';
 import { sitsAt } from '../links';
-import type { Node } from '../node';
+import type { Node, NodeConfig } from '../node';
 import { type Visited, visits } from './array-visits';
 import { BorrowedCall } from './borrowed-call';
 import {
@@ -148,6 +148,13 @@ export class ArrayNode extends ObjectNode<unknown[]> implements Container<unknow
   private hasDefinedItems = false;
   private readonly isSubclassed = subclassesOf(this.raw).length > 0;
   protected readonly hasBuiltInMethods: boolean = Object.getPrototypeOf(this.raw) === Array.prototype;
+
+  constructor(raw: unknown[], config: NodeConfig) {
+    super(raw, config);
+    // As for an instance, the busiest trap is found sooner on the handler itself.
+    const { get } = this;
+    this.get = get;
+  }
 
   override has(raw: unknown[], key: string | symbol): boolean {
     if (typeof key === 'string') this.steps.askFor(Number(key));
