@@ -75,7 +75,6 @@ export class Clock {
   }
 
   private restamp(fact: Fact): void {
-    if (fact.stamp === this.time) return;
     if (this.earlier === undefined) {
       this.earlier = new EarlierStamps(this.time);
       this.host.record(this.earlier);

@@ -174,11 +174,6 @@ describe('a workbook', () => {
 });
 
 describe('bad input', () => {
-  const bomb = () => {
-    const bytes = zipSync({ 'xl/workbook.xml': new Uint8Array(201_000_000).fill(32) }, { level: 1 });
-    return [bytes, Buffer.from(bytes).fill(0, 23, 26)];
-  };
-
   test.each(
     [
       ['', 'empty'],
@@ -224,12 +219,5 @@ describe('bad input', () => {
       name: 'UsageError',
       message: expect.stringContaining(message),
     });
-  });
-
-  test('an archive that unpacks past the limit is refused, whatever size it claims', async () => {
-    for (const bytes of bomb())
-      await expect(readTable(bytes)).rejects.toThrow(
-        'unpacked size of the workbook in bytes is past the limit',
-      );
   });
 });

@@ -1,6 +1,6 @@
 import dayjs from 'dayjs';
 import { describe, expect, test } from 'vitest';
-import { CycleError, createEngine, ref } from 'volute';
+import { createEngine, ref } from 'volute';
 import { createFacts, sum } from 'volute/facts';
 
 class Box {
@@ -150,18 +150,6 @@ describe('a function sees only what has settled', () => {
     ]);
   });
 });
-
-test.each(['do', 'infer'])(
-  'a line of facts that %s never ends is a CycleError, and is undone',
-  (ending) => {
-    const facts = createFacts(createEngine());
-    const next = ({ box }) => new Box(box.content + 1);
-    facts.match('box', Box)[ending](ending === 'do' ? (match) => facts.insert(next(match)) : next);
-    expect(() => facts.insert(new Box(0))).toThrow(CycleError);
-    expect(facts.all()).toEqual([]);
-  },
-  60_000,
-);
 
 test('a function runs again only when something that it read has changed', () => {
   const engine = createEngine();

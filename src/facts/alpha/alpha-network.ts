@@ -183,7 +183,9 @@ export class AlphaNetwork {
     this.routes = new Map();
     try {
       const facts = this.store.stored(slot.clause.type).sort((a, b) => a.stamp - b.stamp);
-      facts.forEach((fact) => void (fact.isStale || this.offer(fact, memory, attributes)));
+      facts.forEach((fact) => {
+        if (!fact.isStale) this.offer(fact, memory, attributes);
+      });
       return facts.length;
     } catch (error) {
       this.empty(memory);

@@ -3,7 +3,7 @@ import { Entry, Fact, type Row } from '../fact';
 import { type Accumulator, accumulatorFor } from './accumulators';
 import { type Binding, type ColumnRef, keyAt, mirrored, movedTo, valueAt } from './binding';
 import { allHold } from './condition';
-import type { Finder } from './entry-index';
+import type { AccessPath } from './entry-index';
 import { hashOf, mixed } from './hash';
 import { type Hashed, HashTable } from './hash-table';
 import { type Lookup, lookupBy } from './lookup';
@@ -71,7 +71,7 @@ export class Aggregation {
   /** The same groups, to be looked up from a member. */
   private memory = new Memory();
   private readonly lookup: Lookup | undefined;
-  private finder: Finder;
+  private accessPath: AccessPath;
   private count = 0;
   private sweepAt = 16;
 
@@ -87,7 +87,7 @@ export class Aggregation {
     this.lookup = lookupBy(
       slot.comparisons.map((it) => mirrored({ ...movedTo(0, it), there: it.there.map(asColumn) })),
     );
-    this.finder = this.memory.finderFor(this.lookup);
+    this.accessPath = this.memory.accessPathFor(this.lookup);
   }
 
   totalsFor(binding: Binding): Totals {
@@ -133,7 +133,7 @@ export class Aggregation {
       binding[index] = undefined;
       return false;
     };
-    this.finder.some([member], visit, undefined, false);
+    this.accessPath.some([member], visit, undefined, false);
     for (const group of failed) this.drop(group);
   }
 
@@ -141,7 +141,7 @@ export class Aggregation {
     if (this.groups.size === 0) return;
     this.groups.clear();
     this.memory = new Memory();
-    this.finder = this.memory.finderFor(this.lookup);
+    this.accessPath = this.memory.accessPathFor(this.lookup);
   }
 
   /** Drops the groups whose last binding is gone. That of a group which rests on a collection cannot be told. */

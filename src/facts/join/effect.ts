@@ -26,7 +26,9 @@ export function effectFinder(slot: Slot, memory: Memory): (entry: Entry) => Effe
   const column = range?.here[0]?.column;
   const own = comparisons.map((it) => ({ ...it, there: it.here.map((place) => ({ ...place, slot: 0 })) }));
   const shape = lookupBy(own);
-  const finder = memory.finderFor(shape && column !== undefined ? { ...shape, sorted: { column } } : shape);
+  const accessPath = memory.accessPathFor(
+    shape && column !== undefined ? { ...shape, sorted: { column } } : shape,
+  );
   const isUpward = range?.relation === '>=';
   let found: Entry | undefined;
   const take = (other: Entry, { values }: Entry): boolean => {
@@ -42,7 +44,7 @@ export function effectFinder(slot: Slot, memory: Memory): (entry: Entry) => Effe
 
   return (entry) => {
     const kind = column === undefined ? '' : kindOfBound(entry.values[column]);
-    if (kind !== undefined) finder.some([entry], take, entry, isUpward);
+    if (kind !== undefined) accessPath.some([entry], take, entry, isUpward);
     const rival = found;
     found = undefined;
     if (rival === undefined) return 'everywhere';

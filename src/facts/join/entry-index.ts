@@ -7,7 +7,7 @@ import type { Lookup } from './lookup';
 export type Visitor<C> = (entry: Entry, context: C) => boolean;
 
 /** Finds the entries of a memory that may fit a binding. The caller still has to test each one. */
-export interface Finder {
+export interface AccessPath {
   /** Visits each once, until `visit` returns true. `isReversed` takes the newest first, or else the greatest. */
   some<C>(binding: Binding, visit: Visitor<C>, context: C, isReversed: boolean): boolean;
 }
@@ -16,7 +16,7 @@ export interface Finder {
 export abstract class EntryIndex {
   constructor(protected readonly shape: Lookup) {}
 
-  /** `Finder.some` for one bucket. */
+  /** `AccessPath.some` for one bucket. */
   abstract someAt<C>(
     hash: number,
     lookup: Lookup,

@@ -4,7 +4,7 @@ import type { Entry, Fact } from '../fact';
 import { Aggregation, Totals } from './aggregation';
 import type { Binding } from './binding';
 import { allHold } from './condition';
-import type { Finder } from './entry-index';
+import type { AccessPath } from './entry-index';
 import { lookupBy } from './lookup';
 import type { Memory } from './memory';
 import { planOf, type Start, type Step } from './plan';
@@ -50,7 +50,7 @@ export class Join {
   readonly gatherers: readonly Slot[];
   private readonly blank: Binding;
   /** For each slot: the way to its entries from the slots before it. */
-  private readonly finders: readonly (Finder | undefined)[];
+  private readonly accessPaths: readonly (AccessPath | undefined)[];
   private readonly fitters: readonly ((entry: Entry, binding: Binding) => boolean)[];
 
   /** `callWhere` calls the function of a `where` for some facts. It is given by a rule, which records what that reads. */
@@ -61,7 +61,7 @@ export class Join {
   ) {
     this.singles = slots.filter(({ kind }) => kind === 'match');
     this.gatherers = slots.filter(({ gathers }) => gathers);
-    this.finders = slots.map(({ comparisons }, i) => memories[i]?.finderFor(lookupBy(comparisons)));
+    this.accessPaths = slots.map(({ comparisons }, i) => memories[i]?.accessPathFor(lookupBy(comparisons)));
     this.blank = Array.from({ length: slots.length + 2 });
     this.tries = slots.map(() => 0);
     this.aggregations = slots.map((slot) =>
@@ -142,7 +142,7 @@ export class Join {
     const { index } = slot;
     const { tries } = this;
     const memory = this.memoryOf(slot);
-    const finder = memory.finderFor(lookup);
+    const accessPath = memory.accessPathFor(lookup);
     const visit = (entry: Entry, search: Search): boolean => {
       const { binding, isWorthTrying } = search;
       if (isWorthTrying !== undefined && !isWorthTrying(binding, slot, entry.fact.stamp)) return false;
@@ -153,7 +153,7 @@ export class Join {
     };
     if (lookup !== undefined) {
       return (search) => {
-        const isStopped = finder.some(search.binding, visit, search, search.isNewestFirst);
+        const isStopped = accessPath.some(search.binding, visit, search, search.isNewestFirst);
         search.binding[index] = undefined;
         return isStopped;
       };
@@ -183,7 +183,7 @@ export class Join {
     const { kind, index } = slot;
     if (kind === 'none' || kind === 'some') {
       const fit = this.fitters[index] as Join['fitters'][number];
-      const isThere = (this.finders[index] as Finder).some(binding, fit, binding, false);
+      const isThere = (this.accessPaths[index] as AccessPath).some(binding, fit, binding, false);
       binding[index] = undefined;
       return isThere === (kind === 'some');
     }
@@ -248,7 +248,7 @@ export class Join {
       const entry = reread === undefined ? stored : reread(slot, stored.fact);
       return entry !== undefined && this.fits(slot, entry, binding) && visit(entry);
     };
-    const isStopped = (this.finders[slot.index] as Finder).some(binding, each, undefined, false);
+    const isStopped = (this.accessPaths[slot.index] as AccessPath).some(binding, each, undefined, false);
     binding[slot.index] = undefined;
     return isStopped;
   }

@@ -1,14 +1,14 @@
 import type { Entry, Row } from '../fact';
 import { emptyList } from '../lists';
 import type { Binding, ColumnRef } from './binding';
-import type { EntryIndex, Finder, Visitor } from './entry-index';
+import type { AccessPath, EntryIndex, Visitor } from './entry-index';
 import { mixed } from './hash';
 import { HashIndex } from './hash-index';
 import type { Lookup } from './lookup';
 import { SortedIndex } from './sorted-index';
 
 /** Some entries, linked from the oldest to the newest. Each index is built on its first use. */
-export class Memory implements Finder {
+export class Memory implements AccessPath {
   size = 0;
   first: Entry | undefined = undefined;
   last: Entry | undefined = undefined;
@@ -46,8 +46,8 @@ export class Memory implements Finder {
   }
 
   /** With no lookup, all entries may fit. */
-  finderFor(lookup: Lookup | undefined): Finder {
-    return lookup === undefined ? this : new IndexedFinder(this, lookup);
+  accessPathFor(lookup: Lookup | undefined): AccessPath {
+    return lookup === undefined ? this : new IndexScan(this, lookup);
   }
 
   some<C>(_binding: Binding, visit: Visitor<C>, context: C): boolean {
@@ -87,7 +87,7 @@ export class Memory implements Finder {
   }
 }
 
-class IndexedFinder implements Finder {
+class IndexScan implements AccessPath {
   private index: EntryIndex | undefined = undefined;
 
   constructor(

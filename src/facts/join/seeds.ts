@@ -1,6 +1,6 @@
 import type { Entry } from '../fact';
 import type { Binding } from './binding';
-import type { Finder } from './entry-index';
+import type { AccessPath } from './entry-index';
 import type { Join, Plan, Search } from './join';
 import { extraPositions, planOf } from './plan';
 import type { Slot } from './slot';
@@ -24,7 +24,7 @@ const always = (): boolean => true;
 export class SeededSearch {
   private readonly plans: (Plan | undefined)[];
   /** For each single slot: the way to the facts that a search from it tries first, if they are hashed. */
-  private readonly partners: (Finder | null | undefined)[];
+  private readonly partners: (AccessPath | null | undefined)[];
   private readonly probe: Binding;
   private readonly seedAt: number;
   private readonly limitAt: number;
@@ -71,13 +71,13 @@ export class SeededSearch {
     return this.plans[place](search);
   }
 
-  private partnersOf(seed: Slot): Finder | null {
+  private partnersOf(seed: Slot): AccessPath | null {
     const { join } = this;
     const { slot, lookup } = planOf(join.slots, { seed }).find(({ kind }) => kind === 'fill') ?? {};
     if (slot === undefined || lookup === undefined || lookup.sorted || lookup.anyOf) return null;
     // An entry is not in its memory yet, though it may be its own partner.
     const isUsable =
       join.memoryOf(slot) !== join.memoryOf(seed) && lookup.equalTo.every((it) => it.slot === seed.index);
-    return isUsable ? join.memoryOf(slot).finderFor(lookup) : null;
+    return isUsable ? join.memoryOf(slot).accessPathFor(lookup) : null;
   }
 }

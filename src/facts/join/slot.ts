@@ -9,6 +9,18 @@ import type { Clause, Kind } from './clause';
 import { Columns, type Name } from './columns';
 import type { Condition } from './condition';
 
+/** The first test of a slot, if that is for a primitive. It turns most facts away, so it is made without a pattern. */
+interface Guard {
+  readonly read: Reader;
+  readonly value: unknown;
+}
+
+function guardFor(field: Field | undefined): Guard | undefined {
+  if (field?.[1].kind !== 'same') return undefined;
+  const { value } = field[1];
+  return isObject(value) || Number.isNaN(value) ? undefined : { read: readerOf(field[0]), value };
+}
+
 /** A compiled clause. */
 export class Slot {
   readonly kind: Kind;
@@ -25,8 +37,7 @@ export class Slot {
   readonly comparisons: Comparison[] = [];
   /** The columns of other slots that its tests read. */
   readonly referred: ColumnRef[] = [];
-  /** The first test, if that is for a primitive. It turns most facts away, so it is made without a pattern. */
-  private readonly guard: { readonly read: Reader; readonly value: unknown } | undefined;
+  private readonly guard: Guard | undefined;
   private readonly passes: ReturnType<typeof compileFields> | undefined;
 
   constructor(
@@ -43,13 +54,7 @@ export class Slot {
     this.isRequired = clause.kind === 'match' || clause.kind === 'some';
     this.columns = new Columns(index, clause.type?.prototype, values);
     this.outputs = new Columns(index, undefined, values);
-    const isPlainValue = ([, pattern]: Field): boolean =>
-      pattern.kind === 'same' && !isObject(pattern.value) && !Number.isNaN(pattern.value);
-    const [first] = constants;
-    this.guard =
-      first && isPlainValue(first)
-        ? { read: readerOf(first[0]), value: (first[1] as { value: unknown }).value }
-        : undefined;
+    this.guard = guardFor(constants[0]);
     const rest = constants.slice(this.guard ? 1 : 0);
     this.passes = rest.length > 0 ? compileFields(rest) : undefined;
     this.figureColumns = Array.from(clause.figures?.values() ?? [], ({ kind, path }) =>
