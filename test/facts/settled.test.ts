@@ -102,3 +102,15 @@ test('the function of a conclusion is refused a what-if on a fact that a join de
   engine.when({ kind: 'report' }).conclude({ size: () => engine.produce(order, (it) => void it.id++).size });
   expect(() => engine.watch({ kind: 'report' })).toThrow(/produce\(\) cannot draft the fact/);
 });
+
+test('the conclusions of matches that end together are withdrawn in the order that the matches came', () => {
+  class Stop {}
+  const engine = createEngine();
+  const facts = createFacts(engine);
+  const heard = [];
+  facts.none(Stop).match('item', { kind: 'item' }).conclude('item', { isOn: true });
+  for (let id = 0; id < 7; id++) facts.insert({ kind: 'item', id });
+  engine.when('isOn').do(({ object }) => heard.push(object.id));
+  facts.insert(new Stop());
+  expect(heard).toEqual([0, 1, 2, 3, 4, 5, 6]);
+});

@@ -29,19 +29,21 @@ export class HashTable<T extends Hashed<T>> {
     buckets[place] = item;
   }
 
-  delete(item: T): void {
+  /** Answers whether the item was there. */
+  delete(item: T): boolean {
     const { buckets } = this;
     const place = item.hash & (buckets.length - 1);
     let before = buckets[place];
     if (before === item) buckets[place] = item.collision;
     else {
       while (before !== undefined && before.collision !== item) before = before.collision;
-      if (before === undefined) return;
+      if (before === undefined) return false;
       before.collision = item.collision;
     }
     item.collision = undefined;
     this.size--;
     if (GROWTH * GROWTH * (this.size + 1) < buckets.length) this.resize(buckets.length / GROWTH);
+    return true;
   }
 
   all(): T[] {

@@ -61,8 +61,17 @@ export function hashOfFacts(facts: readonly Fact[]): number {
 /** With more items than this, the items that hold a fact are found through an index. */
 const FEW = 8;
 
-/** Items that stand for some facts each, such as matches. */
-export class TupleTable<T extends Hashed<T> & Pick<Tuple, 'facts'>> extends HashTable<T> {
+/** An item that stands for some facts, such as a match. */
+export interface Listed<T> extends Hashed<T>, Pick<Tuple, 'facts'> {
+  /** Its neighbours in its table. */
+  older: T | undefined;
+  newer: T | undefined;
+}
+
+/** Such items, in the order that they came. That is the order in which what they have derived is withdrawn. */
+export class TupleTable<T extends Listed<T>> extends HashTable<T> {
+  private oldest: T | undefined = undefined;
+  private newest: T | undefined = undefined;
   /** For each position, by the id of the fact there. Built when it is first needed, which it never is while facts only come. */
   private byFact: (MultiMap<number, T> | undefined)[] | undefined = undefined;
 
@@ -74,17 +83,34 @@ export class TupleTable<T extends Hashed<T> & Pick<Tuple, 'facts'>> extends Hash
 
   override add(item: T): void {
     super.add(item);
+    item.older = this.newest;
+    if (this.newest === undefined) this.oldest = item;
+    else this.newest.newer = item;
+    this.newest = item;
     if (this.byFact !== undefined) this.index(item, 'add');
   }
 
-  override delete(item: T): void {
-    super.delete(item);
+  override delete(item: T): boolean {
+    if (!super.delete(item)) return false;
+    const { older, newer } = item;
+    if (older === undefined) this.oldest = newer;
+    else older.newer = newer;
+    if (newer === undefined) this.newest = older;
+    else newer.older = older;
+    item.older = item.newer = undefined;
     if (this.byFact !== undefined) this.index(item, 'remove');
+    return true;
+  }
+
+  override all(): T[] {
+    const items = new Array<T>(this.size);
+    for (let item = this.oldest, i = 0; item !== undefined; item = item.newer) items[i++] = item;
+    return items;
   }
 
   override clear(): void {
     super.clear();
-    this.byFact = undefined;
+    this.byFact = this.oldest = this.newest = undefined;
   }
 
   /** The items that have a fact at a position. */

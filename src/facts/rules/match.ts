@@ -1,11 +1,12 @@
 import { same } from '../../values/equal';
 import { isDate } from '../../values/kinds';
 import type { Fact } from '../fact';
-import type { Hashed } from '../join/hash-table';
-import type { Gathered, Tuple } from '../join/tuple';
+import type { Gathered, Listed, Tuple } from '../join/tuple';
 
-export class Match implements Tuple, Hashed<Match> {
+export class Match implements Tuple, Listed<Match> {
   collision: Match | undefined = undefined;
+  older: Match | undefined = undefined;
+  newer: Match | undefined = undefined;
   /** Whether it is on the agenda. It then has a first child there, a next sibling, and an earlier sibling or else a parent. */
   isWaiting = false;
   child: Match | undefined = undefined;

@@ -1,13 +1,11 @@
 import type { PluginHost, RuleNode } from '../../plugin';
 import type { Fact } from '../fact';
-import type { Hashed } from '../join/hash-table';
-import { hashOfFacts, TupleTable } from '../join/tuple';
+import { hashOfFacts, type Listed, TupleTable } from '../join/tuple';
 import { resultOf } from '../result';
 import { type ReadAttributes, Run } from './reads';
 
 /** A run that has read more than its facts' own attributes, and so has to be kept to hear of changes. */
-interface Kept extends Hashed<Kept> {
-  readonly facts: readonly Fact[];
+interface Kept extends Listed<Kept> {
   readonly run: Run;
 }
 
@@ -27,7 +25,15 @@ export class Where {
     const last = this.kept.size > 0 ? this.kept.get(facts) : undefined;
     this.host.graph.track(run);
     if (last !== undefined) this.drop(last);
-    if (run.hasReadMore) this.kept.add({ facts, run, hash: hashOfFacts(facts), collision: undefined });
+    if (run.hasReadMore)
+      this.kept.add({
+        facts,
+        run,
+        hash: hashOfFacts(facts),
+        collision: undefined,
+        older: undefined,
+        newer: undefined,
+      });
     return resultOf(run, rule) as boolean;
   }
 
