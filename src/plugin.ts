@@ -1,4 +1,4 @@
-// All that a plug-in may use of the core, beside the helpers in `values` and `filters`.
+// All that a layer may use of the core, beside the helpers in `values`, `streams` and `filters`.
 
 export type { Cascade } from './cascade/cascade';
 export type { Plugin } from './cascade/plugin';
@@ -20,5 +20,5 @@ export type { Rule, RuleNode } from './rules/rule';
 export { type Action, undoActions } from './streams/action';
 export { Deadline } from './time/deadlines';
 export type { ChangeEvent } from './watch/change-event';
-export type { Node } from './watch/node';
+export type { Edit, Node } from './watch/node';
 export { setQuietly } from './watch/quietly';

@@ -6,8 +6,8 @@ import type { Requirement } from './requirement';
 
 /** What takes part in the cascades of an engine. It gives only the hooks that it needs. */
 export interface Plugin {
-  /** An original has changed: at a key, or else in some other way. Quiet writes and rollbacks count too. */
-  edited?(raw: object, key: PropertyKey | undefined): void;
+  /** An original has changed: by an edit, or else in its private state. Quiet writes and rollbacks count too. */
+  edited?(raw: object, edit: Edit | undefined): void;
   /** A change is about to have its pass. */
   offered?(event: ChangeEvent): void;
   /** The queue is empty. It is called until it answers that it had nothing to do. */

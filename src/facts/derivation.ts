@@ -3,6 +3,7 @@ import type { AlphaNetwork } from './alpha/alpha-network';
 import type { Fact } from './fact';
 import { clear } from './lists';
 import { ConflictSet, type Scheduled } from './rules/conflict-set';
+import type { Fixpoint } from './rules/fixpoint';
 import type { Inferences } from './rules/inferences';
 import { assignRanks, type Stratified } from './rules/strata';
 import type { Store } from './store';
@@ -14,6 +15,7 @@ interface Parts {
   readonly store: Store;
   readonly alphaNetwork: AlphaNetwork;
   readonly inferences: Inferences;
+  readonly fixpoint: Fixpoint;
   /** Hears that facts have been read again. */
   rematched(): void;
 }
@@ -80,6 +82,7 @@ export class Derivation extends Computed {
       }
     }
     this.parts.inferences.rest();
+    this.parts.fixpoint.rest();
     this.pending.current = undefined;
   }
 
@@ -110,7 +113,8 @@ export class Derivation extends Computed {
 
   /** What has changed is read before any rule is asked. */
   private step(): void {
-    const { store, inferences } = this.parts;
+    const { store, inferences, fixpoint } = this.parts;
+    fixpoint.review();
     if (this.drawnAt !== this.host.graph.version) this.drawAll();
     else if (inferences.isBehind) inferences.place();
     else if (store.stale.length > 0) this.rematch();
@@ -158,6 +162,7 @@ export class Derivation extends Computed {
     if (this.isRanked) return;
     const recursive = [...this.rules].filter(({ isRecursive }) => isRecursive);
     this.isRanked = true;
+    this.parts.fixpoint.noteProgress();
     assignRanks(this.rules);
     for (const rule of this.rules) if (rule.isRecursive && !recursive.includes(rule)) this.wake(rule);
   }

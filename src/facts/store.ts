@@ -44,11 +44,11 @@ export class Store implements AtomOwner {
   private expiries: WeakMap<Fact, FactExpiry | undefined> | undefined = undefined;
   private readonly byPrototype = new Map<object | null, Siblings>();
 
-  /** `onEnter` hears of each fact that comes, and `onStale` that there are stale ones. */
+  /** `onMove` hears of each fact that has come or gone, and `onStale` that there are stale ones. */
   constructor(
     private readonly host: PluginHost,
     readonly readers: RankedQueue,
-    private readonly onEnter: (fact: Fact) => void,
+    private readonly onMove: (fact: Fact) => void,
     private readonly onStale: () => void,
     /** Whether a handler may run when a fact changes. */
     readonly hasHandlers: () => boolean,
@@ -163,7 +163,7 @@ export class Store implements AtomOwner {
     else this.unfile(fact);
     if (rule !== undefined)
       this.host.tracer?.placed(isIn ? 'insert' : 'retract', fact.object, this.host.cascade?.cause, rule);
-    if (isIn) this.onEnter(fact);
+    this.onMove(fact);
     this.markStale(fact);
   }
 

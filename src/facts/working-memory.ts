@@ -1,6 +1,7 @@
 import {
   type Cascade,
   type ChangeEvent,
+  type Edit,
   type Node,
   Phase,
   type Plugin,
@@ -19,6 +20,7 @@ import { justificationOf, reasonsFor } from './reasons';
 import type { ChainRule, Memory } from './rules/chain-rule';
 import { ConflictSet } from './rules/conflict-set';
 import { checkDepth, depthAfter } from './rules/depth';
+import { Fixpoint } from './rules/fixpoint';
 import { InferRule } from './rules/infer-rule';
 import type { Inference } from './rules/inference';
 import { Inferences } from './rules/inferences';
@@ -31,6 +33,7 @@ export class WorkingMemory implements Plugin, Memory {
   readonly store: Store;
   readonly alphaNetwork: AlphaNetwork;
   readonly inferences: Inferences;
+  readonly fixpoint: Fixpoint;
   readonly rules = new Set<ChainRule>();
   /** Takes the working memory out of the engine. */
   readonly unplug: () => void;
@@ -53,6 +56,7 @@ export class WorkingMemory implements Plugin, Memory {
     readonly host: PluginHost,
     readonly limit: number,
   ) {
+    this.fixpoint = new Fixpoint(host.values);
     const derivation = new Derivation(host, this);
     const schedule = (): void => derivation.invalidate();
     const readers: Readers = new Readers(host, (isNews) => {
@@ -65,7 +69,10 @@ export class WorkingMemory implements Plugin, Memory {
     this.store = new Store(
       host,
       readers.queue,
-      (fact) => this.clock.enter(fact),
+      (fact) => {
+        this.fixpoint.noteProgress();
+        if (fact.isIn) this.clock.enter(fact);
+      },
       schedule,
       () => this.handlerCount > 0,
     );
@@ -139,7 +146,9 @@ export class WorkingMemory implements Plugin, Memory {
       );
   }
 
-  edited(raw: object, key: PropertyKey | undefined): void {
+  edited(raw: object, edit: Edit | undefined): void {
+    const key = edit?.key;
+    if (this.derivation.state !== 'clean') this.fixpoint.noteWrite(edit);
     const fact = this.store.find(raw);
     if (fact?.raw !== raw) return;
     if (fact.isIn) this.alphaNetwork.written(fact, key);

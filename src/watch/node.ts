@@ -56,7 +56,7 @@ export interface WriteSink {
   readonly graph: Graph;
   readonly values: ValueClasses;
   readonly interceptors: Interceptors<Node>;
-  readonly plugins: readonly { edited?(raw: object, key: PropertyKey | undefined): void }[];
+  readonly plugins: readonly { edited?(raw: object, edit: Edit | undefined): void }[];
   readonly conclusions: {
     /** Has an object meet the conclusions and requirements that it has not met yet. */
     reach(node: Node, isInChange: boolean): void;

@@ -206,15 +206,15 @@ export class Watcher extends NodeStore implements NodeHost {
   /** Tells all that depends on an original that it has changed. */
   private propagate(edit: Edit): void {
     const { node } = edit;
-    if (this.kernel.plugins.length > 0) this.tellPlugins(node, edit.key);
+    if (this.kernel.plugins.length > 0) this.tellPlugins(node, edit);
     if (node.atoms !== undefined) edit.touch(node.atoms);
     if (node.config.options?.keeper !== undefined && !(edit instanceof GetterEdit))
       this.invalidatePrivate(node);
     if (mayLead(edit) && this.tracker.concerns(edit)) this.follow(edit);
   }
 
-  private tellPlugins({ raw }: Node, key?: PropertyKey): void {
-    for (const plugin of this.kernel.plugins) plugin.edited?.(raw, key);
+  private tellPlugins({ raw }: Node, edit?: Edit): void {
+    for (const plugin of this.kernel.plugins) plugin.edited?.(raw, edit);
   }
 
   private follow(edit: Edit): void {

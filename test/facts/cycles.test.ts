@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
-import { createEngine, lt, noneOf, ref } from 'volute';
+import { describe, expect, test } from 'vitest';
+import { CycleError, createEngine, gte, includes, lt, noneOf, ref } from 'volute';
 import { count, createFacts } from 'volute/facts';
 import { runs, SEED } from '../support/helpers';
 
@@ -130,4 +130,55 @@ test.each(Object.keys(SUPPLIES))('what only a cycle supports goes, with %s', (wa
     }),
     { seed: SEED, numRuns: runs(200) },
   );
+});
+
+describe('a join that reads the attribute that it concludes', () => {
+  class Depot {
+    level = 0;
+    isOpen = true;
+    zones = [0];
+    site = { bays: 1 };
+    get codes() {
+      return [0];
+    }
+  }
+  const alike = { level: gte(0), site: ref('a.site'), isOpen: true };
+  const chains = {
+    'a where': (first) => first.where(({ a }) => a.level >= 0 && a.isOpen),
+    'a where on nested data': (first) => first.where(({ a }) => a.level + a.site.bays > 0 && a.isOpen),
+    'nested data': (first) => first.match('b', Depot, alike),
+    'a list': (first) => first.match('b', Depot, { ...alike, zones: includes([0, ref('a.level')]) }),
+    'a getter that makes a list': (first) => first.match('b', Depot, { ...alike, codes: ref('a.codes') }),
+    'a some': (first) => first.some(Depot, alike),
+    'a collection': (first) => first.collect('all', Depot, alike).where(({ all }) => all.length > 0),
+    'an aggregate': (first) =>
+      first.aggregate('all', Depot, alike, { n: count() }).where(({ all }) => all.n > 0),
+    'an inferred fact': (first) => {
+      first.infer(({ a }) => new Reached(a.level >= 0 && a.isOpen));
+      return first.match('reached', Reached, { id: true }).where(({ a }) => a.level >= 0);
+    },
+  };
+
+  test.each(Object.keys(chains))('settles with %s, and still follows its reasons', (name) => {
+    const facts = createFacts(createEngine({ limits: { changes: 1000 } }));
+    chains[name](facts.match('a', Depot)).conclude('a', { level: 1 });
+    const depot = facts.insert(new Depot());
+    const levels = [false, true, false].map((isOpen) => {
+      const { level } = depot;
+      depot.isOpen = isOpen;
+      return level;
+    });
+    expect([...levels, depot.level]).toEqual([1, 0, 1, 0]);
+  });
+
+  test('is a CycleError if each solution is another', () => {
+    const facts = createFacts(createEngine({ limits: { changes: 1000 } }));
+    let solutions = 0;
+    facts
+      .match('a', Depot)
+      .where(({ a }) => a.level >= 0)
+      .conclude('a', { level: ({ a }) => a.level || ++solutions });
+    expect(() => facts.insert(new Depot())).toThrow(CycleError);
+    expect(facts.all()).toEqual([]);
+  });
 });

@@ -9,6 +9,7 @@ import type { Slot } from '../join/slot';
 import { objectsOf, type Tuple } from '../join/tuple';
 import type { Store } from '../store';
 import type { Scheduled } from './conflict-set';
+import type { Fixpoint } from './fixpoint';
 import type { Match } from './match';
 import { type Listener, Matcher } from './matcher';
 import { ReadAttributes } from './reads';
@@ -20,6 +21,7 @@ export interface Memory {
   readonly host: PluginHost;
   readonly store: Store;
   readonly alphaNetwork: AlphaNetwork;
+  readonly fixpoint: Fixpoint;
   readonly limit: number;
   /** Hears that a rule has something to look at. */
   wake(rule: ChainRule): void;
@@ -110,7 +112,12 @@ export abstract class ChainRule implements ChainListener, Listener, Scheduled, S
 
   ended(_match: Match): void {}
 
-  confirmed(_match: Match): void {}
+  confirmed(match: Match): void {
+    if (this.derives && this.memory.fixpoint.isNews(match)) this.reconsider(match);
+  }
+
+  /** Has what rests on a match worked out again. */
+  protected reconsider(_match: Match): void {}
 
   next(): Match | undefined {
     return this.node.isSpent ? undefined : this.matcher.next();

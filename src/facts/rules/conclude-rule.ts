@@ -57,7 +57,7 @@ export class ConcludeRule extends ChainRule {
     super.update();
     for (let match = this.next(); match !== undefined; match = this.next()) this.fire(match);
     if (this.wasRecursive !== this.isRecursive)
-      for (const match of this.matcher.matches.all()) this.confirmed(match);
+      for (const match of this.matcher.matches.all()) this.reconsider(match);
     this.wasRecursive = this.isRecursive;
     this.waiting.release();
   }
@@ -83,10 +83,16 @@ export class ConcludeRule extends ChainRule {
     this.matcher.agenda.remove(match);
     this.count(match);
     this.targetOf(object).matches.add(match);
-    this.confirmed(match);
+    this.reconsider(match);
   }
 
+  /** A conclusion that feeds its own join may never settle, though it makes no new match. */
   override confirmed(match: Match): void {
+    if (this.isRecursive) this.memory.host.count(this.node);
+    super.confirmed(match);
+  }
+
+  protected override reconsider(match: Match): void {
     const { atoms, winner } = this.targetOf((match.facts[this.slot.position] as Fact).object);
     if (winner === undefined || byAge(match, winner) <= 0) atoms?.touchAll();
   }
@@ -94,7 +100,7 @@ export class ConcludeRule extends ChainRule {
   override ended(match: Match): void {
     const target = this.targetOf((match.facts[this.slot.position] as Fact).object);
     target.matches.delete(match);
-    this.confirmed(match);
+    this.reconsider(match);
     if (target.winner === match) target.winner = target.tuple = undefined;
   }
 

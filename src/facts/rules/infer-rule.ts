@@ -97,7 +97,7 @@ export class InferRule extends ChainRule {
     if (isAgain) this.confirmed(match);
   }
 
-  override confirmed({ product: given }: Match): void {
+  protected override reconsider({ product: given }: Match): void {
     const product = given as Product | undefined;
     if (product === undefined) return;
     product.atoms?.touchAll();
