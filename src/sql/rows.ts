@@ -8,6 +8,7 @@ import { ConflictError, RowNotFoundError, SchemaError } from './errors';
 import type { Layout } from './layout';
 import { restoreNullItems } from './postgres-js/null-items';
 import { numbered, rawRows, userRows } from './results';
+import type { SearchedTable } from './search-path';
 import { Statement } from './statement';
 
 /**
@@ -22,9 +23,12 @@ export interface Loaded {
   /** The key as the database converts it to text, which identifies the row in the history table. */
   readonly record: string;
   readonly row: Row;
+  /** The schema in which the `search_path` has found the table, if `load` was asked for that. */
+  readonly schema?: string;
 }
 
 const RECORD = 'voluterecord';
+const SCHEMA = 'voluteschema';
 
 export function checkKey(key: unknown): Key {
   if (typeof key === 'string' || typeof key === 'bigint' || Number.isSafeInteger(key)) return key as Key;
@@ -42,8 +46,16 @@ export class Rows {
   private readonly lockingSelect = new Statement<{ key: Key }>((db, { key }) =>
     this.wholeRow(db, key).forNoKeyUpdate(),
   );
+  private readonly locatingSelect = new Statement<{ key: Key }>((db, { key }) =>
+    this.wholeRow(db, key)
+      .select((this.searched as SearchedTable).schema.as(SCHEMA))
+      .forNoKeyUpdate(),
+  );
 
-  constructor(private readonly layout: Layout) {
+  constructor(
+    private readonly layout: Layout,
+    readonly searched: SearchedTable | undefined,
+  ) {
     this.table = layout.qualified(layout.table);
     this.values = new ColumnValues(layout);
     // Qualified with the table, because SQLite may take an unknown name in double quotes for a string.
@@ -82,10 +94,14 @@ export class Rows {
     );
   }
 
-  /** With `locks`, other transactions that lock the row wait until ours ends, and then see its writes. */
-  async load(db: Database, key: Key, locks: boolean): Promise<Loaded> {
+  /**
+   * With `locks`, other transactions that lock the row wait until ours ends, and then see its writes. With `locates` too,
+   * the same statement finds the table's schema.
+   */
+  async load(db: Database, key: Key, locks: boolean, locates = false): Promise<Loaded> {
     const { table, key: keyName, column, isPostgres } = this.layout;
-    const query = locks && isPostgres ? this.lockingSelect : this.select;
+    const locking = locates && this.searched ? this.locatingSelect : this.lockingSelect;
+    const query = locks && isPostgres ? locking : this.select;
     const rows = await userRows(db, query.with(db, { key })).catch((error) =>
       isImpossibleKey(error) ? [] : this.explain(error),
     );
@@ -95,7 +111,7 @@ export class Rows {
       throw new SchemaError(
         `Several rows of ${quote(table)} have ${keyName} ${show(key)}. The key column must be unique.`,
       );
-    const { [RECORD]: record, ...row } = rows[0] as Row;
+    const { [RECORD]: record, [SCHEMA]: schema, ...row } = rows[0] as Row;
     if (!Object.hasOwn(row, column)) {
       throw new SchemaError(
         `The table ${quote(table)} has no column ${quote(column)} for the state. Its columns are ${Object.keys(row).join(', ')}.`,
@@ -108,7 +124,7 @@ export class Rows {
         (name) => sql.id(table, name),
         (columns) => this.queryFor(db, key).select(columns),
       );
-    return { key, record: String(record), row };
+    return { key, record: String(record), row, schema: schema as string | undefined };
   }
 
   /** `states` are the values that the state column may hold now. Any other means that a query has bypassed the machine. */

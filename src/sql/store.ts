@@ -129,7 +129,9 @@ export function createStore(
   const stored = new StoredMachine(db, dispatcher, layout, options);
   const { timeouts } = stored;
   if (timeouts !== undefined)
-    jobs?.timeouts.set(timeouts.name, (stay) => runTimeout(db, stored, timeouts, stay));
+    jobs?.handleTimeouts(timeouts.name, db, stored.rows.searched, (stay) =>
+      runTimeout(db, stored, timeouts, stay),
+    );
 
   /** A key that its column cannot hold has no history. */
   async function readHistory<R>(

@@ -15,6 +15,7 @@ import { Mapping } from './mapping';
 import { checkFormat, FORMAT_VERSION } from './migrations';
 import type { StoreOptions, TransitionOptions } from './options';
 import { checkKey, type Key, type Loaded, Rows } from './rows';
+import { SearchedTable } from './search-path';
 import { type RowBases, StoredBaseValues } from './stored-base-values';
 import { type Stay, StoredTimeouts, stayOf } from './stored-timeouts';
 import { inUnit } from './transactions';
@@ -28,6 +29,9 @@ type Fired = StoredTransition & { readonly result: unknown };
 
 /** The state columns of all stores in this program: by database, by table, and by column name. */
 const stateColumns = new WeakMap<object, Map<string, Map<string, StateColumn>>>();
+
+const NAME_THE_SCHEMA =
+  'To run its timeouts, make its store on db.withSchema(…), or on a db whose connections all find it.';
 
 function logFailure(error: unknown): void {
   console.error('volute/sql: a transition is stored, but what was to follow its commit has failed.', error);
@@ -54,7 +58,7 @@ export class StoredMachine implements StateColumn {
     readonly layout: Layout,
     private readonly options: StoreOptions<object>,
   ) {
-    this.rows = new Rows(layout);
+    this.rows = new Rows(layout, SearchedTable.of(db, layout.qualified(layout.table), NAME_THE_SCHEMA));
     this.history = new HistoryRows(layout);
     this.mapping = new Mapping(dispatcher.definition, layout, options);
     this.baseValues =
@@ -126,7 +130,7 @@ export class StoredMachine implements StateColumn {
   async lockRow(trx: Database, key: Key): Promise<Loaded> {
     if (!this.layout.isPostgres) await this.history.takeWriteLock(trx);
     await this.checkFormatOnce(trx);
-    return this.rows.load(trx, key, true);
+    return this.rows.load(trx, key, true, this.mayArm);
   }
 
   /**
@@ -145,7 +149,12 @@ export class StoredMachine implements StateColumn {
     const last = others.at(-1);
     if (last === undefined) return [loaded, []];
     const takeBack = await last.handOver(trx);
-    return [await this.rows.load(trx, key, true), [takeBack]];
+    return [await this.rows.load(trx, key, true, this.mayArm), [takeBack]];
+  }
+
+  /** Whether a transition may add a timeout, of this machine or of another in the row. */
+  private get mayArm(): boolean {
+    return this.timeouts !== undefined || [...this.neighbours.values()].some(({ timeouts }) => timeouts);
   }
 
   private rowIdOf({ record }: Loaded): string {

@@ -7,6 +7,7 @@ import type { HistoryRows } from './history-rows';
 import { type JobStore, MAX_DELAY_MS } from './jobs/job-store';
 import { isSameData, type Mapping } from './mapping';
 import type { Key, Loaded, Rows } from './rows';
+import { nameIn } from './search-path';
 
 /** One stay of a row in a state. It is the payload of the job for the stay's next timeout. */
 export interface Stay {
@@ -21,6 +22,8 @@ export interface Stay {
   readonly refused: readonly number[];
   /** How many timeouts in a row have led to a stay whose own timeout was due before it began. */
   readonly round?: number;
+  /** The schema in which the `search_path` has found the row. A stay without one is in `public`, or its store names the schema. */
+  readonly schema?: string;
 }
 
 export function stayOf(key: Key, state: StateNode, sequence: number, since: Date): Stay {
@@ -49,7 +52,7 @@ interface Next {
 export class StoredTimeouts {
   constructor(
     private readonly jobs: JobStore,
-    /** The name of the jobs. */
+    /** The name of the jobs, before the schema of a stay is added. */
     readonly name: string,
     private readonly store: {
       readonly dispatcher: Dispatcher;
@@ -92,16 +95,22 @@ export class StoredTimeouts {
     if (next === undefined) return;
     const payload = JSON.stringify(next.time <= stay.since ? stay : { ...stay, round: undefined });
     // A job that runs before its timeout is due only adds the next one.
-    await this.jobs.add(trx, this.name, payload, Math.min(Math.max(next.delay, 0), MAX_DELAY_MS));
+    await this.jobs.add(
+      trx,
+      nameIn(this.name, stay.schema),
+      payload,
+      Math.min(Math.max(next.delay, 0), MAX_DELAY_MS),
+    );
   }
 
   /**
    * Arms the stay that a transition has begun, once `object` has been saved. An `at` is read from the row, as the job will
    * read it: a generated column, a trigger or a hook's query may have set it.
    */
-  async armSaved(trx: Database, before: Loaded, object: object, stay: Stay): Promise<void> {
+  async armSaved(trx: Database, before: Loaded, object: object, begun: Stay): Promise<void> {
     const { dispatcher, mapping, rows } = this.store;
     const state = dispatcher.definition.stateOf(object);
+    const stay = { ...begun, schema: await this.schemaOf(trx, before) };
     const names = state.timeouts.flatMap(({ at }) => at ?? []);
     if (names.length === 0) return this.arm(trx, object, stay);
     this.checkTimes(state, before.row, object);
@@ -116,13 +125,20 @@ export class StoredTimeouts {
     await this.arm(trx, saved, stay);
   }
 
+  /** The `schema` of a stay. The statement that locks a row finds it, so only without such a row does it cost a query. */
+  async schemaOf(trx: Database, loaded?: Loaded): Promise<string | undefined> {
+    const schema = loaded?.schema ?? (await this.store.rows.searched?.locate(trx));
+    return schema === 'public' ? undefined : schema;
+  }
+
   /** The stay that a locked row is in. It counts from the row's last transition if that led here, or else from now. */
-  async currentStay(trx: Database, { key, record }: Loaded, object: object): Promise<Stay> {
+  async currentStay(trx: Database, loaded: Loaded, object: object): Promise<Stay> {
+    const { key, record } = loaded;
     const { definition } = this.store.dispatcher;
     const state = definition.stateOf(object);
     const last = await this.store.history.last(trx, record);
     const since = last !== undefined && definition.findState(last.to) === state ? last.at : this.store.now();
-    return stayOf(key, state, last?.sequence ?? 0, since);
+    return { ...stayOf(key, state, last?.sequence ?? 0, since), schema: await this.schemaOf(trx, loaded) };
   }
 
   /** Arms a row again if its times have been changed without a transition of this machine, as by another store. */
@@ -134,6 +150,6 @@ export class StoredTimeouts {
     const loaded = await rows.load(trx, before.key, false);
     const [old, object] = [before, loaded].map(({ row }) => mapping.objectFrom(row)) as [Fields, Fields];
     if (names.some((name) => !isSameData(old[name], object[name])))
-      await this.arm(trx, object, await this.currentStay(trx, loaded, object));
+      await this.arm(trx, object, await this.currentStay(trx, before, object));
   }
 }

@@ -1,7 +1,7 @@
 import { NO_ARGS } from '../machine/internal';
 import { CycleError, UsageError } from '../values/errors';
 import type { Database } from './database';
-import { RowNotFoundError } from './errors';
+import { RowNotFoundError, SchemaError } from './errors';
 import type { Key } from './rows';
 import type { StoredMachine } from './stored-machine';
 import { keyIn, type Stay, type StoredTimeouts } from './stored-timeouts';
@@ -29,6 +29,14 @@ async function withRow(
   return true;
 }
 
+/** In another schema, the key of a stay stands for another row, and a missing row does not mean a deleted one. */
+function checkSchema(stay: Stay, found: string | undefined): void {
+  if (found === stay.schema) return;
+  throw new SchemaError(
+    `The timeout of row ${stay.key} belongs to the schema ${stay.schema ?? 'public'}, but the worker's search_path now leads to ${found ?? 'public'}. Give all its connections the same search_path, or make the store on db.withSchema(…).`,
+  );
+}
+
 /** The job of a timeout. The row stays locked from the check to the event, so of several such jobs only one fires it. */
 export function runTimeout(
   db: Database,
@@ -37,8 +45,10 @@ export function runTimeout(
   stay: Stay,
 ): Promise<unknown> {
   const { definition } = stored.dispatcher;
-  return transaction(db, (trx) =>
-    withRow(trx, stored, timeouts, keyIn(stay), async (object, { sequence, state }) => {
+  return transaction(db, async (trx) => {
+    const isFound = await withRow(trx, stored, timeouts, keyIn(stay), async (object, now) => {
+      const { sequence, state, schema } = now;
+      checkSchema(stay, schema);
       if (sequence !== stay.sequence || state !== definition.findState(stay.state)?.name) return;
       const next = timeouts.nextOf(object, stay);
       if (next === undefined || next.delay > 0) return timeouts.arm(trx, object, stay);
@@ -51,16 +61,17 @@ export function runTimeout(
       // A rule may conclude the time from columns that a query has changed.
       let moved: object | undefined;
       const isDue = (watched: object): boolean => {
-        const now = timeouts.nextOf(watched, stay);
-        if (now?.position !== next.position || now.delay > 0) moved = watched;
+        const first = timeouts.nextOf(watched, stay);
+        if (first?.position !== next.position || first.delay > 0) moved = watched;
         return moved === undefined;
       };
       const fired = await stored.perform(keyIn(stay), request, { transaction: trx, round, isDue });
       if (moved !== undefined) await timeouts.arm(trx, moved, stay);
       else if (fired.sequence === 0)
         await timeouts.arm(trx, object, { ...stay, refused: [...stay.refused, next.position] });
-    }),
-  );
+    });
+    if (!isFound) checkSchema(stay, await timeouts.schemaOf(trx));
+  });
 }
 
 /** Answers how many of the rows there are. A row whose time cannot be read goes to `faults`, and does not stop the others. */

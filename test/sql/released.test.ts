@@ -1,7 +1,9 @@
+import { sql } from 'kysely';
 import { expect, onTestFinished, test } from 'vitest';
 import { createEngine } from 'volute';
 import { createStore } from 'volute/sql';
 import { migrated, toggle } from '../support/checkout';
+import { connect } from '../support/connect';
 import { onEachDatabase, onEachDriver } from '../support/databases';
 import { restore } from '../support/fixtures';
 import { openJobs } from '../support/jobs';
@@ -53,6 +55,21 @@ onEachDatabase((fresh, _, { driver }) => {
   });
 });
 
+/** On PostgreSQL a job is named after its schema, and those of the dumps have the names for `public`. */
+async function inPublicSchema(database) {
+  if (database.place.url === undefined) return database;
+  const name = database.place.schema;
+  await database.run(`create database ${name}`);
+  const url = Object.assign(new URL(database.place.url), { pathname: name }).href;
+  const place = { ...database.place, url, schema: 'public' };
+  const db = connect(place);
+  onTestFinished(async () => {
+    await db.destroy();
+    await database.run(`drop database ${name} with (force)`);
+  });
+  return { db, place, run: (text) => sql.raw(text).execute(db) };
+}
+
 onEachDriver((fresh, isPostgres, { driver }) => {
   test('a store that is running on format 1 keeps base values from the moment that another process migrates', async () => {
     const { db, open, run } = await fresh();
@@ -68,7 +85,7 @@ onEachDriver((fresh, isPostgres, { driver }) => {
   });
 
   test('a database in format 2 opens whole: its base values, its jobs and its timeouts', async () => {
-    const { db, place, run } = await fresh();
+    const { db, place, run } = await inPublicSchema(await fresh());
     const { jobs, close } = await openJobs(db, place);
     onTestFinished(close);
     await run(`drop table ${isPostgres ? 'volute_failed_jobs' : 'volute_jobs'}`);

@@ -3,7 +3,8 @@ import { contention, type Database, type Row, retrying, soon } from '../database
 import { hashOf } from '../names';
 import { inTransaction } from '../postgres-js/guard';
 import { execute } from '../results';
-import { createJobTable, failedJobFrom, jobFrom, run } from './job-table';
+import { nameIn, SearchedTable } from '../search-path';
+import { createJobTable, failedJobFrom, jobFrom, MIGRATE_JOBS, run } from './job-table';
 import type { Attempt, FailedJob, Job, Queue } from './queue';
 
 /** What volute uses of a started pg-boss, version 10 or later. */
@@ -26,12 +27,24 @@ const FAILED = 'volute_failed_jobs';
 /** pg-boss deletes a job that has waited for longer than its retention. This is the most that an integer holds: 68 years. */
 const FOR_EVER = 2 ** 31 - 1;
 const CREATION_RETRIES = 20;
+/** How long a transaction waits for another connection of its pool, which may have none to spare. */
+const PATIENCE_MS = 5000;
 
 /** pg-boss takes few characters in the name of a queue. */
 const queueFor = (name: string): string =>
   /^[\w-]{1,60}$/.test(name)
     ? `volute_${name}`
     : `volute-${name.replace(/[^\w-]/g, '_').slice(0, 40)}-${hashOf(name)}`;
+
+/** Ends the wait of a transaction that holds the very connection that `lookup` needs. */
+function impatiently(lookup: Promise<void>): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void =>
+      reject(contention(new Error('the pool had no connection free to find the schema of the jobs')));
+    const timer = setTimeout(giveUp, PATIENCE_MS);
+    lookup.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
 
 /**
  * Has pg-boss run its statements through Kysely. On its own pool, `fetch` answers an error with no jobs, and every call
@@ -66,6 +79,10 @@ export class BossQueue implements Queue {
 
   /** Keeps apart the queues of tenants that share a pg-boss. It is empty unless `db` has a schema. */
   private readonly suffix: string;
+  /** Where `db` has no schema, jobs belong to the one in which its `search_path` finds the table of failed jobs. */
+  private readonly searched: SearchedTable | undefined;
+  private schema: string | undefined = undefined;
+  private lookup: Promise<void> | undefined = undefined;
 
   constructor(
     private readonly db: Database,
@@ -73,14 +90,23 @@ export class BossQueue implements Queue {
   ) {
     const [, schema] = / from (.+)\."[^"]*"$/s.exec(db.selectFrom(FAILED).selectAll().compile().sql) ?? [];
     this.suffix = schema === undefined ? '' : ` in ${schema}`;
+    this.searched = SearchedTable.of(db, FAILED, MIGRATE_JOBS);
+    // Asking now comes before any transaction that could use up the pool. After a failure, the first job asks again.
+    this.locate().catch(() => {});
   }
 
   migrationSql(): string[] {
     return [createJobTable(this.db, FAILED).compile().sql];
   }
 
+  /** The new table may hide one that is later in the `search_path`. */
+  async afterMigration(): Promise<void> {
+    await this.lookup?.catch(() => {});
+    await this.locate();
+  }
+
   async add(trx: Database, job: Job, delay: number): Promise<void> {
-    const queue = await this.open(job.name);
+    const queue = await this.open(job.name, trx.isTransaction);
     const id = await this.boss.send(queue, job, {
       ...new BossConnection(trx).options,
       // pg-boss would count a number of seconds from the start of the transaction.
@@ -158,10 +184,28 @@ export class BossQueue implements Queue {
     await batch.stored;
   }
 
+  /** Asks on the pool, as a transaction may be another tenant's, or have set a `search_path` of its own. */
+  private locate(): Promise<void> {
+    const ask = async (): Promise<void> => {
+      this.schema = await this.searched?.locate(this.db);
+    };
+    this.lookup ??= ask().finally(() => {
+      this.lookup = undefined;
+    });
+    return this.lookup;
+  }
+
+  /** The name of a timeout has the schema of its own table already. */
+  private async fullName(name: string, holdsConnection: boolean): Promise<string> {
+    if (this.searched === undefined || name.startsWith('volute:')) return name + this.suffix;
+    if (this.schema === undefined) await (holdsConnection ? impatiently(this.locate()) : this.locate());
+    return nameIn(name, this.schema);
+  }
+
   /** Creates the queue of a name if need be. Two processes that create queues at once can deadlock. */
-  private async open(name: string): Promise<string> {
+  private async open(name: string, holdsConnection = false): Promise<string> {
     const { boss, created } = this;
-    const queue = queueFor(name + this.suffix);
+    const queue = queueFor(await this.fullName(name, holdsConnection));
     const create = async (): Promise<unknown> => (await boss.getQueue(queue)) ?? boss.createQueue(queue);
     if (!created.has(queue)) created.set(queue, retrying(CREATION_RETRIES, create));
     await created.get(queue)?.catch((error) => {

@@ -143,10 +143,12 @@ export function createJobs<DB>(kysely: Kysely<DB>, options: JobsOptions = {}): J
   const db = asDatabase(kysely);
   checkOptions('createJobs()', options, { boss: aBoss, retries: aCount, backoff: anything, lease: anything });
   const queue = queueOn(db, options.boss);
-  const migrate = (): Promise<void> =>
-    migrating(db, async (locked) => {
+  const migrate = async (): Promise<void> => {
+    await migrating(db, async (locked) => {
       for (const statement of queue.migrationSql()) await sql.raw(statement).execute(locked);
     });
+    await queue.afterMigration?.();
+  };
   const store = new JobStore(queue, policyOf(options), migrate);
   const jobs: Jobs = {
     migrate,
@@ -170,8 +172,16 @@ export function createJobs<DB>(kysely: Kysely<DB>, options: JobsOptions = {}): J
       }
       // Tables that are missing are an error of this call, and not one in a log.
       await queue.retry('');
+      // The worker tries again after a failure, and reports it then.
+      await store.locateStores(() => {});
       const { concurrency = 1, onError = logFailure } = given;
-      const { stop } = new Worker(queue, () => [...own, ...store.timeouts], concurrency, onError);
+      const { stop } = new Worker(
+        queue,
+        () => [...own, ...store.timeouts],
+        (report) => store.locateStores(report),
+        concurrency,
+        onError,
+      );
       return { stop };
     },
     failed: () => queue.failed(),

@@ -5,7 +5,8 @@ import type { FailedJob, Job } from './queue';
 
 // The columns that the table of jobs on SQLite and the table of failed jobs on PostgreSQL have in common.
 
-const explain = explainingSchema('Run migrate() of the jobs, or of a store that has them, first.');
+export const MIGRATE_JOBS = 'Run migrate() of the jobs, or of a store that has them, first.';
+const explain = explainingSchema(MIGRATE_JOBS);
 
 /** Runs a query on the connection of `db`, whose plug-ins do not apply. */
 export const run = (db: Database, query: Compilable): Promise<Row[]> => rawRows(db, query).catch(explain);

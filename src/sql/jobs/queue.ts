@@ -43,6 +43,8 @@ export interface FailedJob {
 /** Where jobs wait. */
 export interface Queue {
   migrationSql(): string[];
+  /** Called once those statements have run. */
+  afterMigration?(): Promise<void>;
   /** Stores a job on the connection of `trx`. */
   add(trx: Database, job: Job, delay: number): Promise<void>;
   /** Up to `count` jobs that are due. */

@@ -40,10 +40,11 @@ export class Worker {
   private turn = 0;
   private wake: () => void = () => {};
 
-  /** `handlers` is asked each time, as a store may be made after the worker. */
+  /** `handlers` is asked each time, as a store may be made after the worker. `refresh` runs between two looks for jobs. */
   constructor(
     private readonly queue: Queue,
     private readonly handlers: () => (readonly [name: string, handler: Handler])[],
+    private readonly refresh: (report: (error: unknown) => void) => Promise<void>,
     private readonly concurrency: number,
     private readonly onError: (error: unknown) => void,
   ) {
@@ -67,6 +68,7 @@ export class Worker {
       const hasTaken = await this.takeJobs();
       ms = hasTaken ? 0 : Math.min(Math.max(2 * ms, MIN_PAUSE_MS), MAX_PAUSE_MS);
       if (!this.isStopped) await this.rest(this.free > 0 ? ms : MAX_PAUSE_MS);
+      if (!this.isStopped) await this.refresh(this.report);
     }
   }
 
