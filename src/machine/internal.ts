@@ -8,6 +8,6 @@ export type { Signatures } from './event-types';
 export { dispatcherOf, select } from './machine';
 export type { EventOf, Machine } from './machine-types';
 export { AsyncContext } from './runtime/async-context';
-export { NO_ARGS, type Request } from './runtime/choose';
+export { Denial, NO_ARGS, type Request } from './runtime/choose';
 export type { Dispatcher } from './runtime/dispatcher';
 export type { TransitionRecord } from './runtime/runtime';

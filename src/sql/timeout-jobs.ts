@@ -1,4 +1,4 @@
-import { NO_ARGS } from '../machine/internal';
+import { Denial, NO_ARGS } from '../machine/internal';
 import { CycleError, UsageError } from '../values/errors';
 import type { Database } from './database';
 import { RowNotFoundError, SchemaError } from './errors';
@@ -65,9 +65,14 @@ export function runTimeout(
         if (first?.position !== next.position || first.delay > 0) moved = watched;
         return moved === undefined;
       };
-      const fired = await stored.perform(keyIn(stay), request, { transaction: trx, round, isDue });
+      // A refusal undoes the savepoint of `perform`, and with it what the guards have written.
+      const fired = await stored
+        .perform(keyIn(stay), request, { transaction: trx, round, isDue })
+        .catch((error) => {
+          if (!(error instanceof Denial)) throw error;
+        });
       if (moved !== undefined) await timeouts.arm(trx, moved, stay);
-      else if (fired.sequence === 0)
+      else if (fired === undefined || fired.sequence === 0)
         await timeouts.arm(trx, object, { ...stay, refused: [...stay.refused, next.position] });
     });
     if (!isFound) checkSchema(stay, await timeouts.schemaOf(trx));

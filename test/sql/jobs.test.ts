@@ -277,6 +277,46 @@ onEachDriver(
         expect([await eventsOf(1), guard.mock.calls.length]).toEqual([['hold', 'expire'], 1]);
       });
 
+      test.each([
+        ['a guard', 'if', {}],
+        ['a guard under an engine', 'if', { engine: createEngine() }],
+        ['a hook', 'before', {}],
+      ])('keeps no more of %s that refuses it than a refused fire does', async (_, phase, options) => {
+        let calls = 0;
+        async function refuse(transition) {
+          calls++;
+          transition.object.note = 'written';
+          const trx = transactionOf(transition);
+          await trx.insertInto('jobs').values({ name: 'queried' }).execute();
+          await jobs.add(trx, 'added', null);
+          machine.fire(transition.object, 'hold');
+          return phase === 'if' ? false : transition.halt('no');
+        }
+        const timeouts = [
+          { after: 1, event: 'release' },
+          { after: 2, event: 'expire' },
+        ];
+        const events = { release: { to: 'cart', [phase]: refuse } };
+        const { jobs, machine, orders, work, run, eventsOf } = await storeWith(timeouts, events, options);
+        const stored = async () => [
+          (await orders.load(1)).note,
+          (await run('select name from jobs')).map(({ name }) => name),
+          await run(
+            isPostgres
+              ? "select 1 from job where data ->> 'name' = 'added'"
+              : "select 1 from volute_jobs where name = 'added'",
+          ),
+        ];
+        await orders.fire(1, 'hold');
+        await expect(orders.fire(1, 'release')).rejects.toMatchObject({ name: 'TransitionError' });
+        expect(await stored()).toEqual([null, ['held'], []]);
+        calls = 0;
+        await work({});
+        await until(async () => (await eventsOf(1)).length > 1);
+        expect([await eventsOf(1), calls]).toEqual([['hold', 'expire'], 1]);
+        expect([await stored(), await jobs.failed()]).toEqual([[null, ['held', 'expired'], []], []]);
+      });
+
       test('follows a time that the store of another machine sets, and withdraws what it takes the reason from', async () => {
         const engine = createEngine();
         engine.when(Order).when({ status: 'held' }).conclude({ total: 0 });

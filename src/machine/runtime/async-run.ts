@@ -46,7 +46,7 @@ export class AsyncRun extends Run {
     else this.enqueue(request);
   }
 
-  /** The action's result. */
+  /** The action's result. For a store, an optional request that is refused rejects with its `Denial`. */
   execute(request: Request): Promise<unknown> {
     if (this.storage !== undefined) return this.performAll(request);
     callers ??= new AsyncContext();
@@ -77,8 +77,11 @@ export class AsyncRun extends Run {
 
   private async performAll(request: Request): Promise<unknown> {
     const outcomes: unknown[] = [];
-    for (let next: Request | undefined = request; next !== undefined; next = this.queue?.shift())
+    for (let next: Request | undefined = request; next !== undefined; next = this.queue?.shift()) {
       outcomes.push(this.insistOn(next, await this.perform(next)));
+      // A store keeps nothing of a refused request, so the events that its guards have fired must not run either.
+      if (this.storage !== undefined && outcomes[0] instanceof Denial) throw outcomes[0];
+    }
     this.hold?.check();
     return outcomes[0] === RESCUED ? undefined : outcomes[0];
   }
