@@ -1,10 +1,36 @@
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
 import { setTimeout as pause } from 'node:timers/promises';
 import { sql } from 'kysely';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { transaction, transactionOf } from 'volute/sql';
 import { onEachDriver } from '../support/databases';
 
 const note = (trx, name) => trx.insertInto('jobs').values({ name }).execute();
+
+/** A way to the server that can be cut. It then ends its connections, and refuses new ones until it is mended. */
+async function relayTo(url) {
+  const { hostname, port } = new URL(url);
+  const sockets = [];
+  const relay = createServer((near) => {
+    const far = connect(Number(port || 5432), hostname);
+    for (const socket of [near, far]) sockets.push(socket.setNoDelay().on('error', () => {}));
+    near.pipe(far).pipe(near);
+  });
+  const listen = (on) => once(relay.listen(on, '127.0.0.1'), 'listening');
+  function cut() {
+    relay.close();
+    for (const socket of sockets.splice(0)) socket.destroy();
+  }
+  await listen(0);
+  onTestFinished(cut);
+  const own = relay.address().port;
+  return {
+    url: Object.assign(new URL(url), { host: `127.0.0.1:${own}` }).href,
+    cut,
+    mend: () => listen(own),
+  };
+}
 
 onEachDriver(
   (fresh) => {
@@ -110,6 +136,25 @@ onEachDriver(
       await expect(first).rejects.toThrow(/connection.*was lost/);
       await next;
       expect(await jobs()).toEqual(['next']);
+    });
+
+    test('fire rejects, and does not hang, for as long as the driver cannot reconnect', async () => {
+      const { open, place, store, row, jobs } = await fresh();
+      const { url, cut, mend } = await relayTo(place.url);
+      let outages = 1;
+      async function before(transition) {
+        await note(transactionOf(transition), 'before');
+        if (outages-- <= 0) return;
+        cut();
+        await pause(60);
+      }
+      const orders = await store({ before }, {}, open({}, { url, poolSize: 1 }));
+      const fire = () => Promise.race([orders.fire(1, 'pay'), pause(10_000, 'hung', { ref: false })]);
+      await expect(fire()).rejects.toThrow(/connection.*was lost/);
+      await expect(fire()).rejects.toMatchObject({ code: 'ECONNREFUSED' });
+      expect([(await row()).status, await jobs()]).toEqual(['cart', []]);
+      await mend();
+      expect(await fire()).toMatchObject({ sequence: 1, to: 'paid' });
     });
 
     test('a hook can stream rows', async () => {
