@@ -11,7 +11,10 @@ import { onEachDriver } from '../support/databases';
 import { runs } from '../support/helpers';
 
 // `RUNS` is the number of orders, each of which makes two transitions. A long run also restarts the server, if
-// `VOLUTE_POSTGRES_RESTART` has the command for that, as it has under `.ci/with-postgres`.
+// `VOLUTE_POSTGRES_RESTART` has the command for that, as it has under `.ci/with-postgres`. This makes 2,000 transitions
+// with each driver, restarts the server three times under `pg`, and prints the counts:
+//
+//   RUNS=1000 bash .ci/with-postgres npx vitest run --mode long test/sql/kills.slow.test.ts
 
 const ORDERS = Math.min(runs(60), 20_000);
 const IS_LONG = process.env.RUNS !== undefined;
