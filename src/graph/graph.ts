@@ -71,7 +71,7 @@ export class Graph {
   }
 
   hasWork(last: Phase): boolean {
-    return (this.waiting & ((2 << last) - 1)) !== 0;
+    return (this.waiting & upTo(last)) !== 0;
   }
 
   schedule(computed: Computed, phase: Phase): void {

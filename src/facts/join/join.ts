@@ -67,10 +67,7 @@ export class Join {
     this.aggregations = slots.map((slot) =>
       slot.kind === 'aggregate' ? new Aggregation(slot, (binding) => this.total(slot, binding)) : undefined,
     );
-    this.fitters = slots.map(({ index, conditions }) => (entry, binding) => {
-      binding[index] = entry;
-      return allHold(conditions, binding);
-    });
+    this.fitters = slots.map((slot) => (entry, binding) => this.fits(slot, entry, binding));
   }
 
   /** The slot that has multiplied the matches most. */
